@@ -1,0 +1,69 @@
+"""The exception tree, and the two ways in which the library speaks without failing."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+LOGGER = logging.getLogger("geoschema")
+
+
+class GeoschemaError(Exception):
+    """Base of every error that geoschema raises. Its text names the place and the cause."""
+
+
+class OptionError(GeoschemaError, ValueError):
+    """A wrong call: an option that makes no sense, alone or with the others."""
+
+
+class InputError(GeoschemaError):
+    """A file or array that cannot be used."""
+
+
+class InvalidObjectError(InputError):
+    """An object that breaks a validation rule. `findings` holds what `validate` reports."""
+
+    def __init__(self, message: str, findings: Sequence[Any] = ()) -> None:
+        super().__init__(message)
+        self.findings = tuple(findings)
+
+
+class FitError(GeoschemaError):
+    """An experimental variogram from which no true model follows."""
+
+
+class ConversionError(GeoschemaError):
+    """An object that the target format cannot hold without changing its curve."""
+
+
+class OutputError(GeoschemaError):
+    """A file that could not be written. Earlier output is left whole."""
+
+
+class MissingExtraError(GeoschemaError, ImportError):
+    """An optional package that is not installed."""
+
+
+class GeoschemaWarning(UserWarning):
+    """A result that is probably not what was meant."""
+
+
+def note(text: str) -> None:
+    """Say what was done or chosen: an INFO record of the `geoschema` logger."""
+    LOGGER.info("%s", text)
+
+
+def warn(text: str) -> None:
+    """Issue a `GeoschemaWarning` that points at the caller's code, not at ours."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("geoschema."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, GeoschemaWarning, stacklevel=level)
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that users' text cannot drive a terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,0 +1,1 @@
+"""Axes, rotations and distances. x is east, y north, z up; angles are degrees."""

@@ -1,0 +1,59 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from geoschema.cli import main
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+def _absent(reason):
+    # CI promises to run these tests, so there a skip would be a silent miss.
+    (pytest.fail if os.environ.get("GEOSCHEMA_REQUIRE_ALL") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder that holds the public `data/` and the `reference/` results of other tools."""
+    folder = Path(os.environ.get("GEOSCHEMA_SHARED", ROOT.parent / "shared"))
+    if not (folder / "data").is_dir():
+        _absent("the public data sets are absent; set GEOSCHEMA_SHARED to their folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def rscript():
+    path = shutil.which("Rscript")
+    if path is None:
+        _absent("R is absent; install r-cran-gstat")
+    return path
+
+
+@pytest.fixture(scope="session")
+def deposit():
+    return ROOT / "fixtures" / "deposit.csv"
+
+
+@pytest.fixture
+def cli():
+    """Run the command line in this process; a traceback fails the test."""
+
+    def run(*arguments, stdin=None):
+        arguments = [str(argument) for argument in arguments]
+        return CliRunner().invoke(main, arguments, input=stdin, catch_exceptions=False)
+
+    return run
