@@ -4,8 +4,28 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
-    from geoschema.errors import ConversionError, FitError, GeoschemaError, GeoschemaWarning, InputError, InvalidObjectError, MissingExtraError, OptionError, OutputError
-    from geoschema.estimation import Direction, Downhole, Lags, Omnidirectional, Plane, Surface, estimate, estimate_all, merge
+    from geoschema.errors import (
+        ConversionError,
+        FitError,
+        GeoschemaError,
+        GeoschemaWarning,
+        InputError,
+        InvalidObjectError,
+        MissingExtraError,
+        OptionError,
+        OutputError,
+    )
+    from geoschema.estimation import (
+        Direction,
+        Downhole,
+        Lags,
+        Omnidirectional,
+        Plane,
+        Surface,
+        estimate,
+        estimate_all,
+        merge,
+    )
     from geoschema.fitting import fit
     from geoschema.formats import diff, from_tool, read, to_tool, write
     from geoschema.geometry.distances import Distance
@@ -18,10 +38,61 @@ if _typing.TYPE_CHECKING:
     from geoschema.samples import Samples, read_samples
     from geoschema.validation import Finding, Report, validate
 
-__all__ = ['ConversionError', 'Direction', 'DirectionCurve', 'Distance', 'Downhole', 'Ellipsoid', 'ExperimentalVariogram', 'Finding', 'FitError', 'GeoschemaError', 'GeoschemaWarning', 'InputError', 'InvalidObjectError', 'Lags', 'MissingExtraError', 'Omnidirectional', 'OptionError', 'OutputError', 'Plane', 'Report', 'Samples', 'Structure', 'Surface', 'VariogramModel', 'diff', 'estimate', 'estimate_all', 'fit', 'from_tool', 'merge', 'plot', 'read', 'read_samples', 'to_tool', 'validate', 'write']
+__all__ = [
+    "ConversionError",
+    "Direction",
+    "DirectionCurve",
+    "Distance",
+    "Downhole",
+    "Ellipsoid",
+    "ExperimentalVariogram",
+    "Finding",
+    "FitError",
+    "GeoschemaError",
+    "GeoschemaWarning",
+    "InputError",
+    "InvalidObjectError",
+    "Lags",
+    "MissingExtraError",
+    "Omnidirectional",
+    "OptionError",
+    "OutputError",
+    "Plane",
+    "Report",
+    "Samples",
+    "Structure",
+    "Surface",
+    "VariogramModel",
+    "diff",
+    "estimate",
+    "estimate_all",
+    "fit",
+    "from_tool",
+    "merge",
+    "plot",
+    "read",
+    "read_samples",
+    "to_tool",
+    "validate",
+    "write",
+]
 
 # Names load on first use, so that each command pays only for the libraries that it needs.
-_HOMES = {'errors': 'ConversionError FitError GeoschemaError GeoschemaWarning InputError InvalidObjectError MissingExtraError OptionError OutputError', 'estimation': 'Direction Downhole Lags Omnidirectional Plane Surface estimate estimate_all merge', 'fitting': 'fit', 'formats': 'diff from_tool read to_tool write', 'geometry.distances': 'Distance', 'geometry.ellipsoid': 'Ellipsoid', 'objects.curve': 'DirectionCurve', 'objects.experimental': 'ExperimentalVariogram', 'objects.model': 'VariogramModel', 'objects.structure': 'Structure', 'plotting': 'plot', 'samples': 'Samples read_samples', 'validation': 'Finding Report validate'}
+_HOMES = {
+    "errors": "ConversionError FitError GeoschemaError GeoschemaWarning InputError InvalidObjectError MissingExtraError OptionError OutputError",
+    "estimation": "Direction Downhole Lags Omnidirectional Plane Surface estimate estimate_all merge",
+    "fitting": "fit",
+    "formats": "diff from_tool read to_tool write",
+    "geometry.distances": "Distance",
+    "geometry.ellipsoid": "Ellipsoid",
+    "objects.curve": "DirectionCurve",
+    "objects.experimental": "ExperimentalVariogram",
+    "objects.model": "VariogramModel",
+    "objects.structure": "Structure",
+    "plotting": "plot",
+    "samples": "Samples read_samples",
+    "validation": "Finding Report validate",
+}
 
 
 def __getattr__(name: str) -> object:
