@@ -1,0 +1,182 @@
+"""An ellipsoid of ranges, and its rotation as Evo angles, axis vectors or a plain azimuth."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import KW_ONLY, dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoschema.errors import OptionError
+from geoschema.geometry.axes import Floats, direction_vector, sin_cos
+
+# An axis this close to the vertical, in radians, is vertical: its bearing is rounding noise.
+_VERTICAL = 1e-12
+
+
+@dataclass(frozen=True, init=False)
+class Ellipsoid:
+    """Three ranges (semi-axes) and Evo's rotation, in degrees.
+
+    The minor axis is the normal of a plane that dips `dip` (positive down) towards `dip_azimuth`.
+    The major axis lies in that plane, `pitch` from the strike. With no rotation it points east.
+    `ranges` is (major, semi-major, minor); where fewer are given, the last is repeated.
+
+    >>> Ellipsoid.from_azimuth((100, 50), azimuth=0).range_along(azimuth=90)
+    50.0
+    """
+
+    ranges: tuple[float, float, float]
+    _: KW_ONLY
+    dip_azimuth: float
+    dip: float
+    pitch: float
+
+    def __init__(
+        self, ranges: ArrayLike, *, dip_azimuth: float = 0.0, dip: float = 0.0, pitch: float = 0.0
+    ) -> None:
+        object.__setattr__(self, "ranges", _three_ranges(ranges))
+        for name, angle in {"dip_azimuth": dip_azimuth, "dip": dip, "pitch": pitch}.items():
+            object.__setattr__(self, name, _angle(name, angle))
+
+    @classmethod
+    def from_azimuth(cls, ranges: ArrayLike, *, azimuth: float) -> Ellipsoid:
+        """A level ellipsoid whose major axis points to `azimuth`, clockwise from north."""
+        return cls(ranges, dip_azimuth=(_angle("azimuth", azimuth) - 90) % 360 % 360)
+
+    @classmethod
+    def from_axes(cls, ranges: ArrayLike, axes: ArrayLike) -> Ellipsoid:
+        """From perpendicular vectors (east, north, up), as rows: major, semi-major[, minor].
+
+        Their lengths and signs do not matter. The angles fit every schema version's limits.
+        """
+        major, semi_major, minor = _right_handed(axes)
+        if minor[2] < 0:
+            semi_major, minor = -semi_major, -minor
+        tilt = math.hypot(minor[0], minor[1])
+        if tilt < _VERTICAL:
+            return cls(ranges, dip_azimuth=_degrees(-major[1], major[0], 180))
+        # Measured against the strike, the pitch stays exact however slight the dip.
+        strike = np.array([minor[1], -minor[0], 0.0]) / tilt
+        return cls(
+            ranges,
+            dip_azimuth=_degrees(minor[0], minor[1], 360),
+            dip=_degrees(tilt, minor[2], 360),
+            pitch=_degrees(semi_major @ strike, major @ strike, 180),
+        )
+
+    @classmethod
+    def from_transform(cls, transform: ArrayLike) -> Ellipsoid:
+        """The ellipsoid that a 3 × 3 matrix maps onto the unit sphere, longest range first."""
+        _, inverse_ranges, axes = np.linalg.svd(np.asarray(transform, dtype=float))
+        return cls.from_axes(1 / inverse_ranges[::-1], axes[::-1])
+
+    @property
+    def angles(self) -> tuple[float, float, float]:
+        """Dip azimuth, dip and pitch."""
+        return self.dip_azimuth, self.dip, self.pitch
+
+    @property
+    def axes(self) -> Floats:
+        """The major, semi-major and minor unit vectors (east, north, up), as right-handed rows."""
+        (sin_a, cos_a), (sin_d, cos_d), (sin_p, cos_p) = map(sin_cos, self.angles)
+        strike = np.array([cos_a, -sin_a, 0.0])
+        down_dip = np.array([sin_a * cos_d, cos_a * cos_d, -sin_d])
+        normal = np.array([sin_a * sin_d, cos_a * sin_d, cos_d])
+        major, semi_major = cos_p * strike - sin_p * down_dip, sin_p * strike + cos_p * down_dip
+        return np.array([major, semi_major, normal]) + 0.0
+
+    @property
+    def transform(self) -> Floats:
+        """The matrix that takes a lag vector to units of the ranges."""
+        return self.axes / np.array(self.ranges)[:, None]
+
+    @property
+    def is_sphere(self) -> bool:
+        """Whether the three ranges are equal, so that the rotation does not matter."""
+        return max(self.ranges) <= min(self.ranges) * (1 + 1e-12)
+
+    @property
+    def azimuth(self) -> float:
+        """The bearing of the major axis, clockwise from north, in [0, 180)."""
+        east, north, _ = self.axes[0]
+        return _degrees(east, north, 180)
+
+    def lengths(self, vectors: ArrayLike) -> Floats:
+        """The lengths of vectors (..., 1|2|3) in units of the ellipsoid: 1 on its surface."""
+        vectors = np.asarray(vectors, dtype=float)
+        scaled = vectors @ self.transform.T[: vectors.shape[-1]]
+        lengths: Floats = np.hypot(np.hypot(scaled[..., 0], scaled[..., 1]), scaled[..., 2])
+        return lengths
+
+    def range_along(self, *, azimuth: float, dip: float = 0.0) -> float:
+        """The range in a direction, whose dip is negative down."""
+        return float(1 / self.lengths(direction_vector(azimuth, dip)))
+
+    def scaled(self, factor: float) -> Ellipsoid:
+        """The same shape and rotation, with every range multiplied."""
+        return replace(self, ranges=tuple(factor * length for length in self.ranges))  # type: ignore[arg-type]
+
+    def within(self, *, max_dip: float = 180.0, max_pitch: float = 360.0) -> Ellipsoid:
+        """The same ellipsoid with angles inside a schema's limits; unchanged if they are."""
+        limits = (360.0, max_dip, max_pitch)
+        if all(0 <= angle <= limit for angle, limit in zip(self.angles, limits, strict=True)):
+            return self
+        return self.from_axes(self.ranges, self.axes)
+
+    def descending(self) -> Ellipsoid:
+        """The same ellipsoid with its longest range first; unchanged if it is so already."""
+        order = sorted(range(3), key=lambda axis: -self.ranges[axis])
+        if order == [0, 1, 2]:
+            return self
+        return self.from_axes(np.array(self.ranges)[order], self.axes[order])
+
+    def matches(self, other: Ellipsoid, *, tolerance: float = 1e-9) -> bool:
+        """Whether the ranges agree in every direction, to a relative tolerance, by any angles."""
+        relative = self.transform @ (other.axes.T * other.ranges)
+        return bool(np.abs(np.linalg.svd(relative, compute_uv=False) - 1).max() <= tolerance)
+
+
+def _three_ranges(ranges: ArrayLike) -> tuple[float, float, float]:
+    try:
+        given = np.atleast_1d(np.asarray(ranges, dtype=float))
+    except (TypeError, ValueError):
+        given = np.empty(0)
+    if given.ndim != 1 or not 1 <= len(given) <= 3 or not (np.isfinite(given) & (given > 0)).all():
+        raise OptionError(f"ranges must be one to three finite numbers above 0, not {ranges!r}")
+    major, semi_major, minor = [*given.tolist(), *[float(given[-1])] * 2][:3]
+    return major, semi_major, minor
+
+
+def _angle(name: str, angle: float) -> float:
+    try:
+        if math.isfinite(angle):
+            return float(angle)
+    except TypeError:
+        pass
+    raise OptionError(f"{name} must be a finite number of degrees, not {angle!r}")
+
+
+def _right_handed(axes: ArrayLike) -> Floats:
+    """Unit rows with the third made from the first two, after a check that all are square."""
+    try:
+        given = np.asarray(axes, dtype=float)
+    except (TypeError, ValueError):
+        given = np.empty(0)
+    if given.shape not in {(2, 2), (2, 3), (3, 3)}:
+        raise OptionError("axes must be two or three vectors (east, north[, up]), as rows")
+    rows = np.zeros((len(given), 3))
+    with np.errstate(all="ignore"):
+        rows[:, : given.shape[1]] = given / np.linalg.norm(given, axis=1, keepdims=True)
+    # Loose enough for vectors that were printed to four decimals.
+    if not np.abs(rows @ rows.T - np.eye(len(rows))).max() <= 1e-3:
+        raise OptionError("axes must be finite, non-zero and perpendicular to each other")
+    major, semi_major = rows[0], rows[1] - (rows[1] @ rows[0]) * rows[0]
+    semi_major /= np.linalg.norm(semi_major)
+    return np.array([major, semi_major, np.cross(major, semi_major)])
+
+
+def _degrees(sine: float, cosine: float, period: float) -> float:
+    """An angle in [0, period), rounded so that 30 comes back as 30 and -1e-15 as 0."""
+    return round(math.degrees(math.atan2(sine, cosine)) % period, 12) % period

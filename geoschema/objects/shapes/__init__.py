@@ -1,0 +1,41 @@
+"""The shapes that a structure can have. Schemas, fits and messages all derive from `SHAPES`."""
+
+from difflib import get_close_matches
+
+from geoschema.errors import OptionError
+from geoschema.objects.shapes import asymptotic, cauchy, compact, matern, unbounded
+from geoschema.objects.shapes.shape import Shape
+
+__all__ = ["NUGGET", "SHAPES", "Shape", "find_shape"]
+
+# The name of a model without structures.
+NUGGET = "nugget"
+
+SHAPES = {
+    shape.name: shape
+    for shape in (
+        compact.SPHERICAL,
+        asymptotic.EXPONENTIAL,
+        asymptotic.GAUSSIAN,
+        compact.CUBIC,
+        unbounded.LINEAR,
+        cauchy.SPHEROIDAL,
+        cauchy.GENERALISED_CAUCHY,
+        matern.MATERN,
+        compact.PENTASPHERICAL,
+        asymptotic.SINEHOLE,
+        compact.CIRCULAR,
+        unbounded.POWER,
+    )
+}
+
+
+def find_shape(name: str) -> Shape:
+    """The shape of a name in any case, or an error that suggests one."""
+    key = str(name).strip().lower()
+    if key in SHAPES:
+        return SHAPES[key]
+    close = [known for known in SHAPES if key and known.startswith(key)]
+    close = close or get_close_matches(key, SHAPES, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"the shapes are {', '.join(SHAPES)}"
+    raise OptionError(f"unknown shape {name!r}; {hint}")

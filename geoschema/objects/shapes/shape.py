@@ -1,0 +1,50 @@
+"""What the rest of the package knows of a shape."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from geoschema.geometry.axes import Floats
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A shape's own parameter: one of `choices`, or else any number between `limits`."""
+
+    name: str
+    default: float
+    choices: tuple[int, ...] = ()
+    limits: tuple[float, float] = (0.0, math.inf)
+    searched: tuple[float, float] = (0.0, math.inf)  # The part of `limits` that a fit covers.
+
+    def allows(self, value: float) -> bool:
+        return value in self.choices if self.choices else self.limits[0] < value < self.limits[1]
+
+    @property
+    def allowed(self) -> str:
+        if self.choices:
+            return "one of " + ", ".join(map(str, self.choices))
+        return "above {:g} and below {:g}".format(*self.limits)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A variogram of unit contribution, as a function of the lag t in practical ranges.
+
+    The callables take the value of the shape's parameter, NaN for a shape without one.
+    """
+
+    name: str
+    curve: Callable[[Floats, float], Floats]
+    in_evo: bool = False
+    bounded: bool = True
+    max_dimension: float = math.inf
+    parameter: Parameter | None = None
+    # Sources disagree on the formula, so nothing picks the shape unasked.
+    disputed: bool = False
+    # The practical range of the curve that older GeoStats.jl writes with a scale of 1.
+    range_per_scale: float = 1.0
+    # The longest range, in half circumferences, that is valid with great-circle distance.
+    max_range_on_sphere: Callable[[float], float] = lambda _: 0.0
