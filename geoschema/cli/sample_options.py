@@ -1,0 +1,77 @@
+"""The flags that say how to read a sample file, for every command that reads one."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    "coords": {"metavar": "X,Y[,Z]", "help": "Coordinate columns. Default: found by name."},
+    "depth": {
+        "metavar": "COL|FROM,TO",
+        "help": "Columns of the distance along the hole. Default: found by name.",
+    },
+    "where": {
+        "metavar": "COL=VALUE",
+        "multiple": True,
+        "help": "Use only these rows. Repeat for more values or columns.",
+    },
+    "missing": {
+        "metavar": "V",
+        "multiple": True,
+        "help": "A number or word that means no value. Repeatable.",
+    },
+    "trim": {"metavar": "LO,HI", "help": "Values below LO or above HI are missing."},
+    "keep_sentinels": {"is_flag": True, "help": "Take -999, 1e31 and the like as true values."},
+    "below_detection": {
+        "type": click.Choice(["half", "limit", "zero", "missing"]),
+        "help": "What a value such as <0.01 becomes.",
+    },
+    "grid": {"metavar": "NX,NY[,NZ]", "help": "The rows are grid cells, x changing fastest."},
+    "spacing": {"metavar": "DX[,DY[,DZ]]", "help": "Cell size of a grid. Default: 1."},
+    "origin": {"metavar": "X,Y[,Z]", "help": "Centre of a grid's first cell. Default: 0."},
+    "sheet": {"metavar": "NAME", "help": "Sheet of a workbook, by name or number."},
+    "header_line": {
+        "metavar": "N",
+        "type": int,
+        "help": "Line of the column names, 0 for none. Default: detected.",
+    },
+    "delimiter": {
+        "metavar": "CHAR",
+        "help": "A character, 'tab' or 'blank'. Default: detected.",
+    },
+    "decimal": {"type": click.Choice(["point", "comma"]), "help": "Default: detected."},
+    "encoding": {"metavar": "NAME", "help": "Such as cp1250. Default: detected."},
+}
+_TABLE_FLAGS = ("sheet", "header_line", "delimiter", "decimal", "encoding")
+
+Command = Callable[..., Any]
+
+
+def sample_options(command: Command) -> Command:
+    """Add the reading flags. Those given reach `command` as `reading`, for `read_samples`."""
+    return _with_flags(command, tuple(_FLAGS))
+
+
+def table_options(command: Command) -> Command:
+    """Add only the flags of `read_table`, likewise as `reading`."""
+    return _with_flags(command, _TABLE_FLAGS)
+
+
+def _with_flags(command: Command, names: tuple[str, ...]) -> Command:
+    @functools.wraps(command)
+    def gathered(*arguments: Any, **options: Any) -> Any:
+        given = {name: options.pop(name) for name in names}
+        reading = {
+            name: value
+            for name, value in given.items()
+            if value is not None and value is not False and value != ()
+        }
+        return command(*arguments, reading=reading, **options)
+
+    for name in reversed(names):
+        click.option(f"--{name.replace('_', '-')}", **_FLAGS[name])(gathered)
+    return gathered

@@ -1,0 +1,40 @@
+"""Regular grids: where each cell lies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoschema.errors import OptionError
+from geoschema.geometry.axes import Floats
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cell counts along x, y and z, the cell size, and the centre of the first cell."""
+
+    shape: tuple[int, ...]
+    spacing: ArrayLike = 1.0
+    origin: ArrayLike = 0.0
+
+    def centres(self) -> Floats:
+        """The centre of every cell, x changing fastest, then y, then z."""
+        spacing = self._per_axis("spacing", self.spacing)
+        if (spacing <= 0).any():
+            raise OptionError(f"spacing must be above 0, not {self.spacing}")
+        steps = np.indices(self.shape[::-1]).reshape(len(self.shape), -1)[::-1].T
+        centres: Floats = self._per_axis("origin", self.origin) + steps * spacing
+        return centres
+
+    def _per_axis(self, name: str, given: ArrayLike) -> Floats:
+        axes = len(self.shape)
+        wrong = OptionError(f"{name} needs one finite number, or {axes} for this grid, not {given}")
+        try:
+            numbers = np.broadcast_to(np.asarray(given, dtype=np.float64), axes)
+        except (TypeError, ValueError):
+            raise wrong from None
+        if not np.isfinite(numbers).all():
+            raise wrong
+        return numbers

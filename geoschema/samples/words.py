@@ -1,0 +1,48 @@
+"""Cells as labels, and labels in messages."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+
+import numpy as np
+
+_LISTED = 30
+_QUOTED = 40
+
+
+def label_of(cell: object) -> str:
+    """A cell as text: "" when it is missing, and a whole number without its ".0"."""
+    if isinstance(cell, float | np.floating):
+        return "" if np.isnan(cell) else str(cell).removesuffix(".0")
+    # pandas has its own missing values, and need not be installed.
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        return ""
+    return (cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)).strip()
+
+
+def matching_labels(wanted: str, labels: Sequence[str]) -> list[str]:
+    """The labels that `wanted` names: itself, or else 2.0 for 2. Never 007 for 7."""
+    if wanted in labels:
+        return [wanted]
+    return [label for label in labels if _plain(label) == _plain(wanted)]
+
+
+def _plain(label: str) -> str:
+    if "." in label:
+        with contextlib.suppress(ValueError):
+            return label_of(float(label))
+    return label
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= _QUOTED else text[:_QUOTED] + "…")
+
+
+def listing(names: Sequence[str]) -> str:
+    rest = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
+    return ", ".join(map(quoted, names[:_LISTED])) + rest or "none"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
