@@ -1,0 +1,1 @@
+"""Ways to find pairs. Each turns a `PairJob` into `PairSums` and knows no estimator."""

@@ -1,0 +1,98 @@
+"""What Evo has no field for about an estimate: `extensions.geoschema.estimate`."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from geoschema.geometry.distances import Distance, DistanceName
+from geoschema.objects.frozen import Frozen
+from geoschema.objects.json_values import Count, Items, JsonObject
+
+EstimatorName = Literal[
+    "matheron",
+    "cressie",
+    "madogram",
+    "covariance",
+    "correlogram",
+    "pairwise-relative",
+    "general-relative",
+]
+TransformName = Literal["log", "normal-score", "standardize"]
+RulesName = Literal["geoschema", "gslib"]
+Triple = Annotated[Items[float], Field(min_length=3, max_length=3)]
+
+
+class DistanceRecord(Frozen):
+    """The distance that the lags measure. `label` names a Python function."""
+
+    name: DistanceName
+    radius: Annotated[float, Field(gt=0)] | None = None
+    p: Annotated[float, Field(ge=1)] | None = None
+    ranges: Triple | None = None
+    rotation: Triple | None = None
+    label: str | None = None
+
+    @classmethod
+    def of(cls, distance: Distance) -> DistanceRecord:
+        return cls(name=distance.name, **distance.parameters)
+
+    def to_distance(self) -> Distance:
+        return Distance(**self.to_document())
+
+
+class PlaneRecord(Frozen):
+    """The direction in row `row` takes the pairs in the plane of this unit normal."""
+
+    row: Count
+    normal: Triple
+
+
+class SurfaceRecord(Frozen):
+    """The directions fan out evenly in the plane of this unit normal.
+
+    Their bandheight is measured along the normal, and their bandwidth in the plane.
+    """
+
+    normal: Triple
+    sectors: bool
+
+
+class SourceRecord(Frozen):
+    """One set of samples. `reading` holds the options with which to read `file` again."""
+
+    file: str | None = None
+    sha256: str | None = None
+    reading: JsonObject | None = None
+    domain: str | None = None
+    rows_read: Count
+    rows_used: Count
+    sample: Count | None = None
+    seed: Count | None = None
+
+
+class SumsRecord(Frozen):
+    """What pooling needs: each variable's mean, and the sum of each term in each lag."""
+
+    means: Items[float]
+    terms: Items[Items[float]]
+
+
+class EstimateRecord(Frozen):
+    """How an experimental variogram was estimated. A merged one has several sources."""
+
+    estimator: EstimatorName | None = None
+    distance: DistanceRecord | None = None
+    rules: RulesName = "geoschema"
+    dimensions: Annotated[Count, Field(ge=1, le=3)] | None = None
+    value: str | None = None
+    value2: str | None = None
+    transform: TransformName | None = None
+    cutoff: float | None = None
+    category: float | str | None = None
+    planes: Items[PlaneRecord] | None = None
+    surface: SurfaceRecord | None = None
+    sources: Items[SourceRecord] | None = None
+    coincident_pairs: Count | None = None
+    sums: SumsRecord | None = None
