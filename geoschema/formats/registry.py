@@ -1,0 +1,75 @@
+"""Which formats there are, and which one a file or a name means."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from geoschema.errors import ConversionError, InputError, OptionError
+from geoschema.formats.interface import Format, Variogram
+from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.objects.spelling import did_you_mean
+from geoschema.validation.lookalikes import describe
+
+# In the order in which they are asked to recognise a file: the least particular comes last.
+MODULES = [
+    "evo",
+]
+HEAD_BYTES = 2**16
+
+
+def formats() -> Iterator[Format]:
+    for module in MODULES:
+        yield importlib.import_module(f"geoschema.formats.{module}").FORMAT
+
+
+def _named(name: str) -> list[Format]:
+    found = [entry for entry in formats() if entry.name == name]
+    if not found:
+        names = list(dict.fromkeys(entry.name for entry in formats()))
+        hint = did_you_mean(name, names) or f"use one of {', '.join(names)}"
+        raise OptionError(f"there is no format {name!r}; {hint}")
+    return found
+
+
+def reader_for(path: Path, name: str | None) -> Format:
+    """The format of a file, from its content and, where given, the format's name."""
+    candidates = formats() if name is None else [entry for entry in _named(name) if entry.read]
+    if not candidates:
+        raise OptionError(f"{name} can be written but not read")
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    for entry in candidates:
+        if entry.recognise is not None and entry.recognise(head):
+            return entry
+    if name is not None:
+        # Its reader can say which line is wrong, and what it expected there.
+        return next(iter(candidates))
+    if path.suffix.lower() in (".json", ".zip"):
+        return _named("evo")[0]
+    looks = describe(head) or "its format is not recognised; name it with --from"
+    raise InputError(f"{path}: {looks}")
+
+
+def format_of_suffix(path: Path) -> str:
+    for entry in formats():
+        if path.suffix.lower() in entry.suffixes:
+            return entry.name
+    raise OptionError(
+        f"{path}: its ending does not say which format to write; "
+        "end it in .json or .zip for Evo, or name the format with --to"
+    )
+
+
+def writer_for(obj: Variogram, path: Path, name: str | None) -> Format:
+    name = name or format_of_suffix(path)
+    quick = name == "evo"  # The usual case loads no other format.
+    for entry in (
+        [importlib.import_module("geoschema.formats.evo").FORMAT] if quick else _named(name)
+    ):
+        if entry.write is not None and isinstance(obj, entry.kinds):
+            return entry
+    if isinstance(obj, ExperimentalVariogram):
+        raise ConversionError(f"{name} holds only models; make one first with `geoschema fit`")
+    raise ConversionError(f"{name} holds only experimental variograms")

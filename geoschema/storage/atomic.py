@@ -1,0 +1,85 @@
+"""Writes that either happen whole or leave what was there."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import stat
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from geoschema.errors import OptionError, OutputError
+
+PathLike = str | os.PathLike[str]
+
+
+def _stage(path: Path, temporary: Path, data: bytes) -> None:
+    with temporary.open("xb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    with suppress(FileNotFoundError):
+        temporary.chmod(stat.S_IMODE(path.stat().st_mode))
+
+
+def _sync_folder(folder: Path) -> None:
+    # Keeps the order of renames through a power cut. Not every file system can do it.
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def _check_target(path: Path) -> None:
+    if path.is_dir():
+        raise OutputError(f"cannot write {path}: it is a folder; give a file name")
+    if (path.exists() and not path.is_file()) or path.absolute().parent == Path("/dev"):
+        raise OutputError(f"cannot write {path}: it is not an ordinary file")
+    blocker = next((part for part in path.parents if part.exists()), None)
+    if blocker is not None and not blocker.is_dir():
+        raise OutputError(f"cannot write {path}: {blocker} is a file, not a folder")
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write every file in full under a temporary name, then rename each into place, in order."""
+    staged: dict[Path, Path] = {}
+    path = None
+    try:
+        for path in files:
+            _check_target(path)
+        for path, data in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            staged[path] = path.with_name(f".geoschema-{secrets.token_hex(8)}.tmp")
+            _stage(path, staged[path], data)
+        for path, temporary in staged.items():
+            temporary.replace(path)
+            _sync_folder(path.parent)
+    except OSError as error:
+        raise OutputError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        for temporary in staged.values():
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def write_bytes(path: PathLike, data: bytes) -> None:
+    write_files({Path(path): data})
+
+
+def _same_file(left: PathLike, right: PathLike) -> bool:
+    try:
+        # Resolved first, since writing would make the missing folder in `new/../input.csv`.
+        return Path(left).resolve().samefile(right)
+    except (OSError, ValueError, RuntimeError):
+        return False
+
+
+def refuse_overwrite(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """Stop before any work if an output would replace an input, under any of its names."""
+    sources = [source for source in inputs if source is not None]
+    for output in outputs:
+        if output is not None and any(_same_file(output, source) for source in sources):
+            raise OptionError(f"{output} is also an input and would be replaced; use another name")

@@ -1,0 +1,97 @@
+"""A Parquet blob, judged from its footer before any of it is decompressed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from geoschema.errors import InputError
+from geoschema.objects.tables import type_name
+from geoschema.storage import limits
+from geoschema.storage.limits import LimitError, check_size
+
+MAGIC = b"PAR1"
+
+
+class NotParquetError(InputError):
+    """Bytes that are not a whole Parquet file."""
+
+
+@contextmanager
+def _parquet_faults() -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, ValueError) as error:
+        cause = str(error).strip().split("\n")[0][:120]
+        raise NotParquetError(f"the blob is damaged Parquet ({cause})") from None
+
+
+def check_ends(packed: bytes) -> None:
+    if packed.startswith(b"version https://git-lfs"):
+        raise NotParquetError("the blob is a Git LFS pointer; fetch it with `git lfs pull`")
+    if not packed.startswith(MAGIC):
+        raise NotParquetError(f"the blob is not Parquet: it starts with {packed[:12]!r}")
+    if not packed.endswith(MAGIC):
+        raise NotParquetError(f"the blob is cut off after {len(packed):,} bytes; copy it again")
+
+
+def _spelt_out_size(column: pa.ChunkedArray) -> int:
+    import pyarrow.compute as pc
+
+    lengths = (pc.binary_length(part.dictionary).take(part.indices) for part in column.chunks)
+    return sum(pc.sum(part).as_py() or 0 for part in lengths)
+
+
+class ParquetBlob:
+    """`names`, `types`, `rows`, `codecs` and `size` come from the footer alone."""
+
+    def __init__(self, packed: bytes) -> None:
+        check_ends(packed)
+        self._buffer = pa.py_buffer(packed)
+        with _parquet_faults():
+            self._file = pq.ParquetFile(pa.BufferReader(self._buffer), pre_buffer=False)
+            footer, schema = self._file.metadata, self._file.schema_arrow
+            self.names: list[str] = schema.names
+            self.types = [type_name(arrow_type) for arrow_type in schema.types]
+            groups = [footer.row_group(index) for index in range(footer.num_row_groups)]
+            self._chunks = [
+                (column, group.column(column))
+                for group in groups
+                for column in range(group.num_columns)
+            ]
+            self.rows: int = max(footer.num_rows, sum(group.num_rows for group in groups))
+            self.codecs = {chunk.compression for _, chunk in self._chunks if chunk.num_values}
+            self.size: int = sum(
+                max(chunk.total_uncompressed_size, 8 * chunk.num_values)
+                for _, chunk in self._chunks
+            )
+
+    def check_limits(self, allowance: int = limits.BLOB_BYTES) -> None:
+        if self.rows > limits.BLOB_ROWS:
+            raise LimitError(f"the blob has {self.rows:,} rows; the limit is {limits.BLOB_ROWS:,}")
+        used = limits.BLOB_BYTES - allowance
+        check_size("the object's decompressed data", used + self.size, limits.BLOB_BYTES)
+
+    def read(self) -> pa.Table:
+        with _parquet_faults():
+            file = self._file
+            # One long text, repeated through a dictionary, is small in the footer and huge in memory.
+            repeated = {
+                column
+                for column, chunk in self._chunks
+                if self.types[column] == "string"
+                and chunk.has_dictionary_page
+                and self.rows * chunk.total_uncompressed_size > limits.MB
+            }
+            if repeated:
+                file = pq.ParquetFile(pa.BufferReader(self._buffer), read_dictionary=list(repeated))
+            table = file.read(use_threads=self.size > limits.MB)
+            table.validate(full=True)
+            self.size += sum(_spelt_out_size(table.column(column)) for column in repeated)
+        if table.num_rows != self.rows:
+            raise NotParquetError("the blob is damaged Parquet (its footer miscounts its rows)")
+        self.check_limits()
+        return table

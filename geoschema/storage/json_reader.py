@@ -1,0 +1,62 @@
+"""JSON from bytes, keeping track of what Python's parser would pass over in silence."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from typing import Any
+
+from geoschema.errors import InputError
+from geoschema.storage.limits import JSON_DEPTH, LimitError
+
+
+class NotJsonError(InputError):
+    """Bytes that are not JSON. The text gives the line and column."""
+
+
+class WithDuplicates(dict[str, Any]):
+    """An object whose text gave the keys in `repeated` more than once. The last value stands."""
+
+    repeated: list[str]
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    plain = dict(pairs)
+    if len(plain) == len(pairs):
+        return plain
+    marked = WithDuplicates(plain)
+    marked.repeated = [key for key, times in Counter(key for key, _ in pairs).items() if times > 1]
+    return marked
+
+
+def _integer(text: str) -> int | float:
+    # Past a float's range an integer becomes inf, and is reported like the literal.
+    return int(text) if len(text) < 309 else float(text)
+
+
+def too_deep() -> LimitError:
+    return LimitError(f"the JSON is nested more than {JSON_DEPTH} deep, which is the limit")
+
+
+def parse_json(data: bytes) -> Any:
+    """Parse UTF-8, -16 or -32, with or without a byte-order mark. NaN literals come through."""
+    try:
+        text = data.decode(json.detect_encoding(data))
+        return json.loads(text, object_pairs_hook=_object, parse_int=_integer)
+    except UnicodeDecodeError as error:
+        before = error.object[: error.start]
+        line, column = before.count(b"\n") + 1, len(before) - before.rfind(b"\n")
+        raise NotJsonError(
+            f"line {line}, column {column}: byte 0x{error.object[error.start]:02X} is not UTF-8; "
+            "save the file as UTF-8"
+        ) from None
+    except json.JSONDecodeError as error:
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
+        cause = cause[:1].lower() + cause[1:]
+        if not error.doc.strip():
+            cause = "the file is empty"
+        elif error.pos >= len(error.doc.rstrip()) or cause.startswith("unterminated"):
+            cause += "; the file may have been cut off"
+        raise NotJsonError(f"line {error.lineno}, column {error.colno}: {cause}") from None
+    except RecursionError:
+        raise too_deep() from None

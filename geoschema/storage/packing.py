@@ -1,0 +1,69 @@
+"""Objects as the bytes of their files. The same object always gives the same bytes."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from geoschema.objects.base import EvoObject
+from geoschema.objects.stored import stored_parts
+
+BLOB_FOLDER = "blobs"
+
+
+def pack_table(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(table.combine_chunks(), sink, version="2.4", compression="gzip")
+    return bytes(sink.getvalue())
+
+
+def json_bytes(document: Any) -> bytes:
+    return (json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def at_pointer(document: Any, pointer: str) -> Any:
+    """The part of a document at a JSON pointer whose keys need no escaping."""
+    for key in pointer.split("/")[1:]:
+        document = document[int(key) if isinstance(document, list) else key]
+    return document
+
+
+def pack_object(obj: EvoObject) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """The document with its references filled in, and each blob by its SHA-256."""
+    document = obj.to_document()
+    blobs = {}
+    for pointer, part in stored_parts(obj):
+        if part.blob is not None:
+            packed = part.blob.packed or pack_table(part.blob.table)
+            reference = hashlib.sha256(packed).hexdigest()
+            at_pointer(document, pointer)["data"] = reference
+            blobs[reference] = packed
+    return {"schema": document.pop("schema"), **document}, blobs
+
+
+def _zip_bytes(members: Mapping[str, bytes]) -> bytes:
+    sink = io.BytesIO()
+    with zipfile.ZipFile(sink, "w") as archive:
+        for name, data in members.items():
+            member = zipfile.ZipInfo(name)  # Dated 1980, whatever the clock says.
+            member.create_system, member.external_attr = 3, 0o100644 << 16
+            archive.writestr(member, data)
+    return sink.getvalue()
+
+
+def object_files(obj: EvoObject, path: Path) -> dict[Path, bytes]:
+    """What to write, in order: the blobs and then the JSON, or one zip that holds them."""
+    document, blobs = pack_object(obj)
+    members = {f"{BLOB_FOLDER}/{name}": blobs[name] for name in sorted(blobs)}
+    if path.suffix.lower() == ".zip":
+        return {path: _zip_bytes({f"{path.stem}.json": json_bytes(document), **members})}
+    files = {path.parent / name: data for name, data in members.items()}
+    return {**files, path: json_bytes(document)}
