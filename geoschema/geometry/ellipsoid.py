@@ -85,12 +85,14 @@ class Ellipsoid:
         down_dip = np.array([sin_a * cos_d, cos_a * cos_d, -sin_d])
         normal = np.array([sin_a * sin_d, cos_a * sin_d, cos_d])
         major, semi_major = cos_p * strike - sin_p * down_dip, sin_p * strike + cos_p * down_dip
-        return np.array([major, semi_major, normal]) + 0.0
+        axes: Floats = np.array([major, semi_major, normal]) + 0.0
+        return axes
 
     @property
     def transform(self) -> Floats:
         """The matrix that takes a lag vector to units of the ranges."""
-        return self.axes / np.array(self.ranges)[:, None]
+        transform: Floats = self.axes / np.array(self.ranges)[:, None]
+        return transform
 
     @property
     def is_sphere(self) -> bool:

@@ -1,10 +1,9 @@
 """The shapes that a structure can have. Schemas, fits and messages all derive from `SHAPES`."""
 
-from difflib import get_close_matches
-
 from geoschema.errors import OptionError
 from geoschema.objects.shapes import asymptotic, cauchy, compact, matern, unbounded
 from geoschema.objects.shapes.shape import Shape
+from geoschema.objects.spelling import did_you_mean
 
 __all__ = ["NUGGET", "SHAPES", "Shape", "find_shape"]
 
@@ -35,7 +34,6 @@ def find_shape(name: str) -> Shape:
     key = str(name).strip().lower()
     if key in SHAPES:
         return SHAPES[key]
-    close = [known for known in SHAPES if key and known.startswith(key)]
-    close = close or get_close_matches(key, SHAPES, n=1)
-    hint = f"did you mean {close[0]!r}?" if close else f"the shapes are {', '.join(SHAPES)}"
+    meant = next((known for known in SHAPES if key and known.startswith(key)), key)
+    hint = did_you_mean(meant, SHAPES) or f"the shapes are {', '.join(SHAPES)}"
     raise OptionError(f"unknown shape {name!r}; {hint}")

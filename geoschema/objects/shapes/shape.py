@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Real
 
+from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
 
 
@@ -18,15 +20,6 @@ class Parameter:
     choices: tuple[int, ...] = ()
     limits: tuple[float, float] = (0.0, math.inf)
     searched: tuple[float, float] = (0.0, math.inf)  # The part of `limits` that a fit covers.
-
-    def allows(self, value: float) -> bool:
-        return value in self.choices if self.choices else self.limits[0] < value < self.limits[1]
-
-    @property
-    def allowed(self) -> str:
-        if self.choices:
-            return "one of " + ", ".join(map(str, self.choices))
-        return "above {:g} and below {:g}".format(*self.limits)
 
 
 @dataclass(frozen=True)
@@ -48,3 +41,16 @@ class Shape:
     range_per_scale: float = 1.0
     # The longest range, in half circumferences, that is valid with great-circle distance.
     max_range_on_sphere: Callable[[float], float] = lambda _: 0.0
+
+    def checked(self, given: object) -> float:
+        """A value of the shape's parameter as a float, or an error that says what is allowed."""
+        own = self.parameter
+        if own is None:
+            raise OptionError(f"the {self.name} shape has no parameter")
+        value = float(given) if isinstance(given, Real) else math.nan
+        if value in own.choices if own.choices else own.limits[0] < value < own.limits[1]:
+            return value
+        allowed = "above {:g} and below {:g}".format(*own.limits)
+        if own.choices:
+            allowed = "one of " + ", ".join(map(str, own.choices))
+        raise OptionError(f"the {own.name} of {self.name} must be {allowed}, not {given!r}")
