@@ -40,6 +40,10 @@ def _degrees(angle: float, digits: int = 1) -> str:
     return f"{sign}{whole.zfill(digits)}{'.' if decimals else ''}{decimals}°"
 
 
+def direction_label(azimuth: float, dip: float) -> str:
+    return f"{_degrees(dip)} → {_degrees(round(azimuth, 1) % 360, 3)}"
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class DirectionCurve:
     """A direction and its lags, under the column names of Evo's two tables.
@@ -134,11 +138,11 @@ class DirectionCurve:
         if not math.isfinite(self.azimuth + self.dip):
             return "unknown direction"
         if not self.is_plane:
-            return f"{_degrees(self.dip)} → {_degrees(round(self.azimuth, 1) % 360, 3)}"
+            return direction_label(self.azimuth, self.dip)
         towards, rise = direction_angles(direction_frame(self.azimuth, self.dip)[2])
         if rise > 89.95:
             return "horizontal plane"
-        return f"plane dipping {_degrees(90 - rise)} → {_degrees(round(towards, 1) % 360, 3)}"
+        return f"plane dipping {direction_label(towards, 90 - rise)}"
 
     def __eq__(self, other: object) -> bool:
         return (

@@ -143,6 +143,23 @@ class ExperimentalVariogram(EvoObject):
         return tuple(curves)
 
     @property
+    def is_loaded(self) -> bool:
+        """Whether both tables are at hand. They are not after parsing JSON alone."""
+        return self.directions_table.blob is not None and self.lags_table.blob is not None
+
+    @property
+    def estimator(self) -> str | None:
+        """The name of the estimator that made it, or None if that is not recorded."""
+        recipe = self.record and self.record.estimate
+        return recipe.estimator if recipe else None
+
+    @property
+    def distance(self) -> Distance | None:
+        """The distance that the lags measure, or None if that is not recorded."""
+        recipe = self.record and self.record.estimate
+        return recipe.distance.to_distance() if recipe and recipe.distance else None
+
+    @property
     def measure(self) -> str | None:
         """`variogram_type` in geoschema's spelling, or None if it names no known measure."""
         return measure_of(self.variogram_type)

@@ -75,7 +75,9 @@ class ParquetBlob:
         used = limits.BLOB_BYTES - allowance
         check_size("the object's decompressed data", used + self.size, limits.BLOB_BYTES)
 
-    def read(self) -> pa.Table:
+    def read(self, allowance: int = limits.BLOB_BYTES) -> pa.Table:
+        """The table, if it is within the limits and within what is left of the object's bytes."""
+        self.check_limits(allowance)
         with _parquet_faults():
             file = self._file
             # One long text, repeated through a dictionary, is small in the footer and huge in memory.
@@ -93,5 +95,5 @@ class ParquetBlob:
             self.size += sum(_spelt_out_size(table.column(column)) for column in repeated)
         if table.num_rows != self.rows:
             raise NotParquetError("the blob is damaged Parquet (its footer miscounts its rows)")
-        self.check_limits()
+        self.check_limits(allowance)
         return table

@@ -29,7 +29,11 @@ class MissingBlobError(InputError):
 
 
 class ZipError(InputError):
-    """A zip that is damaged, or that holds no single object."""
+    """A zip that is damaged, or packed in a way that we do not open."""
+
+
+class NoObjectError(InputError):
+    """A zip of other things."""
 
 
 class TooLargeJsonError(LimitError):
@@ -88,6 +92,8 @@ class Source:
             for member in (place + name for place in places for name in names):
                 if member in self.archive.NameToInfo:
                     return _read_member(self.archive, member, limit)
+        if not sought:
+            raise MissingBlobError("the table is not loaded; open the object with geoschema.read")
         raise MissingBlobError(
             f"blob {reference} was not found in {', '.join(sought)} (with or without .parquet); "
             "name its folder with --blobs, or skip blobs with validate --no-blobs"
@@ -138,8 +144,8 @@ def _zip_sources(file: _ZipFileReader, name: str, blobs: PathLike | None) -> lis
     ]
     if not documents:
         if any(member.startswith("xl/") for member in archive.namelist()):
-            raise ZipError("this is a workbook, not an object; `geoschema estimate` takes it")
-        raise ZipError("the zip holds no .json file")
+            raise NoObjectError("this is a workbook, not an object; `geoschema estimate` takes it")
+        raise NoObjectError("the zip holds no .json file")
     return [
         Source(
             name if len(documents) == 1 else f"{name}/{member}",

@@ -1,0 +1,46 @@
+"""`geoschema validate`."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import click
+
+from geoschema.cli.sample_options import sample_options
+
+
+@click.command("validate")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
+@click.option("--strict", is_flag=True, help="Warnings fail too.")
+@click.option("--ignore", metavar="RULE", multiple=True, help="Leave out a rule. Repeatable.")
+@click.option("--no-blobs", is_flag=True, help="Check the JSON alone.")
+@click.option("--blobs", metavar="DIR", help="Look for blobs here first.")
+@click.option("--skip-others", is_flag=True, help="Pass over named files that are not variograms.")
+@click.option("--source", metavar="DATA", help="Recompute from these samples, and compare.")
+@click.option("--value", metavar="COL", help="With --source: the column, for other tools' objects.")
+@sample_options
+def command(
+    paths: tuple[str, ...],
+    as_json: bool,
+    value: str | None,
+    reading: dict[str, Any],
+    **options: Any,
+) -> None:
+    """Check Evo variograms, their blobs and their sense.
+
+    A PATH is a file, a zip, a folder or - for stdin. The exit status is 1 if any is invalid.
+    The options after --value say how to read the samples of --source.
+
+    \b
+    Example:
+      geoschema validate out/
+      geoschema validate out/cu.json --source fixtures/deposit.csv
+    """
+    from geoschema.validation import validate
+
+    report = validate(paths, **options, **reading, **({"value": value} if value else {}))
+    click.echo(json.dumps(report.to_document(), indent=2) if as_json else str(report))
+    if not report.valid:
+        raise SystemExit(1)

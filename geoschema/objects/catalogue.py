@@ -1,0 +1,41 @@
+"""Every schema id that we read, its Pydantic class, and the JSON Schema generated from that."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pydantic import BaseModel, TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema
+
+from geoschema.objects.experimental import EXPERIMENTAL_SCHEMA, ExperimentalVariogram
+from geoschema.objects.model import VariogramModel
+from geoschema.objects.model_schemas import MODEL_SCHEMAS
+
+Variogram = ExperimentalVariogram | VariogramModel
+
+SCHEMA_CLASSES: dict[str, type[BaseModel]] = {
+    EXPERIMENTAL_SCHEMA: ExperimentalVariogram,
+    **MODEL_SCHEMAS,
+}
+
+
+class _DocumentSchema(GenerateJsonSchema):
+    """In a document an optional field is left out, never null."""
+
+    def default_schema(self, schema: Any) -> dict[str, Any]:
+        inner = schema["schema"]
+        if schema.get("default", ...) is None and inner["type"] == "nullable":
+            return self.generate_inner(inner["schema"])
+        return super().default_schema(schema)
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def json_schema(model: type[Any]) -> dict[str, Any]:
+    """A self-contained JSON Schema (2020-12) of a model's documents."""
+    schema = TypeAdapter(model).json_schema(schema_generator=_DocumentSchema)
+    for part in [schema, *schema.get("$defs", {}).values()]:
+        if "description" in part:
+            part["description"] = " ".join(part["description"].split("\n\n")[0].split())
+    return {"$schema": _DocumentSchema.schema_dialect, **schema}

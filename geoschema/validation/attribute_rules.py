@@ -1,0 +1,65 @@
+"""Rules about the attributes of a table."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pydantic import TypeAdapter, ValidationError
+
+from geoschema.objects.attributes import Attribute, Coded
+from geoschema.objects.stored import stored_parts
+from geoschema.validation.blob_rules import BlobChecker
+from geoschema.validation.findings import Findings, rule
+
+LENGTH = rule("attribute.length", "error", "An attribute's length is not its table's.")
+CODE = rule("attribute.category-code", "error", "A category code is not in its lookup.")
+
+
+@cache
+def _parser() -> TypeAdapter[Any]:
+    return TypeAdapter(Attribute)
+
+
+def _check_codes(
+    attribute: Coded, values: pa.Table, lookup: pa.Table, pointer: str, findings: Findings
+) -> None:
+    known = [*lookup.column(0).drop_null().to_pylist(), *attribute.nan_description.values]
+    strange = np.zeros(values.num_rows, dtype=bool)
+    example = {}
+    for column in values.columns:
+        codes = column.fill_null(0).to_numpy()
+        unknown = ~np.isin(codes, known) & column.is_valid().to_numpy()
+        strange |= unknown
+        if unknown.any():
+            example[int(unknown.argmax())] = codes[unknown.argmax()]
+    if example:
+        row, count = min(example), int(strange.sum())
+        others = f" (and {count - 1:,} more)" if count > 1 else ""
+        message = f"row {row}{others}: code {example[row]} is not in the lookup"
+        place = {"table": pointer.split("/")[1], "row": row, "column": attribute.name}
+        fix = "add it there, or to nan_description"
+        findings.add(CODE, f"{pointer}/values/data", f"{message}; {fix}", count=count, **place)
+
+
+def check_attributes(table: str, blobs: BlobChecker | None, findings: Findings) -> None:
+    rows = findings.value(f"/{table}/length")
+    for pointer in findings.items(f"/{table}/attributes"):
+        try:
+            attribute = _parser().validate_python(findings.value(pointer))
+        except ValidationError:
+            continue  # Reported by the schema rules.
+        if rows is not None and attribute.values.length != rows:
+            message = (
+                f"found {attribute.values.length}; expected {rows}, one for each row of {table}"
+            )
+            findings.reject(LENGTH, f"{pointer}/values/length", message)
+        if blobs is None:
+            continue
+        parts = stored_parts(attribute, pointer)
+        loaded = {at: blobs.load(at, part.column_types) for at, part in parts}
+        values, lookup = loaded[f"{pointer}/values"], loaded.get(f"{pointer}/table")
+        if isinstance(attribute, Coded) and values is not None and lookup is not None:
+            _check_codes(attribute, values.table, lookup.table, pointer, findings)

@@ -1,0 +1,122 @@
+"""One object through all the rules, layer by layer."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoschema.errors import InvalidObjectError
+from geoschema.objects.catalogue import Variogram
+from geoschema.objects.experimental import EXPERIMENTAL_SCHEMA, ExperimentalVariogram
+from geoschema.objects.measures import measure_of
+from geoschema.objects.model import VariogramModel
+from geoschema.objects.model_schemas import OWN_MODEL_SCHEMA
+from geoschema.objects.stored import Blob, stored_parts
+from geoschema.objects.tables import LAYOUTS, data_type
+from geoschema.storage.containers import Source
+from geoschema.storage.limits import LimitError
+from geoschema.validation import file_rules, schema_rules
+from geoschema.validation.attribute_rules import check_attributes
+from geoschema.validation.blob_rules import BlobChecker
+from geoschema.validation.direction_rules import check_geometry, check_sharing, check_slices
+from geoschema.validation.findings import Finding, Findings
+from geoschema.validation.lag_rules import check_lags
+from geoschema.validation.model_rules import NOT_PERMISSIBLE, check_model
+from geoschema.validation.object_rules import check_extension, check_variance
+from geoschema.validation.rows import Rows
+
+
+@dataclass(frozen=True)
+class Checked:
+    """`obj` is None unless the document parsed."""
+
+    findings: Findings
+    obj: Variogram | None = None
+
+
+def _check_tables(blobs: BlobChecker, findings: Findings) -> None:
+    rows = {}
+    for name, layout in LAYOUTS.items():
+        blob = blobs.load(f"/{name}", data_type(layout).split("/"), layout.names)
+        if blob is not None:
+            rows[name] = Rows(name, blob.table, findings)
+    directions, lags, owner = rows.get("directions"), rows.get("lags"), None
+    if directions is not None:
+        check_geometry(directions)
+    if directions is not None and lags is not None:
+        lengths_agree = findings.sound("/lags/length") and findings.sound("/directions/length")
+        owner = check_slices(directions, len(lags.whole), findings) if lengths_agree else None
+        if owner is not None:
+            check_sharing(directions, lags, owner)
+    if lags is not None:
+        check_lags(lags, owner, measure_of(findings.value("/variogram_type", "variogram") or ""))
+
+
+def _parse(findings: Findings, blobs: BlobChecker | None) -> Variogram | None:
+    document = findings.document
+    try:
+        if document["schema"] == EXPERIMENTAL_SCHEMA:
+            return ExperimentalVariogram._from_stored(document, blobs.loaded if blobs else {})
+        return VariogramModel.from_document(document)
+    except InvalidObjectError as error:
+        own = document["schema"] == OWN_MODEL_SCHEMA
+        findings.add(NOT_PERMISSIBLE if own else schema_rules.VALUE, "", str(error))
+        return None
+
+
+def check_document(
+    findings: Findings, source: Source | None, in_memory: Mapping[str, Blob] | None = None
+) -> Checked:
+    """Check `findings.document`. Without a `source`, its blobs are left alone."""
+    try:
+        file_rules.check_values(findings.document, findings)
+    except LimitError as error:
+        findings.add(file_rules.LIMIT, "", str(error))
+        return Checked(findings)
+    schema_id = file_rules.identify(findings)
+    if schema_id is None:
+        return Checked(findings)
+    schema_rules.check_schema(schema_id, findings)
+    check_extension(findings)
+    well_formed = findings.sound("")
+    blobs = source and BlobChecker(source, findings, in_memory or {})
+    with np.errstate(all="ignore"):
+        if schema_id == EXPERIMENTAL_SCHEMA:
+            check_variance(findings)
+            if blobs:
+                _check_tables(blobs, findings)
+            for table in LAYOUTS:
+                check_attributes(table, blobs, findings)
+        else:
+            check_model(schema_id, findings)
+    return Checked(findings, _parse(findings, blobs) if well_formed else None)
+
+
+def check_source_file(source: Source, *, no_blobs: bool = False) -> Checked:
+    findings = Findings()
+    try:
+        if file_rules.parse(source.data, findings):
+            return check_document(findings, None if no_blobs else source)
+    except LimitError as error:
+        findings.add(file_rules.LIMIT, "", str(error))
+    return Checked(findings)
+
+
+def check_object(obj: Variogram, source: Source | None) -> Checked:
+    in_memory = {pointer: part.blob for pointer, part in stored_parts(obj) if part.blob is not None}
+    return check_document(Findings(obj.to_document()), source, in_memory)
+
+
+def refusal(name: str, found: list[Finding]) -> InvalidObjectError:
+    errors = [finding for finding in found if finding.severity == "error"]
+    more = f"\n{len(errors) - 1} more; `geoschema validate` lists them" if len(errors) > 1 else ""
+    return InvalidObjectError(f"{name}: {errors[0]}{more}", found)
+
+
+def require_valid(obj: Variogram, name: str) -> None:
+    """Raise `InvalidObjectError` if an object in memory breaks a rule or lacks a table."""
+    findings = check_object(obj, Source(name, b"", ())).findings
+    if findings.has_errors:
+        raise refusal(name, findings.found)

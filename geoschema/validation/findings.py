@@ -1,0 +1,125 @@
+"""Rules, findings, and the list that keeps one fault from being reported twice."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from geoschema.storage.packing import at_pointer
+
+Severity = Literal["error", "warning"]
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    severity: Severity
+    summary: str
+
+
+RULES: dict[str, Rule] = {}
+
+
+def rule(name: str, severity: Severity, summary: str) -> Rule:
+    RULES[name] = Rule(name, severity, summary)
+    return RULES[name]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """One fault. `pointer` is a JSON pointer, and empty for the file as a whole.
+
+    A fault inside a blob also has its `table`, `column` and first `row` (from 0), and the
+    `count` of rows that share it.
+    """
+
+    rule: str
+    severity: Severity
+    pointer: str
+    message: str
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None
+    count: int | None = None
+
+    def to_document(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
+
+    def __str__(self) -> str:
+        place = f"{self.pointer}: " if self.pointer else ""
+        return f"{place}{self.message} [{self.rule}]"
+
+
+def child(pointer: str, key: object) -> str:
+    return f"{pointer}/{str(key).replace('~', '~0').replace('/', '~1')}"
+
+
+def shown(value: Any) -> str:
+    """A JSON value in a few words."""
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 100 else f"{text[:96]}..."
+
+
+def _ancestors(pointer: str) -> Iterator[str]:
+    while pointer:
+        pointer = pointer.rpartition("/")[0]
+        yield pointer
+
+
+class Findings:
+    """What has been found in one document, and which of its parts later rules can still trust."""
+
+    def __init__(self, document: Any = None) -> None:
+        self.document = document
+        self.found: list[Finding] = []
+        self._spoilt: set[str] = set()
+        self._holding_spoilt: set[str] = set()
+
+    def add(self, broken: Rule, pointer: str, message: str, **place: Any) -> None:
+        name, severity = broken.name, broken.severity
+        self.found.append(
+            Finding(rule=name, severity=severity, pointer=pointer, message=message, **place)
+        )
+
+    def reject(self, broken: Rule, pointer: str, message: str) -> None:
+        """Report a value that no later rule may use, unless it has been reported already."""
+        if not self._within_spoilt(pointer):
+            self.add(broken, pointer, message)
+            self.spoil(pointer)
+
+    def spoil(self, pointer: str) -> None:
+        self._spoilt.add(pointer)
+        self._holding_spoilt.update(_ancestors(pointer))
+
+    def _within_spoilt(self, pointer: str) -> bool:
+        return bool(self._spoilt) and not self._spoilt.isdisjoint([pointer, *_ancestors(pointer)])
+
+    def sound(self, pointer: str) -> bool:
+        """Whether nothing at, above or below the pointer was rejected."""
+        return pointer not in self._holding_spoilt and not self._within_spoilt(pointer)
+
+    def value(self, pointer: str, absent: Any = None) -> Any:
+        """The value at a pointer: None if it is not sound, and `absent` if it is left out."""
+        try:
+            return at_pointer(self.document, pointer) if self.sound(pointer) else None
+        except (KeyError, IndexError, TypeError):
+            return absent
+
+    def items(self, pointer: str) -> list[str]:
+        """The pointers of a list's items, whether or not they are sound."""
+        if self._within_spoilt(pointer):
+            return []
+        try:
+            return [
+                f"{pointer}/{index}" for index in range(len(at_pointer(self.document, pointer)))
+            ]
+        except (KeyError, IndexError, TypeError):
+            return []
+
+    @property
+    def has_errors(self) -> bool:
+        return any(finding.severity == "error" for finding in self.found)

@@ -1,0 +1,66 @@
+"""The result of a validation run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from geoschema.errors import printable
+from geoschema.validation.findings import Finding
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileReport:
+    path: str
+    valid: bool
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """What `validate` found. Each of `files` has a `path`, `valid` and `findings`."""
+
+    files: tuple[FileReport, ...]
+
+    @property
+    def valid(self) -> bool:
+        return all(file.valid for file in self.files)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The findings of all files."""
+        return tuple(finding for file in self.files for finding in file.findings)
+
+    def __bool__(self) -> bool:
+        # Otherwise `if validate(path):` would pass every file.
+        return self.valid
+
+    def to_document(self) -> dict[str, Any]:
+        """What `geoschema validate --json` prints."""
+        files = [
+            {
+                "path": file.path,
+                "valid": file.valid,
+                "findings": [finding.to_document() for finding in file.findings],
+            }
+            for file in self.files
+        ]
+        return {"valid": self.valid, "files": files}
+
+    def __str__(self) -> str:
+        lines = []
+        for file in self.files:
+            lines.append(f"{file.path}: {'valid' if file.valid else 'invalid'}")
+            lines += [f"  {finding.severity}: {finding}" for finding in file.findings]
+        severities = [finding.severity for finding in self.findings]
+        good = sum(file.valid for file in self.files)
+        lines.append(
+            f"{good} of {_counted(len(self.files), 'file')} valid, "
+            f"{_counted(severities.count('error'), 'error')}, "
+            f"{_counted(severities.count('warning'), 'warning')}"
+        )
+        return "\n".join(map(printable, lines))
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
