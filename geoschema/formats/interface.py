@@ -6,10 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from geoschema.objects.experimental import ExperimentalVariogram
-from geoschema.objects.model import VariogramModel
-
-Variogram = ExperimentalVariogram | VariogramModel
+from geoschema.objects.catalogue import Variogram as Variogram
 
 
 @dataclass(frozen=True)

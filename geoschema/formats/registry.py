@@ -64,10 +64,7 @@ def format_of_suffix(path: Path) -> str:
 
 def writer_for(obj: Variogram, path: Path, name: str | None) -> Format:
     name = name or format_of_suffix(path)
-    quick = name == "evo"  # The usual case loads no other format.
-    for entry in (
-        [importlib.import_module("geoschema.formats.evo").FORMAT] if quick else _named(name)
-    ):
+    for entry in _named(name):
         if entry.write is not None and isinstance(obj, entry.kinds):
             return entry
     if isinstance(obj, ExperimentalVariogram):

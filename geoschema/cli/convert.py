@@ -1,0 +1,33 @@
+"""`geoschema convert`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from geoschema.cli.import_options import import_options
+from geoschema.errors import printable
+
+
+@click.command("convert")
+@click.argument("source", metavar="IN")
+@click.option("-o", "--output", metavar="OUT", required=True, help="The file to write.")
+@click.option("--to", metavar="FORMAT", help="Default: what the ending of OUT says.")
+@click.option("--approximate", is_flag=True, help="Write the nearest model that the target holds.")
+@click.option("--schema-version", metavar="X.Y.Z", help="For an Evo model: 1.0.1, 1.1.0 or 1.2.0.")
+@import_options
+def command(source: str, output: str, importing: dict[str, Any], **options: Any) -> None:
+    """Convert a variogram to another format, without changing its curve.
+
+    The formats are evo, inline-json, csv, parquet, gslib, gstat, sgems and geostats-jl.
+    An input that holds several variograms gives a file for each.
+
+    \b
+    Example:
+      geoschema convert out/cu-model.json -o out/cu-model.par --to gslib
+    """
+    from geoschema.formats.conversion import convert
+
+    for path in convert(source, output, reading=importing, **options):
+        click.echo(printable(f"wrote {path}"))

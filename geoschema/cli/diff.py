@@ -1,0 +1,30 @@
+"""`geoschema diff`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from geoschema.cli.import_options import import_options
+from geoschema.errors import printable
+
+
+@click.command("diff")
+@click.argument("a")
+@click.argument("b")
+@click.option("--tolerance", type=float, default=1e-6, show_default=True, help="Relative.")
+@import_options
+def command(a: str, b: str, tolerance: float, importing: dict[str, Any]) -> None:
+    """Compare two variograms of any formats by meaning. Exit 1 if they differ.
+
+    \b
+    Example:
+      geoschema diff out/cu-model.json out/cu-model.par
+    """
+    from geoschema.formats import diff
+
+    differences = diff(a, b, tolerance=tolerance, **importing)
+    click.echo("\n".join(map(printable, differences)) or "no differences")
+    if differences:
+        raise SystemExit(1)

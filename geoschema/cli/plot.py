@@ -1,0 +1,50 @@
+"""`geoschema plot`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from geoschema.cli.import_options import import_options
+from geoschema.errors import printable
+
+
+@click.command("plot")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("-o", "--output", metavar="OUT", required=True, help="A .png, .svg or .pdf file.")
+@click.option("--maxlag", type=float, metavar="D", help="Where the distance axis ends.")
+@click.option("--panels", is_flag=True, help="A panel for each direction, not one for all.")
+@click.option("--color", multiple=True, help="Of the curves. Repeat it to give one each.")
+@click.option("--point-size", type=float, metavar="PT", help="Default: 5.")
+@click.option("--line-width", type=float, metavar="PT", help="Default: 1.2; 0 for no segments.")
+@click.option("--text-size", type=float, metavar="PT", help="Of the pair counts. Default: 7.")
+@click.option(
+    "--counts/--no-counts", default=None, help="Pair counts as text. Default: if one curve."
+)
+@click.option("--histogram/--no-histogram", default=None, help="Pair counts as bars. Likewise.")
+@click.option("--histogram-color", metavar="COLOR", help="Default: that of the curve.")
+@click.option("--colormap", metavar="NAME", help="Of a surface. Default: viridis.")
+@click.option(
+    "--range-model", metavar="SHAPE", help="On a surface, draw this shape's fitted range."
+)
+@click.option("--range-color", metavar="COLOR", help="Of that range curve. Default: white.")
+@import_options
+def command(paths: tuple[str, ...], output: str, importing: dict[str, Any], **style: Any) -> None:
+    """Draw experimental variograms, models over them, or a variogram surface.
+
+    \b
+    Example:
+      geoschema plot out/cu.json out/cu-model.json -o out/cu.png
+    """
+    from geoschema.formats.reading import read_each
+    from geoschema.plotting import check_plot_path, save_plot
+    from geoschema.storage.atomic import refuse_overwrite
+
+    check_plot_path(output)
+    refuse_overwrite([output], paths)
+    objects = [obj for found in read_each(paths, **importing) for obj in found]
+    save_plot(
+        objects, output, **{key: value for key, value in style.items() if value not in (None, ())}
+    )
+    click.echo(printable(f"wrote {output}"))

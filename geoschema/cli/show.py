@@ -1,0 +1,61 @@
+"""`geoschema show`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from geoschema.cli.import_options import import_options
+from geoschema.errors import printable
+
+if TYPE_CHECKING:
+    from geoschema.objects.catalogue import Variogram
+
+
+def show_object(obj: Variogram) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    from geoschema.objects.summary import summarise
+    from geoschema.plotting.terminal import sketch
+
+    summary = summarise(obj)
+    click.secho(printable(summary.title), bold=True)
+    margin = max(len(name) for name, _ in summary.facts)
+    for name, text in summary.facts:
+        click.echo(f"  {name:{margin}}  {printable(text)}")
+    # Wider than any table, since a number must never be cut to fit.
+    console = Console(width=10_000, color_system=None)
+    for part in summary.tables:
+        columns = [Column(name, justify="right") for name in part.header]
+        columns[0].justify = "right" if part.header[0] == "start" else "left"
+        table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
+        for row in part.rows:
+            table.add_row(*(Text(printable(cell)) for cell in row))
+        with console.capture() as rendered:
+            console.print(table)
+        click.secho(f"\n{part.title}".rstrip(" ") if part.title else "", bold=True)
+        click.echo("\n".join(line.rstrip() for line in rendered.get().splitlines()))
+    if picture := sketch(obj):
+        click.echo(f"\n{picture}")
+
+
+@click.command("show")
+@click.argument("path")
+@import_options
+def command(path: str, importing: dict[str, Any]) -> None:
+    """Print a variogram of any format as tables and a small curve.
+
+    \b
+    Example:
+      geoschema show out/cu.json
+    """
+    from geoschema.formats.reading import read_each
+
+    for number, obj in enumerate(read_each([path], **importing)[0]):
+        if number:
+            click.echo()
+        show_object(obj)

@@ -1,0 +1,7 @@
+"""One module a format, behind `interface.Format`; and `read`, `write` and `diff` over them all."""
+
+from geoschema.formats.compare import diff
+from geoschema.formats.reading import read
+from geoschema.formats.writing import check_object_path, paths_for, write, write_checked
+
+__all__ = ["check_object_path", "diff", "paths_for", "read", "write", "write_checked"]

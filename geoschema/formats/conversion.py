@@ -1,0 +1,26 @@
+"""One file to another format, through our objects."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from geoschema.formats.reading import read_each
+from geoschema.formats.registry import format_of_suffix
+from geoschema.formats.writing import paths_for, write_all
+from geoschema.storage.atomic import refuse_overwrite
+
+
+def convert(
+    source: str, output: str, *, to: str | None, reading: Mapping[str, Any], **writing: Any
+) -> list[Path]:
+    """Write each object in `source`, several under names of their own. Returns the files."""
+    refuse_overwrite([output], [source])
+    target = to or format_of_suffix(Path(output))
+    [objects] = read_each([source], **reading)
+    paths = paths_for(output, [obj.name for obj in objects]) if len(objects) > 1 else [output]
+    inputs = [source, *(value for value in reading.values() if isinstance(value, str | Path))]
+    return write_all(
+        dict(zip(paths, objects, strict=True)), format=target, inputs=inputs, **writing
+    )

@@ -1,0 +1,105 @@
+"""`read`: a file of any format to a valid object."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from geoschema.errors import InputError, OptionError
+from geoschema.formats import evo
+from geoschema.formats.interface import Format, Variogram
+from geoschema.formats.options import accepted, refuse_unused
+from geoschema.formats.registry import reader_for
+from geoschema.storage.atomic import PathLike
+from geoschema.validation.checker import require_valid
+
+
+def _unreadable(path: PathLike, error: OSError) -> InputError:
+    return InputError(f"{error.filename or os.fspath(path)}: {error.strerror or error}")
+
+
+def _format_of(path: PathLike, name: str | None) -> Format:
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"expected the path of a file, not {type(path).__name__}")
+    try:
+        # A pipe can be read only once, so it cannot be looked at first.
+        if os.fspath(path) == "-" or Path(path).is_fifo():
+            if name not in (None, "evo"):
+                raise OptionError(f"only Evo objects are read from a pipe; save the {name} file")
+            return evo.FORMAT
+        return reader_for(Path(path), name)
+    except OSError as error:
+        raise _unreadable(path, error) from None
+
+
+def _read(path: PathLike, entry: Format, options: Mapping[str, Any]) -> list[Variogram]:
+    assert entry.read is not None
+    try:
+        objects = list(entry.read(Path(path), **options))
+    except OSError as error:
+        raise _unreadable(path, error) from None
+    if entry is not evo.FORMAT:
+        for obj in objects:
+            require_valid(obj, os.fspath(path))
+    return objects
+
+
+def _selected(path: PathLike, objects: list[Variogram], select: int | str) -> Variogram:
+    for number, obj in enumerate(objects, start=1):
+        if str(select) in (str(number), obj.name):
+            return obj
+    raise OptionError(f"{path} has no object {select!r}; it holds {_listed(objects)}")
+
+
+def _listed(objects: Sequence[Variogram]) -> str:
+    names = [f"{number} {obj.name!r:.50}" for number, obj in enumerate(objects[:12], start=1)]
+    return ", ".join(names) + (", ..." if len(objects) > 12 else "")
+
+
+def read_each(
+    paths: Sequence[PathLike],
+    *,
+    format: str | None = None,
+    select: int | str | None = None,
+    **options: Any,
+) -> list[list[Variogram]]:
+    """The objects of each file. An option goes to the files whose format takes it."""
+    entries = [_format_of(path, format) for path in paths]
+    taken = [accepted(entry.read, options) for entry in entries if entry.read]
+    names = " or ".join(dict.fromkeys(entry.name for entry in entries))
+    refuse_unused(options, {k: v for each in taken for k, v in each.items()}, f"reading {names}")
+    found = [_read(*job) for job in zip(paths, entries, taken, strict=True)]
+    if select is None:
+        return found
+    several = any(len(objects) > 1 for objects in found)
+    return [
+        objects if several and len(objects) == 1 else [_selected(path, objects, select)]
+        for path, objects in zip(paths, found, strict=True)
+    ]
+
+
+def only(path: PathLike, objects: list[Variogram]) -> Variogram:
+    if len(objects) != 1:
+        raise InputError(f"{path} holds {_listed(objects)}\nchoose one with --select")
+    return objects[0]
+
+
+def read(
+    path: PathLike,
+    /,
+    *,
+    format: str | None = None,
+    select: int | str | None = None,
+    **options: Any,
+) -> Variogram:
+    """Read an experimental variogram or a model from a file of any format that geoschema knows.
+
+    An object that breaks a validation rule raises `InvalidObjectError`, with the findings.
+
+    format: its name, where the content does not tell.
+    select: the number (from 1) or name of the object, in a file that holds several.
+    options: what the format needs, such as `blobs` (a folder) for Evo or `par` for gamv output.
+    """
+    return only(path, read_each([path], format=format, select=select, **options)[0])

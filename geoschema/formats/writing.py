@@ -1,0 +1,115 @@
+"""`write`: valid objects to files of any format, all or nothing."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from geoschema.errors import OptionError, OutputError
+from geoschema.formats import evo
+from geoschema.formats.interface import Variogram
+from geoschema.formats.losses import report_dropped
+from geoschema.formats.options import accepted, refuse_unused
+from geoschema.formats.registry import writer_for
+from geoschema.storage.atomic import PathLike, refuse_overwrite, write_files
+from geoschema.storage.packing import BLOB_FOLDER
+from geoschema.validation.checker import require_valid
+
+
+def _as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"expected the path of a file to write, not {type(path).__name__}")
+    text = os.fspath(path)
+    if text.endswith(("/", os.sep)) or "\0" in text or text == "-" or not Path(path).name:
+        raise OptionError(f"{text!r} is not the name of a file to write")
+    return Path(path)
+
+
+def _files(obj: Variogram, path: Path, name: str | None, options: Mapping[str, Any]) -> Any:
+    if not isinstance(obj, Variogram):
+        raise OptionError(f"expected a variogram object to write, not {type(obj).__name__}")
+    entry = writer_for(obj, path, name)
+    assert entry.write is not None
+    require_valid(obj, f"cannot write {path}")
+    if entry is evo.FORMAT and name is None and not options:
+        return evo.write_as_it_is(obj, path)
+    taken = accepted(entry.write, options)
+    # A format that holds every model meets `approximate` by writing the model itself.
+    refuse_unused(options, {**taken, "approximate": True}, f"writing {entry.name}")
+    files = entry.write(obj, path, **taken)
+    if entry.keeps is not None:
+        report_dropped(obj, entry.name, entry.keeps)
+    return files
+
+
+def write_all(
+    objects: Mapping[Any, Variogram],
+    *,
+    format: str | None = None,
+    inputs: Iterable[PathLike | None] = (),
+    **options: Any,
+) -> list[Path]:
+    """Write several objects, none unless all can be. Returns the files, blobs aside."""
+    given = {name: value for name, value in options.items() if value not in (None, False)}
+    files: dict[Path, bytes] = {}
+    for path, obj in objects.items():
+        files |= _files(obj, _as_path(path), format, given)
+    refuse_overwrite(files, inputs)
+    write_files(files)
+    return [path for path in files if path.suffix or path.parent.name != BLOB_FOLDER]
+
+
+def write(
+    obj: Variogram,
+    path: PathLike,
+    /,
+    *,
+    format: str | None = None,
+    approximate: bool = False,
+    schema_version: str | None = None,
+) -> None:
+    """Write an object atomically, replacing the file and making missing folders.
+
+    format: the name of the target; by default, what the ending says. `.json` and `.zip` are Evo,
+        and there a model that Evo cannot hold goes under geoschema's own schema, with a note.
+        With `format="evo"` such a model is refused.
+    approximate: write the nearest model that the target can hold, instead of refusing.
+    schema_version: Evo's version for a model; by default the one that it has.
+    """
+    write_all({path: obj}, format=format, approximate=approximate, schema_version=schema_version)
+
+
+def check_object_path(path: PathLike) -> None:
+    """Refuse, before any work, an output that is not an Evo object's."""
+    if _as_path(path).suffix.lower() not in evo.FORMAT.suffixes:
+        raise OptionError(
+            f"{path}: end the name in .json or .zip; `geoschema convert` makes other formats from it"
+        )
+
+
+def write_checked(objects: Mapping[Any, Variogram]) -> None:
+    """Write Evo objects, then read each back, validate it and compare it with the original."""
+    write_all(objects)
+    for path, obj in objects.items():
+        if evo.read(path) != [obj]:
+            raise OutputError(
+                f"{path} reads back differently from what was computed; do not use it"
+            )
+
+
+def paths_for(output: PathLike, labels: Iterable[str]) -> list[Path]:
+    """`cu-oxide.json` for `cu.json` and "oxide": safe, and distinct even where case is ignored."""
+    base = _as_path(output)
+    paths: dict[str, Path] = {}
+    for label in labels:
+        safe = re.sub(r"[^\w-]+", "_", unicodedata.normalize("NFC", label)).strip("_")[:40]
+        name, number = safe or "blank", 1
+        while name.casefold() in paths:
+            number += 1
+            name = f"{safe or 'blank'}-{number}"
+        paths[name.casefold()] = base.with_name(f"{base.stem}-{name}{base.suffix}")
+    return list(paths.values())

@@ -1,0 +1,1 @@
+"""Pictures: matplotlib figures, and a small curve for the terminal."""

@@ -1,0 +1,32 @@
+"""Which curves of a model to draw, and how far."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from geoschema.geometry.axes import Floats, direction_angles
+from geoschema.objects.curve import direction_label
+from geoschema.objects.model import VariogramModel
+
+
+def default_maxlag(model: VariogramModel) -> float:
+    """Far enough to see the sill, or a few swings of a hole effect."""
+    reaches = [
+        max(structure.ellipsoid.ranges) * (4 if structure.shape == "sinehole" else 1.3)
+        for structure in model.structures
+    ]
+    return max(reaches, default=1.0)
+
+
+def own_curves(model: VariogramModel, lags: Floats) -> list[tuple[str, Floats]]:
+    """γ along the three axes of the longest anisotropic structure, or one unlabelled curve."""
+    if model.is_isotropic:
+        return [("", model.gamma(lags))]
+    ellipsoids = [structure.ellipsoid for structure in model.structures]
+    longest = max(ellipsoids, key=lambda e: (not e.is_sphere, max(e.ranges)))
+    curves = []
+    for name, axis in zip(("major", "semi-major", "minor"), longest.axes, strict=True):
+        azimuth, dip = direction_angles(np.round(-axis if axis[2] > 1e-9 else axis, 9))
+        label = direction_label(azimuth % 180 if dip == 0 else azimuth, dip)
+        curves.append((f"{name} {label}", model.gamma_at(lags[:, None] * axis)))
+    return curves
