@@ -1,0 +1,163 @@
+"""A column's cells to numbers or to labels. Nothing is guessed: a doubt is an error."""
+
+from __future__ import annotations
+
+import contextlib
+import decimal
+import numbers
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from geoschema.errors import InputError, note, warn
+from geoschema.geometry.axes import Floats
+from geoschema.samples.numerals import MISSING_WORDS, Mark, Numeral, marks_in, read_numeral
+from geoschema.samples.samples import Labels
+from geoschema.samples.words import counted, label_of, quoted
+
+# An Arrow column, or a list where cells differ in type, as in a workbook.
+Cells = Any
+
+BELOW_DETECTION = {"half": 0.5, "limit": 1.0, "zero": 0.0, "missing": np.nan}
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What the file as a whole says about its decimal mark.
+
+    Unless `certain`, a column's own cells can overrule `mark`. An `assumed` mark has no cell to
+    show for it, so it reads 1.234 but does not settle 1,234.
+    """
+
+    mark: Mark | None = "point"
+    assumed: bool = True
+    certain: bool = False
+
+    @classmethod
+    def of(cls, cells: Iterable[str], given: Mark | None, delimiter: str | None) -> Spelling:
+        if given:
+            return cls(given, assumed=False, certain=True)
+        marks = marks_in(cells)
+        if not marks:
+            return cls(None if delimiter == ";" else "point")
+        if len(marks) == 2 or (delimiter == "," and "comma" in marks):
+            return cls(None)
+        return cls(marks.pop(), assumed=False)
+
+
+@dataclass(frozen=True)
+class NumberColumn:
+    """Reads one column as numbers. `place` names the line of a row."""
+
+    name: str
+    place: Callable[[int], str]
+    spelling: Spelling
+    missing: Collection[str] = ()
+    below_detection: str | None = None
+
+    def read(self, cells: Cells) -> Floats:
+        if not isinstance(cells, list):
+            cells = _decoded(cells)
+            if (plain := self._plain(cells)) is not None:
+                return np.array(plain.to_numpy(), dtype=np.float64)
+            cells = cells.to_pylist()
+        return self._cell_by_cell(cells)
+
+    def _plain(self, cells: pa.ChunkedArray) -> pa.ChunkedArray | None:
+        kind = cells.type
+        if pa.types.is_string(kind) and self.spelling.mark == "point":
+            trimmed = pc.utf8_trim_whitespace(cells)
+            blank = pc.is_in(pc.utf8_lower(trimmed), pa.array([*MISSING_WORDS, *self.missing]))
+            with contextlib.suppress(pa.ArrowInvalid):
+                return pc.if_else(blank, None, trimmed).cast(pa.float64())
+        tests = (pa.types.is_floating, pa.types.is_integer, pa.types.is_boolean, pa.types.is_null)
+        if kind == pa.float64():
+            return cells
+        return cells.cast(pa.float64(), safe=False) if any(test(kind) for test in tests) else None
+
+    def _cell_by_cell(self, cells: list[Any]) -> Floats:
+        found = np.full(len(cells), np.nan)
+        written: dict[int, Numeral] = {}
+        below = []
+        for row, cell in enumerate(cells):
+            if isinstance(cell, numbers.Real | decimal.Decimal | np.bool_):
+                found[row] = float(str(cell)) if type(cell) is int else float(cell)
+                continue
+            text = label_of(cell)
+            if text.lower() in MISSING_WORDS or text.lower() in self.missing:
+                continue
+            numeral = read_numeral(text.removeprefix("<"))
+            if numeral is None:
+                way_out = "correct it, or name it with --missing if it means no value"
+                raise self._refusal(row, text, f"which is not a number; {way_out}")
+            if text.startswith("<"):
+                if self.below_detection is None:
+                    policies = "|".join(BELOW_DETECTION)
+                    way_out = f"say what it becomes with --below-detection {policies}"
+                    raise self._refusal(row, text, f"a value below detection; {way_out}")
+                below.append(row)
+            written[row] = numeral
+        mark = self._mark(written, cells)
+        found[list(written)] = [getattr(numeral, mark) for numeral in written.values()]
+        if below and self.below_detection:
+            found[below] *= BELOW_DETECTION[self.below_detection]
+            policy = f"--below-detection {self.below_detection}"
+            note(f"{self.name}: {counted(len(below), 'value')} below detection, by {policy}")
+        return found
+
+    def _mark(self, written: dict[int, Numeral], cells: list[Any]) -> Mark:
+        """The decimal mark under which every cell has one meaning."""
+        spelling = self.spelling
+        proofs = [(row, numeral.mark) for row, numeral in written.items() if numeral.mark]
+        mark = proofs[0][1] if proofs and not spelling.certain else spelling.mark
+        for row, other in proofs:
+            if other != mark:
+                why = "--decimal says" if spelling.certain else "cells above it have"
+                cause = f"with a decimal {other}, but {why} a {mark}; use one mark throughout"
+                raise self._refusal(row, cells[row], cause)
+        # What is left in doubt is 1,234 under a decimal point, and 1.234 under a comma.
+        separator = {"point": ",", "comma": ".", None: ""}[mark]
+        doubts = (r for r, n in written.items() if not n.mark and n.point != n.comma)
+        row = next((r for r in doubts if separator in label_of(cells[r])), -1)
+        if row < 0 or spelling.certain:
+            return mark or "point"
+        numeral = written[row]
+        if mark is None or (mark != spelling.mark if proofs else spelling.assumed):
+            cause = f"which may be {numeral.point:g} or {numeral.comma:g}"
+            raise self._refusal(row, cells[row], f"{cause}; add --decimal point or --decimal comma")
+        if not proofs:
+            warn(
+                f"{self.place(row)}: {quoted(label_of(cells[row]))} in {self.name} is read as "
+                f"{getattr(numeral, mark):g}, since other columns have a decimal {mark}; "
+                f"confirm it with --decimal {mark}"
+            )
+        return mark
+
+    def _refusal(self, row: int, cell: Any, cause: str) -> InputError:
+        held = quoted(label_of(cell))
+        return InputError(f"{self.place(row)}: column {quoted(self.name)} holds {held}, {cause}")
+
+
+def read_labels(cells: Cells) -> Labels:
+    if isinstance(cells, list):
+        return np.array([label_of(cell) for cell in cells], dtype=np.str_)
+    cells = _decoded(cells)
+    if not pa.types.is_string(cells.type) and not pa.types.is_integer(cells.type):
+        return read_labels(cells.to_pylist())
+    coded = cells.cast(pa.string()).fill_null("").combine_chunks().dictionary_encode()
+    labels: Labels = read_labels(coded.dictionary.to_pylist())[coded.indices.to_numpy()]
+    return labels
+
+
+def _decoded(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    kind = cells.type
+    if pa.types.is_dictionary(kind):
+        if pa.types.is_string_view(kind.value_type):  # Arrow cannot take from these.
+            cells = cells.cast(pa.dictionary(kind.index_type, pa.string()))
+        return _decoded(cells.cast(cells.type.value_type))
+    wide = pa.types.is_large_string(kind) or pa.types.is_string_view(kind)
+    return cells.cast(pa.string()) if wide else cells

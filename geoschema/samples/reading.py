@@ -1,0 +1,246 @@
+"""From a table to `Samples`: choose the columns, select the rows, settle what is missing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoschema.errors import InputError, note
+from geoschema.geometry.axes import Floats
+from geoschema.samples.numerals import is_missing, plain_number
+from geoschema.samples.options import SampleOptions, TableOptions, recorded
+from geoschema.samples.roles import Roles, assign_roles, distinct_names
+from geoschema.samples.samples import Labels, Samples, Source, code_labels
+from geoschema.samples.sentinels import equal_to, likely_sentinels, refuse_sentinels
+from geoschema.samples.sources import open_table
+from geoschema.samples.sources.arrays import as_matrix
+from geoschema.samples.table import Table
+from geoschema.samples.words import counted, listing, matching_labels, quoted
+
+Column = str | int
+
+
+def read_samples(
+    source: Any,
+    *,
+    value: Column | Sequence[Column] | None = None,
+    coords: str | Sequence[Column] | None = None,
+    hole: Column | None = None,
+    depth: Column | Sequence[Column] | None = None,
+    by: Column | None = None,
+    where: str | Sequence[str] | Mapping[str, Any] | None = None,
+    categorical: bool = False,
+    missing: str | float | Sequence[str | float] | None = None,
+    trim: str | Sequence[float] | None = None,
+    keep_sentinels: bool = False,
+    below_detection: Literal["half", "limit", "zero", "missing"] | None = None,
+    grid: str | Sequence[int] | None = None,
+    spacing: str | float | Sequence[float] | None = None,
+    origin: str | float | Sequence[float] | None = None,
+    sheet: str | int | None = None,
+    header_line: int | None = None,
+    delimiter: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    encoding: str | None = None,
+) -> Samples:
+    """Read samples from a path, "-" for stdin, an open file, a frame or a dict of arrays.
+
+    A file's format is recognised from its content. Columns go by name, in any case, or by number
+    from 1. `coords` (x east, y north, z up) and, given `hole`, `depth` (one column, or from and
+    to) are found by their usual names. `by` names the domain column for `Samples.split`, `where`
+    keeps the rows with the given labels, and `categorical` reads the values as labels.
+
+    `missing` adds numbers or words that mean no value, and values outside `trim` = (low, high)
+    are missing too. An undeclared -999 or 1e31 is an error unless `keep_sentinels`, and so is
+    "<0.01" without `below_detection`.
+
+    `grid` = (nx, ny, nz) makes the rows cells, x changing fastest; `spacing` is the cell size and
+    `origin` the centre of the first cell. The remaining options overrule what is detected.
+
+    >>> read_samples({"East": [0, 1, 2], "North": [5, 5, 6], "Cu": [1, -99, 3]}, missing=-99)
+    Samples(3 in 2-D: Cu)
+    """
+    form = TableOptions(sheet, header_line, delimiter, decimal, encoding)
+    options = SampleOptions.of(
+        value=value,
+        coords=coords,
+        hole=hole,
+        depth=depth,
+        by=by,
+        where=where,
+        categorical=categorical,
+        missing=missing,
+        trim=trim,
+        keep_sentinels=keep_sentinels,
+        below_detection=below_detection,
+        grid=grid,
+        spacing=spacing,
+        origin=origin,
+    )
+    table = open_table(source, form)
+    if table.headerless and not (options.value or options.coords or options.grid):
+        table = as_matrix(table, options)
+    samples = _Reader(table, options, assign_roles(table, options)).samples()
+    digest = table.sha256()
+    name = PurePath(table.label).name if digest else None
+    return samples._with(source=Source(name, digest, recorded(options, form)))
+
+
+class _Reader:
+    def __init__(self, table: Table, options: SampleOptions, roles: Roles) -> None:
+        self.table, self.options, self.roles = table, options, roles
+        labels = [*roles.where, *(k for k in (roles.hole, roles.by) if k is not None)]
+        labels += roles.values if options.categorical else []
+        table.load([*roles.coords, *roles.depths, *roles.values], labels)
+        if not len(table):
+            raise InputError(f"{table.label}: there are no rows of data")
+        self.rows = self._selection() if roles.where else None
+
+    def samples(self) -> Samples:
+        table, roles = self.table, self.roles
+        depths = self._depths()
+        coords, coord_names = self._coordinates(depths)
+        names = distinct_names(table, roles.values)
+        columns, categories = [], {}
+        for name, column in zip(names, roles.values, strict=True):
+            if self.options.categorical:
+                values, categories[name] = code_labels(self._categories(column))
+            else:
+                values = self._values(column)
+            if np.isnan(values).all():
+                raise InputError(
+                    f"{table.label}: column {quoted(name)} has no numeric values in the "
+                    f"{counted(len(values), 'row')} read; check --value, --missing and --trim"
+                )
+            columns.append(values)
+        samples = Samples(
+            coords,
+            np.column_stack(columns),
+            names=names,
+            coord_names=coord_names,
+            holes=None if roles.hole is None else self._labels(roles.hole),
+            depths=depths,
+            domains=None if roles.by is None else self._labels(roles.by),
+            categories=categories,
+        )
+        if not len(samples):
+            raise InputError(
+                f"{table.label}: no row has all of {listing(coord_names)}; check --coords"
+            )
+        unselected = 0 if self.rows is None else int((~self.rows).sum())
+        dropped = {"not selected": unselected} if unselected else {}
+        located = bool(roles.coords or roles.grid)
+        return samples._with(dropped={**dropped, **samples.dropped}, located=located)
+
+    def _selection(self) -> NDArray[np.bool_]:
+        table = self.table
+        rows = np.ones(len(table), dtype=bool)
+        for column, choices in self.roles.where.items():
+            texts = table.texts(column)
+            labels = np.unique(texts).tolist()
+            matches = [matching_labels(wanted, labels) for wanted in choices]
+            if [] in matches:
+                raise InputError(
+                    f"{table.label}: column {quoted(table.names[column])} is never "
+                    f"{quoted(choices[matches.index([])])}; it has {listing(labels)}"
+                )
+            rows &= np.isin(texts, [label for match in matches for label in match])
+        if not rows.any():
+            raise InputError(f"{table.label}: no row meets every --where at once")
+        return rows
+
+    def _coordinates(self, depths: Floats | None) -> tuple[Floats, list[str]]:
+        table, roles = self.table, self.roles
+        if roles.grid:
+            cells, shape = math.prod(roles.grid.shape), " × ".join(map(str, roles.grid.shape))
+            if cells != len(table):
+                raise InputError(
+                    f"{table.label}: a grid of {shape} has {cells:,} cells, but there are "
+                    f"{counted(len(table), 'row')}; check --grid, and keep one realisation a file"
+                )
+            centres = roles.grid.centres()
+            return self._selected(centres), list("xyz"[: centres.shape[1]])
+        if not roles.coords and depths is not None:
+            return depths, ["depth"]
+        coords = np.column_stack([self._positions(column) for column in roles.coords])
+        return coords, distinct_names(table, roles.coords)
+
+    def _depths(self) -> Floats | None:
+        if not self.roles.depths:
+            return None
+        ends = [self._positions(column) for column in self.roles.depths]
+        top, bottom = ends[0], ends[-1]
+        if (backwards := np.flatnonzero(bottom < top)).size:
+            row = backwards[0]
+            raise InputError(
+                f"{self._place(row)}: the interval runs back from {top[row]:g} to "
+                f"{bottom[row]:g}; correct it, or name the columns with --depth FROM,TO"
+            )
+        return (top + bottom) / 2
+
+    def _positions(self, column: int) -> Floats:
+        numbers = self.table.numbers(column, rows=self.rows, missing=self.options.missing_words)
+        # --missing 0 is about the values: it must not take away the samples at x = 0.
+        if codes := self.options.missing_numbers:
+            numbers[equal_to(numbers, codes) & likely_sentinels(numbers)] = np.nan
+        return self._checked(numbers, column)
+
+    def _values(self, column: int) -> Floats:
+        options = self.options
+        numbers = self.table.numbers(
+            column,
+            rows=self.rows,
+            missing=options.missing_words,
+            below_detection=options.below_detection,
+        )
+        return self._without_missing(numbers, column)
+
+    def _without_missing(self, numbers: Floats, column: int) -> Floats:
+        options = self.options
+        if options.missing_numbers:
+            numbers[equal_to(numbers, options.missing_numbers)] = np.nan
+        if options.trim:
+            numbers[(numbers < options.trim[0]) | (numbers > options.trim[1])] = np.nan
+        return self._checked(numbers, column)
+
+    def _checked(self, numbers: Floats, column: int) -> Floats:
+        name = self.table.names[column]
+        if (infinite := np.isinf(numbers)).any():
+            row = int(infinite.argmax())
+            raise InputError(
+                f"{self._place(row)}: column {quoted(name)} holds {numbers[row]}; "
+                f"correct it, or add --missing={numbers[row]}"
+            )
+        if not self.options.keep_sentinels:
+            refuse_sentinels(numbers, name, self._place)
+        return numbers
+
+    def _labels(self, column: int) -> Labels:
+        """A text column, with "" for what means no value."""
+        texts: Labels = self._selected(self.table.texts(column))
+        distinct = np.unique(texts).tolist()
+        absent = [text for text in distinct if text and is_missing(text)]
+        if absent:
+            note(f"{listing(absent)} in {self.table.names[column]} is read as missing")
+        absent += [text for text in distinct if text.lower() in self.options.missing_words]
+        return np.where(np.isin(texts, absent), "", texts)
+
+    def _categories(self, column: int) -> Labels:
+        """Labels, among which numeric codes are missing by the same rules as any value."""
+        labels = self._labels(column)
+        distinct, rows = np.unique(labels, return_inverse=True)
+        codes = np.array([plain_number(label) for label in distinct.tolist()], dtype=float)[rows]
+        numeric = ~np.isnan(codes)
+        labels[numeric & np.isnan(self._without_missing(codes, column))] = ""
+        return labels
+
+    def _selected(self, array: NDArray[Any]) -> NDArray[Any]:
+        return array if self.rows is None else array[self.rows]
+
+    def _place(self, row: int) -> str:
+        return self.table.place(int(row if self.rows is None else np.flatnonzero(self.rows)[row]))

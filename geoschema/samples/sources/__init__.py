@@ -1,0 +1,128 @@
+"""The one table reader. A file's format is recognised from its content, never its name."""
+
+from __future__ import annotations
+
+import gzip
+import hashlib
+import json
+import os
+import re
+import sys
+import zlib
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geoschema.errors import InputError, OptionError
+from geoschema.samples.options import TableOptions
+from geoschema.samples.sources.arrays import array_table, read_npy
+from geoschema.samples.sources.delimited import read_delimited
+from geoschema.samples.sources.esri import read_esri
+from geoschema.samples.sources.frames import frame_table, read_arrow, read_parquet
+from geoschema.samples.sources.geoeas import read_geoeas
+from geoschema.samples.sources.geojson import read_geojson
+from geoschema.samples.sources.text import as_utf8
+from geoschema.samples.sources.workbook import read_workbook
+from geoschema.samples.table import Table
+
+_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_table(source: Any, *, label: str | None = None, **options: Any) -> Table:
+    """Read a path, "-" for stdin, an open file, bytes, an array, a frame or a dict of arrays.
+
+    `options` are those of `TableOptions`, and `label` is the source's name in messages.
+    """
+    return open_table(source, TableOptions(**options), label)
+
+
+def open_table(source: Any, options: TableOptions, label: str | None = None) -> Table:
+    if isinstance(source, np.ndarray):
+        return array_table(label or "the array", source)
+    if (table := frame_table(source, label or "the table")) is not None:
+        return table
+    data, name, path = _content(source)
+    # Hashing releases the interpreter, so it overlaps the parsing.
+    pool = ThreadPoolExecutor(1)
+    digest = pool.submit(lambda: hashlib.sha256(data).hexdigest())
+    pool.shutdown(wait=False)
+    table = _recognised(data, label or name, path, options)
+    if not table.names:
+        raise InputError(f"{table.label}: there are no columns")
+    table.sha256 = digest.result
+    return table
+
+
+def _content(source: Any) -> tuple[bytes, str, Path | None]:
+    if isinstance(source, bytes):
+        return source, "the data", None
+    if isinstance(source, str) and source == "-":
+        return sys.stdin.buffer.read(), "stdin", None
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        try:
+            return path.read_bytes(), str(path), path
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or str(error)
+            raise InputError(f"{path}: {cause.lower()}; check the path of the file") from None
+    if hasattr(source, "read"):
+        name = str(getattr(source, "name", "the data"))
+        try:
+            content = source.read()
+        except UnicodeError:
+            raise InputError(f"{name}: not in the encoding it was opened with; use 'rb'") from None
+        return content.encode() if isinstance(content, str) else content, name, None
+    raise OptionError(
+        f"cannot read a table from a {type(source).__name__}; give a path, a frame or a dict"
+    )
+
+
+def _recognised(data: bytes, label: str, path: Path | None, options: TableOptions) -> Table:
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.decompress(data)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{label}: damaged or cut-off gzip ({error}); copy it again") from None
+    if data.startswith(_WORKBOOKS):
+        if path and (pointset := _zipped_pointset(path, label)) is not None:
+            return pointset
+        return read_workbook(data, label, options)
+    if options.sheet is not None:
+        raise OptionError(f"{label} is not a workbook, so --sheet does not apply")
+    if data.startswith(b"PAR1") and not data[4:5].isalnum() and data[4:5] not in b",;\t |":
+        return read_parquet(data, label)
+    if data.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
+        return read_arrow(data, label)
+    if data.startswith(b"\x93NUMPY"):
+        return read_npy(data, label)
+    data = as_utf8(data, label, options.encoding)
+    if _JSON.match(data):
+        return _json_table(data, label, path)
+    if options.header_line is None and options.delimiter is None:
+        for reader in (read_esri, read_geoeas):
+            if (table := reader(data, label, options)) is not None:
+                return table
+    return read_delimited(data, label, options)
+
+
+def _zipped_pointset(path: Path, label: str) -> Table | None:
+    return None
+
+
+def _json_table(data: bytes, label: str, path: Path | None) -> Table:
+    try:
+        document = json.loads(data)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{label}, line {error.lineno}: broken JSON ({error.msg})") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{label}: JSON nested too deeply, or with an endless number") from None
+    fields = document if isinstance(document, dict) else {}
+    schema = str(fields.get("schema"))
+    if fields.get("type") == "FeatureCollection":
+        return read_geojson(fields, label)
+    if "variogram" in schema:
+        raise InputError(f"{label}: a variogram, not samples; `geoschema show` or `fit` takes it")
+    raise InputError(f"{label}: JSON, but neither a GeoJSON FeatureCollection nor an Evo pointset")
