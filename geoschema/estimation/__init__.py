@@ -1,1 +1,18 @@
 """Samples in, experimental variogram out."""
+
+from geoschema.estimation.api import estimate, estimate_all
+from geoschema.estimation.directions import Direction, Downhole, Omnidirectional, Plane, Surface
+from geoschema.estimation.lags import Lags
+from geoschema.estimation.merging import merge
+
+__all__ = [
+    "Direction",
+    "Downhole",
+    "Lags",
+    "Omnidirectional",
+    "Plane",
+    "Surface",
+    "estimate",
+    "estimate_all",
+    "merge",
+]

@@ -11,6 +11,7 @@ import numpy as np
 
 from geoschema.errors import InputError, OptionError
 from geoschema.geometry.axes import Floats
+from geoschema.geometry.ellipsoid import Ellipsoid
 
 DistanceName = Literal[
     "euclidean", "ellipsoidal", "haversine", "manhattan", "chebyshev", "minkowski", "custom"
@@ -116,12 +117,9 @@ class Distance:
     @property
     def matrix(self) -> Floats:
         """For an ellipsoidal distance, the 3 × 3 M for which it is the length of M · separation."""
-        from geoschema.geometry.ellipsoid import Ellipsoid
-
         assert self.ranges is not None and self.rotation is not None
         dip_azimuth, dip, pitch = self.rotation
-        ellipsoid = Ellipsoid(self.ranges, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch)
-        return ellipsoid.axes / np.array(self.ranges)[:, None]
+        return Ellipsoid(self.ranges, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch).transform
 
     def between(self, a: Any, b: Any) -> Floats:
         """The distances between the rows of two (m, d) arrays."""
@@ -129,7 +127,7 @@ class Distance:
         if self.name == "custom":
             return self._call(a, b)
         if self.radius is not None:
-            return self.radius * _central_angle(a, b)
+            return _great_circle(a, b, self.radius)
         separations = b - a
         if self.name == "ellipsoidal":
             separations = separations @ self.matrix[:, : separations.shape[1]].T
@@ -162,12 +160,12 @@ class Distance:
         return f"{self.name} ({parameters})" if parameters else self.name
 
 
-def _central_angle(a: Floats, b: Floats) -> Floats:
+def _great_circle(a: Floats, b: Floats, radius: float) -> Floats:
     longitude_sine, latitude_sine = np.sin(np.radians(b - a) / 2).T
     cosines = np.cos(np.radians(a[:, 1])) * np.cos(np.radians(b[:, 1]))
     half_chord = np.sqrt(latitude_sine**2 + cosines * longitude_sine**2)
-    angle: Floats = 2 * np.arcsin(np.minimum(half_chord, 1))
-    return angle
+    arc: Floats = 2 * radius * np.arcsin(np.minimum(half_chord, 1))
+    return arc
 
 
 def _numbers(

@@ -1,0 +1,163 @@
+"""The flags of `estimate` that describe directions and distances, parsed into their objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from geoschema.errors import OptionError
+
+if TYPE_CHECKING:
+    from geoschema.estimation import Lags
+    from geoschema.estimation.directions import AnyDirection
+    from geoschema.geometry.distances import Distance
+
+_WINDOW = ("azimuth", "dip", "azimuth_tolerance", "dip_tolerance", "bandwidth", "bandheight")
+_SURFACE = ("normal", "nangs", "ptol", "dtol", "sectors")
+_LAG_KEYS = ("nlags", "maxlag", "lag", "lag-tolerance", "edges")
+
+_FLAGS = [
+    click.option("--omni", is_flag=True, help="Pairs in all directions (the default)."),
+    click.option(
+        "--direction",
+        multiple=True,
+        metavar="AZ,DIP[,AZTOL,DIPTOL[,BANDWIDTH,BANDHEIGHT]]",
+        help="Azimuth from north and dip (negative down), half-angles (22.5) and half-widths. "
+        "Repeatable. Add lags of its own after a colon, as in 0,-90:lag=2,nlags=15.",
+    ),
+    click.option(
+        "--line",
+        multiple=True,
+        metavar="X,Y[,Z[,TOL]]",
+        help="Pairs within TOL (1e-6) of a line along this vector. Repeatable.",
+    ),
+    click.option(
+        "--plane",
+        multiple=True,
+        metavar="NX,NY[,NZ[,TOL]]",
+        help="Pairs within TOL (1e-6) of the plane with this normal. Repeatable.",
+    ),
+    click.option("--downhole", metavar="HOLECOL", help="Pairs within each hole."),
+    click.option("--downhole-lags", metavar="LAGS", help="Its own lags, as in lag=2,nlags=15."),
+    click.option("--surface", is_flag=True, help="A variogram surface, in place of directions."),
+    click.option("--normal", metavar="NX,NY,NZ", help="Of the surface. Default: 0,0,1."),
+    click.option("--nangs", type=int, help="Directions in the surface. Default: 50."),
+    click.option("--ptol", type=float, help="Half-thickness of the surface. Default: 0.5."),
+    click.option("--dtol", type=float, help="Half-width of its directions. Default: 0.5."),
+    click.option("--sectors", is_flag=True, help="Angular sectors, for scattered samples."),
+    click.option(
+        "--distance",
+        default="euclidean",
+        metavar="NAME",
+        help="euclidean (the default), haversine, ellipsoidal, manhattan, chebyshev or minkowski.",
+    ),
+    click.option("--radius", type=float, help="Of the sphere, for haversine. Default: 6371 km."),
+    click.option("--ranges", metavar="A,B[,C]", help="Semi-axes, for ellipsoidal."),
+    click.option("--rotation", metavar="DIPAZ,DIP,PITCH", help="Evo's angles, for ellipsoidal."),
+    click.option("--p", type=float, help="The exponent, for minkowski."),
+]
+
+
+def direction_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for flag in reversed(_FLAGS):
+        command = flag(command)
+    return command
+
+
+def take_directions(flags: dict[str, Any]) -> list[AnyDirection]:
+    """Remove the directions' flags from `flags`, and return what they ask for."""
+    from geoschema.estimation import Direction, Downhole, Omnidirectional, Plane, Surface
+
+    asked: list[AnyDirection] = [Omnidirectional()] if flags.pop("omni") else []
+    for text in flags.pop("direction"):
+        with _about("--direction", text):
+            window, lags = _with_lags(text, (2, 4, 6))
+            asked.append(Direction(**dict(zip(_WINDOW, window, strict=False)), lags=lags))
+    for flag, kind, tolerance in (("line", Direction.along, "dtol"), ("plane", Plane, "ntol")):
+        for text in flags.pop(flag):
+            with _about(f"--{flag}", text):
+                given, lags = _with_lags(text, (2, 3, 4))
+                asked.append(
+                    kind(given[:3], **dict(zip([tolerance], given[3:], strict=False)), lags=lags)
+                )
+    downhole_lags = flags.pop("downhole_lags")
+    if flags.pop("downhole") is not None:
+        with _about("--downhole-lags", downhole_lags):
+            asked.append(Downhole(lags=downhole_lags and _lags(downhole_lags)))
+    elif downhole_lags is not None:
+        raise OptionError("--downhole-lags needs --downhole HOLECOL")
+    surface = {name: flags.pop(name) for name in _SURFACE}
+    surface = {
+        name: given for name, given in surface.items() if given is not None and given is not False
+    }
+    if flags.pop("surface"):
+        if "normal" in surface:
+            surface["normal"] = numbers("--normal", surface["normal"])
+        asked.append(Surface(**surface))
+    elif surface:
+        raise OptionError(f"--{next(iter(surface))} needs --surface")
+    return asked
+
+
+def take_distance(flags: dict[str, Any]) -> Distance:
+    """Remove the distance's flags from `flags`, and return it."""
+    from geoschema.geometry.distances import Distance
+
+    return Distance(
+        flags.pop("distance"),
+        radius=flags.pop("radius"),
+        p=flags.pop("p"),
+        ranges=numbers("--ranges", flags.pop("ranges")),
+        rotation=numbers("--rotation", flags.pop("rotation")),
+    )
+
+
+def numbers(flag: str, text: str | None) -> tuple[float, ...] | None:
+    if text is None:
+        return None
+    with _about(flag, text):
+        return _numbers(text)
+
+
+@contextmanager
+def _about(flag: str, text: str) -> Iterator[None]:
+    try:
+        yield
+    except OptionError as error:
+        raise OptionError(f"{flag} {text}: {error}") from None
+
+
+def _numbers(text: str, separator: str = ",") -> tuple[float, ...]:
+    try:
+        return tuple(float(part.replace("−", "-")) for part in text.split(separator))
+    except ValueError:
+        raise OptionError(f"expected numbers, with {separator!r} between them") from None
+
+
+def _with_lags(text: str, counts: tuple[int, ...]) -> tuple[tuple[float, ...], Lags | None]:
+    geometry, colon, lags = text.partition(":")
+    given = _numbers(geometry)
+    if len(given) not in counts:
+        raise OptionError("expected {}, {} or {} numbers".format(*counts))
+    return given, _lags(lags) if colon else None
+
+
+def _lags(text: str) -> Lags:
+    from geoschema.estimation import Lags
+
+    settings: dict[str, Any] = {}
+    for setting in text.split(","):
+        key, _, given = (part.strip() for part in setting.replace("_", "-").partition("="))
+        if key not in _LAG_KEYS or not given:
+            raise OptionError(
+                "write lags as in lag=2,nlags=15 or maxlag=50 or edges=0/2/5; "
+                f"the keys are {', '.join(_LAG_KEYS)}"
+            )
+        if key == "edges":
+            settings[key] = _numbers(given, "/")
+        else:
+            settings[key.replace("-", "_")] = given if key == "maxlag" else _numbers(given)[0]
+    return Lags(**settings)

@@ -1,0 +1,142 @@
+"""`geoschema estimate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from geoschema.cli.direction_options import (
+    direction_options,
+    numbers,
+    take_directions,
+    take_distance,
+)
+from geoschema.cli.progress import progress_bar
+from geoschema.cli.results import check_outputs, save_results
+from geoschema.cli.sample_options import sample_options
+from geoschema.errors import OptionError
+
+if TYPE_CHECKING:
+    from geoschema.objects.experimental import ExperimentalVariogram
+
+
+@click.command("estimate", short_help="Estimate an experimental variogram from samples.")
+@click.argument("data")
+@click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file.")
+@click.option(
+    "--value",
+    multiple=True,
+    metavar="COL",
+    help="The variable. Repeat it for all direct and cross variograms of several.",
+)
+@click.option("--value2", metavar="COL", help="A second variable, for their cross-variogram.")
+@click.option("--transform", metavar="NAME", help="log, normal-score or standardize.")
+@click.option("--cutoff", type=float, help="Use the indicator of value ≥ CUTOFF.")
+@click.option("--category", metavar="LABEL", help="Use the indicator of value = LABEL.")
+@click.option("--by", metavar="COL", help="One object for each domain in this column.")
+@click.option("--nlags", type=int, help="Number of lags. Default: 20.")
+@click.option(
+    "--maxlag",
+    metavar="D|P%",
+    help="End of the last lag. Default: a third of the bounding-box diagonal.",
+)
+@click.option("--lag", type=float, metavar="W", help="Centre the lags on 0, W, 2W and so on.")
+@click.option("--lag-tolerance", type=float, metavar="T", help="Their half-width. Default: W/2.")
+@click.option("--edges", metavar="E0,E1,...", help="The distances between lags.")
+@direction_options
+@click.option(
+    "--estimator",
+    default="matheron",
+    metavar="NAME",
+    help="matheron (the default), cressie, madogram, covariance, correlogram, "
+    "pairwise-relative or general-relative.",
+)
+@click.option("--rules", default="geoschema", metavar="NAME", help="geoschema (default) or gslib.")
+@click.option(
+    "--algorithm", default="auto", metavar="NAME", help="auto (default), full, ball, fft."
+)
+@click.option("--threads", type=int, metavar="N", help="Use at most N cores. Default: all.")
+@click.option("--sample", type=int, metavar="N", help="A quick look at N rows drawn at random.")
+@click.option("--seed", type=int, metavar="S", help="Which rows --sample draws. Default: 0.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on Dask; DATA is a Parquet dataset.")
+@click.option("--name", help="The object's name. Default: from the variable and the file.")
+@click.option("--description", help="The object's description.")
+@click.option("--domain", help="The object's domain. It selects no rows; --where does.")
+@click.option("--distance-unit", metavar="UNIT", help="Such as m or ft.")
+@click.option("--attribute-unit", metavar="UNIT", help="Such as % or g/t.")
+@click.option("--tag", multiple=True, metavar="KEY=VALUE", help="Repeatable.")
+@click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .svg or .pdf.")
+@sample_options
+def command(
+    data: str, output: str, plot: str | None, reading: dict[str, Any], **flags: Any
+) -> None:
+    """Estimate an experimental variogram from the samples in DATA ("-" for standard input).
+
+    DATA may also be a GSLIB gamv parameter file, which then sets everything. Several results
+    are written beside OUT.json, each with its domain or variables added to the name.
+
+    \b
+    Examples:
+      geoschema estimate fixtures/deposit.csv --value cu -o out/cu.json
+      geoschema estimate fixtures/deposit.csv --value cu --maxlag 150 --nlags 10 \\
+          --omni --direction 45,0 --downhole hole --by domain -o out/cu.json
+    """
+    check_outputs(output, plot, [data])
+    if flags["scheduler"] is None and data.lower().endswith(".par"):
+        found = _from_gamv_job(data, reading, flags)
+    else:
+        found = _from_samples(data, reading, flags)
+    save_results(found, Path(output), plot, [data])
+
+
+def _from_samples(
+    data: str, reading: dict[str, Any], flags: dict[str, Any]
+) -> list[tuple[str, ExperimentalVariogram]]:
+    from geoschema.estimation.batch import estimate_batch
+    from geoschema.estimation.recipe import Recipe
+    from geoschema.samples import read_samples
+
+    values, value2, scheduler = flags.pop("value"), flags.pop("value2"), flags.pop("scheduler")
+    if value2 is not None and len(values) != 1:
+        raise OptionError("--value2 goes with one --value; repeat --value to cross several")
+    columns = list(dict.fromkeys([*values, *([] if value2 is None else [value2])]))
+    chosen = {"value": columns or None, "hole": flags["downhole"], "by": flags.pop("by")}
+    reading |= {name: given for name, given in chosen.items() if given is not None}
+    if flags["category"] is not None:
+        reading["categorical"] = True
+    flags["directions"], flags["distance"] = take_directions(flags), take_distance(flags)
+    flags["edges"], flags["tags"] = numbers("--edges", flags["edges"]), _tags(flags.pop("tag"))
+    flags |= dict(zip(("value", "value2"), columns, strict=False))
+    with progress_bar() as progress:
+        recipe = Recipe(**flags, progress=progress)
+        if scheduler is None:
+            return estimate_batch(read_samples(data, **reading), recipe, cross=value2 is not None)
+        if len(values) > 1:
+            raise OptionError("--scheduler takes one --value, and optionally --value2")
+        from geoschema.estimation.cluster import estimate_on_cluster
+
+        return [("", estimate_on_cluster(data, recipe, scheduler, reading))]
+
+
+def _from_gamv_job(
+    data: str, reading: dict[str, Any], flags: dict[str, Any]
+) -> list[tuple[str, ExperimentalVariogram]]:
+    from geoschema.formats.gamv_job import run_gamv_job
+
+    context = click.get_current_context()
+    for name in flags:
+        if context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            flag = name.replace("_", "-")
+            raise OptionError(f"{data} is a gamv job, which sets everything; leave --{flag} out")
+    found = run_gamv_job(data, **reading)
+    return [(str(k) if len(found) > 1 else "", one) for k, one in enumerate(found, 1)]
+
+
+def _tags(given: tuple[str, ...]) -> dict[str, str]:
+    for tag in given:
+        if "=" not in tag[1:]:
+            raise OptionError(f"--tag {tag}: expected KEY=VALUE")
+    return dict(tag.split("=", 1) for tag in given)

@@ -1,0 +1,53 @@
+"""Every variogram that one call asks for: of each domain, and of each pair of variables."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from geoschema.errors import InputError, OptionError, warn
+from geoschema.estimation.api import estimate_each
+from geoschema.estimation.local import estimate_locally
+from geoschema.estimation.points import TooFewSamplesError
+from geoschema.estimation.recipe import Recipe
+from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.samples import Samples
+
+MAX_DOMAINS = 1_000
+
+
+def estimate_batch(
+    samples: Samples, recipe: Recipe, *, cross: bool
+) -> list[tuple[str, ExperimentalVariogram]]:
+    """Each variogram with a label that tells it from the others; "" where one was asked for.
+
+    With `cross`, the samples' first variable is crossed with their last. Otherwise several
+    variables give all their direct and cross variograms.
+    """
+    if samples.domains is None:
+        return _of_variables(samples, recipe, cross)
+    if recipe.domain is not None:
+        raise OptionError("--by names each object's domain; leave --domain out")
+    if (count := len(set(samples.domains.tolist()))) > MAX_DOMAINS:
+        raise InputError(f"--by finds {count:,} domains, and the limit is {MAX_DOMAINS:,}")
+    found = []
+    for domain, part in samples.split().items():
+        named = replace(recipe, name=recipe.name and f"{recipe.name}, {domain}")
+        try:
+            variograms = _of_variables(part, named, cross)
+        except TooFewSamplesError as error:
+            warn(f"{error}; that domain is left out")
+            continue
+        found += [(f"{domain}-{label}" if label else domain, one) for label, one in variograms]
+    if not found:
+        raise InputError("no domain has enough samples; check the column given to --by")
+    return found
+
+
+def _of_variables(
+    samples: Samples, recipe: Recipe, cross: bool
+) -> list[tuple[str, ExperimentalVariogram]]:
+    if cross or len(samples.names) == 1:
+        both = replace(recipe, value=samples.names[0], value2=samples.names[-1])
+        return [("", estimate_locally(samples, both))]
+    each = estimate_each(samples, None, recipe)
+    return [("-".join(dict.fromkeys(pair)), one) for pair, one in each.items()]

@@ -1,0 +1,187 @@
+"""Pooling the pairs of several experimental variograms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from geoschema.errors import InputError, OptionError, warn
+from geoschema.estimation.assemble import filled, sums_record
+from geoschema.estimation.estimators import ESTIMATORS, Estimator
+from geoschema.estimation.job import PairSums
+from geoschema.estimation.summary import Moments
+from geoschema.estimation.terms import Term
+from geoschema.geometry.axes import Floats
+from geoschema.objects.curve import DirectionCurve
+from geoschema.objects.estimate_record import EstimateRecord, SourceRecord
+from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.objects.tables import GEOMETRY
+
+_SETTINGS = ("estimator", "rules", "transform", "cutoff", "category", "surface")
+_UNITS = ("distance_unit", "attribute_unit")
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    label: str
+    variogram: ExperimentalVariogram
+    record: EstimateRecord
+    sources: tuple[SourceRecord, ...]
+    curves: tuple[DirectionCurve, ...]
+    estimator: Estimator
+    moments: Moments
+    terms: Floats
+
+
+def merge(
+    *variograms: ExperimentalVariogram | Iterable[ExperimentalVariogram], name: str | None = None
+) -> ExperimentalVariogram:
+    """One variogram from several, as if their pairs had been pooled.
+
+    They must come from `estimate`, with the same directions, lags, distance and estimator.
+    Pairs between one data set and another are not added. `data_variance` becomes that of all
+    the samples together.
+    """
+    given = [
+        one
+        for item in variograms
+        for one in (item if isinstance(item, Iterable) and not hasattr(item, "name") else [item])
+    ]
+    return merge_labelled([(f"variogram {k + 1}", one) for k, one in enumerate(given)], name=name)
+
+
+def merge_labelled(
+    labelled: Sequence[tuple[str, Any]], *, name: str | None = None
+) -> ExperimentalVariogram:
+    """`merge`, with what messages call each variogram."""
+    if len(labelled) < 2:
+        raise OptionError("merge needs at least two experimental variograms")
+    parts = [_part(*both) for both in labelled]
+    first = parts[0]
+    for other in parts[1:]:
+        for what, ours, theirs in _comparisons(first, other):
+            if ours != theirs:
+                raise InputError(
+                    f"cannot merge: {what} is {ours} in {first.label} but {theirs} in "
+                    f"{other.label}; estimate both with the same setting"
+                )
+    units = {unit: _one_unit(parts, unit) for unit in _UNITS}
+    _warn_of_doubts(parts)
+
+    moments = Moments.pooled([part.moments for part in parts])
+    pooled = [_sums(part, moments) for part in parts]
+    sums = [sum(column[1:], column[0]) for column in zip(*pooled, strict=True)]
+    variograms = [part.variogram for part in parts]
+    tags = {
+        key: text
+        for key, text in (first.variogram.tags or {}).items()
+        if all((other.tags or {}).get(key) == text for other in variograms)
+    }
+    merged = ExperimentalVariogram.from_directions(
+        [filled(*both, first.estimator) for both in zip(first.curves, sums, strict=True)],
+        name=name or " + ".join(variogram.name for variogram in variograms),
+        data_variance=moments.data_variance,
+        variogram_type=first.variogram.variogram_type,
+        tags=tags or None,
+        **{key: _common(variograms, key) for key in ("description", "domain", "attribute")},
+        **units,
+    )
+    records = [part.record for part in parts]
+    return merged.with_record(
+        estimate=first.record.replace(
+            **{key: _common(records, key) for key in ("value", "value2", "dimensions")},
+            sources=[source for part in parts for source in part.sources],
+            coincident_pairs=sum(record.coincident_pairs or 0 for record in records),
+            sums=sums_record(moments.means.tolist(), sums),
+        )
+    )
+
+
+def _part(label: str, variogram: Any) -> _Part:
+    if not isinstance(variogram, ExperimentalVariogram):
+        raise InputError(f"{label} is a {type(variogram).__name__}, not an experimental variogram")
+    record = variogram.record and variogram.record.estimate
+    if not (record and record.estimator and record.sums and record.sources):
+        raise InputError(
+            f"{label} does not record the sums of its pairs, so it cannot be pooled exactly; "
+            "estimate it from its samples with geoschema"
+        )
+    estimator, curves = ESTIMATORS[record.estimator], variogram.directions
+    pairs = np.concatenate([[], *(curve.num_pairs for curve in curves)])
+    values = np.concatenate([[], *(curve.value for curve in curves)])
+    means, count = np.array(record.sums.means), sum(each.rows_used for each in record.sources)
+    lengths = [len(term) for term in record.sums.terms]
+    whole = lengths == [len(pairs)] * estimator.term.width and len(means) in (1, 2) and count > 0
+    terms = np.array(record.sums.terms if whole else []).T
+    if not whole or not np.allclose(estimator.values(terms, pairs), values, 1e-9, 0, True):
+        raise InputError(f"{label} was changed after it was estimated; estimate it again")
+    # Only the covariance between the first and the last variable is known, or used.
+    moments = Moments(count, means, np.full((len(means),) * 2, variogram.data_variance))
+    return _Part(label, variogram, record, record.sources, curves, estimator, moments, terms)
+
+
+def _comparisons(a: _Part, b: _Part) -> Iterator[tuple[str, object, object]]:
+    for setting in _SETTINGS:
+        ours, theirs = (getattr(part.record, setting) for part in (a, b))
+        yield setting, *(("not set" if one is None else one) for one in (ours, theirs))  # type: ignore[misc]
+    yield "distance", a.variogram.distance, b.variogram.distance
+    yield "variogram_type", a.variogram.variogram_type, b.variogram.variogram_type
+    yield "the number of variables", len(a.moments.means), len(b.moments.means)
+    yield "the number of directions", len(a.curves), len(b.curves)
+    for row, (ours, theirs) in enumerate(zip(a.curves, b.curves, strict=True), 1):
+        for column in GEOMETRY:
+            yield f"{column} of direction {row}", getattr(ours, column), getattr(theirs, column)
+        yield f"the number of lags of direction {row}", len(ours.start), len(theirs.start)
+        for column in ("end", "start"):
+            here, there = getattr(ours, column), getattr(theirs, column)
+            for lag in np.flatnonzero(~np.isclose(here, there, rtol=1e-12, atol=0))[:1]:
+                yield f"the {column} of lag {lag + 1} of direction {row}", here[lag], there[lag]
+
+
+def _one_unit(parts: Sequence[_Part], field: str) -> str | None:
+    users = {getattr(part.variogram, field): part.label for part in parts}
+    users.pop(None, None)
+    if len(users) > 1:
+        listed = " but ".join(f"{unit} in {label}" for unit, label in list(users.items())[:2])
+        raise InputError(f"cannot merge: {field} is {listed}; convert the samples to one unit")
+    return next(iter(users), None)
+
+
+def _warn_of_doubts(parts: Sequence[_Part]) -> None:
+    attributes = dict.fromkeys(part.variogram.attribute for part in parts)
+    if len(attributes) > 1:
+        warn(f"merging variables of different names: {', '.join(map(str, attributes))}")
+    files = [source for part in parts for source in part.sources if source.sha256]
+    if repeated := [source for k, source in enumerate(files) if source in files[:k]]:
+        warn(f"the same rows of {repeated[0].file} are merged twice, so their pairs count twice")
+
+
+def _common(owners: Sequence[object], field: str) -> Any:
+    found = {getattr(owner, field) for owner in owners}
+    return found.pop() if len(found) == 1 else None
+
+
+def _sums(part: _Part, pooled: Moments) -> list[PairSums]:
+    """The sums of each direction, with any that were centred now centred on the pooled means."""
+    found, offset = [], 0
+    for curve in part.curves:
+        pairs = curve.num_pairs.astype(float)
+        terms = part.terms[offset : offset + len(pairs)]
+        if part.estimator.term is Term.MOMENTS:
+            dx, dy = (part.moments.means - pooled.means)[[0, -1]]
+            xy, x, y, xx, yy = terms.T
+            terms = np.column_stack(
+                [
+                    xy + dx * y + dy * x + pairs * dx * dy,
+                    x + pairs * dx,
+                    y + pairs * dy,
+                    xx + 2 * dx * x + pairs * dx**2,
+                    yy + 2 * dy * y + pairs * dy**2,
+                ]
+            )
+        found.append(PairSums(curve.num_pairs.astype(np.int64), curve.centroid * pairs, terms))
+        offset += len(pairs)
+    return found
