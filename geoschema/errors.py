@@ -5,10 +5,13 @@ from __future__ import annotations
 import logging
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 LOGGER = logging.getLogger("geoschema")
+_SILENT = ContextVar("silent", default=False)
 
 
 class GeoschemaError(Exception):
@@ -53,15 +56,28 @@ class GeoschemaWarning(UserWarning):
 
 def note(text: str) -> None:
     """Say what was done or chosen: an INFO record of the `geoschema` logger."""
-    LOGGER.info("%s", text)
+    if not _SILENT.get():
+        LOGGER.info("%s", text)
 
 
 def warn(text: str) -> None:
     """Issue a `GeoschemaWarning` that points at the caller's code, not at ours."""
+    if _SILENT.get():
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("geoschema."):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, GeoschemaWarning, stacklevel=level)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Drop the notes and warnings of an inner step, in this thread only."""
+    token = _SILENT.set(True)
+    try:
+        yield
+    finally:
+        _SILENT.reset(token)
 
 
 def printable(text: str) -> str:

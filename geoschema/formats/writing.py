@@ -87,7 +87,7 @@ def check_object_path(path: PathLike) -> None:
     """Refuse, before any work, an output that is not an Evo object's."""
     if _as_path(path).suffix.lower() not in evo.FORMAT.suffixes:
         raise OptionError(
-            f"{path}: end the name in .json or .zip; `geoschema convert` makes other formats from it"
+            f"{path}: end the name in .json or .zip; `geoschema convert` makes the other formats"
         )
 
 

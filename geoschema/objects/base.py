@@ -23,7 +23,7 @@ class EvoObject(Frozen):
 
     @property
     def record(self) -> Extension | None:
-        """How geoschema made this object (`extensions.geoschema`). None for other tools' objects."""
+        """How geoschema made it (`extensions.geoschema`). None for other tools' objects."""
         from geoschema.objects.extension import Extension
 
         found = (self.extensions or {}).get(EXTENSION_KEY)

@@ -165,7 +165,7 @@ class ExperimentalVariogram(EvoObject):
         return measure_of(self.variogram_type)
 
     def to_arrow(self, table: Literal["joined", "directions", "lags"] = "joined") -> pa.Table:
-        """One of the two stored tables, or both joined: a row a lag, with its `direction` number."""
+        """A stored table, or both joined: a row a lag, with its `direction` number."""
         if table != "joined":
             return self._table(table).to_arrow()
         directions = self.directions_table.to_arrow()

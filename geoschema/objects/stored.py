@@ -29,7 +29,7 @@ def _same_column(left: pa.ChunkedArray, right: pa.ChunkedArray) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Blob:
-    """A blob's table, with the bytes that it was read from, so that it is written back as it came."""
+    """A blob's table, with the bytes that it was read from, to be written back as it came."""
 
     table: pa.Table
     packed: bytes | None = None

@@ -80,7 +80,7 @@ class ParquetBlob:
         self.check_limits(allowance)
         with _parquet_faults():
             file = self._file
-            # One long text, repeated through a dictionary, is small in the footer and huge in memory.
+            # A long text that a dictionary repeats is small in the footer, and huge in memory.
             repeated = {
                 column
                 for column, chunk in self._chunks

@@ -160,7 +160,7 @@ def _zip_sources(file: _ZipFileReader, name: str, blobs: PathLike | None) -> lis
 
 @contextmanager
 def open_sources(path: PathLike, blobs: PathLike | None = None) -> Iterator[list[Source]]:
-    """The object in a JSON file, or each one in a zip. `-` is stdin, with blobs sought from here."""
+    """The object in a JSON file, or each one in a zip. `-` is stdin."""
     from_stdin = os.fspath(path) == "-"
     name = "stdin" if from_stdin else os.fspath(path)
     with io.BytesIO() if from_stdin else Path(path).open("rb") as opened:

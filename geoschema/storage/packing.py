@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from geoschema.objects.base import EvoObject
 from geoschema.objects.stored import stored_parts
+from geoschema.storage.limits import BLOB_BYTES, BLOB_ROWS, JSON_BYTES, LimitError, check_size
 
 BLOB_FOLDER = "blobs"
 
@@ -62,8 +63,15 @@ def _zip_bytes(members: Mapping[str, bytes]) -> bytes:
 def object_files(obj: EvoObject, path: Path) -> dict[Path, bytes]:
     """What to write, in order: the blobs and then the JSON, or one zip that holds them."""
     document, blobs = pack_object(obj)
+    text = json_bytes(document)
+    check_size(f"cannot write {path}: its JSON", len(text), JSON_BYTES)
+    tables = [part.content for _, part in stored_parts(obj) if part.blob is not None]
+    if any(table.num_rows > BLOB_ROWS for table in tables):
+        raise LimitError(f"cannot write {path}: a table has over {BLOB_ROWS:,} rows, the limit")
+    size = sum(max(table.nbytes, 8 * table.num_rows * table.num_columns) for table in tables)
+    check_size(f"cannot write {path}: its data", size, BLOB_BYTES)
     members = {f"{BLOB_FOLDER}/{name}": blobs[name] for name in sorted(blobs)}
     if path.suffix.lower() == ".zip":
-        return {path: _zip_bytes({f"{path.stem}.json": json_bytes(document), **members})}
+        return {path: _zip_bytes({f"{path.stem}.json": text, **members})}
     files = {path.parent / name: data for name, data in members.items()}
-    return {**files, path: json_bytes(document)}
+    return {**files, path: text}

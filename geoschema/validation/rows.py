@@ -22,7 +22,7 @@ Mask = NDArray[np.bool_]
 
 
 class Rows:
-    """`rows[column]` is an array with NaN, 0 or "" for null. `whole` marks rows with no bad null."""
+    """`rows[column]` is an array with NaN, 0 or "" for null. `whole` rows have no bad null."""
 
     def __init__(self, name: str, table: pa.Table, findings: Findings) -> None:
         self.name, self._findings = name, findings

@@ -1,0 +1,92 @@
+"""A model's curves, alone or over the experimental ones of a panel."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from geoschema.errors import OptionError
+from geoschema.geometry.axes import Floats, direction_vector
+from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.objects.model import VariogramModel
+from geoschema.plotting.model_curves import default_maxlag, own_curves
+from geoschema.plotting.panel import Drawn, Panel
+from geoschema.plotting.style import Style, plain
+
+POINTS = 400
+DASHES = ("solid", "dashed", "dashdot", "dotted")
+
+Entry = tuple[int, int]
+
+
+def _in_measure(obj: ExperimentalVariogram, gamma: Floats) -> Floats:
+    """The model on the scale of the experimental values: the inverse of what a fit does."""
+    measure = (obj.measure or "variogram").removeprefix("cross-")
+    if measure == "covariance":
+        return obj.data_variance - gamma
+    if obj.measure == "correlogram":
+        return 1 - gamma / obj.data_variance
+    if measure in ("madogram", "correlogram"):
+        raise OptionError(f"a model cannot be drawn over a {obj.measure}; plot them separately")
+    return gamma
+
+
+def _has_axis(drawn: Drawn) -> bool:
+    curve = drawn.curve
+    angled = np.isfinite(curve.azimuth + curve.dip)
+    return bool(curve.direction_type == "directional" and not curve.is_plane and angled)
+
+
+def _along(model: VariogramModel, drawn: Drawn, lags: Floats) -> Floats:
+    if model.distance is not None:
+        return model.gamma(lags)
+    curve, distance = drawn.curve, drawn.obj.distance
+    axis = direction_vector(*((curve.azimuth, curve.dip) if _has_axis(drawn) else (0, 0)))
+    if distance is not None and distance.name not in ("haversine", "custom"):
+        # The lags are in that distance's units, and the model's ranges are plain lengths.
+        axis = axis / distance.between(np.zeros((1, 3)), axis[None])[0]
+    return model.gamma_at(lags[:, None] * axis)
+
+
+def _curves(panel: Panel, model: VariogramModel, lags: Floats) -> list[tuple[str, object, Floats]]:
+    """Label, colour and values. The colour is None where the curve follows no experimental one."""
+    if not panel.curves:
+        return [(label, None, values) for label, values in own_curves(model, lags)]
+    first = panel.curves[0]
+    kind = first.obj.distance.name if first.obj.distance else "euclidean"
+    # A model fitted with an ellipsoidal distance is one curve in that distance.
+    one_curve = model.is_isotropic if kind == "euclidean" else not any(map(_has_axis, panel.curves))
+    if one_curve:
+        return [("", "black", _along(model, first, lags))]
+    followed = [("", x.color, _along(model, x, lags)) for x in panel.curves if _has_axis(x)]
+    return followed or [(label, None, values) for label, values in own_curves(model, lags)]
+
+
+def draw_model(panel: Panel, model: VariogramModel, entry: Entry, style: Style) -> None:
+    reach = style.maxlag or (
+        panel.right if panel.curves else max(panel.right, default_maxlag(model))
+    )
+    # From just above 0, so that the curve starts at the nugget.
+    lags = np.linspace(1e-9, 1, POINTS) * reach
+    name = f"model: {plain(model.name, 30)}"
+    dashes = DASHES[panel.models % len(DASHES)]
+    curves = _curves(panel, model, lags)
+    for axis, color, values in curves:
+        values = values if values.ndim == 1 else values[:, entry[0], entry[1]]
+        if color is None:
+            color, panel.colors_used = style.color_of(panel.colors_used), panel.colors_used + 1
+        panel.ax.plot(
+            lags,
+            _in_measure(panel.curves[0].obj, values) if panel.curves else values,
+            color=color,
+            linestyle=dashes,
+            linewidth=2,
+            alpha=0.75,
+            label=axis or (name if len(curves) == 1 else None),
+            gid="model",
+        )
+    if len(curves) > 1 and not curves[0][0]:
+        panel.ax.plot([], [], color="0.4", linestyle=dashes, linewidth=2, label=name)
+    if not panel.curves:
+        panel.ax.set(xlabel="distance", ylabel="γ")
+    panel.models += 1
+    panel.right = reach

@@ -1,0 +1,64 @@
+"""One pair of axes, which remembers what earlier calls drew on it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from geoschema.objects.curve import DirectionCurve
+from geoschema.objects.experimental import ExperimentalVariogram
+
+MAX_LEGEND_ENTRIES = 20
+
+
+@dataclass
+class Drawn:
+    obj: ExperimentalVariogram
+    curve: DirectionCurve
+    color: Any
+
+
+@dataclass
+class Panel:
+    ax: Axes
+    curves: list[Drawn] = field(default_factory=list)
+    models: int = 0
+    colors_used: int = 0
+    right: float = 0.0
+    variances: set[float] = field(default_factory=set)
+    count_labels: list[Any] = field(default_factory=list)
+
+    @classmethod
+    def on(cls, ax: Axes) -> Panel:
+        panel = vars(ax).get("_geoschema_panel")
+        # No lines means that the axes were cleared since.
+        if panel is None or not ax.lines:
+            panel = vars(ax)["_geoschema_panel"] = cls(ax)
+        return panel
+
+    def finish(self, maxlag: float | None) -> None:
+        """Set the limits and the legend for all that is drawn so far."""
+        ax = self.ax
+        low, high = min(ax.dataLim.y0, 0.0), max(ax.dataLim.y1, 0.0)
+        room = 0.1 * (high - low) or 1.0
+        ax.set_xlim(0, maxlag or self.right or 1.0)
+        ax.set_ylim(low - room * (low < 0), high + room)
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(alpha=0.25, linewidth=0.6)
+        ax.set_axisbelow(True)
+        handles, labels = ax.get_legend_handles_labels()
+        if not labels:
+            return
+        if len(labels) > MAX_LEGEND_ENTRIES:
+            handles, labels = handles[:MAX_LEGEND_ENTRIES], labels[:MAX_LEGEND_ENTRIES]
+            labels[-1] += "\n(more curves are not listed)"
+        # Outside the axes, where it covers no point.
+        side = len(ax.figure.axes) == 1
+        place: dict[str, Any] = (
+            {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+            if side
+            else {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
+        )
+        ax.legend(handles, labels, frameon=False, fontsize=9 if side else 8, **place)

@@ -1,0 +1,124 @@
+"""A variogram surface, as a polar picture."""
+
+from __future__ import annotations
+
+from typing import TypeGuard
+
+import numpy as np
+from matplotlib.patheffects import withStroke
+from matplotlib.projections.polar import PolarAxes
+from matplotlib.ticker import MaxNLocator
+
+from geoschema.errors import FitError, silenced
+from geoschema.geometry.axes import Floats, direction_angles, direction_vector
+from geoschema.objects.curve import direction_label
+from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.objects.model import VariogramModel
+from geoschema.plotting.experimental import distance_title, value_title
+from geoschema.plotting.style import Style, plain
+
+
+def is_surface(obj: object) -> TypeGuard[ExperimentalVariogram]:
+    recipe = isinstance(obj, ExperimentalVariogram) and obj.record and obj.record.estimate
+    return bool(recipe and recipe.surface)
+
+
+def _plane_axes(obj: ExperimentalVariogram) -> tuple[Floats, Floats]:
+    """North or the strike, and a quarter turn clockwise from it, seen from the normal's side."""
+    assert obj.record and obj.record.estimate and obj.record.estimate.surface
+    east, north, up = obj.record.estimate.surface.normal
+    zero = np.array([-north, east, 0.0] if east or north else [0.0, 1.0, 0.0])
+    zero /= np.linalg.norm(zero)
+    return zero, np.cross(zero, [east, north, up])
+
+
+def _draw_range(ax: PolarAxes, turns: Floats, ranges: Floats, style: Style) -> None:
+    edge = [withStroke(linewidth=3.2, foreground="0.2")]
+    ax.plot(
+        turns, ranges, color=style.range_color, lw=1.8, path_effects=edge, gid="range", scaley=False
+    )
+
+
+def draw_model_range(
+    ax: PolarAxes, obj: ExperimentalVariogram, model: VariogramModel, style: Style
+) -> None:
+    """Where each structure's ellipsoid cuts the surface's plane."""
+    turns = np.linspace(0, 2 * np.pi, 361)
+    vectors = np.column_stack([np.cos(turns), np.sin(turns)]) @ np.array(_plane_axes(obj))
+    if obj.distance is not None and obj.distance.name not in ("haversine", "custom"):
+        vectors /= obj.distance.between(np.zeros_like(vectors), vectors)[:, None]
+    for structure in model.structures:
+        _draw_range(ax, turns, 1 / structure.ellipsoid.lengths(vectors), style)
+
+
+def _fitted_ranges(obj: ExperimentalVariogram, shape: str) -> Floats:
+    """The range along each direction, and NaN where nothing can be fitted."""
+    from geoschema.fitting import fit
+
+    ranges = np.full(obj.directions_table.length, np.nan)
+    fields = {"data_variance": obj.data_variance, "variogram_type": obj.variogram_type}
+    failure = None
+    for row, curve in enumerate(obj.directions):
+        alone = ExperimentalVariogram.from_directions([curve], name="", **fields)  # type: ignore[arg-type]
+        try:
+            with silenced():
+                model = fit(alone, shape, anisotropy="none")
+        except FitError as error:
+            failure = error
+            continue
+        ranges[row] = max((max(s.ellipsoid.ranges) for s in model.structures), default=np.nan)
+    if failure is not None and np.isnan(ranges).all():
+        raise failure
+    return ranges
+
+
+def _label_angles(ax: PolarAxes, zero: Floats, quarter: Floats) -> None:
+    level = quarter[2] == 0
+    ax.set_theta_direction(-1)
+    # A section has its strike to the right, so that down is down.
+    ax.set_theta_zero_location("N" if level else "E")
+    if level:
+        turns = range(0, 360, 30)
+        compass = {0: "N", 90: "E", 180: "S", 270: "W"}
+        ax.set_thetagrids(list(turns), [compass.get(turn, f"{turn:03}°") for turn in turns])
+        return
+    axes = (zero, quarter, -zero, -quarter)
+    labels = [direction_label(*direction_angles(np.round(axis, 9))) for axis in axes]
+    _, texts = ax.set_thetagrids([0, 90, 180, 270], labels)
+    texts[0].set_horizontalalignment("left")
+    texts[2].set_horizontalalignment("right")
+
+
+def draw_surface(ax: PolarAxes, obj: ExperimentalVariogram, style: Style) -> None:
+    curves = obj.directions
+    axes = np.array([direction_vector(curve.azimuth, curve.dip) for curve in curves])
+    zero, quarter = _plane_axes(obj)
+    turns = np.arctan2(axes @ quarter, axes @ zero)
+    turns = np.where(turns < -1e-9, turns + 2 * np.pi, turns)
+    values = np.array([np.where(c.num_pairs > 0, c.value, np.nan) for c in curves])
+    # A pair has no sense of direction, so the second half turn repeats the first.
+    around = np.concatenate([turns, turns + np.pi, turns[:1] + 2 * np.pi])
+    sides = around - np.pi / len(curves) / 2
+    first = curves[0]
+    rings = np.concatenate(
+        [first.start[:1], (first.end[:-1] + first.start[1:]) / 2, first.end[-1:]]
+    )
+    # Cells are drawn with straight sides, so wide sectors are split to look round.
+    split = max(1, 90 // len(curves))
+    sides = np.interp(np.arange((len(sides) - 1) * split + 1) / split, range(len(sides)), sides)
+    cells = np.ma.masked_invalid(np.repeat(np.concatenate([values, values]), split, axis=0).T)
+    mesh = ax.pcolormesh(sides, rings, cells, cmap=style.colormap, rasterized=True)
+    ax.figure.colorbar(mesh, ax=ax, label=value_title(obj), shrink=0.75, pad=0.06)
+    if style.range_model is not None:
+        ranges = _fitted_ranges(obj, style.range_model)
+        _draw_range(ax, around, np.concatenate([ranges, ranges, ranges[:1]]), style)
+    _label_angles(ax, zero, quarter)
+    ax.set_ylim(0, style.maxlag or rings[-1])
+    ax.yaxis.set_major_locator(MaxNLocator(4, prune="both"))
+    ax.set_rlabel_position(15)
+    ax.grid(alpha=0.35, linewidth=0.6)
+    for text in ax.get_yticklabels():
+        text.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
+    curve_note = f"; line: {plain(style.range_model)} range" if style.range_model else ""
+    ax.set_xlabel(f"radius: {distance_title(obj)}{curve_note}")
+    ax.set_title(plain(obj.name))
