@@ -139,6 +139,10 @@ class Ellipsoid:
         relative = self.transform @ (other.axes.T * other.ranges)
         return bool(np.abs(np.linalg.svd(relative, compute_uv=False) - 1).max() <= tolerance)
 
+    def similar_to(self, other: Ellipsoid) -> bool:
+        """Whether the two differ in size alone."""
+        return self.scaled(max(other.ranges) / max(self.ranges)).matches(other, tolerance=1e-10)
+
 
 def _three_ranges(ranges: ArrayLike) -> tuple[float, float, float]:
     try:

@@ -13,6 +13,10 @@ from geoschema.objects.structure import Structure
 if TYPE_CHECKING:
     from geoschema.objects.model import VariogramModel
 
+NOT_ON_SPHERE = (
+    "is not valid with haversine distance; use spherical, exponential or a Matérn order up to 0.5"
+)
+
 
 def numbered(structures: Sequence[Structure]) -> Iterator[tuple[str, Structure]]:
     """Each structure with the name that messages give it."""
@@ -43,16 +47,13 @@ def faults(model: VariogramModel) -> Iterator[str]:
     if model.distance is None:
         return
     for label, structure in numbered(model.structures):
-        parameter = next(iter(structure.parameters.values()), math.nan)
-        limit = SHAPES[structure.shape].max_range_on_sphere(parameter)
+        shape = SHAPES[structure.shape]
+        longest = shape.max_range_on_sphere * math.pi * model.distance.radius
         if not structure.ellipsoid.is_sphere:
             yield f"{label} is anisotropic, which haversine distance does not allow"
-        elif limit == 0:
-            yield (
-                f"{label} is not valid with haversine distance; "
-                "use spherical, exponential or a Matérn order up to 0.5"
-            )
-        elif structure.ellipsoid.ranges[0] > limit * math.pi * model.distance.radius:
+        elif not shape.valid_on_sphere(next(iter(structure.parameters.values()), None)):
+            yield f"{label} {NOT_ON_SPHERE}"
+        elif structure.ellipsoid.ranges[0] > longest:
             yield f"{label} is valid on a sphere only with a range up to half its circumference"
 
 

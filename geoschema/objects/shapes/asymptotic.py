@@ -28,7 +28,7 @@ EXPONENTIAL = Shape(
     _exponential,
     in_evo=True,
     range_per_scale=3.0,
-    max_range_on_sphere=lambda _: math.inf,
+    max_range_on_sphere=math.inf,
 )
 GAUSSIAN = Shape("gaussian", _gaussian, in_evo=True, range_per_scale=math.sqrt(3))
 SINEHOLE = Shape("sinehole", _sinehole, max_dimension=3)

@@ -32,10 +32,8 @@ def _circular(t: Floats, _: float) -> Floats:
 
 
 SPHERICAL = Shape(
-    "spherical", _spherical, in_evo=True, max_dimension=3, max_range_on_sphere=lambda _: math.inf
+    "spherical", _spherical, in_evo=True, max_dimension=3, max_range_on_sphere=math.inf
 )
-CUBIC = Shape("cubic", _cubic, in_evo=True, max_dimension=3, max_range_on_sphere=lambda _: 1.0)
-PENTASPHERICAL = Shape(
-    "pentaspherical", _pentaspherical, max_dimension=5, max_range_on_sphere=lambda _: 1.0
-)
+CUBIC = Shape("cubic", _cubic, in_evo=True, max_dimension=3, max_range_on_sphere=1.0)
+PENTASPHERICAL = Shape("pentaspherical", _pentaspherical, max_dimension=5, max_range_on_sphere=1.0)
 CIRCULAR = Shape("circular", _circular, max_dimension=2)

@@ -47,7 +47,9 @@ def _gaussian_mixture(s: Floats, order: float) -> Floats:
 MATERN = Shape(
     "matern",
     _matern,
-    parameter=Parameter("order", default=1.0, limits=(0.0, 100.0), searched=(0.1, 50.0)),
+    parameter=Parameter(
+        "order", default=1.0, limits=(0.0, 100.0), searched=(0.1, 50.0), max_on_sphere=0.5
+    ),
     range_per_scale=3.0,
-    max_range_on_sphere=lambda order: math.inf if order <= 0.5 else 0.0,
+    max_range_on_sphere=math.inf,
 )

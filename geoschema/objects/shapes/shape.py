@@ -20,13 +20,14 @@ class Parameter:
     choices: tuple[int, ...] = ()
     limits: tuple[float, float] = (0.0, math.inf)
     searched: tuple[float, float] = (0.0, math.inf)  # The part of `limits` that a fit covers.
+    max_on_sphere: float = math.inf
 
 
 @dataclass(frozen=True)
 class Shape:
     """A variogram of unit contribution, as a function of the lag t in practical ranges.
 
-    The callables take the value of the shape's parameter, NaN for a shape without one.
+    `curve` also takes the value of the shape's parameter, NaN for a shape without one.
     """
 
     name: str
@@ -40,7 +41,12 @@ class Shape:
     # The practical range of the curve that older GeoStats.jl writes with a scale of 1.
     range_per_scale: float = 1.0
     # The longest range, in half circumferences, that is valid with great-circle distance.
-    max_range_on_sphere: Callable[[float], float] = lambda _: 0.0
+    max_range_on_sphere: float = 0.0
+
+    def valid_on_sphere(self, parameter: float | None) -> bool:
+        """Whether some range is valid with great-circle distance, at this or any parameter."""
+        too_high = self.parameter and parameter and parameter > self.parameter.max_on_sphere
+        return self.max_range_on_sphere > 0 and not too_high
 
     def checked(self, given: object) -> float:
         """A value of the shape's parameter as a float, or an error that says what is allowed."""

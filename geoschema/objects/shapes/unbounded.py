@@ -4,13 +4,13 @@ import math
 
 from geoschema.objects.shapes.shape import Parameter, Shape
 
-LINEAR = Shape(
-    "linear", lambda t, _: t, in_evo=True, bounded=False, max_range_on_sphere=lambda _: math.inf
-)
+LINEAR = Shape("linear", lambda t, _: t, in_evo=True, bounded=False, max_range_on_sphere=math.inf)
 POWER = Shape(
     "power",
     lambda t, exponent: t**exponent,
     bounded=False,
-    parameter=Parameter("exponent", default=1.0, limits=(0.0, 2.0), searched=(0.01, 1.99)),
-    max_range_on_sphere=lambda exponent: math.inf if exponent <= 1 else 0.0,
+    parameter=Parameter(
+        "exponent", default=1.0, limits=(0.0, 2.0), searched=(0.01, 1.99), max_on_sphere=1.0
+    ),
+    max_range_on_sphere=math.inf,
 )

@@ -1,0 +1,191 @@
+"""The nearest model to a given one, among those that a more limited program can hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from geoschema.errors import ConversionError, OptionError
+from geoschema.fitting import outcome, selection
+from geoschema.fitting.descent import descend
+from geoschema.fitting.layout import FULL, Layout
+from geoschema.fitting.observations import Observations
+from geoschema.fitting.problem import Nest, Problem, Sharing
+from geoschema.fitting.search import Search, lowest
+from geoschema.fitting.terms import MAX_STRUCTURES, Limits, Term, parse_term
+from geoschema.geometry.axes import Floats
+from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.objects.base import EXTENSION_KEY
+from geoschema.objects.model import VariogramModel
+from geoschema.objects.shapes import SHAPES
+from geoschema.objects.structure import Structure
+
+# Lags run to this many times the longest range in their direction.
+REACH = 3.0
+# Another structure must cut the largest error to this share, unless it is this small already.
+_WORTHWHILE, _NEGLIGIBLE = 0.75, 1e-3
+_REWEIGHTINGS = 8
+
+
+def approximate(
+    model: VariogramModel,
+    *,
+    shapes: Iterable[str],
+    max_structures: int = MAX_STRUCTURES,
+    shared_anisotropy: bool = False,
+    isotropic: bool = False,
+) -> tuple[VariogramModel, float]:
+    """The nearest model within the limits, and its largest error as a share of the sill.
+
+    With `shared_anisotropy` the ellipsoids differ only in size. The nugget is kept, and so are
+    the structures that need no change. The error is sought in all directions, at lags up to three
+    times the longest range. A model that is within the limits comes back as it is.
+    """
+    asked = [parse_term(name) for name in shapes]
+    if not asked or max_structures < 1:
+        raise OptionError("an approximation needs at least one shape and one structure")
+    names = {term.shape.name for term in asked}
+    geometry_fits = len(model.structures) <= max_structures and (
+        model.is_isotropic or not (isotropic or (shared_anisotropy and not _similar(model)))
+    )
+    if geometry_fits and all(structure.shape in names for structure in model.structures):
+        return model, 0.0
+    if not isinstance(model.sill, float) or model.distance is not None:
+        raise ConversionError("only a model of one variable and Euclidean distance is approximated")
+    terms = _candidates(asked, model)
+    if geometry_fits:
+        structures = _one_by_one(model.structures, terms, names, max_structures)
+    else:
+        sharing: Sharing = "ellipsoid" if shared_anisotropy else "nothing"
+        layout = Layout() if isotropic else FULL
+        structures = _all_at_once(model.structures, terms, max_structures, layout, sharing)
+    others = {k: v for k, v in (model.extensions or {}).items() if k != EXTENSION_KEY}
+    kept = (
+        "name",
+        "description",
+        "tags",
+        "attribute",
+        "domain",
+        "modelling_space",
+        "data_variance",
+    )
+    nearest = VariogramModel.from_structures(
+        structures,
+        nugget=model.nugget,
+        extensions=others or None,
+        **{name: getattr(model, name) for name in kept},
+    )
+    return nearest, _largest_error(model.structures, structures) / model.sill
+
+
+def _similar(model: VariogramModel) -> bool:
+    first, *others = (structure.ellipsoid for structure in model.structures)
+    return all(first.similar_to(other) for other in others)
+
+
+def _candidates(asked: Sequence[Term], model: VariogramModel) -> list[Term]:
+    """The shapes worth trying: undisputed, valid in 3-D, and with a sill if the model has one."""
+    dimensions = min(3, *(SHAPES[structure.shape].max_dimension for structure in model.structures))
+    terms = [term for term in asked if term.shape.max_dimension >= dimensions] or list(asked)
+    terms = [term for term in terms if not term.shape.disputed] or terms
+    terms = [term for term in terms if term.shape.bounded or not model.bounded] or terms
+    return [variant for term in terms for variant in term.variants]
+
+
+def _directions(count: int) -> Floats:
+    """Unit vectors spread evenly over the upper half of a sphere, after the three axes."""
+    up, turn = (np.arange(count) + 0.5) / max(count, 1), np.arange(count) * np.pi * (3 - 5**0.5)
+    level = np.sqrt(1 - up**2)
+    return np.vstack([np.eye(3), np.column_stack([level * np.cos(turn), level * np.sin(turn), up])])
+
+
+def _lag_vectors(structures: Sequence[Structure], directions: int, lags: int) -> Floats:
+    """Lags spread over each structure's own ellipsoid, closest where its curve bends most."""
+    ellipsoids = [structure.ellipsoid for structure in structures]
+    spread = _directions(directions) if directions else np.eye(3)[:1]
+    steps = REACH * np.linspace(0, 1, lags + 1)[1:, None, None] ** 2
+    return np.vstack([(steps * spread * e.ranges).reshape(-1, 3) @ e.axes for e in ellipsoids])
+
+
+def _values(structures: Sequence[Structure], vectors: Floats) -> Floats:
+    return VariogramModel.from_structures(structures).gamma_at(vectors)
+
+
+def _largest_error(given: Sequence[Structure], nearest: Sequence[Structure]) -> float:
+    vectors = _lag_vectors([*given, *nearest], 300, 150)
+    reached = np.min([structure.ellipsoid.lengths(vectors) for structure in given], axis=0)
+    if not all(structure.bounded for structure in [*given, *nearest]):
+        vectors = vectors[reached <= REACH * (1 + 1e-9)]
+    return float(np.abs(_values(given, vectors) - _values(nearest, vectors)).max())
+
+
+def _one_by_one(
+    structures: Sequence[Structure], terms: Sequence[Term], names: set[str], room: int
+) -> list[Structure]:
+    """Replace each structure of a foreign shape by a few on its own ellipsoid."""
+    spare = room - len(structures)
+    foreign = [structure for structure in structures if structure.shape not in names]
+    replaced = []
+    for structure in structures:
+        if structure.shape in names:
+            replaced.append(structure)
+            continue
+        unit = structure.with_ellipsoid(Ellipsoid(1.0))
+        parts = _all_at_once([unit], terms, 1 + spare // len(foreign), Layout(), "nothing")
+        spare -= len(parts) - 1
+        foreign.pop()
+        replaced += [
+            p.with_ellipsoid(structure.ellipsoid.scaled(p.ellipsoid.ranges[0])) for p in parts
+        ]
+    return replaced
+
+
+def _all_at_once(
+    structures: Sequence[Structure],
+    terms: Sequence[Term],
+    room: int,
+    layout: Layout,
+    sharing: Sharing,
+) -> list[Structure]:
+    spheres = all(structure.ellipsoid.is_sphere for structure in structures)
+    vectors = _lag_vectors(structures, *((0, 100) if spheres else (13, 14)))
+    distances = np.linalg.norm(vectors, axis=1)
+    found = Observations.of(
+        distances, _values(structures, vectors), direction=vectors / distances[:, None]
+    )
+    # Holding the sill keeps the error bounded beyond the last lag too.
+    sill = float(np.sum([structure.contribution for structure in structures]))
+    bounded = all(s.bounded for s in structures) and all(term.shape.bounded for term in terms)
+    held = Limits(sill, sill) if bounded else Limits()
+    problem = Problem(
+        found, np.ones(len(found)), Layout() if spheres else layout, Limits(0, 0), held
+    )
+    search = Search(problem)
+    level = [search.best((term,), sharing) for term in terms]
+    error, best = _least_worst(problem, lowest(level))
+    for _ in range(1, min(room, MAX_STRUCTURES)):
+        if error < _NEGLIGIBLE * sill:
+            break
+        level = selection.grown(search, level, terms, [sharing])
+        larger_error, larger = _least_worst(problem, lowest(level))
+        if larger_error > _WORTHWHILE * error:
+            break
+        error, best = larger_error, larger
+    return best
+
+
+def _least_worst(problem: Problem, nest: Nest) -> tuple[float, list[Structure]]:
+    """From least squares towards the least largest error, by Lawson's reweighting."""
+    weights, tried = np.ones(len(problem.found)), []
+    for _ in range(_REWEIGHTINGS):
+        misfit = np.abs(problem.gammas(nest)[:, 0, 0] - problem.found.value)
+        tried.append((float(misfit.max()), problem, nest))
+        if misfit.max() < 1e-9 * problem.found.value.max():
+            break
+        weights = weights * (misfit / misfit.max() + 0.1)
+        problem = problem.reweighted(weights)
+        nest = descend(problem, nest, rough=True)
+    error, problem, nest = min(tried, key=lambda entry: entry[0])
+    nest = selection.without_idle(problem, problem.scored(nest))
+    return error, outcome.structures(problem, nest, outcome.ellipsoids(nest))[1]

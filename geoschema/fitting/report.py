@@ -1,0 +1,107 @@
+"""What a fit says about itself: its record, and the numbers that deserve doubt."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from geoschema.fitting.descent import parameter_count
+from geoschema.fitting.outcome import AT_BOUND
+from geoschema.fitting.problem import LONGEST, Nest, Part, Problem
+from geoschema.fitting.request import Request
+from geoschema.fitting.selection import criterion
+from geoschema.fitting.sources import Source
+from geoschema.fitting.terms import Limits
+from geoschema.objects.fit_record import CandidateRecord, FitRecord, WeightsName
+
+RUNNERS_UP = 5
+# A range this many times the last lag is an extrapolation.
+_FAR = 2.0
+
+
+def _label(nest: Nest) -> str:
+    names = "+".join(sorted(map(str, nest.terms))) or "nugget"
+    separate = nest.sharing == "nothing" and len(nest.parts) > 1
+    return names + ", separate rotations" * separate
+
+
+def runners_up(problem: Problem, chosen: Nest, tried: Sequence[Nest]) -> list[Nest]:
+    """The best of each other nest that was tried, those with the lowest criterion first."""
+    others: dict[str, Nest] = {}
+    for nest in sorted(tried, key=lambda nest: criterion(problem, nest)):
+        others.setdefault(_label(nest), nest)
+    others.pop(_label(chosen), None)
+    return list(others.values())[:RUNNERS_UP]
+
+
+def record(
+    request: Request, source: Source, weights: WeightsName, problem: Problem, nests: Sequence[Nest]
+) -> FitRecord:
+    """The record of the first of `nests`; the rest are its runners-up."""
+    chosen, *others = nests
+    return FitRecord(
+        model=request.model,
+        weights=weights,
+        anisotropy=problem.layout.anisotropy,
+        error=chosen.error * problem.error_unit,
+        relative_error=math.sqrt(chosen.error),
+        lags=len(problem.found),
+        parameters=parameter_count(problem, chosen),
+        rows=tuple(sorted(set(problem.found.row.tolist()))),
+        measure=source.measure,
+        transform=source.recipe.transform,
+        distance=None if source.distance.order == 2 else source.recipe.distance,
+        constraints=request.constraints or None,
+        runners_up=tuple(
+            CandidateRecord(
+                model=_label(nest),
+                error=nest.error * problem.error_unit,
+                parameters=parameter_count(problem, nest),
+            )
+            for nest in others
+        ),
+        undetermined=problem.layout.undetermined,
+        cautions=tuple(_cautions(problem, chosen)),
+    )
+
+
+def _reached(name: str, value: float, limits: Limits) -> Iterator[str]:
+    for side, bound in {"lower": limits.low, "upper": limits.high}.items():
+        if not limits.fixed and bound > 0 and math.isclose(value, bound, rel_tol=AT_BOUND):
+            yield f"{name} is at its {side} bound, {bound:.4g}"
+
+
+def _cautions(problem: Problem, nest: Nest) -> Iterator[str]:
+    coefficients = problem.coefficients(nest)
+    if isinstance(problem.nugget, Limits) and coefficients[0].size == 1:
+        yield from _reached("the nugget", coefficients[0].item(), problem.nugget)
+        yield from _reached("the sill", coefficients.sum(), problem.sill)
+    for number, part in enumerate(nest.parts, start=1):
+        label = f"structure {number} ({part.term.shape.name})"
+        if part.term.fits_parameter and (own := part.term.shape.parameter):
+            yield from _reached(f"the {own.name} of {label}", part.parameter, part.term.searched)
+        if part.term.shape.bounded:
+            yield from dict.fromkeys(_range_cautions(problem, part, label))
+    if nest.parts and problem.fits_nugget:
+        flat = problem.scored(Nest((), nest.sharing))
+        if criterion(problem, flat) < criterion(problem, nest):
+            yield "a pure nugget fits about as well: the lags show little spatial structure"
+
+
+def _range_cautions(problem: Problem, part: Part, label: str) -> Iterator[str]:
+    for axis, (length, limits) in enumerate(zip(part.ranges, part.term.ranges, strict=True)):
+        if limits.fixed or axis in problem.layout.repeats:
+            continue
+        yield from _reached(f"a range of {label}", length, limits)
+        if length > _FAR * problem.farthest:
+            at_end = math.isclose(length, LONGEST * problem.farthest, rel_tol=1e-3)
+            yield (
+                f"{label} has a range of {length:.4g}, far beyond the last lag "
+                f"({problem.farthest:.4g}){' and at the bound of the search' * at_end}; "
+                "the lags do not show where it levels off"
+            )
+        elif length < problem.nearest:
+            yield (
+                f"{label} has a range of {length:.4g}, short of the first lag "
+                f"({problem.nearest:.4g}); the lags cannot tell it from a nugget"
+            )

@@ -1,0 +1,90 @@
+"""From a request and lags to a problem: which rows count, how much, and what is left free."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from geoschema.errors import FitError, OptionError, note, warn
+from geoschema.fitting import selection
+from geoschema.fitting.layout import Layout, choose_layout
+from geoschema.fitting.observations import Observations
+from geoschema.fitting.problem import Problem
+from geoschema.fitting.request import Request
+from geoschema.fitting.terms import Limits, parse_term
+from geoschema.fitting.weights import DEFAULT, WeightFunction, weigh, weight_function
+from geoschema.geometry.axes import Floats
+
+# Shapes that rise straight from the origin. A flat start would pass a steep rise off as nugget.
+_DOWNHOLE_SHAPES = ("spherical", "exponential")
+
+
+def pose(request: Request, found: Observations, function: WeightFunction) -> Problem:
+    nugget = _downhole_nugget(found) if request.nugget is None else request.nugget
+    if isinstance(nugget, Limits):
+        _check_room(request, nugget)
+    weights = weigh(function, found)
+    counts = weights > 0
+    axes = request.rotation.axes if request.rotation else None
+    layout = choose_layout(found.direction[counts & found.oriented], request.anisotropy, axes)
+    asked = request.anisotropy or ("ranges" if request.rotation else layout.anisotropy)
+    for text in layout.undetermined:
+        (note if asked == layout.anisotropy else warn)(f"undetermined {text}")
+    if layout.anisotropy != "none":
+        rows = found.oriented
+        reason = "omnidirectional, plane and downhole rows have no direction"
+    else:
+        rows = ~found.downhole | found.downhole[counts].all()
+        reason = "the downhole row serves only for the nugget (nugget 'downhole')"
+    if (counts & ~rows).any():
+        note(f"{(counts & ~rows).sum()} lags are left out: {reason}")
+    used = _complete(found, counts & rows)
+    problem = Problem(used, weigh(function, used), layout, nugget, request.sill)
+    if any((np.diff(problem.bounds(term), axis=0) < 0).any() for term in request.terms):
+        raise FitError("the directions cannot tell apart axes that were given different ranges")
+    return problem
+
+
+def _complete(found: Observations, kept: np.ndarray) -> Observations:
+    """The kept lags, which must still hold something of every variable and pair of them."""
+    used, size = found.where(kept), found.variable_count
+    if len(set(zip(used.first, used.second, strict=True))) < size * (size + 1) // 2:
+        raise FitError("the variograms of a joint fit must have the same kinds of direction")
+    own = used.first == used.second
+    if len(set(used.first[own & (used.value > 0)])) < size:
+        raise FitError("the rows to fit are nowhere above 0; are the values constant along them?")
+    return used
+
+
+def _check_room(request: Request, nugget: Limits) -> None:
+    sill = request.sill
+    if nugget.low > sill.high or (nugget.low == sill.high and request.terms):
+        raise OptionError(
+            f"the sill {sill.high:g} is the total, so it must be above the nugget {nugget.low:g}"
+        )
+    if not request.terms and nugget.high < sill.low:
+        raise OptionError("the sill of a pure nugget is its nugget; limit only one of them")
+
+
+def _downhole_nugget(found: Observations) -> Limits | Floats:
+    """Where the downhole lags meet zero distance, by a fit of their own."""
+    if not found.downhole.any():
+        raise FitError(
+            "there is no downhole row with pairs to take the nugget from; "
+            "estimate with --downhole, or give the nugget as a number"
+        )
+    lags = _complete(found, found.downhole)
+    # A structure that ends before the second lag could not be told from a nugget.
+    shortest = Limits(low=float(np.unique(lags.distance)[:2].max()))
+    terms = [replace(parse_term(name), ranges=(shortest,) * 3) for name in _DOWNHOLE_SHAPES]
+    problem = Problem(lags, weigh(weight_function(DEFAULT), lags), Layout())
+    try:
+        nest = selection.automatic(problem, terms, ["rotation"], max_structures=2)[0]
+    except FitError:
+        raise FitError("the downhole row has too few lags with pairs to give a nugget") from None
+    nugget: Floats = problem.coefficients(nest)[0]
+    if nugget.size > 1:
+        return nugget
+    note(f"the downhole row gives a nugget of {nugget.item():.4g}")
+    return Limits(nugget.item(), nugget.item())
