@@ -28,6 +28,7 @@ class Capability:
     single_structure: bool = False
     # Each structure has its "own" anisotropy, all have one "shared", or there is "none".
     anisotropy: Literal["own", "shared", "none"] = "own"
+    isotropic_shapes: Collection[str] = ()
     nugget_alone: bool = True
     matrices: bool = False
     haversine: bool = False
@@ -71,6 +72,8 @@ def _curve_obstacles(model: VariogramModel, target: Capability) -> Iterator[str]
             yield f"{label}: it takes one structure only"
         if target.anisotropy == "none" and not structure.ellipsoid.is_sphere:
             yield f"{label}: it has no anisotropy"
+        if structure.shape in target.isotropic_shapes and not structure.ellipsoid.is_sphere:
+            yield f"{label}: it has that shape only without anisotropy"
         if target.anisotropy == "shared" and not _similar(structure, model.structures[0]):
             yield f"{label}: its axes and range ratios must be those of structure 1"
 
@@ -84,10 +87,11 @@ def _similar(first: Structure, second: Structure) -> bool:
 def _nearest(model: VariogramModel, target: Capability) -> VariogramModel:
     from geoschema.fitting import approximate
 
-    # A fit does not know the target's limits on a parameter, so it gets no such shape.
+    # A fit does not know of a target's limits on one shape, so it gets no such shape.
+    limited = {*target.limits, *target.isotropic_shapes}
     nearest, error = approximate(
         model,
-        shapes=[shape for shape in target.shapes if shape not in target.limits],
+        shapes=[shape for shape in target.shapes if shape not in limited],
         max_structures=1 if target.single_structure else _MOST_FITTED,
         shared_anisotropy=target.anisotropy == "shared",
         isotropic=target.anisotropy == "none",

@@ -14,6 +14,10 @@ from geoschema.validation.lookalikes import describe
 
 # In the order in which they are asked to recognise a file: the least particular comes last.
 MODULES = [
+    "sgems",
+    "gslib_model",
+    "gstat_model",
+    "geostats_jl",
     "evo",
 ]
 HEAD_BYTES = 2**16

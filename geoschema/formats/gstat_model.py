@@ -1,0 +1,176 @@
+"""R gstat's variogramModel: its CSV both ways, and a script that builds it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from geoschema.errors import InputError
+from geoschema.formats.capability import Capability, holdable
+from geoschema.formats.counterparts import (
+    Counterpart,
+    Foreign,
+    Vocabulary,
+    at,
+    bessel_length,
+    contributes,
+    imported,
+    per_unit_length,
+)
+from geoschema.formats.interface import Format
+from geoschema.formats.model_text import decoded, encoded, title
+from geoschema.formats.rotations import gslib_angles, gslib_ellipsoid
+from geoschema.objects.model import VariogramModel
+from geoschema.objects.structure import Structure
+from geoschema.samples import read_table
+
+_VOCABULARY = Vocabulary(
+    Counterpart("Sph", "spherical"),
+    Counterpart("Exp", "exponential", 1 / 3),
+    Counterpart("Gau", "gaussian", 3**-0.5),
+    Counterpart("Mat", "matern", bessel_length),
+    Counterpart("Ste", "matern", 2**0.5 / 3),
+    Counterpart("Cir", "circular"),
+    Counterpart("Pen", "pentaspherical"),
+    Counterpart("Wav", "sinehole"),
+    Counterpart("Hol", "sinehole", 1 / np.pi),
+    Counterpart("Lin", "linear", only_at=1.0),
+    Counterpart("Pow", "linear", only_at=1.0),
+    Counterpart("Pow", "power"),
+    Counterpart("Exc", "exponential", 1 / 3, only_at=1.0),
+    Counterpart("Exc", "gaussian", 3**-0.5, only_at=2.0),
+)
+CAPABILITY = Capability("gstat", _VOCABULARY.shapes)
+
+
+class Row(NamedTuple):
+    """A row of a variogramModel, with gstat's defaults."""
+
+    model: str
+    psill: float
+    range: float
+    kappa: float = 0.5
+    ang1: float = 0.0
+    ang2: float = 0.0
+    ang3: float = 0.0
+    anis1: float = 1.0
+    anis2: float = 1.0
+
+
+def recognise(head: bytes) -> bool:
+    lines = decoded(head).lower().split("\n", 20)[:20]
+    return any({"model", "psill"} <= set(re.split(r"\W+", line)) for line in lines)
+
+
+def read(
+    path: Path,
+    *,
+    sheet: str | None = None,
+    header_line: int | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> list[VariogramModel]:
+    if path.suffix.lower() == ".r":
+        raise InputError(f"{path}: an R script is not read; save its model with write.csv")
+    table = read_table(
+        path,
+        sheet=sheet,
+        header_line=header_line,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    codes = [str(code).strip().title() for code in table.texts(table.find("model"))]
+    # R prints a model without the columns that do not matter to it.
+    names = ["psill", "range"]
+    if {"Mat", "Ste", "Exc"} & set(codes):
+        names.append("kappa")
+    if any(map(table.has, Row._fields[4:])):
+        names += Row._fields[4:]
+    columns = {name: table.numbers(table.find(name)) for name in names}
+    nugget, structures = 0.0, []
+    for index, code in enumerate(codes):
+        cells = {name: float(column[index]) for name, column in columns.items()}
+        row = _checked(table.place(index), Row(code, **cells))
+        if code == "Nug":
+            nugget += row.psill
+        elif contributes(table.place(index), row.psill):
+            structures.append(_structure(table.place(index), row))
+    return [imported(str(path), structures, nugget, name=path.stem)]
+
+
+def _checked(place: str, row: Row) -> Row:
+    for name in Row._fields[1:]:
+        if not np.isfinite(getattr(row, name)):
+            raise InputError(f"{place}: expected a finite number for {name}")
+    if row.psill < 0:
+        raise InputError(f"{place}: expected a psill of 0 or more, found {row.psill:g}")
+    return row
+
+
+def _structure(place: str, row: Row) -> Structure:
+    if row.model == "Lin" and row.range != 0:
+        raise InputError(
+            f"{place}: Lin with a range levels off, and geoschema has no such shape; "
+            "expected range 0, the unbounded line"
+        )
+    if row.model == "Err":
+        raise InputError(
+            f"{place}: geoschema has no measurement error; count it as Nug, or drop it"
+        )
+    length, parameter = {"Lin": (1.0, 1.0), "Pow": (1.0, row.range)}.get(
+        row.model, (row.range, row.kappa)
+    )
+    with at(place):
+        ranges = [length, length * row.anis1, length * row.anis2]
+        ellipsoid = gslib_ellipsoid(place, ranges, [row.ang1, row.ang2, row.ang3])
+        return _VOCABULARY.ours(Foreign(row.model, row.psill, ellipsoid, parameter))
+
+
+def write(model: VariogramModel, path: Path, *, approximate: bool = False) -> dict[Path, bytes]:
+    """An R script where the path ends in `.R`, and otherwise the CSV."""
+    model = holdable(model, CAPABILITY, approximate=approximate)
+    rows = list(_rows(model))
+    if path.suffix.lower() == ".r":
+        return {path: encoded([f"# {title(model)}", "library(gstat)", *_calls(rows), "model"])}
+    header = ",".join(f'"{name}"' for name in Row._fields)
+    cells = [",".join([f'"{row.model}"', *(f"{cell:.15g}" for cell in row[1:])]) for row in rows]
+    return {path: encoded([header, *cells])}
+
+
+def _rows(model: VariogramModel) -> Iterator[Row]:
+    assert isinstance(model.nugget, float)
+    if model.nugget or not model.structures:
+        yield Row("Nug", model.nugget, 0.0, kappa=0.0)
+    for structure in model.structures:
+        # gstat takes no ratio above 1 and no negative angle.
+        part = _VOCABULARY.theirs(structure.with_ellipsoid(structure.ellipsoid.descending()))
+        major, semi_major, minor = part.ellipsoid.ranges
+        length, kappa = major, part.parameter or Row._field_defaults["kappa"]
+        if not structure.bounded:
+            length, kappa = 0.0 if part.code == "Lin" else kappa, Row._field_defaults["kappa"]
+            part = per_unit_length(part)
+        ang1, ang2, ang3 = (angle % 360 for angle in gslib_angles(part.ellipsoid))
+        ratios = semi_major / major, minor / major
+        yield Row(part.code, part.contribution, length, kappa, ang1, ang2, ang3, *ratios)
+
+
+def _calls(rows: list[Row]) -> Iterator[str]:
+    for index, row in enumerate(rows):
+        arguments = [f"psill = {row.psill:.15g}", f'model = "{row.model}"']
+        arguments += [f"range = {row.range:.15g}", f"kappa = {row.kappa:.15g}"]
+        if (row.anis1, row.anis2) != (1, 1):
+            arguments.append(f"anis = c({', '.join(f'{cell:.15g}' for cell in row[4:])})")
+        if index:
+            arguments.append("add.to = model")
+        yield f"model <- vgm({', '.join(arguments)})"
+
+
+FORMAT = Format(
+    "gstat", (VariogramModel,), suffixes=(".r",), recognise=recognise, read=read, write=write
+)
