@@ -85,7 +85,7 @@ class NumberColumn:
         below = []
         for row, cell in enumerate(cells):
             if isinstance(cell, numbers.Real | decimal.Decimal | np.bool_):
-                found[row] = float(str(cell)) if type(cell) is int else float(cell)
+                found[row] = _as_float(cell)
                 continue
             text = label_of(cell)
             if text.lower() in MISSING_WORDS or text.lower() in self.missing:
@@ -140,6 +140,13 @@ class NumberColumn:
     def _refusal(self, row: int, cell: Any, cause: str) -> InputError:
         held = quoted(label_of(cell))
         return InputError(f"{self.place(row)}: column {quoted(self.name)} holds {held}, {cause}")
+
+
+def _as_float(number: Any) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return np.inf
 
 
 def read_labels(cells: Cells) -> Labels:

@@ -23,14 +23,16 @@ class Grid:
         """The centre of every cell, x changing fastest, then y, then z."""
         spacing = self._per_axis("spacing", self.spacing)
         if (spacing <= 0).any():
-            raise OptionError(f"spacing must be above 0, not {self.spacing}")
+            raise OptionError(f"spacing must be above 0, not {self.spacing!r}")
         steps = np.indices(self.shape[::-1]).reshape(len(self.shape), -1)[::-1].T
         centres: Floats = self._per_axis("origin", self.origin) + steps * spacing
         return centres
 
     def _per_axis(self, name: str, given: ArrayLike) -> Floats:
         axes = len(self.shape)
-        wrong = OptionError(f"{name} needs one finite number, or {axes} for this grid, not {given}")
+        wrong = OptionError(
+            f"{name} needs one finite number, or {axes} for this grid, not {given!r}"
+        )
         try:
             numbers = np.broadcast_to(np.asarray(given, dtype=np.float64), axes)
         except (TypeError, ValueError):

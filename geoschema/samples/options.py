@@ -6,7 +6,7 @@ import codecs
 import math
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from geoschema.errors import OptionError
@@ -74,6 +74,7 @@ class SampleOptions:
 
     @classmethod
     def of(cls, **given: Any) -> SampleOptions:
+        given = dict.fromkeys(field.name for field in fields(cls)) | given
         policy = given["below_detection"]
         if policy not in (None, *BELOW_DETECTION):
             choices = ", ".join(BELOW_DETECTION)

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any, Literal
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from geoschema.errors import InputError, note
+from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.samples.numerals import is_missing, plain_number
 from geoschema.samples.options import SampleOptions, TableOptions, recorded
@@ -85,19 +87,29 @@ def read_samples(
     table = open_table(source, form)
     if table.headerless and not (options.value or options.coords or options.grid):
         table = as_matrix(table, options)
-    samples = _Reader(table, options, assign_roles(table, options)).samples()
+    return _read(table, options, form, whole=True)
+
+
+def read_part(part: pa.Table, *, label: str, **reading: Any) -> Samples:
+    """Read one part of a data set, as `read_samples` would, except that it may hold nothing."""
+    form = TableOptions(**{name: reading.pop(name, None) for name in vars(TableOptions())})
+    return _read(open_table(part, form, label), SampleOptions.of(**reading), form, whole=False)
+
+
+def _read(table: Table, options: SampleOptions, form: TableOptions, *, whole: bool) -> Samples:
+    samples = _Reader(table, options, assign_roles(table, options), whole=whole).samples()
     digest = table.sha256()
     name = PurePath(table.label).name if digest else None
     return samples._with(source=Source(name, digest, recorded(options, form)))
 
 
 class _Reader:
-    def __init__(self, table: Table, options: SampleOptions, roles: Roles) -> None:
-        self.table, self.options, self.roles = table, options, roles
+    def __init__(self, table: Table, options: SampleOptions, roles: Roles, *, whole: bool) -> None:
+        self.table, self.options, self.roles, self.whole = table, options, roles, whole
         labels = [*roles.where, *(k for k in (roles.hole, roles.by) if k is not None)]
         labels += roles.values if options.categorical else []
         table.load([*roles.coords, *roles.depths, *roles.values], labels)
-        if not len(table):
+        if whole and not len(table):
             raise InputError(f"{table.label}: there are no rows of data")
         self.rows = self._selection() if roles.where else None
 
@@ -112,7 +124,7 @@ class _Reader:
                 values, categories[name] = code_labels(self._categories(column))
             else:
                 values = self._values(column)
-            if np.isnan(values).all():
+            if self.whole and np.isnan(values).all():
                 raise InputError(
                     f"{table.label}: column {quoted(name)} has no numeric values in the "
                     f"{counted(len(values), 'row')} read; check --value, --missing and --trim"
@@ -128,7 +140,7 @@ class _Reader:
             domains=None if roles.by is None else self._labels(roles.by),
             categories=categories,
         )
-        if not len(samples):
+        if self.whole and not len(samples):
             raise InputError(
                 f"{table.label}: no row has all of {listing(coord_names)}; check --coords"
             )
@@ -144,13 +156,13 @@ class _Reader:
             texts = table.texts(column)
             labels = np.unique(texts).tolist()
             matches = [matching_labels(wanted, labels) for wanted in choices]
-            if [] in matches:
+            if self.whole and [] in matches:
                 raise InputError(
                     f"{table.label}: column {quoted(table.names[column])} is never "
                     f"{quoted(choices[matches.index([])])}; it has {listing(labels)}"
                 )
             rows &= np.isin(texts, [label for match in matches for label in match])
-        if not rows.any():
+        if self.whole and not rows.any():
             raise InputError(f"{table.label}: no row meets every --where at once")
         return rows
 
@@ -227,6 +239,9 @@ class _Reader:
         absent = [text for text in distinct if text and is_missing(text)]
         if absent:
             note(f"{listing(absent)} in {self.table.names[column]} is read as missing")
+        spellings = Counter(text.casefold() for text in distinct if text not in absent)
+        if twins := [text for text in distinct if spellings[text.casefold()] > 1]:
+            warn(f"{listing(twins)} in {self.table.names[column]} differ only in case: kept apart")
         absent += [text for text in distinct if text.lower() in self.options.missing_words]
         return np.where(np.isin(texts, absent), "", texts)
 

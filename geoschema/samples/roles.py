@@ -43,7 +43,7 @@ def assign_roles(table: Table, options: SampleOptions) -> Roles:
         coords = list(table.coordinates) or find_coordinates(
             table.names, values + labels, table.label
         )
-        if len(coords) == 1 and len(table.names) > len(values + labels) + 1:
+        if len(coords) == 1 and len(table.names) > len({*labels, *where}) + max(len(values), 1) + 1:
             warn(f"only {quoted(table.names[coords[0]])} looks like a coordinate; see --coords")
     if hole is not None and not depths:
         depths = find_depths(table.names, values + labels, table.label)
@@ -80,10 +80,7 @@ def _grid(table: Table, options: SampleOptions, *, located: bool) -> Grid | None
     grid = None if located else table.grid
     if options.grid:
         shape = tuple(options.grid)
-        if grid and len(grid.shape) == len(shape):
-            grid = replace(grid, shape=shape)
-        else:
-            grid = Grid(shape)
+        grid = replace(grid, shape=shape) if grid and len(grid.shape) == len(shape) else Grid(shape)
     if grid:
         return Grid(grid.shape, options.spacing or grid.spacing, options.origin or grid.origin)
     if options.spacing or options.origin:

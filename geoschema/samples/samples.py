@@ -98,8 +98,8 @@ class Samples:
             categories={name: tuple(labels) for name, labels in coded.items()},
             dropped={},
         )
-        if np.isnan(points).any():
-            vars(self).update(vars(self._keep(~np.isnan(points).any(axis=1), "no coordinates")))
+        if (unknown := np.isnan(points)).any():
+            vars(self).update(vars(self._keep(np.all(~unknown, axis=1), "no coordinates")))
         self._lock()
 
     @classmethod

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import gzip
 import hashlib
-import json
+import io
 import os
+import posixpath
 import re
 import sys
+import zipfile
 import zlib
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 
-from geoschema.errors import InputError, OptionError
+from geoschema.errors import GeoschemaError, InputError, OptionError
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.arrays import array_table, read_npy
 from geoschema.samples.sources.delimited import read_delimited
@@ -23,12 +25,16 @@ from geoschema.samples.sources.esri import read_esri
 from geoschema.samples.sources.frames import frame_table, read_arrow, read_parquet
 from geoschema.samples.sources.geoeas import read_geoeas
 from geoschema.samples.sources.geojson import read_geojson
+from geoschema.samples.sources.pointset import is_pointset, read_pointset
 from geoschema.samples.sources.text import as_utf8
 from geoschema.samples.sources.workbook import read_workbook
 from geoschema.samples.table import Table
+from geoschema.samples.words import listing
+from geoschema.storage.containers import ZIP_SIGNATURES, Source, blob_folders
+from geoschema.storage.json_reader import parse_json
 
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 def read_table(source: Any, *, label: str | None = None, **options: Any) -> Table:
@@ -49,7 +55,8 @@ def open_table(source: Any, options: TableOptions, label: str | None = None) -> 
     pool = ThreadPoolExecutor(1)
     digest = pool.submit(lambda: hashlib.sha256(data).hexdigest())
     pool.shutdown(wait=False)
-    table = _recognised(data, label or name, path, options)
+    blobs = Source(name, data, blob_folders(path.parent if path else Path(), None))
+    table = _recognised(data, label or name, blobs, options)
     if not table.names:
         raise InputError(f"{table.label}: there are no columns")
     table.sha256 = digest.result
@@ -80,15 +87,15 @@ def _content(source: Any) -> tuple[bytes, str, Path | None]:
     )
 
 
-def _recognised(data: bytes, label: str, path: Path | None, options: TableOptions) -> Table:
+def _recognised(data: bytes, label: str, blobs: Source, options: TableOptions) -> Table:
     if data.startswith(b"\x1f\x8b"):
         try:
             data = gzip.decompress(data)
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"{label}: damaged or cut-off gzip ({error}); copy it again") from None
-    if data.startswith(_WORKBOOKS):
-        if path and (pointset := _zipped_pointset(path, label)) is not None:
-            return pointset
+    if data.startswith(ZIP_SIGNATURES):
+        return _zipped(data, label, options)
+    if data.startswith(_OLD_WORKBOOK):
         return read_workbook(data, label, options)
     if options.sheet is not None:
         raise OptionError(f"{label} is not a workbook, so --sheet does not apply")
@@ -100,7 +107,7 @@ def _recognised(data: bytes, label: str, path: Path | None, options: TableOption
         return read_npy(data, label)
     data = as_utf8(data, label, options.encoding)
     if _JSON.match(data):
-        return _json_table(data, label, path)
+        return _json_table(data, label, blobs)
     if options.header_line is None and options.delimiter is None:
         for reader in (read_esri, read_geoeas):
             if (table := reader(data, label, options)) is not None:
@@ -108,21 +115,39 @@ def _recognised(data: bytes, label: str, path: Path | None, options: TableOption
     return read_delimited(data, label, options)
 
 
-def _zipped_pointset(path: Path, label: str) -> Table | None:
-    return None
-
-
-def _json_table(data: bytes, label: str, path: Path | None) -> Table:
+def _zipped(data: bytes, label: str, options: TableOptions) -> Table:
+    """A workbook, an Evo pointset with its blobs, or one zipped file of any kind."""
     try:
-        document = json.loads(data)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{label}, line {error.lineno}: broken JSON ({error.msg})") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{label}: JSON nested too deeply, or with an endless number") from None
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        members = [
+            name
+            for name in archive.namelist()
+            if not name.endswith("/") and not PurePosixPath(name).name.startswith(".")
+        ]
+        documents = [name for name in members if name.lower().endswith(".json")] or members
+        if "[Content_Types].xml" in members or "content.xml" in members:
+            return read_workbook(data, label, options)
+        if len(documents) != 1 or documents[0].lower().endswith(".zip"):
+            raise InputError(f"{label}: the zip holds {listing(documents)}; unpack the one to read")
+        content = archive.read(documents[0])
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        if isinstance(error, GeoschemaError):
+            raise
+        raise InputError(f"{label}: damaged or cut-off zip ({error}); copy it again") from None
+    blobs = Source(label, content, (), archive, posixpath.dirname(documents[0]))
+    return _recognised(content, label, blobs, options)
+
+
+def _json_table(data: bytes, label: str, blobs: Source) -> Table:
+    try:
+        document = parse_json(data)
+    except InputError as error:
+        raise InputError(f"{label}: broken JSON, {error}") from None
     fields = document if isinstance(document, dict) else {}
-    schema = str(fields.get("schema"))
     if fields.get("type") == "FeatureCollection":
         return read_geojson(fields, label)
-    if "variogram" in schema:
+    if is_pointset(fields):
+        return read_pointset(fields, label, blobs.read_blob)
+    if "variogram" in str(fields.get("schema")):
         raise InputError(f"{label}: a variogram, not samples; `geoschema show` or `fit` takes it")
     raise InputError(f"{label}: JSON, but neither a GeoJSON FeatureCollection nor an Evo pointset")

@@ -10,18 +10,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from geoschema.errors import InputError, note, warn
+from geoschema.errors import InputError, note
 from geoschema.samples.cells import Cells, Spelling
 from geoschema.samples.numerals import MISSING_WORDS
 from geoschema.samples.options import BLANKS, TableOptions
 from geoschema.samples.sources.dialect import detect, split_rows
-from geoschema.samples.sources.layout import Layout, Row, note_skipped
+from geoschema.samples.sources.layout import (
+    TOTALS,
+    Layout,
+    Row,
+    is_comment,
+    note_skipped,
+    summaries,
+    warn_skipped,
+)
 from geoschema.samples.sources.text import lines_of
 from geoschema.samples.table import Table
 from geoschema.samples.words import counted
 
 _NULLS = sorted({form for word in MISSING_WORDS for form in (word, word.upper())} | {"NaN"})
 _LINE_END = re.compile(rb"\r\n?|\n")
+_COMMENT = re.compile(rb"[\r\n][ \t]*(#(?!N/A)|//)")
 _TAIL_BYTES = 8192
 
 
@@ -73,6 +82,10 @@ class _Text:
         self.start = max((end.end() for end in ends), default=0)
         # Where every row begins with #, that is how its ids are written.
         self.comments = not all(row.cells[0].lstrip().startswith("#") for row in layout.body)
+        self.tail = data[max(self.start, len(data) - _TAIL_BYTES) :].splitlines()[1:]
+        lines = enumerate(line.decode(errors="replace") for line in self.tail[-10:])
+        last_rows = list(split_rows(lines, delimiter, label, [], whole=False))
+        self.is_summary = summaries(layout.body, last_rows)
 
     def fetch(self, numbers: Collection[int], texts: Collection[int]) -> Mapping[int, Cells]:
         if self._is_plain():
@@ -81,17 +94,16 @@ class _Text:
                 if (found := self._with_arrow(as_numbers, as_text)) is not None:
                     return found
         columns: dict[int, list[str]] = {k: [] for k in (*numbers, *texts)}
-        hidden: list[Row] = []
-        for row in self._rows(hidden):
+        skipped: list[Row] = []
+        for row in self._rows(skipped):
             for k, cells in columns.items():
                 cells.append(row.cells[k])
-        if like_data := [
-            row.line for row in hidden if len(row.cells) == self.width and row.numbers
-        ]:
-            warn(
-                f"{self.label}, line {like_data[0]}: skipped {counted(len(like_data), 'row')} "
-                "marked as a comment; put the first cell in quotes if it is data"
-            )
+        totals = [row for row in skipped if not is_comment(row.cells[0])]
+        hidden = [
+            r for r in skipped if len(r.cells) == self.width and r.numbers and r not in totals
+        ]
+        warn_skipped(hidden, "marked as a comment; quote the first cell if it is data", self.label)
+        warn_skipped(totals, TOTALS, self.label)
         return {k: pa.chunked_array([cells], pa.string()) for k, cells in columns.items()}
 
     def locate(self, row: int) -> str:
@@ -101,8 +113,7 @@ class _Text:
         """A last line with no line end is cut off if its last cell is shorter than all others'."""
         if self.data.endswith((b"\n", b"\r")):
             return
-        lines = self.data[max(self.start, len(self.data) - _TAIL_BYTES) :].splitlines()[1:]
-        cells = [line.rstrip(b" ").rpartition(self.delimiter.encode())[2] for line in lines]
+        cells = [line.rstrip(b" ").rpartition(self.delimiter.encode())[2] for line in self.tail]
         decimals = [len(m[1]) if (m := re.search(rb"[.,](\d+)$", c)) else 0 for c in cells]
         if len(cells) > 20 and len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]:
             *_, last = self._rows([])
@@ -117,12 +128,8 @@ class _Text:
             return False
         # One sign is found far faster than a pattern, and is rarely there at all.
         marked = any(self.data.find(sign, self.start) >= 0 for sign in (b"#", b"/"))
-        return not (marked and self.comments and self._has_comments())
-
-    def _has_comments(self) -> bool:
-        return bool(
-            re.compile(rb"[\r\n][ \t]*(#|//)").search(self.data, max(self.start - 1, 0))
-        ) or (self.data[self.start : self.start + 80].lstrip().startswith((b"#", b"//")))
+        has_comments = marked and self.comments and _COMMENT.search(b"\n" + self.data, self.start)
+        return not has_comments and not self.is_summary
 
     def _with_arrow(
         self, numbers: Collection[int], texts: Collection[int]
@@ -166,12 +173,15 @@ class _Text:
             return False
         return not any(pc.any(pc.match_substring(table[str(k)], '"')).as_py() for k in texts)
 
-    def _rows(self, comments: list[Row]) -> Iterator[Row]:
+    def _rows(self, skipped: list[Row]) -> Iterator[Row]:
         first = self.layout.first_line
         lines = itertools.islice(enumerate(lines_of(self.data, self.label), 1), first - 1, None)
-        rows = split_rows(lines, self.delimiter, self.label, comments if self.comments else None)
+        rows = split_rows(lines, self.delimiter, self.label, skipped if self.comments else None)
         for row in rows:
             count = len(row.cells)
+            if self.is_summary and self.is_summary(row):
+                skipped.append(row)
+                continue
             if count < self.width or (count > self.width and row.reach > self.width):
                 raise self._misfit(row, is_last=next(rows, None) is None)
             yield row

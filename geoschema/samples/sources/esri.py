@@ -46,7 +46,7 @@ def read_esri(data: bytes, label: str, options: TableOptions) -> Table | None:
     if len(cells) != columns * rows:
         cause = "the file seems cut off" if len(cells) < columns * rows else "check the header"
         raise InputError(
-            f"{label}: ncols × nrows is {columns * rows:,}, but {len(cells):,} cells follow; {cause}"
+            f"{label}: ncols × nrows is {columns * rows:,}, but {len(cells):,} follow; {cause}"
         )
 
     def line_of(cell: int) -> str:

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from geoschema.errors import InputError, note
+from geoschema.errors import InputError, note, warn
 from geoschema.samples.numerals import is_missing, is_number
+from geoschema.samples.words import counted
 
 HEAD_ROWS = 120
+TOTALS = "of totals or averages"
 _BODY_ROWS = 25
 _UNIT = re.compile(
     r"[(\[].*[)\]]|%|°|-|m|cm|mm|km|ft|feet|met(er|re)s?|m ?(asl|rl|amsl)|deg(rees?)?|pp[mbt]|"
     r"pct|percent|wt ?\.?%|gpt|opt|[a-zµμ]{1,3}/[a-z]{1,3}[23²³]?|units?|none|text|id|code",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(
+    r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|mean|average|avg|count|std ?dev|median):?",
     re.IGNORECASE,
 )
 _RULE = re.compile(r"[-=+:\s]*[-=]{2}[-=+:\s]*")
@@ -64,6 +70,22 @@ class Layout:
 
 def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line))
+
+
+def summaries(body: Sequence[Row], tail: Sequence[Row]) -> Callable[[Row], bool] | None:
+    """A test for rows such as `Total,,1520.4`, if the table ends with any."""
+
+    def is_summary(row: Row) -> bool:
+        return any(_SUMMARY.fullmatch(cell.strip()) for cell in row.cells[:3])
+
+    # Where many rows say "total", it is a method of digestion or the like.
+    usual = sum(map(is_summary, body)) > max(1, len(body) // 4)
+    return is_summary if tail and is_summary(tail[-1]) and not usual else None
+
+
+def warn_skipped(rows: Sequence[Row], what: str, label: str) -> None:
+    if rows:
+        warn(f"{label}, line {rows[0].line}: skipped {counted(len(rows), 'row')} {what}")
 
 
 def find_layout(rows: Sequence[Row], header_line: int | None, label: str) -> Layout:

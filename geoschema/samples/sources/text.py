@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from geoschema.errors import InputError, note
+from geoschema.errors import InputError, note, warn
 
 MAX_LINE = 1_000_000
 
@@ -71,13 +71,17 @@ def _as_windows(data: bytes, label: str) -> str:
         raise InputError(
             f"{label}: neither UTF-8 nor Windows-1252; name its encoding with --encoding"
         ) from None
-    note(f"{label}: not UTF-8, so read as Windows-1252; if names look wrong add --encoding")
+    if re.search(rb"[\xc2\xc3][\x80-\xbf]", data):
+        warn(f"{label}: only partly UTF-8, so read as Windows-1252; check its accented names")
+    else:
+        note(f"{label}: not UTF-8, so read as Windows-1252; if names look wrong add --encoding")
     return text
 
 
 def _refuse_binary(data: bytes, label: str) -> None:
-    if _BINARY.search(data, 0, 4096):
+    if found := _BINARY.search(data, 0, 4096):
+        line = data.count(b"\n", 0, found.start()) + 1
         raise InputError(
-            f"{label}: neither text nor a known binary format; "
+            f"{label}, line {line}: byte 0x{found[0].hex()} is not text, nor is the format known; "
             "save it as CSV, GSLIB, Parquet, Arrow, a workbook, GeoJSON or .npy"
         )

@@ -9,7 +9,16 @@ from typing import Any
 from geoschema.errors import InputError
 from geoschema.samples.cells import Spelling
 from geoschema.samples.options import TableOptions
-from geoschema.samples.sources.layout import HEAD_ROWS, Row, find_layout, is_comment, note_skipped
+from geoschema.samples.sources.layout import (
+    HEAD_ROWS,
+    TOTALS,
+    Row,
+    find_layout,
+    is_comment,
+    note_skipped,
+    summaries,
+    warn_skipped,
+)
 from geoschema.samples.table import Table
 from geoschema.samples.words import label_of, listing, quoted
 
@@ -29,6 +38,13 @@ def read_workbook(data: bytes, label: str, options: TableOptions) -> Table:
     layout = find_layout(head, options.header_line, label)
     note_skipped(head, layout, label)
     body = [row for row in rows if row[0] >= layout.first_line and not _is_remark(row[1])]
+    tail = [Row(line, [label_of(cell) for cell in cells]) for line, cells in body[-1:]]
+    if is_summary := summaries(layout.body, tail):
+        texts = (Row(line, [label_of(cell) for cell in cells]) for line, cells in body)
+        totals = list(filter(is_summary, texts))
+        warn_skipped(totals, TOTALS, label)
+        lines = {row.line for row in totals}
+        body = [row for row in body if row[0] not in lines]
     width = max(
         (row.reach for row in head if row is layout.header or row in layout.body), default=0
     )
