@@ -16,6 +16,8 @@ from geoschema.errors import printable
 @click.option("--to", metavar="FORMAT", help="Default: what the ending of OUT says.")
 @click.option("--approximate", is_flag=True, help="Write the nearest model that the target holds.")
 @click.option("--schema-version", metavar="X.Y.Z", help="For an Evo model: 1.0.1, 1.1.0 or 1.2.0.")
+@click.option("--template", metavar="PAR", help="For gslib: copy this .par with the new model.")
+@click.option("--dimensions", type=int, metavar="2|3", help="For geostats-jl.")
 @import_options
 def command(source: str, output: str, importing: dict[str, Any], **options: Any) -> None:
     """Convert a variogram to another format, without changing its curve.

@@ -54,7 +54,9 @@ def write_all(
     **options: Any,
 ) -> list[Path]:
     """Write several objects, none unless all can be. Returns the files, blobs aside."""
-    given = {name: value for name, value in options.items() if value not in (None, False)}
+    given = {
+        name: value for name, value in options.items() if value is not None and value is not False
+    }
     files: dict[Path, bytes] = {}
     for path, obj in objects.items():
         files |= _files(obj, _as_path(path), format, given)
@@ -71,6 +73,8 @@ def write(
     format: str | None = None,
     approximate: bool = False,
     schema_version: str | None = None,
+    template: PathLike | None = None,
+    dimensions: int | None = None,
 ) -> None:
     """Write an object atomically, replacing the file and making missing folders.
 
@@ -79,8 +83,11 @@ def write(
         With `format="evo"` such a model is refused.
     approximate: write the nearest model that the target can hold, instead of refusing.
     schema_version: Evo's version for a model; by default the one that it has.
+    template: for gslib, a kt3d.par or vmodel.par to copy with this model in place of its own.
+    dimensions: for geostats-jl, 2 or 3.
     """
-    write_all({path: obj}, format=format, approximate=approximate, schema_version=schema_version)
+    options = {"schema_version": schema_version, "template": template, "dimensions": dimensions}
+    write_all({path: obj}, format=format, inputs=(), approximate=approximate, **options)
 
 
 def check_object_path(path: PathLike) -> None:

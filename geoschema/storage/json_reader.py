@@ -55,7 +55,7 @@ def parse_json(data: bytes) -> Any:
         cause = cause[:1].lower() + cause[1:]
         if not error.doc.strip():
             cause = "the file is empty"
-        elif error.pos >= len(error.doc.rstrip()) or cause.startswith("unterminated"):
+        elif not error.doc.rstrip().endswith(("}", "]")) or error.pos >= len(error.doc.rstrip()):
             cause += "; the file may have been cut off"
         raise NotJsonError(f"line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
