@@ -21,7 +21,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def _absent(reason):
+def absent(reason):
     # CI promises to run these tests, so there a skip would be a silent miss.
     (pytest.fail if os.environ.get("GEOSCHEMA_REQUIRE_ALL") else pytest.skip)(reason)
 
@@ -31,7 +31,7 @@ def shared():
     """The folder that holds the public `data/` and the `reference/` results of other tools."""
     folder = Path(os.environ.get("GEOSCHEMA_SHARED", ROOT.parent / "shared"))
     if not (folder / "data").is_dir():
-        _absent("the public data sets are absent; set GEOSCHEMA_SHARED to their folder")
+        absent("the public data sets are absent; set GEOSCHEMA_SHARED to their folder")
     return folder
 
 
@@ -39,7 +39,7 @@ def shared():
 def rscript():
     path = shutil.which("Rscript")
     if path is None:
-        _absent("R is absent; install r-cran-gstat")
+        absent("R is absent; install r-cran-gstat")
     return path
 
 
