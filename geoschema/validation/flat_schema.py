@@ -10,7 +10,7 @@ from __future__ import annotations
 from functools import cache, reduce
 from typing import Any
 
-from referencing import Registry, Resource
+from referencing import Registry
 from referencing.jsonschema import DRAFT202012
 
 from geoschema.objects.catalogue import SCHEMA_CLASSES, json_schema
@@ -66,23 +66,19 @@ def _flatten(schema: Schema, resolver: Any) -> Schema:
     for key in ("oneOf", "anyOf"):
         if key in own:
             parts.append(_choice(key, [_flatten(branch, resolver) for branch in own.pop(key)]))
-    if "$ref" in schema:
-        target = resolver.lookup(schema["$ref"])
-        parts.append(_flatten(target.contents, target.resolver))
+    if (reference := schema.get("$ref", "")).startswith("#"):
+        parts.append(_flatten(resolver.lookup(reference).contents, resolver))
+    elif reference:
+        parts.append(flat_schema(reference))
     flat = reduce(_merge, parts, own)
     if "unevaluatedProperties" in flat and flat.keys().isdisjoint(["allOf", "oneOf", "select"]):
         flat["additionalProperties"] = flat.pop("unevaluatedProperties")
     return flat
 
 
-def _from_package(schema_id: str) -> Resource[Any]:
-    return DRAFT202012.create_resource(published_schema(schema_id))
-
-
 @cache
 def flat_schema(schema_id: str) -> Schema:
-    """Seequent's schema for an Evo id, and our own for ours."""
-    evo = schema_id.startswith("/objects/")
+    """Seequent's schema for an Evo id, from the installed package, and our own for ours."""
+    evo = schema_id.startswith("/")
     schema = published_schema(schema_id) if evo else json_schema(SCHEMA_CLASSES[schema_id])
-    registry: Registry[Any] = Registry(retrieve=_from_package)  # type: ignore[call-arg]
-    return _flatten(schema, registry.resolver_with_root(DRAFT202012.create_resource(schema)))
+    return _flatten(schema, Registry().resolver_with_root(DRAFT202012.create_resource(schema)))
