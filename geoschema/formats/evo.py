@@ -50,7 +50,7 @@ def write(
         return object_files(obj.to_version(schema_version) if schema_version else obj, path)
     if schema_version not in (None, EXPERIMENTAL_VERSION):
         raise OptionError(
-            f"experimental variograms have only version {EXPERIMENTAL_VERSION}, not {schema_version}"
+            f"an experimental variogram is version {EXPERIMENTAL_VERSION}, not {schema_version}"
         )
     return object_files(obj, path)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 
 from geoschema.objects.curve import DirectionCurve
@@ -36,22 +37,28 @@ class CountLabel(Annotation):
             super().draw(renderer)
 
 
+def _short(count: int) -> str:
+    for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if count >= max(0.9995 * size, 10_000):
+            return f"{count / size:.3g}{letter}"
+    return str(count)
+
+
 def _draw_counts(panel: Panel, curve: DirectionCurve, color: Any, size: float) -> None:
     for lag in np.flatnonzero(curve.num_pairs)[:MAX_ANNOTATED_LAGS]:
         label = CountLabel(
-            f"{curve.num_pairs[lag]:,}",
+            _short(int(curve.num_pairs[lag])),
             (curve.centroid[lag], curve.value[lag]),
             xytext=(0, 6),
             textcoords="offset points",
             ha="center",
             va="bottom",
-            rotation=90 if curve.num_pairs.max() >= 10_000 else 0,
+            path_effects=[withStroke(linewidth=2, foreground="white")],
             fontsize=size,
             color=color,
         )
         label.earlier = tuple(panel.count_labels)
         label.set_in_layout(False)
-        label.set_transform(panel.ax.transData)
         panel.ax.add_artist(label).set_clip_on(False)
         panel.count_labels.append(label)
 

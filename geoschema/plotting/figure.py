@@ -96,7 +96,7 @@ def _by_direction(cells: dict[Cell, Content]) -> dict[Cell, Content]:
     for whole in cells.values():
         parts: dict[str, Content] = {}
         for obj, curve in whole.curves:
-            title = f"{whole.title}: {curve.label}" if whole.title else curve.label
+            title = f"{whole.title}: {curve.label}" if len(cells) > 1 else curve.label
             parts.setdefault(curve.label, Content(title, [], whole.models)).curves.append(
                 (obj, curve)
             )
@@ -170,18 +170,21 @@ def draw(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
     if style.range_model is not None:
         raise OptionError("range_model draws on a surface; estimate one with --surface")
     cells = _onto_existing(objects, ax) or _by_variables(objects)
+    heading = cells[0, 0].title if style.panels and len(cells) == 1 else None
     cells = _by_direction(cells) if style.panels else cells
     if len(cells) > MAX_PANELS:
         raise OptionError(
             f"{len(cells)} panels are too many for a picture; the limit is {MAX_PANELS}"
         )
     grid = _grid(cells, ax)
+    if heading and (ax is None or isinstance(ax, Figure)):
+        grid[0, 0].figure.suptitle(plain(heading))
     for cell, content in cells.items():
         panel = Panel.on(grid[cell])
         if content.curves:
             draw_curves(panel, content.curves, style)
         for model, entry in content.models:
-            draw_model(panel, model, entry, style)
+            draw_model(panel, model, entry, style, named=len(content.models) > 1)
         if not panel.ax.get_title():
             panel.ax.set_title(plain(content.title, 60 if len(cells) == 1 else 40), pad=10)
         panel.finish(style.maxlag)

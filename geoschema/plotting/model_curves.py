@@ -24,9 +24,14 @@ def own_curves(model: VariogramModel, lags: Floats) -> list[tuple[str, Floats]]:
         return [("", model.gamma(lags))]
     ellipsoids = [structure.ellipsoid for structure in model.structures]
     longest = max(ellipsoids, key=lambda e: (not e.is_sphere, max(e.ranges)))
-    curves = []
+    curves: list[tuple[str, Floats]] = []
     for name, axis in zip(("major", "semi-major", "minor"), longest.axes, strict=True):
         azimuth, dip = direction_angles(np.round(-axis if axis[2] > 1e-9 else axis, 9))
         label = direction_label(azimuth % 180 if dip == 0 else azimuth, dip)
-        curves.append((f"{name} {label}", model.gamma_at(lags[:, None] * axis)))
+        values = model.gamma_at(lags[:, None] * axis)
+        if curves and np.allclose(values, curves[-1][1], rtol=1e-9, atol=0):
+            # One curve would hide the other.
+            curves[-1] = (f"{curves[-1][0]} and {name}", values)
+        else:
+            curves.append((f"{name} {label}", values))
     return curves

@@ -61,13 +61,15 @@ def _curves(panel: Panel, model: VariogramModel, lags: Floats) -> list[tuple[str
     return followed or [(label, None, values) for label, values in own_curves(model, lags)]
 
 
-def draw_model(panel: Panel, model: VariogramModel, entry: Entry, style: Style) -> None:
+def draw_model(
+    panel: Panel, model: VariogramModel, entry: Entry, style: Style, named: bool
+) -> None:
     reach = style.maxlag or (
         panel.right if panel.curves else max(panel.right, default_maxlag(model))
     )
     # From just above 0, so that the curve starts at the nugget.
     lags = np.linspace(1e-9, 1, POINTS) * reach
-    name = f"model: {plain(model.name, 30)}"
+    name = f"model: {plain(model.name, 30)}" if named or panel.models else "model"
     dashes = DASHES[panel.models % len(DASHES)]
     curves = _curves(panel, model, lags)
     for axis, color, values in curves:

@@ -115,10 +115,10 @@ def draw_surface(ax: PolarAxes, obj: ExperimentalVariogram, style: Style) -> Non
     _label_angles(ax, zero, quarter)
     ax.set_ylim(0, style.maxlag or rings[-1])
     ax.yaxis.set_major_locator(MaxNLocator(4, prune="both"))
-    ax.set_rlabel_position(15)
+    ax.set_rlabel_position(15 if quarter[2] == 0 else 300)
     ax.grid(alpha=0.35, linewidth=0.6)
     for text in ax.get_yticklabels():
         text.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
     curve_note = f"; line: {plain(style.range_model)} range" if style.range_model else ""
     ax.set_xlabel(f"radius: {distance_title(obj)}{curve_note}")
-    ax.set_title(plain(obj.name))
+    ax.set_title(plain(obj.name), pad=14)

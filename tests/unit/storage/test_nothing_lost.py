@@ -73,9 +73,9 @@ def test_a_kill_before_each_system_call(tmp_path):
             if os.fork() == 0:
                 calls = itertools.count()
                 def die(frame, event, called):
-                    if event == "c_call" and getattr(called, "__module__", "") in ("posix", "io", "_io"):
-                        if next(calls) == last:
-                            os.kill(os.getpid(), signal.SIGKILL)
+                    system = getattr(called, "__module__", "") in ("posix", "io", "_io")
+                    if event == "c_call" and system and next(calls) == last:
+                        os.kill(os.getpid(), signal.SIGKILL)
                 from geoschema.storage import atomic, packing
                 files = packing.object_files(new, atomic.Path(path))
                 sys.setprofile(die)
