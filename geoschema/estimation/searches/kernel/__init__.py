@@ -1,0 +1,1 @@
+"""The compiled pair kernel. Only `layout` and `packing` can be imported without numba."""

@@ -1,0 +1,208 @@
+"""Pair one point with a block of neighbours: distances, then the window, then the terms.
+
+Each stage chooses its case once and then runs a loop without branches over arrays that stay in
+the first-level cache, which the compiler vectorises. `found` has a column for each pair.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from geoschema.estimation.searches.kernel.apertures import in_cone, in_gslib, transform
+from geoschema.estimation.searches.kernel.binning import guess_bin, guess_bins, look_up_bins
+from geoschema.estimation.searches.kernel.jit import compiled, inlined
+from geoschema.estimation.searches.kernel.layout import (
+    DISTANCE,
+    FIRST,
+    ROW,
+    SECOND,
+    SHARE,
+    TERMS,
+    Aperture,
+    Bins,
+    Indices,
+    Measure,
+    Metric,
+    Outline,
+    Query,
+    Workspace,
+    X,
+    Y,
+    Z,
+)
+from geoschema.estimation.terms import NEGLIGIBLE, Term
+from geoschema.geometry.axes import Floats
+
+_TINY = float(np.finfo(float).tiny)
+_HALF_DEGREE = math.pi / 360
+
+
+@compiled
+def measure_pairs(query: Query, point: Floats, size: int, workspace: Workspace) -> None:
+    """Fill `found` and `bins`. A pair that does not count gets a bin outside the edges."""
+    measure, aperture, binning = query
+    block, found, bins, _ = workspace
+    usual = measure.metric == Metric.EUCLIDEAN.value and measure.term == Term.PRODUCT.value
+    if usual:
+        certain = _usual_stages(binning, point, block, size, found, bins)
+    else:
+        _find_distances(measure, point, block, size, found)
+        certain = binning.even and guess_bins(binning, size, found, bins)
+    if not (binning.even and certain):
+        look_up_bins(binning, size, found, bins)
+    _apply_window(aperture, measure.oriented, point, block, size, found, bins)
+    if not usual:
+        _find_terms(measure, point, block, size, found, bins)
+
+
+@compiled
+def _usual_stages(
+    binning: Bins, point: Floats, block: Floats, size: int, found: Floats, bins: Indices
+) -> bool:
+    """Three stages in one loop, where the other two run while the square root is being taken."""
+    x, y, z, first, second = point[X], point[Y], point[Z], point[FIRST], point[SECOND]
+    least = np.int32(1)
+    for k in range(size):
+        distance = _length(block[X, k] - x, block[Y, k] - y, block[Z, k] - z)
+        term = (block[FIRST, k] - first) * (block[SECOND, k] - second)
+        found[DISTANCE, k], found[TERMS, k] = distance, term
+        bins[k], margin = guess_bin(binning, distance)
+        least = min(least, margin)
+    return bool(least > 0)
+
+
+@inlined
+def _length(x: float, y: float, z: float) -> float:
+    return math.sqrt(x * x + y * y + z * z)
+
+
+@compiled
+def _find_distances(
+    measure: Measure, point: Floats, block: Floats, size: int, found: Floats
+) -> None:
+    x, y, z = point[X], point[Y], point[Z]
+    xs, ys, zs, distances = block[X], block[Y], block[Z], found[DISTANCE]
+    if measure.metric == Metric.EUCLIDEAN.value:
+        for k in range(size):
+            distances[k] = _length(xs[k] - x, ys[k] - y, zs[k] - z)
+    elif measure.metric == Metric.ELLIPSOIDAL.value:
+        for k in range(size):
+            a, b, c = transform(measure.matrix, xs[k] - x, ys[k] - y, zs[k] - z)
+            distances[k] = _length(a, b, c)
+    elif measure.metric == Metric.MANHATTAN.value:
+        for k in range(size):
+            distances[k] = abs(xs[k] - x) + abs(ys[k] - y) + abs(zs[k] - z)
+    elif measure.metric == Metric.CHEBYSHEV.value:
+        for k in range(size):
+            distances[k] = max(abs(xs[k] - x), abs(ys[k] - y), abs(zs[k] - z))
+    elif measure.metric == Metric.MINKOWSKI.value:
+        p = measure.parameter
+        for k in range(size):
+            a, b, c = abs(xs[k] - x), abs(ys[k] - y), abs(zs[k] - z)
+            longest = max(a, b, c, _TINY)
+            powers = (a / longest) ** p + (b / longest) ** p + (c / longest) ** p
+            distances[k] = longest * powers ** (1 / p)
+    else:
+        for k in range(size):  # Here z is the cosine of the latitude.
+            a, b = math.sin((xs[k] - x) * _HALF_DEGREE), math.sin((ys[k] - y) * _HALF_DEGREE)
+            half_chord = math.sqrt(b * b + z * zs[k] * (a * a))
+            distances[k] = measure.parameter * 2 * math.asin(min(half_chord, 1.0))
+
+
+@compiled
+def _apply_window(
+    aperture: Aperture,
+    oriented: bool,
+    point: Floats,
+    block: Floats,
+    size: int,
+    found: Floats,
+    bins: Indices,
+) -> None:
+    """Move the pairs outside to bin 0, and give the others their share with `point` as the tail."""
+    x, y, z, row, tie = point[X], point[Y], point[Z], point[ROW], aperture.tie
+    xs, ys, zs, rows, shares = block[X], block[Y], block[Z], block[ROW], found[SHARE]
+    if aperture.outline == Outline.CONE.value:
+        for k in range(size):
+            inside, shares[k] = in_cone(aperture, xs[k] - x, ys[k] - y, zs[k] - z, (tie, tie, tie))
+            bins[k] = _unless_rejected(bins[k], inside)
+    elif aperture.outline == Outline.GSLIB.value:
+        for k in range(size):
+            sign = 1.0 if rows[k] > row else -1.0
+            a, b, c = sign * (xs[k] - x), sign * (ys[k] - y), sign * (zs[k] - z)
+            inside, share = in_gslib(aperture, a, b, c, tie)
+            shares[k] = 0.5 + sign * (share - 0.5)
+            bins[k] = _unless_rejected(bins[k], inside)
+    if oriented and not aperture.has_sense:
+        for k in range(size):
+            shares[k] = 0.5
+
+
+@compiled
+def _find_terms(
+    measure: Measure, point: Floats, block: Floats, size: int, found: Floats, bins: Indices
+) -> None:
+    """What `pair_terms` gives for each way round, weighted by the shares."""
+    first, second = point[FIRST], point[SECOND]
+    firsts, seconds, shares, terms = block[FIRST], block[SECOND], found[SHARE], found[TERMS]
+    if measure.term == Term.PRODUCT.value:
+        for k in range(size):
+            terms[k] = (firsts[k] - first) * (seconds[k] - second)
+    elif measure.term == Term.ROOT.value and not measure.oriented:
+        for k in range(size):  # One root instead of two.
+            terms[k] = math.sqrt(abs(first - seconds[k]))
+    elif measure.term == Term.ROOT.value:
+        for k in range(size):
+            forward, backward = abs(first - seconds[k]), abs(firsts[k] - second)
+            terms[k] = _blend(shares[k], math.sqrt(forward), math.sqrt(backward))
+    elif measure.term == Term.ABSOLUTE.value:
+        for k in range(size):
+            terms[k] = _blend(shares[k], abs(first - seconds[k]), abs(firsts[k] - second))
+    elif measure.term == Term.RATIO.value:
+        for k in range(size):
+            forward, forward_counts = _ratio(first, seconds[k])
+            backward, backward_counts = _ratio(firsts[k], second)
+            terms[k] = _blend(shares[k], forward, backward)
+            counts = (forward_counts | (shares[k] == 0)) & (backward_counts | (shares[k] == 1))
+            bins[k] = _unless_rejected(bins[k], counts)
+    elif measure.term == Term.RELATIVE.value:
+        for k in range(size):
+            forward, backward = first - seconds[k], firsts[k] - second
+            terms[k] = _blend(shares[k], forward * forward, backward * backward)
+            found[TERMS + 1, k] = _blend(shares[k], first + seconds[k], firsts[k] + second)
+    else:
+        for k in range(size):
+            terms[k] = _blend(shares[k], first * seconds[k], firsts[k] * second)
+        _moments(shares, first, firsts, size, found[TERMS + 1], found[TERMS + 3], 0.0)
+        _moments(shares, second, seconds, size, found[TERMS + 2], found[TERMS + 4], 1.0)
+
+
+@inlined
+def _unless_rejected(bin_: np.int32, accepted: bool) -> np.int32:
+    # A minimum, since a choice would become a masked store, which some processors do slowly.
+    return min(bin_, np.int32(1 << 30 if accepted else 0))
+
+
+@inlined
+def _blend(share: float, forward: float, backward: float) -> float:
+    return share * forward + (1 - share) * backward
+
+
+@inlined
+def _ratio(x: float, y: float) -> tuple[float, bool]:
+    counts = abs(x + y) > NEGLIGIBLE
+    ratio = 2 * (x - y) / (x + y if counts else 1.0)
+    return ratio * ratio, counts
+
+
+@compiled
+def _moments(
+    shares: Floats, own: float, others: Floats, size: int, plain: Floats, square: Floats, end: float
+) -> None:
+    """A variable and its square at the tail (`end` 0) or at the head (1) of each pair."""
+    for k in range(size):
+        share = abs(end - shares[k])
+        plain[k] = _blend(share, own, others[k])
+        square[k] = _blend(share, own * own, others[k] * others[k])

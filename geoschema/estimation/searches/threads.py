@@ -1,0 +1,55 @@
+"""Run tasks on threads that live only as long as the call, which makes a later fork safe."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import islice
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+# On Windows an endless wait would not notice Ctrl-C.
+_POLL_SECONDS = 0.2
+_QUEUED_PER_THREAD = 8
+
+
+def available_threads() -> int:
+    """The processors that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_in_order(
+    work: Callable[[Task], Result],
+    tasks: Iterable[Task],
+    *,
+    threads: int,
+    collect: Callable[[Result], None] = lambda _: None,
+    abort: Callable[[], None] = lambda: None,
+) -> None:
+    """Do `work` on each task, and `collect` the results in this thread, in the tasks' order.
+
+    Sums that are collected so do not depend on the number of threads. On any exception, Ctrl-C
+    included, `abort` tells the running tasks to give up.
+    """
+    waiting = iter(tasks)
+    running: deque[Future[Result]] = deque()
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="geoschema")
+    try:
+        while True:
+            room = _QUEUED_PER_THREAD * threads - len(running)
+            running.extend(pool.submit(work, task) for task in islice(waiting, room))
+            if not running:
+                return
+            if wait([running[0]], _POLL_SECONDS).done:
+                collect(running.popleft().result())
+    except BaseException:
+        abort()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
