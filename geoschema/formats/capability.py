@@ -11,7 +11,6 @@ from geoschema.errors import ConversionError, warn
 from geoschema.objects.model import VariogramModel
 from geoschema.objects.model_rules import numbered
 from geoschema.objects.shapes import SHAPES
-from geoschema.objects.structure import Structure
 
 # More structures than this add nothing to a fit, and several programs have room for no more.
 _MOST_FITTED = 4
@@ -74,14 +73,9 @@ def _curve_obstacles(model: VariogramModel, target: Capability) -> Iterator[str]
             yield f"{label}: it has no anisotropy"
         if structure.shape in target.isotropic_shapes and not structure.ellipsoid.is_sphere:
             yield f"{label}: it has that shape only without anisotropy"
-        if target.anisotropy == "shared" and not _similar(structure, model.structures[0]):
+        first = model.structures[0].ellipsoid
+        if target.anisotropy == "shared" and not structure.ellipsoid.similar_to(first):
             yield f"{label}: its axes and range ratios must be those of structure 1"
-
-
-def _similar(first: Structure, second: Structure) -> bool:
-    """Whether two ellipsoids differ in size alone."""
-    one, other = first.ellipsoid, second.ellipsoid
-    return one.scaled(max(other.ranges) / max(one.ranges)).matches(other, tolerance=1e-10)
 
 
 def _nearest(model: VariogramModel, target: Capability) -> VariogramModel:

@@ -70,17 +70,20 @@ class Vocabulary:
             ours * entry.per_parameter if structure.parameters else entry.only_at,
         )
 
+    def check_code(self, code: str) -> None:
+        if code.lower() not in map(str.lower, self.codes):
+            raise ConversionError(
+                f"geoschema has no shape like {quoted(code)}; "
+                f"expected one of {', '.join(self.codes)}"
+            )
+
     def ours(self, foreign: Foreign) -> Structure:
+        self.check_code(foreign.code)
         theirs = math.nan if foreign.parameter is None else foreign.parameter
         for entry in self._counterparts:
             if entry.code.lower() == foreign.code.lower() and entry.covers(theirs):
                 return _structure(entry, foreign, theirs / entry.per_parameter)
-        if foreign.code in self.codes:
-            raise ConversionError(f"geoschema has no shape like {foreign.code} with {theirs:g}")
-        raise ConversionError(
-            f"geoschema has no shape like {quoted(foreign.code)}; "
-            f"expected one of {', '.join(self.codes)}"
-        )
+        raise ConversionError(f"geoschema has no shape like {foreign.code} with {theirs:g}")
 
 
 def _structure(entry: Counterpart, foreign: Foreign, ours: float) -> Structure:

@@ -63,7 +63,8 @@ class Row(NamedTuple):
 
 def recognise(head: bytes) -> bool:
     lines = decoded(head).lower().split("\n", 20)[:20]
-    return any({"model", "psill"} <= set(re.split(r"\W+", line)) for line in lines)
+    headers = (set(re.split(r"\W+", line)) for line in lines)
+    return any({"model", "psill"} <= names or {"kappa", "anis1"} <= names for names in headers)
 
 
 def read(
@@ -127,6 +128,7 @@ def _structure(place: str, row: Row) -> Structure:
         row.model, (row.range, row.kappa)
     )
     with at(place):
+        _VOCABULARY.check_code(row.model)
         ranges = [length, length * row.anis1, length * row.anis2]
         ellipsoid = gslib_ellipsoid(place, ranges, [row.ang1, row.ang2, row.ang3])
         return _VOCABULARY.ours(Foreign(row.model, row.psill, ellipsoid, parameter))

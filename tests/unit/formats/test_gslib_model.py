@@ -3,7 +3,6 @@ import pytest
 
 import geoschema
 from geoschema import ConversionError, GeoschemaWarning, InputError, VariogramModel
-from geoschema.formats import gslib_model
 from tests import peer_curves as peers
 
 BLOCK = "1 0.25\n1 0.75 30 -20 25\n100 50 20\n"
@@ -126,7 +125,7 @@ def test_a_template_keeps_all_but_its_model(tmp_path):
     before = KT3D.replace("in.dat", "é.dat").encode("cp1252")
     template.write_bytes(before + BLOCK.encode() + b"a remark\n")
     model = VariogramModel.create("spherical", range=7) + VariogramModel.create("gaussian")
-    out.write_bytes(gslib_model.write(model, out, template=template)[out])
+    geoschema.write(model, out, format="gslib", template=template)
     assert out.read_bytes().startswith(before) and out.read_bytes().endswith(b"\na remark\n")
     assert geoschema.diff(model, out) == []
 

@@ -59,7 +59,7 @@ def test_write_csv2(read):
         ('"Sph",1,0,0.5,0,0,0,1,1', "line 3: ranges must be"),
         ('"Mat",1,10,0,0,0,0,1,1', "line 3: the order of matern must be"),
         ('"Lin",1,10,0.5,0,0,0,1,1', "line 3: Lin with a range levels off"),
-        ('"Per",1,10,0.5,0,0,0,1,1', "line 3: .* no shape like 'Per'; expected one of Sph"),
+        ('"Per",1,0,0.5,0,0,0,1,1', "line 3: .* no shape like 'Per'; expected one of Sph"),
         ('"Err",1,0,0.5,0,0,0,1,1', "line 3: .* no measurement error"),
         ('"Exc",1,10,1.5,0,0,0,1,1', "line 3: .* no shape like Exc with 1.5"),
         ('"Sph",1,10', "line 3"),
