@@ -55,6 +55,8 @@ def advise(recipe: Recipe, summary: Summary, coord_names: Sequence[str], place: 
     used = f"used {summary.moments.count:,} of {counted(summary.rows_read, 'row')}"
     note(f"{place}{used}{_reasons(summary.dropped)}")
     geographic = any(map(is_longitude, coord_names)) and any(map(is_latitude, coord_names))
+    if recipe.metric.name == "haversine" and not geographic:
+        note(f"{place}taking {coord_names[0]} as longitude and {coord_names[1]} as latitude")
     if geographic and recipe.metric.name not in ("haversine", "custom"):
         warn(
             f"{place}{' and '.join(coord_names[:2])} look like longitude and latitude, but "

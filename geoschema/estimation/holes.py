@@ -46,7 +46,9 @@ class HoleRuns:
             raise TooFewSamplesError(
                 f"{place}no hole has two samples{lacking}; check the hole column"
             )
-        order = np.lexsort((position_in_hole(coords[rows], codes, distance), codes))
+        order = np.lexsort(
+            (*coords[rows].T, position_in_hole(coords[rows], codes, distance), codes)
+        )
         return cls(rows[order], codes[order], coords[rows[order]], distance)
 
     def spacing(self, place: str) -> float:

@@ -37,8 +37,6 @@ def estimate_locally(
     samples: Samples,
     recipe: Recipe,
     curves: Sequence[DirectionCurve] | None = None,
-    *,
-    quiet: bool = False,
 ) -> ExperimentalVariogram:
     """`curves` gives the directions and lags to fill, in place of the recipe's."""
     place, names = place_of(samples), variable_names(samples, recipe)
@@ -48,8 +46,7 @@ def estimate_locally(
     summary = Summary.of(points, recipe.metric)
     curves = curves_for(points, recipe, place) if curves is None else curves
     runs = HoleRuns.of(points, recipe.metric, place) if recipe.asks_for(Downhole) else None
-    if not quiet:
-        advise(recipe, summary, samples.coord_names, place)
+    advise(recipe, summary, samples.coord_names, place)
 
     downhole = [row for row, curve in enumerate(curves) if curve.direction_type == "downhole"]
     spatial = [row for row in range(len(curves)) if row not in downhole]
@@ -80,6 +77,5 @@ def estimate_locally(
     origin = Origin(names, samples.source, samples.domain)
     in_order = [sums[row] for row in range(len(curves))]
     found = assemble(recipe, origin, summary, curves, in_order, coincident)
-    if not quiet:
-        report(found, coincident, place)
+    report(found, coincident, place)
     return found

@@ -15,6 +15,7 @@ from geoschema.estimation.job import PairSums
 from geoschema.estimation.summary import Moments
 from geoschema.estimation.terms import Term
 from geoschema.geometry.axes import Floats
+from geoschema.objects.base import EvoObject
 from geoschema.objects.curve import DirectionCurve
 from geoschema.objects.estimate_record import EstimateRecord, SourceRecord
 from geoschema.objects.experimental import ExperimentalVariogram
@@ -45,11 +46,10 @@ def merge(
     Pairs between one data set and another are not added. `data_variance` becomes that of all
     the samples together.
     """
-    given = [
-        one
-        for item in variograms
-        for one in (item if isinstance(item, Iterable) and not hasattr(item, "name") else [item])
-    ]
+    given: list[object] = []
+    for item in variograms:
+        several = isinstance(item, Iterable) and not isinstance(item, EvoObject | str)
+        given += item if several else [item]
     return merge_labelled([(f"variogram {k + 1}", one) for k, one in enumerate(given)], name=name)
 
 
@@ -126,7 +126,7 @@ def _part(label: str, variogram: Any) -> _Part:
 def _comparisons(a: _Part, b: _Part) -> Iterator[tuple[str, object, object]]:
     for setting in _SETTINGS:
         ours, theirs = (getattr(part.record, setting) for part in (a, b))
-        yield setting, *(("not set" if one is None else one) for one in (ours, theirs))  # type: ignore[misc]
+        yield setting, "not set" if ours is None else ours, "not set" if theirs is None else theirs
     yield "distance", a.variogram.distance, b.variogram.distance
     yield "variogram_type", a.variogram.variogram_type, b.variogram.variogram_type
     yield "the number of variables", len(a.moments.means), len(b.moments.means)

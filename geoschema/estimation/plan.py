@@ -26,9 +26,12 @@ MAX_LAGS_IN_ALL = 40_000
 
 
 def empty_curves(
-    recipe: Recipe, embedded_box: Floats, hole_spacing: Callable[[], float], place: str
+    recipe: Recipe, embedded_box: Floats, hole_spacing: Callable[[], float] | None, place: str
 ) -> list[DirectionCurve]:
-    """The rows of the object to be, with their lags set and no pair in them yet."""
+    """The rows of the object to be, with their lags set and no pair in them yet.
+
+    `hole_spacing` is asked only for a downhole direction whose lags are left open.
+    """
 
     def extent() -> float:
         if not (length := diagonal(embedded_box, recipe.metric)) > 0:
@@ -45,7 +48,7 @@ def empty_curves(
         if isinstance(direction, Downhole) and not only_downhole:
             general = Lags(nlags=general.nlags)
         lags = (direction.lags or Lags()).over(general)
-        if isinstance(direction, Downhole) and not lags.is_spaced:
+        if isinstance(direction, Downhole) and not lags.is_spaced and hole_spacing:
             lags = replace(lags, lag=hole_spacing())
         start, end = lags.resolve(extent, clip=recipe.rules == "gslib")
         rows, nothing = direction.rows(), np.zeros(len(start), np.uint64)
@@ -104,7 +107,8 @@ class Plan:
 
     @property
     def reach(self) -> float:
-        return max(float(window.edges[-1]) for window in self.windows)
+        """No pair is further apart along an axis of `space.embedded`, rounding included."""
+        return max(float(window.edges[-1]) for window in self.windows) + 4 * self.tie
 
     def job(
         self, coords: Floats, values: Floats, *, holes: Integers | None = None, halo: int = 0

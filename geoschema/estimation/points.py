@@ -19,7 +19,7 @@ _LARGEST = 1e50
 
 
 class TooFewSamplesError(InputError):
-    """Samples that make no pair. Among several domains, only that one fails."""
+    """Samples with nothing to pair. Among several domains, only that one fails."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +90,10 @@ def _column(samples: Samples, name: str, recipe: Recipe) -> Floats:
     column = samples.values[:, samples.names.index(name)]
     if recipe.category is not None:
         if recipe.rules != "gslib" or name in samples.categories:
-            return samples.indicator(name, recipe.category)
+            try:
+                return samples.indicator(name, recipe.category)
+            except InputError as never_seen:
+                raise TooFewSamplesError(f"{place_of(samples)}{never_seen}") from None
         # gamv rounds both to whole numbers.
         code = np.trunc(_code(recipe.category) + 0.5)
         return np.where(np.isnan(column), np.nan, np.trunc(column + 0.5) == code)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from geoschema.errors import InputError, OptionError
+from geoschema.errors import InputError, OptionError, silenced
 from geoschema.estimation.directions import (
     AnyDirection,
     Direction,
@@ -75,7 +75,8 @@ def recompute(
     if value2 is None and len(samples.names) == 1:
         # The reader also finds a column by its number, or under another spelling.
         recipe = replace(recipe, value=None)
-    return estimate_locally(samples, recipe, curves, quiet=True)
+    with silenced():
+        return estimate_locally(samples, recipe, curves)
 
 
 def _read(source: Any, origin: SourceRecord, recipe: Recipe, reading: Mapping[str, Any]) -> Samples:

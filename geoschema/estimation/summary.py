@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -22,6 +20,13 @@ class Moments:
     """Of each of one or two variables."""
     covariances: Floats
     """Their covariance matrix, divided by `count`."""
+    remainders: Floats | float = 0.0
+    """What rounding took from the means. It shows when parts with values like 1e9 ± 1 combine."""
+
+    @classmethod
+    def _about(cls, base: Floats, offsets: Floats, count: int, covariances: Floats) -> Moments:
+        means = base + offsets
+        return cls(count, means, covariances, offsets - (means - base))
 
     @classmethod
     def of(cls, values: Floats) -> Moments:
@@ -30,19 +35,19 @@ class Moments:
         offsets = shifted.mean(axis=1)
         centred = shifted - offsets[:, None]
         covariances = np.array([[np.mean(a * b) for b in centred] for a in centred])
-        return cls(len(values), values[0] + offsets, covariances)
+        return cls._about(values[0], offsets, len(values), covariances)
 
     @classmethod
     def pooled(cls, parts: Sequence[Moments]) -> Moments:
         counts = [part.count for part in parts]
-        shifts = np.array([part.means - parts[0].means for part in parts])
+        shifts = np.array([part.means - parts[0].means + part.remainders for part in parts])
         offsets = np.average(shifts, axis=0, weights=counts)
         about_all = [
             part.covariances + np.outer(shift, shift)
             for part, shift in zip(parts, shifts - offsets, strict=True)
         ]
         covariances = np.average(about_all, axis=0, weights=counts)
-        return cls(sum(counts), parts[0].means + offsets, covariances)
+        return cls._about(parts[0].means, offsets, sum(counts), covariances)
 
     @property
     def data_variance(self) -> float:
@@ -75,13 +80,13 @@ class Summary:
         )
 
     @classmethod
-    def pooled(cls, parts: Sequence[Summary], dropped: Sequence[Mapping[str, int]]) -> Summary:
+    def pooled(cls, parts: Sequence[Summary], dropped: Mapping[str, int]) -> Summary:
         return cls(
             Moments.pooled([part.moments for part in parts]),
-            min((part.least_value for part in parts), default=math.inf),
+            min(part.least_value for part in parts),
             box_of(np.vstack([part.box for part in parts])),
             box_of(np.vstack([part.embedded_box for part in parts])),
-            sum(map(Counter, dropped), Counter()),
+            dropped,
         )
 
     @property

@@ -131,7 +131,6 @@ class Distance:
         separations = b - a
         if self.name == "ellipsoidal":
             separations = separations @ self.matrix[:, : separations.shape[1]].T
-        found: Floats
         if self.order in (None, 2):
             found = np.sqrt(np.einsum("ij,ij->i", separations, separations))
         elif self.name == "minkowski":
@@ -140,7 +139,7 @@ class Distance:
             found = longest * np.linalg.norm(separations / longest[:, None], self.p, axis=1)
         else:
             found = np.linalg.norm(separations, self.order, axis=1)
-        return found
+        return np.asarray(found)
 
     def _call(self, a: Floats, b: Floats) -> Floats:
         if self.function is None:

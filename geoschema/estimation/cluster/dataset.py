@@ -1,0 +1,122 @@
+"""A Parquet dataset as parts that workers read. The client reads only the files' footers."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.dataset
+
+from geoschema.errors import InputError, OptionError, silenced
+from geoschema.samples import Samples, read_table
+from geoschema.samples.reading import read_part
+from geoschema.samples.samples import Source
+from geoschema.samples.sources.frames import damaged
+from geoschema.samples.words import listing, matching_labels, quoted
+
+PART_ROWS = 1_000_000
+_READING = ("value", "coords", "where", "missing", "trim", "keep_sentinels", "below_detection")
+
+Labels = dict[str, set[str]]
+"""For each column that selects rows, the labels that it holds."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some row groups of one file."""
+
+    fragment: Any
+    schema: pa.Schema
+    columns: list[str]
+    reading: Mapping[str, Any]
+
+    def read(self) -> tuple[Samples, Labels]:
+        label = self.fragment.path
+        with damaged(label, "Parquet"):
+            table = self.fragment.to_table(schema=self.schema, columns=self.columns)
+        texts = read_table(table, label=label).texts
+        labels = {column: set(texts(column).tolist()) for column in self.reading["where"]}
+        return read_part(table, label=label, **self.reading), labels
+
+
+@dataclass(frozen=True)
+class Dataset:
+    template: Samples
+    """No rows, but the names and the source that the whole would have."""
+    parts: list[Part]
+
+    @classmethod
+    def open(cls, path: object, reading: Mapping[str, Any]) -> Dataset:
+        if not isinstance(path, str | os.PathLike):
+            raise OptionError("with a scheduler, give the path of a Parquet dataset, not samples")
+        for option in reading:
+            if option not in _READING:
+                raise OptionError(f"a scheduler cannot read with {option}; leave one of them out")
+        label = os.fspath(path)
+        fragments, schema = _files(label)
+        template = read_part(schema.empty_table(), label=label, **reading)
+        assert template.source is not None
+        options = template.source.options
+        with silenced():
+            find = read_table(schema.empty_table(), label=label).find
+        # By their exact names, which still hold once the other columns are left unread.
+        where = {
+            schema.names[find(key)]: wanted for key, wanted in options.get("where", {}).items()
+        }
+        resolved = {
+            **options,
+            "value": template.names,
+            "coords": template.coord_names,
+            "where": where,
+        }
+        used = (*template.names, *template.coord_names, *where)
+        columns = [schema.names[index] for index in sorted({find(name) for name in used})]
+        parts = [
+            Part(group, schema, columns, resolved) for file in fragments for group in _split(file)
+        ]
+        return cls(template._with(source=Source(PurePath(label).name, None, options)), parts)
+
+    def check_selection(self, seen: list[Labels], place: str) -> None:
+        """A label that no part holds is a mistake, though any one part may lack it."""
+        for column, choices in self.parts[0].reading["where"].items():
+            labels = sorted(set().union(*(part[column] for part in seen)))
+            for wanted in choices:
+                if not matching_labels(wanted, labels):
+                    raise InputError(
+                        f"{place}column {quoted(column)} is never {quoted(wanted)}; "
+                        f"it has {listing(labels)}"
+                    )
+
+
+def _files(label: str) -> tuple[list[Any], pa.Schema]:
+    if not Path(label).exists():
+        raise InputError(f"{label}: no such file or folder; check the path of the dataset")
+    try:
+        # Absolute, because the workers have working folders of their own.
+        dataset = pyarrow.dataset.dataset(Path(label).resolve(), partitioning="hive")
+        fragments = sorted(dataset.get_fragments(), key=lambda fragment: fragment.path)
+        schemas = [dataset.schema, *(fragment.physical_schema for fragment in fragments)]
+        schema = pa.unify_schemas(schemas, promote_options="permissive")
+    except (pa.ArrowException, OSError) as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise InputError(
+            f"{label}: a scheduler needs a Parquet file, or a folder of nothing else\n{cause}"
+        ) from None
+    if not any(fragment.num_row_groups for fragment in fragments):
+        raise InputError(f"{label}: there are no rows of data")
+    return fragments, schema
+
+
+def _split(file: Any) -> Iterator[Any]:
+    groups: list[int] = []
+    rows = 0
+    for group in file.row_groups:
+        groups.append(group.id)
+        rows += group.num_rows
+        if rows >= PART_ROWS or group.id == file.num_row_groups - 1:
+            yield file.subset(row_group_ids=groups)
+            groups, rows = [], 0

@@ -1,0 +1,72 @@
+"""What workers run. Each task is a pure function, so Dask can repeat what a lost worker held."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoschema.estimation.advice import check_coordinates
+from geoschema.estimation.cluster.dataset import Labels, Part
+from geoschema.estimation.cluster.tiles import Cut, share_out
+from geoschema.estimation.job import PairSums
+from geoschema.estimation.plan import Plan
+from geoschema.estimation.points import Points, select_points
+from geoschema.estimation.recipe import Recipe
+from geoschema.estimation.searches.choose import run_search
+from geoschema.estimation.space import embedded
+from geoschema.estimation.summary import Summary
+from geoschema.geometry.axes import Floats
+
+Share = tuple[Floats, Floats]
+"""A tile's own rows and its halo, each as coordinates followed by values."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the client learns of one part. One with no usable row has no summary."""
+
+    summary: Summary | None
+    dropped: Mapping[str, int]
+    labels: Labels
+
+
+def load(part: Part, names: tuple[str, ...], recipe: Recipe) -> tuple[Points, Labels]:
+    samples, labels = part.read()
+    check_coordinates(samples, recipe, f"{part.fragment.path}: ")
+    return select_points(samples, names, recipe), labels
+
+
+def survey(loaded: tuple[Points, Labels], recipe: Recipe) -> Survey:
+    points, labels = loaded
+    summary = Summary.of(points, recipe.metric) if len(points.coords) else None
+    return Survey(summary, points.dropped, labels)
+
+
+def probe(loaded: tuple[Points, Labels], recipe: Recipe, stride: int) -> Floats:
+    return embedded(loaded[0].coords[::stride].copy(), recipe.metric)
+
+
+def divide(loaded: tuple[Points, Labels], plan: Plan, tiles: Cut | int) -> dict[int, Share]:
+    points = loaded[0]
+    placed, rows = embedded(points.coords, plan.distance), np.arange(len(points.coords))
+    table = np.column_stack([points.coords, points.values])
+    shares = share_out(tiles, placed, plan.reach, rows, rows[:0])
+    return {tile: (table[own], table[halo]) for tile, own, halo in shares}
+
+
+def pick(shares: dict[int, Share], tile: int) -> Share | None:
+    """A task of its own, so that only this share travels to the tile's worker."""
+    return shares.get(tile)
+
+
+def sum_tile(plan: Plan, recipe: Recipe, dimensions: int, *given: Share | None) -> PairSums | None:
+    shares = [share for share in given if share is not None]
+    if not any(len(own) for own, _ in shares):
+        return None
+    owns, halos = zip(*shares, strict=True)
+    table = np.vstack([*owns, *halos])
+    job = plan.job(table[:, :dimensions], table[:, dimensions:], halo=sum(map(len, halos)))
+    # Dask already runs a task on each of a worker's threads.
+    return run_search(job, algorithm=recipe.algorithm, threads=recipe.threads or 1)
