@@ -20,10 +20,14 @@ _CLOSE_ENOUGH = 1e-8
 
 
 def criterion(problem: Problem, nest: Nest) -> float:
-    """The Bayesian information criterion; lower is better."""
+    """The Bayesian information criterion; lower is better.
+
+    A pinned range counts too, or a line would beat a shape with a sill that fits better.
+    """
     count = len(problem.found)
     fit = count * math.log(max(nest.error, _CLOSE_ENOUGH**2))
-    return fit + parameter_count(problem, nest) * math.log(count)
+    pinned = sum(not term.shape.bounded for term in nest.terms)
+    return fit + (parameter_count(problem, nest) + pinned) * math.log(count)
 
 
 def earns(problem: Problem, larger: Nest, smaller: Nest) -> bool:
