@@ -75,6 +75,7 @@ def _fitted_ranges(obj: ExperimentalVariogram, shape: str) -> Floats:
 def _label_angles(ax: PolarAxes, zero: Floats, quarter: Floats) -> None:
     level = quarter[2] == 0
     ax.set_theta_direction(-1)
+    ax.tick_params(axis="x", pad=7)
     # A section has its strike to the right, so that down is down.
     ax.set_theta_zero_location("N" if level else "E")
     if level:
