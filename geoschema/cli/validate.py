@@ -40,7 +40,7 @@ def command(
     """
     from geoschema.validation import validate
 
-    report = validate(paths, **options, **reading, **({"value": value} if value else {}))
+    report = validate(paths, **options, **reading | ({"value": value} if value else {}))
     click.echo(json.dumps(report.to_document(), indent=2) if as_json else str(report))
     if not report.valid:
         raise SystemExit(1)

@@ -26,7 +26,8 @@ def direction_frame(azimuth: float, dip: float) -> Floats:
     along = (sin_azimuth * cos_dip, cos_azimuth * cos_dip, sin_dip)
     side = (cos_azimuth, -sin_azimuth, 0.0)
     up = (-sin_azimuth * sin_dip, -cos_azimuth * sin_dip, cos_dip)
-    return np.array([along, side, up]) + 0.0
+    frame: Floats = np.array([along, side, up]) + 0.0
+    return frame
 
 
 def direction_vector(azimuth: float, dip: float) -> Floats:

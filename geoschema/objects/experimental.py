@@ -110,7 +110,7 @@ class ExperimentalVariogram(EvoObject):
         counts = np.array([len(curve.start) for curve in curves], dtype=np.uint64)
         rows: dict[str, Any] = {"offset": np.cumsum(counts) - counts, "count": counts}
         rows |= {column: [getattr(curve, column) for curve in curves] for column in GEOMETRY}
-        lags = {
+        lags: dict[str, Any] = {
             column: np.concatenate([getattr(curve, column) for curve in curves]) if curves else []
             for column in LAGS.names
         }

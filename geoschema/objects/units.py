@@ -36,7 +36,7 @@ def symbols(category: str | None = None) -> tuple[str, ...]:
 
 
 def unit_hint(unit: str, known: Collection[str]) -> str:
-    meant = USUAL_NAMES.get(unit.lower())
+    meant = USUAL_NAMES.get(unit.lower(), unit)
     return did_you_mean(meant if meant in known else unit, known)
 
 

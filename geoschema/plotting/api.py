@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, ValuesView
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,7 @@ def _require_matplotlib() -> None:
 
 
 def plot(
-    *objects: Variogram | Sequence[Variogram],
+    *objects: Variogram | Sequence[Variogram] | Mapping[Any, Variogram],
     ax: Any = None,
     maxlag: float | None = None,
     panels: bool = False,
@@ -74,7 +74,9 @@ def plot(
         range_model=range_model,
         range_color=range_color,
     )
-    flat = [x for item in objects for x in (item if isinstance(item, list | tuple) else [item])]
+    groups = (item.values() if isinstance(item, Mapping) else item for item in objects)
+    many = list | tuple | ValuesView
+    flat: list[Any] = [x for item in groups for x in (item if isinstance(item, many) else [item])]
     if not flat or not all(isinstance(obj, Variogram) for obj in flat):
         raise OptionError("plot takes variogram objects; open a file with geoschema.read first")
     return draw(flat, ax, style)

@@ -170,7 +170,7 @@ def open_sources(path: PathLike, blobs: PathLike | None = None) -> Iterator[list
         if data.startswith(ZIP_SIGNATURES):
             if from_stdin or not stream.seekable():
                 stream = io.BytesIO(data + stream.read(limits.ZIP_BYTES))
-            yield _zip_sources(_ZipFileReader(stream), name, blobs)  # type: ignore[type-var]
+            yield _zip_sources(_ZipFileReader(stream), name, blobs)  # type: ignore[arg-type]
             return
         if len(data) == 2**16:
             data += stream.read(limits.JSON_BYTES)

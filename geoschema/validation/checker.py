@@ -81,7 +81,7 @@ def check_document(
     schema_rules.check_schema(schema_id, findings)
     check_extension(findings)
     well_formed = findings.sound("")
-    blobs = source and BlobChecker(source, findings, in_memory or {})
+    blobs = BlobChecker(source, findings, in_memory or {}) if source else None
     with np.errstate(all="ignore"):
         if schema_id == EXPERIMENTAL_SCHEMA:
             check_variance(findings)

@@ -49,7 +49,7 @@ def _validator(schema_id: str) -> Any:
     formats = FormatChecker(["date-time", "uri"])
     for name, pattern in (("uuid", UUID_PATTERN), ("json-pointer", JSON_POINTER)):
         matches = re.compile(pattern).fullmatch
-        formats.checks(name)(lambda text, ok=matches: not isinstance(text, str) or bool(ok(text)))  # type: ignore[misc]
+        formats.checks(name)(lambda text, ok=matches: not isinstance(text, str) or bool(ok(text)))
     extended = validators.extend(Draft202012Validator, {"select": _select})  # type: ignore[no-untyped-call]
     return extended(flat_schema(schema_id), format_checker=formats)
 

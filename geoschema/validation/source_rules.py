@@ -21,7 +21,8 @@ MAX_LISTED = 100
 
 
 def _apart(stored: Any, computed: Any, tolerance: float, floor: float) -> Mask:
-    return ~np.isclose(stored, computed, rtol=tolerance, atol=tolerance * floor)
+    close: Mask = np.isclose(stored, computed, rtol=tolerance, atol=tolerance * floor)
+    return ~close
 
 
 def _compare(

@@ -99,7 +99,7 @@ def test_several_variables_make_a_triangle(deposit):
     found = geoschema.estimate_all(geoschema.read_samples(deposit, value=["cu", "au"]), nlags=5)
     matrix = [[1, 0.5], [0.5, 2]]
     model = VariogramModel.create("spherical", sill=matrix, range=5, variables=["au", "cu"])
-    grid = plot(*found.values(), model)
+    grid = plot(found, model)
     shown = {ax.get_title(): at(lines(ax, "model")[0], 50) for ax in grid.flat if ax.get_visible()}
     assert shown == {"cu": 2, "cu × au": 0.5, "au": 1}
 
