@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
-from typing import Any
+from geoschema.cli.sample_options import TABLE_FLAGS, Command, Flags, with_flags
 
-import click
-
-_FLAGS: dict[str, dict[str, Any]] = {
-    "from": {"metavar": "FORMAT", "help": "The input's format. Default: from its content."},
+_FLAGS: Flags = {
+    "format": {
+        "flag": "--from",
+        "metavar": "FORMAT",
+        "help": "The input's format. Default: from its content.",
+    },
     "select": {"metavar": "N|NAME", "help": "One of the variograms in a file that holds several."},
     "blobs": {"metavar": "DIR", "help": "Look for an Evo object's blobs here first."},
+    "par": {"metavar": "FILE", "help": "The job that made a gamv output. Default: its namesake."},
+    "data_variance": {
+        "metavar": "V[,V...]",
+        "help": "The data's variance, where the file lacks it; one for each variogram.",
+    },
+    "variogram_type": {"metavar": "TYPE", "help": "What a table's values are, such as covariance."},
+    "angle_tolerance": {
+        "metavar": "AZTOL[,DIPTOL]",
+        "help": "The half-angles of a table's directions. One number sets both.",
+    },
+    "edges": {"metavar": "E0,E1,...", "help": "The lag edges of a table that has none."},
+    "maxlag": {"metavar": "D", "type": float, "help": "Or its last edge, with --nlags."},
+    "nlags": {"metavar": "N", "type": int, "help": "The number of equal lags up to --maxlag."},
 }
 
 
-def import_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def import_options(command: Command) -> Command:
     """Add the flags. Those given reach `command` as `importing`, for `read`."""
-
-    @functools.wraps(command)
-    def gathered(*arguments: Any, **options: Any) -> Any:
-        given = {"format" if name == "from" else name: options.pop(name) for name in _FLAGS}
-        importing = {name: value for name, value in given.items() if value is not None}
-        return command(*arguments, importing=importing, **options)
-
-    for name in reversed(_FLAGS):
-        click.option(f"--{name.replace('_', '-')}", **_FLAGS[name])(gathered)
-    return gathered
+    return with_flags(command, _FLAGS | TABLE_FLAGS, "importing")

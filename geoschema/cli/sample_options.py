@@ -8,7 +8,10 @@ from typing import Any
 
 import click
 
-_FLAGS: dict[str, dict[str, Any]] = {
+Command = Callable[..., Any]
+Flags = dict[str, dict[str, Any]]
+
+_FLAGS: Flags = {
     "coords": {"metavar": "X,Y[,Z]", "help": "Coordinate columns. Default: found by name."},
     "depth": {
         "metavar": "COL|FROM,TO",
@@ -33,6 +36,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "grid": {"metavar": "NX,NY[,NZ]", "help": "The rows are grid cells, x changing fastest."},
     "spacing": {"metavar": "DX[,DY[,DZ]]", "help": "Cell size of a grid. Default: 1."},
     "origin": {"metavar": "X,Y[,Z]", "help": "Centre of a grid's first cell. Default: 0."},
+}
+TABLE_FLAGS: Flags = {
     "sheet": {"metavar": "NAME", "help": "Sheet of a workbook, by name or number."},
     "header_line": {
         "metavar": "N",
@@ -46,32 +51,28 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "decimal": {"type": click.Choice(["point", "comma"]), "help": "Default: detected."},
     "encoding": {"metavar": "NAME", "help": "Such as cp1250. Default: detected."},
 }
-_TABLE_FLAGS = ("sheet", "header_line", "delimiter", "decimal", "encoding")
-
-Command = Callable[..., Any]
 
 
 def sample_options(command: Command) -> Command:
     """Add the reading flags. Those given reach `command` as `reading`, for `read_samples`."""
-    return _with_flags(command, tuple(_FLAGS))
+    return with_flags(command, _FLAGS | TABLE_FLAGS, "reading")
 
 
-def table_options(command: Command) -> Command:
-    """Add only the flags of `read_table`, likewise as `reading`."""
-    return _with_flags(command, _TABLE_FLAGS)
+def with_flags(command: Command, flags: Flags, keyword: str) -> Command:
+    """Add `flags`, and pass those that were given as one dict. `flag` respells one of them."""
 
-
-def _with_flags(command: Command, names: tuple[str, ...]) -> Command:
     @functools.wraps(command)
     def gathered(*arguments: Any, **options: Any) -> Any:
-        given = {name: options.pop(name) for name in names}
-        reading = {
+        values = {name: options.pop(name) for name in flags}
+        given = {
             name: value
-            for name, value in given.items()
+            for name, value in values.items()
             if value is not None and value is not False and value != ()
         }
-        return command(*arguments, reading=reading, **options)
+        return command(*arguments, **{keyword: given}, **options)
 
-    for name in reversed(names):
-        click.option(f"--{name.replace('_', '-')}", **_FLAGS[name])(gathered)
+    for name in reversed(flags):
+        settings = dict(flags[name])
+        flag = settings.pop("flag", f"--{name.replace('_', '-')}")
+        click.option(flag, name, **settings)(gathered)
     return gathered

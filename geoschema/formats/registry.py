@@ -14,10 +14,15 @@ from geoschema.validation.lookalikes import describe
 
 # In the order in which they are asked to recognise a file: the least particular comes last.
 MODULES = [
+    "inline_json",
+    "parquet_table",
     "sgems",
     "gslib_model",
     "gstat_model",
     "geostats_jl",
+    "gamv",
+    "gstat_experimental",
+    "csv_table",
     "evo",
 ]
 HEAD_BYTES = 2**16

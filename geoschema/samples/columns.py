@@ -33,7 +33,7 @@ def _squeezed(name: str) -> str:
     return re.sub(r"[\s_.\-]", "", _folded(name))
 
 
-def _stem(name: str) -> str:
+def stem(name: str) -> str:
     """`Easting (m)` as `easting`, `mid_X` as `midx`."""
     return _squeezed(_UNITS.sub("", _folded(name)))
 
@@ -43,11 +43,11 @@ def _first_word(name: str) -> str:
 
 
 def is_longitude(name: str) -> bool:
-    return bool(_LONGITUDE.fullmatch(_stem(name)))
+    return bool(_LONGITUDE.fullmatch(stem(name)))
 
 
 def is_latitude(name: str) -> bool:
-    return bool(_LATITUDE.fullmatch(_stem(name)))
+    return bool(_LATITUDE.fullmatch(stem(name)))
 
 
 def candidates(names: Sequence[str], wanted: str) -> list[int]:
@@ -58,7 +58,7 @@ def candidates(names: Sequence[str], wanted: str) -> list[int]:
     if re.fullmatch("[0-9]{1,9}", wanted):
         return [int(wanted) - 1] if 1 <= int(wanted) <= len(names) else []
     # Only the file's name may have more to it: "Cu (ppm)" must not find "Cu (%)".
-    forms = [(_folded, _folded), (_squeezed, _squeezed), (_stem, _squeezed), (_first_word, _folded)]
+    forms = [(_folded, _folded), (_squeezed, _squeezed), (stem, _squeezed), (_first_word, _folded)]
     for theirs, ours in forms:
         if found := [k for k, name in enumerate(names) if theirs(name) == ours(wanted)]:
             return found
@@ -107,4 +107,4 @@ def find_depths(names: Sequence[str], taken: Collection[int], label: str) -> lis
 
 
 def _named(names: Sequence[str], taken: Collection[int], pattern: re.Pattern[str]) -> list[int]:
-    return [k for k, name in enumerate(names) if k not in taken and pattern.fullmatch(_stem(name))]
+    return [k for k, name in enumerate(names) if k not in taken and pattern.fullmatch(stem(name))]

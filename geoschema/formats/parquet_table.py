@@ -1,0 +1,30 @@
+"""The tidy table as Parquet."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from geoschema.formats import tidy
+from geoschema.formats.interface import Format, Variogram
+from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.objects.model import VariogramModel
+from geoschema.storage.packing import pack_table
+
+
+def recognise(head: bytes) -> bool:
+    return head.startswith(b"PAR1")
+
+
+def write(obj: Variogram, path: Path) -> dict[Path, bytes]:
+    return {path: pack_table(tidy.to_table(obj))}
+
+
+FORMAT = Format(
+    "parquet",
+    (ExperimentalVariogram, VariogramModel),
+    suffixes=(".parquet",),
+    recognise=recognise,
+    read=tidy.read,
+    write=write,
+    keeps=tidy.KEEPS,
+)

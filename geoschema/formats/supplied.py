@@ -1,0 +1,97 @@
+"""What the user supplies because a source does not record it. Nothing is made up."""
+
+from __future__ import annotations
+
+import inspect
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geoschema.errors import InputError, OptionError
+from geoschema.formats.interface import Variogram
+from geoschema.geometry.axes import Floats
+from geoschema.samples import Table
+from geoschema.samples.options import TableOptions
+from geoschema.samples.sources import open_table
+from geoschema.samples.words import listing
+
+Numbers = str | float | Sequence[float]
+
+
+def numbers_of(flag: str, given: Numbers) -> list[float]:
+    try:
+        parts = given.split(",") if isinstance(given, str) else np.ravel(given).tolist()
+        numbers = [float(part) for part in parts]
+    except (TypeError, ValueError):
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)):
+        raise OptionError(f"{flag} takes numbers with commas between them, not {given!r:.60}")
+    return numbers
+
+
+def variances(given: Numbers | None, names: Sequence[str], source: str) -> list[float]:
+    """The data variance of each of the variograms in `names`."""
+    found = [] if given is None else numbers_of("--data-variance", given)
+    if len(found) == len(names):
+        return found
+    usage = "V" if len(names) == 1 else f"V1,V2,… for {listing(names)}"
+    if given is not None:
+        raise OptionError(f"{source}: expected --data-variance {usage}, not {given!r:.60}")
+    raise InputError(
+        f"{source} does not record the variance of the data, which Evo requires; "
+        f"add --data-variance {usage}"
+    )
+
+
+@dataclass(frozen=True)
+class Supplied:
+    """The options of a tabular import."""
+
+    data_variance: Numbers | None = None
+    variogram_type: str | None = None
+    angle_tolerance: Numbers | None = None
+    edges: Numbers | None = None
+    maxlag: float | None = None
+    nlags: int | None = None
+
+    def lag_edges(self) -> Floats | None:
+        from geoschema.estimation.lags import Lags
+
+        if self.edges is self.maxlag is self.nlags is None:
+            return None
+        if self.edges is None and None in (self.maxlag, self.nlags):
+            raise OptionError("--maxlag and --nlags go together")
+        edges = None if self.edges is None else numbers_of("--edges", self.edges)
+        maxlag = None if self.maxlag is None else numbers_of("--maxlag", self.maxlag)[0]
+        start, end = Lags(edges=edges, maxlag=maxlag, nlags=self.nlags).resolve(float, clip=False)
+        return np.append(start, end[-1])
+
+    def tolerances(self, source: str, hint: str = "") -> dict[str, float]:
+        if self.angle_tolerance is None:
+            raise InputError(
+                f"{source} does not record its directions' tolerances; "
+                f"add --angle-tolerance AZTOL,DIPTOL as half-angles{hint}"
+            )
+        angles = numbers_of("--angle-tolerance", self.angle_tolerance)
+        if len(angles) > 2 or min(angles, default=0) <= 0:
+            raise OptionError(f"--angle-tolerance takes one or two angles above 0, not {angles}")
+        return {"azimuth_tolerance": angles[0], "dip_tolerance": angles[-1]}
+
+
+def table_reader(
+    convert: Callable[[Table, Supplied], Sequence[Variogram]],
+) -> Callable[..., Sequence[Variogram]]:
+    """A format's `read`, which declares the options of `Supplied` and of the table reader."""
+    supplied, form = ([field.name for field in fields(kind)] for kind in (Supplied, TableOptions))
+
+    def read(path: Path, **options: Any) -> Sequence[Variogram]:
+        given = Supplied(**{name: options.pop(name, None) for name in supplied})
+        return convert(open_table(path, TableOptions(**options)), given)
+
+    keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in supplied + form]
+    read.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    return read
