@@ -33,7 +33,7 @@ def client():
 
 @pytest.fixture(autouse=True)
 def _small_tiles_and_parts(monkeypatch):
-    monkeypatch.setattr(tiles, "SMALLEST_TILE", 120)
+    monkeypatch.setattr(tiles, "SMALLEST_TILE", 200)
     monkeypatch.setattr(cluster_dataset, "PART_ROWS", 300)
 
 
@@ -66,6 +66,7 @@ DIRECTIONS = [Omnidirectional(), Direction(azimuth=45, dip=-10, bandwidth=0.2), 
     ("options", "reading"),
     [
         ({"directions": DIRECTIONS, "maxlag": 0.5, "nlags": 5}, {}),
+        ({"directions": DIRECTIONS, "maxlag": 0.5, "nlags": 5, "algorithm": "ball"}, {}),
         ({"estimator": "cressie", "transform": "log"}, {"where": "zone=oxide"}),
         ({"value2": "big", "estimator": "correlogram", "directions": DIRECTIONS}, {}),
         ({"cutoff": 1, "transform": "standardize", "distance": "chebyshev"}, {"trim": (0, 5)}),
@@ -76,7 +77,7 @@ DIRECTIONS = [Omnidirectional(), Direction(azimuth=45, dip=-10, bandwidth=0.2), 
 def test_the_cluster_gives_what_one_process_gives(client, table, folder, options, reading):
     found = estimate(folder, value="cu", scheduler=client, reading=reading, **options)
     samples = read_samples(table, value=["cu", "big"] if "value2" in options else "cu", **reading)
-    expected = estimate(samples, value="cu", algorithm="full", **options)
+    expected = estimate(samples, value="cu", **{**options, "algorithm": "full"})
     assert_same_lags(found, expected)
     ours, theirs = found.record.estimate, expected.record.estimate
     assert ours.coincident_pairs == theirs.coincident_pairs > 0
@@ -127,7 +128,7 @@ def test_a_scheduler_that_does_not_answer(folder):
 
 
 def test_a_worker_killed_midway_changes_nothing(client, table, folder, monkeypatch):
-    monkeypatch.setattr(tiles, "SMALLEST_TILE", 20)
+    monkeypatch.setattr(tiles, "SMALLEST_TILE", 40)
     options = {"value": "cu", "directions": DIRECTIONS, "maxlag": 1}
     workers, unfinished = client.run(os.getpid), []
 

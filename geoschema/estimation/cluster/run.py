@@ -25,6 +25,7 @@ from geoschema.estimation.summary import Summary
 from geoschema.objects.experimental import ExperimentalVariogram
 
 PROBES_A_TILE = 100
+WORTH_COMPILING = 10_000
 
 
 def estimate_on_cluster(
@@ -87,6 +88,9 @@ def _submit_tiles(
 ) -> list[Any]:
     import dask
 
+    if recipe.algorithm == "auto" and whole.moments.count > WORTH_COMPILING:
+        # One tile may be too small to repay loading the kernel, but a worker sums many.
+        recipe = replace(recipe, algorithm="ball")
     count = tile_count(whole.moments.count)
     stride = max(1, whole.moments.count // (count * PROBES_A_TILE))
     loaded = [one for one, _ in parts]

@@ -14,7 +14,7 @@ import numpy as np
 from geoschema.estimation.job import Integers
 from geoschema.geometry.axes import Floats
 
-SMALLEST_TILE, LARGEST_TILE, ENOUGH_TILES = 1_000, 500_000, 128
+SMALLEST_TILE, LARGEST_TILE, ENOUGH_TILES = 20_000, 500_000, 128
 
 
 def tile_count(points: int) -> int:

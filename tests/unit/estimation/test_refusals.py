@@ -126,6 +126,7 @@ def test_wrong_parts(make, words):
         (CLOUD, {"distance": lambda a, b: -1, "maxlag": 1}, "one number ≥ 0"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:every value is the same")
 def test_unusable_samples(samples, options, words):
     with pytest.raises(InputError, match=words):
         estimate(samples, **options)
