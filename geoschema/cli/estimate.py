@@ -75,7 +75,7 @@ def command(
 ) -> None:
     """Estimate an experimental variogram from the samples in DATA ("-" for standard input).
 
-    DATA may also be a GSLIB gamv parameter file, which then sets everything. Several results
+    DATA may also be a GSLIB gamv parameter file (.par), which then sets everything. Several results
     are written beside OUT.json, each with its domain or variables added to the name.
 
     \b

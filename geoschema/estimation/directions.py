@@ -27,7 +27,7 @@ class Omnidirectional:
 
     lags: Lags | None = None
 
-    def rows(self) -> list[Geometry]:
+    def _rows(self) -> list[Geometry]:
         return [{"direction_type": "omnidirectional"}]
 
 
@@ -73,7 +73,7 @@ class Direction:
         band = half_width("dtol", dtol)
         return cls(azimuth=azimuth, dip=dip, **_OPEN, bandwidth=band, bandheight=band, lags=lags)
 
-    def rows(self) -> list[Geometry]:
+    def _rows(self) -> list[Geometry]:
         return [{name: value for name, value in vars(self).items() if name != "lags"}]
 
 
@@ -89,7 +89,7 @@ class Plane:
     def __post_init__(self) -> None:
         vars(self).update(normal=_upward(self.normal), ntol=half_width("ntol", self.ntol))
 
-    def rows(self) -> list[Geometry]:
+    def _rows(self) -> list[Geometry]:
         # Straight down the plane's dip, the direction's own `up` is the normal.
         azimuth, rise = direction_angles(self.normal)
         return [{"azimuth": azimuth, "dip": rise - 90, **_OPEN, "bandheight": self.ntol}]
@@ -104,7 +104,7 @@ class Downhole:
 
     lags: Lags | None = None
 
-    def rows(self) -> list[Geometry]:
+    def _rows(self) -> list[Geometry]:
         return [{"direction_type": "downhole"}]
 
 
@@ -135,7 +135,7 @@ class Surface:
             dtol=None if self.dtol is None else half_width("dtol", self.dtol),
         )
 
-    def rows(self) -> list[Geometry]:
+    def _rows(self) -> list[Geometry]:
         window = {**_OPEN, "bandheight": self.ptol}
         if self.sectors:
             window["azimuth_tolerance"] = 90 / self.nangs
@@ -152,6 +152,10 @@ class Surface:
 
 AnyDirection = Omnidirectional | Direction | Plane | Downhole | Surface
 _ROW_ORDER = (Omnidirectional, Direction, Plane, Downhole, Surface)
+
+
+def rows_of(direction: AnyDirection) -> list[Geometry]:
+    return direction._rows()
 
 
 def in_row_order(given: AnyDirection | Sequence[AnyDirection] | None) -> tuple[AnyDirection, ...]:

@@ -11,7 +11,7 @@ from geoschema.estimation.job import Integers
 from geoschema.estimation.points import Points, TooFewSamplesError
 from geoschema.estimation.space import distance_tie, embedded
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.distances import Distance
+from geoschema.geometry.distances import Distance, order_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class HoleRuns:
             )
         known, coords = points.holes != "", points.coords
         if points.depths is not None:
-            if distance.order is None:
+            if order_of(distance) is None:
                 raise OptionError(
                     f"downhole lags follow the depths, so they cannot use {distance.name} "
                     "distance; ask for downhole separately"

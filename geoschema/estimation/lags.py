@@ -72,41 +72,41 @@ class Lags:
     def _is_explicit(self) -> bool:
         return self.edges is not None or self.bounds is not None
 
-    @property
-    def is_spaced(self) -> bool:
-        """Whether anything but the number of lags is set."""
-        return bool(self._spacings)
 
-    def over(self, general: Lags) -> Lags:
-        """These lags, with whatever they leave open taken from `general`."""
-        chosen = self if self.is_spaced else general
-        if chosen._is_explicit:
-            return chosen if self.nlags is None else replace(chosen, nlags=self.nlags)
-        return replace(chosen, nlags=self.nlags or general.nlags)
+def is_spaced(lags: Lags) -> bool:
+    """Whether anything but the number of lags is set."""
+    return bool(lags._spacings)
 
-    def resolve(self, diagonal: Callable[[], float], *, clip: bool) -> tuple[Floats, Floats]:
-        """Each lag's start and end. With `clip`, none ends over half a lag past the last centre."""
-        count = self.nlags or DEFAULT_NLAGS
-        if self.bounds is not None:
-            start, end = np.array(self.bounds).T
-        elif self.lag is not None:
-            centres = np.arange(count, dtype=float)
-            if self.lag_tolerance in (None, self.lag / 2):
-                # Written so that one lag's end is the next one's start, to the bit.
-                start, end = (centres - 0.5) * self.lag, (centres + 0.5) * self.lag
-            else:
-                start = centres * self.lag - self.lag_tolerance
-                end = centres * self.lag + self.lag_tolerance
-            start = np.maximum(start, 0)
-            end = np.minimum(end, (count - 0.5) * self.lag) if clip else end
+
+def completed(lags: Lags, general: Lags) -> Lags:
+    """The lags, with whatever they leave open taken from `general`."""
+    chosen = lags if is_spaced(lags) else general
+    if chosen._is_explicit:
+        return chosen if lags.nlags is None else replace(chosen, nlags=lags.nlags)
+    return replace(chosen, nlags=lags.nlags or general.nlags)
+
+
+def lag_bounds(lags: Lags, diagonal: Callable[[], float], *, clip: bool) -> tuple[Floats, Floats]:
+    """Each lag's start and end. With `clip`, none ends over half a lag past the last centre."""
+    count = lags.nlags or DEFAULT_NLAGS
+    if lags.bounds is not None:
+        start, end = np.array(lags.bounds).T
+    elif lags.lag is not None:
+        centres = np.arange(count, dtype=float)
+        if lags.lag_tolerance in (None, lags.lag / 2):
+            # Written so that one lag's end is the next one's start, to the bit.
+            start, end = (centres - 0.5) * lags.lag, (centres + 0.5) * lags.lag
         else:
-            edges = np.array(
-                self.edges or np.linspace(0, _maxlag(self.maxlag, diagonal), count + 1)
-            )
-            start, end = edges[:-1], edges[1:]
-        if not ((start < end) & (end < 1e100)).all():
-            raise OptionError("these lags are too narrow or too long to compute with")
-        return start, end
+            start = centres * lags.lag - lags.lag_tolerance
+            end = centres * lags.lag + lags.lag_tolerance
+        start = np.maximum(start, 0)
+        end = np.minimum(end, (count - 0.5) * lags.lag) if clip else end
+    else:
+        edges = np.array(lags.edges or np.linspace(0, _maxlag(lags.maxlag, diagonal), count + 1))
+        start, end = edges[:-1], edges[1:]
+    if not ((start < end) & (end < 1e100)).all():
+        raise OptionError("these lags are too narrow or too long to compute with")
+    return start, end
 
 
 def _maxlag(given: float | str | None, diagonal: Callable[[], float]) -> float:

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geoschema.errors import InputError, OptionError
-from geoschema.estimation.directions import Downhole
+from geoschema.estimation.directions import Downhole, rows_of
 from geoschema.estimation.job import Integers, PairJob, PairSums
-from geoschema.estimation.lags import Lags
+from geoschema.estimation.lags import Lags, completed, is_spaced, lag_bounds
 from geoschema.estimation.points import TooFewSamplesError
 from geoschema.estimation.recipe import Recipe
 from geoschema.estimation.space import coordinate_tie, diagonal, distance_tie
@@ -47,11 +47,11 @@ def empty_curves(
         general = recipe.lags
         if isinstance(direction, Downhole) and not only_downhole:
             general = Lags(nlags=general.nlags)
-        lags = (direction.lags or Lags()).over(general)
-        if isinstance(direction, Downhole) and not lags.is_spaced and hole_spacing:
+        lags = completed(direction.lags or Lags(), general)
+        if isinstance(direction, Downhole) and not is_spaced(lags) and hole_spacing:
             lags = replace(lags, lag=hole_spacing())
-        start, end = lags.resolve(extent, clip=recipe.rules == "gslib")
-        rows, nothing = direction.rows(), np.zeros(len(start), np.uint64)
+        start, end = lag_bounds(lags, extent, clip=recipe.rules == "gslib")
+        rows, nothing = rows_of(direction), np.zeros(len(start), np.uint64)
         if (total := total + len(rows) * len(start)) > MAX_LAGS_IN_ALL:
             raise OptionError(
                 f"the limit is {MAX_LAGS_IN_ALL:,} lags over all directions; use fewer"

@@ -19,7 +19,7 @@ from geoschema.estimation.directions import (
 )
 from geoschema.estimation.estimators import ESTIMATORS, Estimator
 from geoschema.estimation.job import Progress
-from geoschema.estimation.lags import Lags
+from geoschema.estimation.lags import Lags, completed
 from geoschema.estimation.searches.choose import ALGORITHMS
 from geoschema.geometry.distances import Distance
 from geoschema.objects.estimate_record import RulesName, TransformName
@@ -133,7 +133,7 @@ class Recipe:
 
     def _check_directions(self) -> None:
         for direction in self.asked:
-            (direction.lags or Lags()).over(self.lags)
+            completed(direction.lags or Lags(), self.lags)
             kind = type(direction).__name__.lower()
             if self.metric.name == "haversine" and not isinstance(direction, Omnidirectional):
                 raise OptionError(

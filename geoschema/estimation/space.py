@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.distances import Distance
+from geoschema.geometry.distances import Distance, matrix_of
 
 
 def embedded(coords: Floats, distance: Distance) -> Floats:
@@ -16,7 +16,7 @@ def embedded(coords: Floats, distance: Distance) -> Floats:
     A custom distance gives no such bound; its points are returned as they are.
     """
     if distance.name == "ellipsoidal":
-        return coords @ distance.matrix[:, : coords.shape[1]].T
+        return coords @ matrix_of(distance)[:, : coords.shape[1]].T
     if distance.radius is None:
         return coords
     longitude, latitude = np.radians(coords).T

@@ -105,21 +105,16 @@ class Distance:
         return cls("custom", label=label, function=function, vectorized=vectorized)
 
     @property
-    def parameters(self) -> dict[str, Any]:
-        """The numbers that, with its name, define this distance."""
-        return {name: getattr(self, name) for name in _PARAMETERS.get(self.name, ())}
+    def parameters(self) -> Any:
+        return parameters_of(self)
 
     @property
-    def order(self) -> float | None:
-        """The p of a distance of Minkowski's family; None for the others."""
-        return _ORDERS.get(self.name, self.p)
+    def order(self) -> Any:
+        return order_of(self)
 
     @property
-    def matrix(self) -> Floats:
-        """For an ellipsoidal distance, the 3 × 3 M for which it is the length of M · separation."""
-        assert self.ranges is not None and self.rotation is not None
-        dip_azimuth, dip, pitch = self.rotation
-        return Ellipsoid(self.ranges, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch).transform
+    def matrix(self) -> Any:
+        return matrix_of(self)
 
     def between(self, a: Any, b: Any) -> Floats:
         """The distances between the rows of two (m, d) arrays."""
@@ -130,15 +125,15 @@ class Distance:
             return _great_circle(a, b, self.radius)
         separations = b - a
         if self.name == "ellipsoidal":
-            separations = separations @ self.matrix[:, : separations.shape[1]].T
-        if self.order in (None, 2):
+            separations = separations @ matrix_of(self)[:, : separations.shape[1]].T
+        if order_of(self) in (None, 2):
             found = np.sqrt(np.einsum("ij,ij->i", separations, separations))
         elif self.name == "minkowski":
             # Scaled by the longest component, so that a large p cannot overflow.
             longest = np.abs(separations).max(axis=1, initial=np.finfo(float).tiny)
             found = longest * np.linalg.norm(separations / longest[:, None], self.p, axis=1)
         else:
-            found = np.linalg.norm(separations, self.order, axis=1)
+            found = np.linalg.norm(separations, order_of(self), axis=1)
         return np.asarray(found)
 
     def _call(self, a: Floats, b: Floats) -> Floats:
@@ -151,12 +146,29 @@ class Distance:
         return found
 
     def __repr__(self) -> str:
-        parameters = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
+        parameters = "".join(f", {name}={value!r}" for name, value in parameters_of(self).items())
         return f"Distance({self.name!r}{parameters})"
 
     def __str__(self) -> str:
-        parameters = ", ".join(f"{name} {value}" for name, value in self.parameters.items())
+        parameters = ", ".join(f"{name} {value}" for name, value in parameters_of(self).items())
         return f"{self.name} ({parameters})" if parameters else self.name
+
+
+def parameters_of(distance: Distance) -> dict[str, Any]:
+    """The numbers that, with its name, define a distance."""
+    return {name: getattr(distance, name) for name in _PARAMETERS.get(distance.name, ())}
+
+
+def order_of(distance: Distance) -> float | None:
+    """The p of a distance of Minkowski's family; None for the others."""
+    return _ORDERS.get(distance.name, distance.p)
+
+
+def matrix_of(distance: Distance) -> Floats:
+    """For an ellipsoidal distance, the 3 × 3 M for which it is the length of M · separation."""
+    assert distance.ranges is not None and distance.rotation is not None
+    dip_azimuth, dip, pitch = distance.rotation
+    return Ellipsoid(distance.ranges, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch).transform
 
 
 def _great_circle(a: Floats, b: Floats, radius: float) -> Floats:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from geoschema.geometry.distances import Distance, DistanceName
+from geoschema.geometry.distances import Distance, DistanceName, parameters_of
 from geoschema.objects.frozen import Frozen
 from geoschema.objects.json_values import Count, Items, JsonObject
 
@@ -36,7 +36,7 @@ class DistanceRecord(Frozen):
 
     @classmethod
     def of(cls, distance: Distance) -> DistanceRecord:
-        return cls(name=distance.name, **distance.parameters)
+        return cls(name=distance.name, **parameters_of(distance))
 
     def to_distance(self) -> Distance:
         return Distance(**self.to_document())

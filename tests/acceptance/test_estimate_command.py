@@ -196,6 +196,19 @@ def test_a_grid_file(run):
     assert_same_lags(geoschema.read("g.json"), expected)
 
 
+def test_a_gamv_job_sets_everything(run, cli, folder):
+    (folder / "line.dat").write_text("a line\n2\nx\nv\n0 1\n1 3\n2 2\n3 6\n")
+    settings = ["line.dat", "1 0 0", "1 2", "-1e21 1e21", "line.out", "2", "1", "0.5"]
+    requests = ["1", "90 90 9 0 90 9", "0", "2", "1 1 1", "1 1 8"]
+    (folder / "job.par").write_text("\n".join(["START OF PARAMETERS:", *settings, *requests, ""]))
+    run("estimate job.par -o out/job.json")
+    for number, values in {1: [math.nan, 3.5, 2.5], 2: [math.nan, 7 / 6, 1]}.items():
+        assert_curve(geoschema.read(f"out/job-{number}.json").directions[0], [0, 3, 2], values)
+    done = cli("estimate", "job.par", "--nlags", 5, "-o", "other.json")
+    assert done.exit_code == 2
+    assert "leave --nlags out" in done.stderr
+
+
 def test_plot(run, folder):
     run("estimate line.csv --value v --maxlag 3 -o v.json --plot v.png")
     assert (folder / "v.png").read_bytes().startswith(b"\x89PNG")
