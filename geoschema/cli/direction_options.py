@@ -86,7 +86,7 @@ def take_directions(flags: dict[str, Any]) -> list[AnyDirection]:
     downhole_lags = flags.pop("downhole_lags")
     if flags.pop("downhole") is not None:
         with _about("--downhole-lags", downhole_lags):
-            asked.append(Downhole(lags=downhole_lags and _lags(downhole_lags)))
+            asked.append(Downhole(lags=_lags(downhole_lags) if downhole_lags else None))
     elif downhole_lags is not None:
         raise OptionError("--downhole-lags needs --downhole HOLECOL")
     surface = {name: flags.pop(name) for name in _SURFACE}

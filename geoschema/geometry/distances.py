@@ -47,7 +47,7 @@ class Distance:
     vectorized: bool = field(default=False, kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
-        if self.name not in get_args(DistanceName):
+        if self.name not in get_args(DistanceName) or (self.name == "custom" and not self.label):
             known = ", ".join(get_args(DistanceName)[:-1])
             raise OptionError(f"unknown distance {self.name!r}; choose from {known}")
         if self.name == "haversine" and self.radius is None:
