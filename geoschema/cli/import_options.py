@@ -23,8 +23,7 @@ _FLAGS: Flags = {
         "help": "The half-angles of a table's directions. One number sets both.",
     },
     "edges": {"metavar": "E0,E1,...", "help": "The lag edges of a table that has none."},
-    "maxlag": {"metavar": "D", "type": float, "help": "Or its last edge, with --nlags."},
-    "nlags": {"metavar": "N", "type": int, "help": "The number of equal lags up to --maxlag."},
+    "lag_width": {"metavar": "W", "type": float, "help": "Or the width of its equal lags from 0."},
 }
 
 

@@ -51,7 +51,7 @@ def _read(table: Table, supplied: Supplied) -> list[ExperimentalVariogram]:
     if supplied.data_variance is not None or len(known) < len(groups):
         found = variances(supplied.data_variance, list(groups), table.label)
         known = dict(zip(groups, found, strict=True))
-    edges, objects = supplied.lag_edges(), []
+    edges, objects = supplied.lag_edges(lags.distance), []
     for name, rows in groups.items():
         directions = [rows[within] for within in grouped(*(key[rows] for key in keys))]
         curves = []

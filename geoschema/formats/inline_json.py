@@ -137,6 +137,10 @@ def _array(cells: list[Any], kind: str) -> pa.Array:
         return pa.array(cells, pa.string()).cast(pa.timestamp(unit, zone))
     if kind.startswith("float"):
         cells = [float(c) if c in _NOT_FINITE or type(c) is int else c for c in cells]
+    elif "int" in kind:
+        cells = [
+            int(c) if type(c) is float and c.is_integer() and abs(c) < 2**53 else c for c in cells
+        ]
     # Arrow would take true for 1, and cut 2.5 down to 2.
     wanted = {"b": bool, "f": float, "s": str}.get(kind[0], int)
     for row, cell in enumerate(cells):

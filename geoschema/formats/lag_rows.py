@@ -91,7 +91,7 @@ class LagRows:
             row = int(misfits.argmax())
             raise InputError(
                 f"{self.table.place(int(rows[row]))}: distance {distance[row]:g} has no lag of "
-                "its own among those given; check --edges, or --maxlag and --nlags"
+                "its own among those given; check --edges or --lag-width"
             )
         start, end = edges[:-1], edges[1:]
         columns = {
@@ -107,5 +107,5 @@ class LagRows:
 def note_unbounded(label: str) -> None:
     note(
         f"{label} has no lag bounds, so each lag starts and ends at its distance; "
-        "give them with --edges, or --maxlag and --nlags"
+        "give them with --edges or --lag-width"
     )

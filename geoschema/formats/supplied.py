@@ -55,20 +55,21 @@ class Supplied:
     variogram_type: str | None = None
     angle_tolerance: Numbers | None = None
     edges: Numbers | None = None
-    maxlag: float | None = None
-    nlags: int | None = None
+    lag_width: float | None = None
 
-    def lag_edges(self) -> Floats | None:
-        from geoschema.estimation.lags import Lags
+    def lag_edges(self, distances: Floats) -> Floats | None:
+        """The edges given, or those of equal lags from 0 to past the last of `distances`."""
+        from geoschema.estimation.lags import MAX_LAGS, Lags
 
-        if self.edges is self.maxlag is self.nlags is None:
-            return None
-        if self.edges is None and None in (self.maxlag, self.nlags):
-            raise OptionError("--maxlag and --nlags go together")
-        edges = None if self.edges is None else numbers_of("--edges", self.edges)
-        maxlag = None if self.maxlag is None else numbers_of("--maxlag", self.maxlag)[0]
-        start, end = Lags(edges=edges, maxlag=maxlag, nlags=self.nlags).resolve(float, clip=False)
-        return np.append(start, end[-1])
+        if self.lag_width is None:
+            edges = None if self.edges is None else numbers_of("--edges", self.edges)
+            return None if edges is None else np.array(Lags(edges=edges).edges)
+        if self.edges is not None:
+            raise OptionError("--edges and --lag-width each set the lags; give only one")
+        width, reach = numbers_of("--lag-width", self.lag_width)[0], np.fmax.reduce(distances)
+        if not width > 0 or not reach <= width * MAX_LAGS:
+            raise OptionError(f"--lag-width must be above 0, and make at most {MAX_LAGS:,} lags")
+        return width * np.arange(max(math.ceil(reach / width * (1 - 1e-12)), 1) + 1.0)
 
     def tolerances(self, source: str, hint: str = "") -> dict[str, float]:
         if self.angle_tolerance is None:

@@ -242,8 +242,9 @@ class _Reader:
         spellings = Counter(text.casefold() for text in distinct if text not in absent)
         if twins := [text for text in distinct if spellings[text.casefold()] > 1]:
             warn(f"{listing(twins)} in {self.table.names[column]} differ only in case: kept apart")
-        absent += [text for text in distinct if text.lower() in self.options.missing_words]
-        return np.where(np.isin(texts, absent), "", texts)
+        declared = self.options.missing_words
+        absent += [text for text in distinct if text.lower() in declared]
+        return np.where(np.isin(texts, absent), "", texts) if absent else texts
 
     def _categories(self, column: int) -> Labels:
         """Labels, among which numeric codes are missing by the same rules as any value."""

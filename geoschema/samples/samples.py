@@ -212,7 +212,7 @@ def _cells(given: Any) -> list[Any]:
 
 def _labels(given: Any) -> Labels:
     if type(given) is np.ndarray and given.dtype.kind == "U":
-        return given.flatten()
+        return given.copy().ravel()
     return np.array([label_of(cell) for cell in _cells(given)], dtype=np.str_)
 
 

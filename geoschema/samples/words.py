@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,7 +19,9 @@ def label_of(cell: object) -> str:
     # pandas has its own missing values, and need not be installed.
     if cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant"):
         return ""
-    return (cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)).strip()
+    text = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+    # macOS writes é as two characters.
+    return unicodedata.normalize("NFC", text.strip())
 
 
 def matching_labels(wanted: str, labels: Sequence[str]) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from geoschema.errors import ConversionError, OptionError, OutputError, warn
-from geoschema.estimation.lags import MAX_LAGS, Lags
+from geoschema.estimation.lags import MAX_LAGS, Lags, lag_bounds
 from geoschema.formats.gamv.companion import MARK, companion_line
 from geoschema.formats.gamv.output import row_line, title_line
 from geoschema.formats.gamv.parameters import CATEGORY, CROSS, CUTOFF, LOGARITHMS, NO_BAND, TYPES
@@ -110,7 +110,7 @@ def _nearest_lags(curves: Sequence[DirectionCurve]) -> Lags:
 
 
 def _has_lags(curve: DirectionCurve, lags: Lags) -> bool:
-    bounds = np.array(lags.resolve(float, clip=True))
+    bounds = np.array(lag_bounds(lags, float, clip=True))
     own = np.array([curve.start, curve.end])
     return own.shape == bounds.shape and np.allclose(own, bounds, rtol=1e-9, atol=0)
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import InputError, note, silenced, warn
+from geoschema.estimation.directions import rows_of
 from geoschema.estimation.estimators import ESTIMATORS
 from geoschema.formats.counterparts import at
 from geoschema.formats.gamv.companion import Companion, find_companion, fingerprint
@@ -146,7 +147,7 @@ def _imported(
     job: Job, request: Request, blocks: list[Block], name: str, variance: Any, data: Path | None
 ) -> ExperimentalVariogram:
     curves = [
-        _curve(block, request, direction.rows()[0], *job.bounds)
+        _curve(block, request, rows_of(direction)[0], *job.bounds)
         for block, direction in zip(blocks, job.directions, strict=True)
     ]
     cross = request.tail != request.head

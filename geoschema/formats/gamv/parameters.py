@@ -10,7 +10,7 @@ from typing import Any
 
 from geoschema.errors import InputError
 from geoschema.estimation.directions import MAX_DIRECTIONS, Direction, Omnidirectional
-from geoschema.estimation.lags import MAX_LAGS, Lags
+from geoschema.estimation.lags import MAX_LAGS, Lags, lag_bounds
 from geoschema.formats.counterparts import at
 from geoschema.formats.gslib_block import Lines
 from geoschema.formats.model_text import read_text
@@ -80,7 +80,7 @@ class Job:
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
-        return self.lags.resolve(float, clip=True)
+        return lag_bounds(self.lags, float, clip=True)
 
     def find_data(self) -> Path | None:
         """Beside the job, from the current folder as gamv has it, or by its bare name."""
@@ -161,7 +161,7 @@ def read_job(path: Path) -> Job:
     [tolerance] = cursor.numbers("lag_tolerance")
     lags = Lags(lag=width, lag_tolerance=tolerance if tolerance > 0 else None, nlags=nlag + 1)
     with at(cursor.place):
-        reach = float(lags.resolve(float, clip=True)[1][-1])
+        reach = float(lag_bounds(lags, float, clip=True)[1][-1])
     directions = [_direction(cursor, reach) for _ in range(cursor.count("ndir", MAX_DIRECTIONS))]
     standardize = cursor.numbers("standardize")[0] == 1
     count = cursor.count("nvarg", _MOST_VARIOGRAMS)

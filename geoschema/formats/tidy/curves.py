@@ -41,9 +41,6 @@ def to_table(obj: ExperimentalVariogram) -> pa.Table:
 def from_table(table: Table, supplied: Supplied) -> ExperimentalVariogram:
     named = {stem(name): table.names[k] for k, name in enumerate(table.names)}
     bounded = "start" in named and "end" in named
-    edges = supplied.lag_edges()
-    if bounded and edges is not None:
-        raise OptionError(f"{table.label} has its own start and end; leave the lags out")
     value, pairs = (_column(table, named, role) for role in ("gamma", "pairs"))
     bounds = _bounds(table) if bounded else None
     if bounds and not named.keys() & _NAMES["distance"].split()[:-1]:
@@ -51,6 +48,9 @@ def from_table(table: Table, supplied: Supplied) -> ExperimentalVariogram:
         lags = LagRows.of(table, (bounds["start"] + bounds["end"]) / 2, value, pairs)
     else:
         lags = LagRows.of(table, _column(table, named, "distance"), value, pairs)
+    edges = supplied.lag_edges(lags.distance)
+    if bounded and edges is not None:
+        raise OptionError(f"{table.label} has its own start and end; leave the lags out")
 
     fields = read_fields(table, ExperimentalVariogram)
     if stem(table.names[value]) in _MEASURES:

@@ -13,6 +13,7 @@ from geoschema.errors import printable
 from geoschema.formats.interface import Variogram
 from geoschema.formats.lag_rows import expect
 from geoschema.samples import Table
+from geoschema.samples.columns import stem
 
 FIELDS = (
     *("name", "description", "variogram_type", "data_variance", "attribute", "domain"),
@@ -34,8 +35,9 @@ def field_columns(obj: Variogram, rows: int) -> dict[str, pa.Array]:
 
 def read_fields(table: Table, kind: type[Variogram]) -> dict[str, Any]:
     found: dict[str, Any] = {"name": PurePath(table.label).stem}
-    # Exact names only: "Name of pit" is not the object's name.
-    for name in (name for name in FIELDS if name in kind.model_fields and name in table.names):
+    # Not by first word: "Name of pit" is not the object's name.
+    present = set(map(stem, table.names))
+    for name in (name for name in FIELDS if name in kind.model_fields and stem(name) in present):
         value = shared_value(table, name, numeric=name == "data_variance")
         if isinstance(value, str) and value.startswith("'") and _FORMULA.match(value):
             value = value[1:]

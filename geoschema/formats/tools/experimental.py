@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoschema.errors import ConversionError, InputError, OptionError, note
-from geoschema.estimation.directions import Direction, Omnidirectional
+from geoschema.estimation.directions import Direction, Omnidirectional, rows_of
 from geoschema.geometry.axes import Floats, direction_angles
 from geoschema.geometry.distances import Distance
 from geoschema.objects.curve import DirectionCurve
@@ -68,7 +68,7 @@ def _from_gstools(
         note("GSTools does not record a direction; without directions= it is omnidirectional")
     asked = directions or Omnidirectional()
     windows = [
-        row for one in (asked if isinstance(asked, Sequence) else [asked]) for row in one.rows()
+        row for one in (asked if isinstance(asked, Sequence) else [asked]) for row in rows_of(one)
     ]
     if len(windows) != len(values):
         raise InputError(

@@ -76,5 +76,17 @@ def as_matrix(table: Table, options: SampleOptions) -> Table:
         )
     words, policy = options.missing_words, options.below_detection
     cells = [table.numbers(k, missing=words, below_detection=policy) for k in columns]
+    if _has_column_numbers(np.array([column[:2] for column in cells]).T):
+        raise InputError(
+            f"{table.place(0)}: this row only numbers the columns; "
+            "save the matrix without its header and its index"
+        )
     matrix = grid_table(table.label, np.column_stack(cells) if len(cells) > 1 else cells[0])
     return replace(matrix, locate=lambda row: table.locate(row % rows), sha256=table.sha256)
+
+
+def _has_column_numbers(top: NDArray[np.float64]) -> bool:
+    """Whether the first row is 0, 1, 2 …, as pandas writes it, over a row that is not whole."""
+    counts = top[0, 1:] if top.size and np.isnan(top[0, 0]) else top[:1].ravel()
+    numbered = len(counts) > 3 and np.array_equal(counts, np.arange(len(counts)))
+    return numbered and bool((top[-1] % 1 > 0).any() or np.isnan(top[0, 0]))

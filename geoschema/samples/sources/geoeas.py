@@ -36,6 +36,8 @@ def read_geoeas(data: bytes, label: str, options: TableOptions) -> Table | None:
     count = int(match[1])
     names = [line.strip().rstrip(",;").strip() for line in itertools.islice(lines, count)]
     first = next((line for line in lines if line.strip()), "")
+    if match[2].strip() and any(_COUNT.match(name) for name in names[:1]):
+        return None  # A table whose rows begin with their number.
     numeric = [_is_record(name) for name in names]
     if len(names) < count or any(numeric) or (first and not _is_record(first)):
         if match[2].strip() or not names or numeric[0] or len(_items(names[0])) > 8:

@@ -149,7 +149,7 @@ def _header_index(rows: Sequence[Row]) -> int | None:
     )
     above = range(first_full - 1, -1, -1)
     named = [k for k in above if len(rows[k].filled) >= min(2, width)]
-    wordy = [k for k in named if rows[k].words and not rows[k].numbers]
+    wordy = [k for k in named if rows[k].words & columns and not rows[k].numbers]
     # Failing that, some columns are named by a year or a wavelength.
     wordy = wordy or [k for k in named[-1:] if len(rows[k].words & columns) >= 2]
     if not wordy:
@@ -169,7 +169,8 @@ def _annotates(row: Row, header: Row) -> bool:
     if all(_RULE.fullmatch(cell) for cell in row.filled):
         return True
     units = [cell for cell in row.filled if _UNIT.fullmatch(cell)]
-    return set(units) - {"-", "none"} != set() and 2 * len(units) > len(row.filled) - 1
+    only_dashes = set(units) <= {"-", "none"} and len(units) < len(row.filled)
+    return not only_dashes and 2 * len(units) > len(row.filled) - 1
 
 
 def _first_headerless(rows: Sequence[Row]) -> int:

@@ -6,8 +6,9 @@ import io
 from dataclasses import replace
 from typing import Any
 
-from geoschema.errors import InputError
+from geoschema.errors import InputError, note
 from geoschema.samples.cells import Spelling
+from geoschema.samples.numerals import is_number
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.layout import (
     HEAD_ROWS,
@@ -83,11 +84,19 @@ def _chosen_sheet(data: bytes, label: str, wanted: str | int | None) -> tuple[st
         for name, rows in sheets.items()
         if (kept := [(n, list(row)) for n, row in enumerate(rows, 1) if any(map(label_of, row))])
     }
+    numeric = [name for name, rows in filled.items() if _has_numbers(rows)]
+    if len(filled) > 1 and len(numeric) == 1:
+        note(f"{label}: reading sheet {quoted(numeric[0])}, the only one with rows of numbers")
+        return numeric[0], filled[numeric[0]]
     if len(filled) > 1:
         raise InputError(f"{label}: choose a sheet with --sheet; there are {listing(list(filled))}")
     if not filled:
         raise InputError(f"{label}: there are no cells in {listing(names)}")
     return filled.popitem()
+
+
+def _has_numbers(rows: Rows) -> bool:
+    return any(sum(is_number(label_of(cell)) for cell in cells) > 1 for _, cells in rows)
 
 
 def _named(names: list[str], wanted: str | int, label: str) -> str:

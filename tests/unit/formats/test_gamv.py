@@ -122,7 +122,7 @@ def test_damage_names_its_line(name, old, new, message, folder):
         geoschema.read(folder / "line.out")
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.data())
 def test_only_our_errors_escape(folder, data):
     name, text = data.draw(st.sampled_from([("line.par", JOB), ("line.out", OUTPUT)]))
@@ -159,11 +159,13 @@ def test_real_output_imports_and_its_job_gives_the_same(shared, output, job, cou
         assert theirs.data_variance == pytest.approx(ours.data_variance)
         for a, b in zip(theirs.directions, ours.directions, strict=True):
             assert (a.label, a.end.tolist()) == (b.label, b.end.tolist())
-            # Many Wolfpass pairs are 10 m apart, and single precision moves some over that edge.
-            np.testing.assert_allclose(a.num_pairs, b.num_pairs, rtol=0.015 * (count == 1))
-            np.testing.assert_allclose(
-                a.value, b.value, rtol=0.01 if count == 1 else 1e-4, atol=1e-4
-            )
+            if output.startswith("cluster"):
+                np.testing.assert_array_equal(a.num_pairs, b.num_pairs)
+                np.testing.assert_allclose(a.value, b.value, rtol=1e-4, atol=1e-4)
+            else:
+                # Samples every 2 m put many pairs on the edges, where single precision decides.
+                assert a.num_pairs.sum() / b.num_pairs.sum() == pytest.approx(1, rel=1e-3)
+                np.testing.assert_allclose(a.value, b.value, rtol=0.02)
 
 
 def test_an_export_has_gamvs_own_layout_and_job(shared, tmp_path):

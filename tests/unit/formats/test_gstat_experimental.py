@@ -25,18 +25,18 @@ def same_curves(ours, theirs):
 def test_directions_need_their_tolerance(shared):
     path, given = shared / "reference/gstat_meuse_4dir.csv", {"maxlag": 1500, "nlags": 15}
     with pytest.raises(InputError, match=r"--angle-tolerance .* 22\.5,90"):
-        geoschema.read(path, data_variance=0.5, **given)
+        geoschema.read(path, data_variance=0.5, lag_width=100)
     meuse = geoschema.read_samples(shared / "data/gstat/meuse.csv", value="zinc")
     directions = [Direction(azimuth=azimuth) for azimuth in (0, 45, 90, 135)]
     ours = geoschema.estimate(meuse, transform="log", directions=directions, **given)
-    same_curves(ours, geoschema.read(path, data_variance=0.5, angle_tolerance=22.5, **given))
+    same_curves(ours, geoschema.read(path, data_variance=0.5, angle_tolerance=22.5, lag_width=100))
 
 
 def test_cross_counts_are_halved(shared):
     path, given = shared / "reference/gstat_jura_cross.csv", {"maxlag": 2.1105, "nlags": 15}
     with pytest.raises(InputError, match=r"V1,V2,… for 'Co\.Ni', 'Ni', 'Co'"):
         geoschema.read(path)
-    [[cross, nickel, _]] = read_each([path], data_variance="1,2,3", **given)
+    [[cross, nickel, _]] = read_each([path], data_variance="1,2,3", lag_width=0.1407)
     jura = geoschema.read_samples(shared / "data/gstat/jura_pred.csv", value=[8, 11], coords="1,2")
     same_curves(geoschema.estimate(jura, value="Co", value2="Ni", **given), cross)
     same_curves(geoschema.estimate(jura, value="Ni", **given), nickel)
@@ -81,8 +81,7 @@ def test_round_trip_keeps_omni_apart_from_north(samples, value2, tmp_path):
     with pytest.warns(GeoschemaWarning, match="lag bounds, tolerances and bands, empty lags"):
         geoschema.write(ours, tmp_path / "v.csv", format="gstat")
     given = {
-        "maxlag": 60,
-        "nlags": 12,
+        "edges": range(0, 61, 5),
         "angle_tolerance": 22.5,
         "variogram_type": ours.variogram_type,
     }
@@ -97,8 +96,8 @@ def test_a_lost_type_is_told(samples, tmp_path):
 
 def test_r_builds_the_object_and_fits_it(rscript, shared, tmp_path):
     name = 'Zn é"); stop("ran'
-    path, given = shared / "reference/gstat_meuse_omni.csv", {"maxlag": 1500, "nlags": 15}
-    found = geoschema.read(path, data_variance=0.5, **given)
+    path = shared / "reference/gstat_meuse_omni.csv"
+    found = geoschema.read(path, data_variance=0.5, lag_width=100)
     geoschema.write(found.replace(attribute=name, name=f"\n{name}"), tmp_path / "v.R")
     script = """source("v.R"); write.csv(experimental, "back.csv")
         stopifnot(attr(experimental, "boundaries") == 0:15 * 100)
@@ -107,4 +106,4 @@ def test_r_builds_the_object_and_fits_it(rscript, shared, tmp_path):
     fitted, *letters = run.stdout.split()
     assert float(fitted) == pytest.approx(942.52, rel=1e-3)  # gstat's fit to its own table.
     assert "".join(chr(int(letter)) for letter in letters) == name
-    same_curves(found, geoschema.read(tmp_path / "back.csv", data_variance=0.5, **given))
+    same_curves(found, geoschema.read(tmp_path / "back.csv", data_variance=0.5, lag_width=100))

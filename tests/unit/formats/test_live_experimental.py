@@ -61,7 +61,9 @@ def test_scikit_gstat():
         check_against_its_own_description(found, estimator=found.estimator)
     for shape in ("triangle", "compass"):
         window = {"azimuth": 30, "tolerance": 50, "bandwidth": 20, "directional_model": shape}
-        theirs = skgstat.DirectionalVariogram(COORDS[:, :2], VALUES[:, 0], **window, **common)
+        theirs = skgstat.DirectionalVariogram(
+            COORDS[:, :2], VALUES[:, 0], **window, maxlag=60, n_lags=5
+        )
         check_against_its_own_description(from_tool(theirs, kind="experimental"), COORDS[:, :2])
     with pytest.raises(ConversionError, match="cross"):
         from_tool(skgstat.Variogram(COORDS, VALUES, **common), kind="experimental")

@@ -150,13 +150,13 @@ def test_a_plain_spreadsheet(tmp_path):
     [bare] = geoschema.read(path, data_variance=0.6).directions
     at = [8.5, 26]
     assert bare == DirectionCurve(start=at, end=at, value=[0.25, 0.5], num_pairs=[12, 30])
-    [binned] = geoschema.read(path, data_variance=0.6, maxlag=30, nlags=3).directions
+    [binned] = geoschema.read(path, data_variance=0.6, lag_width=10).directions
     expected = {"centroid": [8.5, 15, 26], "value": [0.25, NAN, 0.5], "num_pairs": [12, 0, 30]}
     assert binned == DirectionCurve(**LAGS | expected)
     with pytest.raises(InputError, match="line 5: distance 26 has no lag"):
         geoschema.read(path, data_variance=0.6, edges="0,30")
-    with pytest.raises(OptionError, match="go together"):
-        geoschema.read(path, data_variance=0.6, maxlag=30)
+    with pytest.raises(OptionError, match="give only one"):
+        geoschema.read(path, data_variance=0.6, lag_width=10, edges="0,10")
 
 
 def test_a_workbook_with_directions(tmp_path, cli):
@@ -177,6 +177,13 @@ def test_a_workbook_with_directions(tmp_path, cli):
     assert (found.variogram_type, omni.direction_type) == ("covariance", "omnidirectional")
     assert (northeast.azimuth, northeast.azimuth_tolerance, northeast.dip_tolerance) == (45, 15, 30)
     assert northeast.value.tolist() == [2, 3]
+
+
+def test_a_retyped_header_loses_nothing(tmp_path):
+    geoschema.write(FOUND, path := tmp_path / "a.csv")
+    header, rows = path.read_text().split("\n", 1)
+    path.write_text(f"{header.replace('_', ' ').title()}\n{'-,' * header.count(',')}-\n{rows}")
+    assert geoschema.read(path) == FOUND
 
 
 def test_a_model_typed_by_hand(tmp_path):

@@ -119,10 +119,10 @@ def workbook(path, **sheets):
 
 def test_workbook(columns, tmp_path, same_as_twin):
     table = [list(columns), *zip(*columns.values(), strict=True)]
-    same_as_twin(workbook(tmp_path / "plain.xlsx", Assays=table))
+    same_as_twin(workbook(tmp_path / "plain.xlsx", Notes=[["By Zoë", 2024]], Assays=table))
     units = [None, "m", "m", "m", "m", "m", None, "%", "g/t"]
     dressed = [["North pit"], [], table[0], units, *table[1:9], [], *table[9:], ["Total", 1, 2]]
-    path = workbook(tmp_path / "b.xlsx", Notes=[["a"]], Assays=[[None, *row] for row in dressed])
+    path = workbook(tmp_path / "b.xlsx", Notes=[[1, 2]], Assays=[[None, *row] for row in dressed])
     for sheet in ("assays", 3):
         with pytest.warns(GeoschemaWarning, match="totals"):
             same_as_twin(path, sheet=sheet)

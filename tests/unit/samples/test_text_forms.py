@@ -7,6 +7,7 @@ import sys
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from geoschema import GeoschemaWarning, InputError, OptionError, read_samples
@@ -306,3 +307,22 @@ def test_a_matrix_is_indexed_east_then_north(saved):
     assert len(found) == 12
     x, y = found.coords.T
     np.testing.assert_array_equal(found.values[:, 0], (x - 100) / 10 + 2 * y / 5)
+
+
+@pytest.mark.parametrize("index", [False, True])
+def test_column_numbers_are_not_cells_of_a_matrix(index, saved):
+    content = pd.DataFrame(np.full((12, 12), 0.5)).to_csv(index=index)
+    with pytest.raises(InputError, match="line 1: this row only numbers the columns"):
+        read_samples(saved(content))
+
+
+def test_rows_of_words_at_the_top_are_still_data(saved):
+    found = read_samples(saved("hole,x,y,v\nA,NS,NS,NS\nB,1,2,3\n"), value="v")
+    assert found.dropped == {"no coordinates": 1}
+    content = "id,hole,rock,x,y,v\n1,A,ore,0,0,1\n2,A,ore,1,NA,NA\n3,A,ore,2,2,5\n"
+    assert read_samples(saved(content), value="v").values.tolist() == [[1], [5]]
+
+
+def test_accents_composed_or_not_are_one_label(saved):
+    found = read_samples(saved("zone,x,v\né,0,1\ne\u0301,1,2\n"), by="zone")
+    assert list(found.split()) == ["é"]
