@@ -57,14 +57,15 @@ def descend(problem: Problem, nest: Nest, *, rough: bool = False) -> Nest:
     moves, (low, high) = freedoms(problem, nest)
     if not len(moves):
         return problem.scored(nest)
-    walk = _Walk(problem, nest, moves)
+    tolerance = 1e-3 if rough else 1e-9
+    walk = _Walk(problem, nest, moves, tolerance)
     # Counted from 1, since SciPy takes the size of the start for the size of its first step.
     result = least_squares(
         lambda x: walk.residual(x - 1),
         1 + np.clip(0.0, low, high),
         jac=lambda x: walk.jacobian(x - 1),
         bounds=(1 + low, 1 + high),
-        ftol=1e-3 if rough else 1e-10,
+        ftol=tolerance,
         xtol=1e-4 if rough else 1e-10,
         gtol=1e-15,
         max_nfev=20 if rough else 150,
@@ -83,10 +84,11 @@ def _rotation(angles: Floats) -> tuple[Floats, Floats]:
 class _Walk:
     """The residual and its derivatives, as functions of the steps taken from a start."""
 
-    def __init__(self, problem: Problem, start: Nest, moves: Floats) -> None:
-        self.problem, self.start = problem, start
+    def __init__(self, problem: Problem, start: Nest, moves: Floats, tolerance: float) -> None:
+        self.problem, self.start, self.tolerance = problem, start, tolerance
         self.moves = moves.reshape(len(moves), -1)
         self.steps: Floats | None = None
+        self.near: Floats | None = None
 
     def moved(self, steps: Floats) -> tuple[Nest, list[Floats]]:
         parts, hinges = [], []
@@ -107,7 +109,8 @@ class _Walk:
             self.steps = steps
             self.nest, self.hinges = self.moved(steps)
             self.basis = self.problem.basis(self.nest)
-            self.solution = self.problem.solve(self.basis)
+            self.solution = self.problem.solve(self.basis, tolerance=self.tolerance, near=self.near)
+            self.near = self.solution.coefficients
         return self.solution.residual
 
     def jacobian(self, steps: Floats) -> Floats:

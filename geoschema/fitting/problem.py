@@ -8,8 +8,9 @@ from typing import Literal
 
 import numpy as np
 
+from geoschema.fitting.coregionalisation import SeveralVariables
 from geoschema.fitting.layout import Layout
-from geoschema.fitting.linear import OneVariable, SeveralVariables, Solution
+from geoschema.fitting.linear import OneVariable, Solution
 from geoschema.fitting.observations import Observations
 from geoschema.fitting.terms import FREE, Limits, Term
 from geoschema.geometry.axes import Floats
@@ -143,11 +144,13 @@ class Problem:
             basis[:, column] = part.term.shape.curve(self.lags(part), part.parameter)
         return basis
 
-    def solve(self, basis: Floats, *, rough: bool = False) -> Solution:
-        return self.solver.solve(basis * self.root_weights[:, None], rough=rough)
+    def solve(
+        self, basis: Floats, *, tolerance: float = 1e-11, near: Floats | None = None
+    ) -> Solution:
+        return self.solver.solve(basis * self.root_weights[:, None], tolerance, near)
 
     def error(self, basis: Floats, *, rough: bool = False) -> float:
-        solution = self.solve(basis, rough=rough)
+        solution = self.solve(basis, tolerance=math.inf) if rough else self.solve(basis)
         total = float(solution.coefficients.sum() * self.units[0, 0])
         if self.sill != FREE and not math.isclose(total, self.sill.clip(total)):
             return math.inf

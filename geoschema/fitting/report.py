@@ -9,6 +9,7 @@ from geoschema.fitting.descent import parameter_count
 from geoschema.fitting.outcome import AT_BOUND
 from geoschema.fitting.problem import LONGEST, Nest, Part, Problem
 from geoschema.fitting.request import Request
+from geoschema.fitting.search import EXACT
 from geoschema.fitting.selection import criterion
 from geoschema.fitting.sources import Source
 from geoschema.fitting.terms import Limits
@@ -67,14 +68,16 @@ def record(
 
 def _reached(name: str, value: float, limits: Limits) -> Iterator[str]:
     for side, bound in {"lower": limits.low, "upper": limits.high}.items():
-        if not limits.fixed and bound > 0 and math.isclose(value, bound, rel_tol=AT_BOUND):
+        if not limits.fixed and math.isclose(value, bound, rel_tol=AT_BOUND):
             yield f"{name} is at its {side} bound, {bound:.4g}"
 
 
 def _cautions(problem: Problem, nest: Nest) -> Iterator[str]:
     coefficients = problem.coefficients(nest)
     if isinstance(problem.nugget, Limits) and coefficients[0].size == 1:
-        yield from _reached("the nugget", coefficients[0].item(), problem.nugget)
+        # A curve that is met exactly has its nugget of 0 by right.
+        if nest.error > EXACT:
+            yield from _reached("the nugget", coefficients[0].item(), problem.nugget)
         yield from _reached("the sill", coefficients.sum(), problem.sill)
     for number, part in enumerate(nest.parts, start=1):
         label = f"structure {number} ({part.term.shape.name})"

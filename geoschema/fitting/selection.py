@@ -83,7 +83,7 @@ def _pruned(search: Search, nest: Nest) -> Nest:
 
 def _reshaped(search: Search, nest: Nest, choices: Sequence[Sequence[Term]]) -> Nest:
     """The nest with the shape of one structure at a time changed, while that helps."""
-    while True:
+    for _ in range(len(nest.parts) + 1):
         starts = [
             nest.without(index).with_part(index, search.like(part, term))
             for index, part in enumerate(nest.parts)
@@ -91,8 +91,9 @@ def _reshaped(search: Search, nest: Nest, choices: Sequence[Sequence[Term]]) -> 
             if term != part.term
         ]
         if not starts or not improves(changed := search.settle(starts), nest):
-            return nest
+            break
         nest = changed
+    return nest
 
 
 def automatic(

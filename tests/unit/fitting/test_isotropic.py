@@ -95,11 +95,11 @@ def test_no_general_optimiser_finds_a_lower_error(options, nugget, sill, lengths
 
 
 def test_ranges_are_fixed_structure_by_structure():
-    found = fit(NOISY, "spherical+exponential", range=[33.3, None], max_range=[None, 120])
-    assert [structure.ellipsoid.ranges[0] for structure in found.structures] == [33.3, 120]
+    exact = experimental(curve(NEST.gamma(LAGS)))
+    found = fit(exact, "spherical+exponential", range=[None, 188.8], max_range=[30, None])
+    assert [structure.ellipsoid.ranges[0] for structure in found.structures] == [30, 188.8]
     assert (
-        "a range of structure 2 (exponential) is at its upper bound, 120"
-        in found.record.fit.cautions
+        "a range of structure 1 (spherical) is at its upper bound, 30" in found.record.fit.cautions
     )
 
 
@@ -128,7 +128,9 @@ def test_cressie_weights_are_those_of_the_result():
 
 def test_the_nugget_is_never_negative():
     smooth = experimental(curve(create("gaussian", range=120).gamma(LAGS)))
-    assert fit(smooth, "spherical").nugget == 0
+    with pytest.warns(GeoschemaWarning, match="the nugget is at its lower bound, 0"):
+        assert fit(smooth, "spherical").nugget == 0
+    assert fit(smooth, "gaussian").record.fit.cautions == ()
     assert fit(smooth, "spherical", nugget=0.1 + 0.2).nugget == 0.1 + 0.2
 
 
