@@ -47,7 +47,7 @@ def to_tool(
     unless `approximate` asks for the nearest one, whose largest error comes as a warning.
 
     >>> model = VariogramModel.create("exponential", sill=2, range=30)
-    >>> to_tool(model, "gstools").len_scale
+    >>> print(to_tool(model, "gstools").len_scale)
     10.0
     """
     name = {"skgstat": "scikit-gstat"}.get(str(tool).lower(), str(tool).lower())
