@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
@@ -63,7 +64,7 @@ class NumberColumn:
         if not isinstance(cells, list):
             cells = _decoded(cells)
             if (plain := self._plain(cells)) is not None:
-                return np.array(plain.to_numpy(), dtype=np.float64)
+                return np.require(plain.to_numpy(), np.float64, "W")
             cells = cells.to_pylist()
         return self._cell_by_cell(cells)
 
@@ -149,15 +150,16 @@ def _as_float(number: Any) -> float:
         return np.inf
 
 
-def read_labels(cells: Cells) -> Labels:
-    if isinstance(cells, list):
-        return np.array([label_of(cell) for cell in cells], dtype=np.str_)
-    cells = _decoded(cells)
-    if not pa.types.is_string(cells.type) and not pa.types.is_integer(cells.type):
-        return read_labels(cells.to_pylist())
-    coded = cells.cast(pa.string()).fill_null("").combine_chunks().dictionary_encode()
-    labels: Labels = read_labels(coded.dictionary.to_pylist())[coded.indices.to_numpy()]
-    return labels
+def read_labels(cells: Cells) -> tuple[Labels, NDArray[np.intp]]:
+    """The distinct labels, sorted, and each row's index among them."""
+    if not isinstance(cells, list):
+        cells = _decoded(cells)
+        if pa.types.is_string(cells.type) or pa.types.is_integer(cells.type):
+            coded = cells.cast(pa.string()).fill_null("").combine_chunks().dictionary_encode()
+            labels, codes = read_labels(coded.dictionary.to_pylist())
+            return labels, codes[coded.indices.to_numpy()]
+        cells = cells.to_pylist()
+    return np.unique(np.array([label_of(c) for c in cells], dtype=np.str_), return_inverse=True)
 
 
 def _decoded(cells: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -64,7 +64,9 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether a cell belongs in a number column, as `<0.01` does."""
-    return read_numeral(cell.strip().removeprefix("<")) is not None
+    text = cell.strip().removeprefix("<")
+    plain = text.isascii() and text.replace(".", "", 1).isdigit()
+    return plain or read_numeral(text) is not None
 
 
 def marks_in(cells: Iterable[str]) -> set[Mark]:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
+from geoschema.samples.cells import read_labels
 from geoschema.samples.numerals import is_missing, plain_number
 from geoschema.samples.options import SampleOptions, TableOptions, recorded
 from geoschema.samples.roles import Roles, assign_roles, distinct_names
@@ -153,15 +154,15 @@ class _Reader:
         table = self.table
         rows = np.ones(len(table), dtype=bool)
         for column, choices in self.roles.where.items():
-            texts = table.texts(column)
-            labels = np.unique(texts).tolist()
+            distinct, codes = read_labels(table.cells(column))
+            labels = distinct.tolist()
             matches = [matching_labels(wanted, labels) for wanted in choices]
             if self.whole and [] in matches:
                 raise InputError(
                     f"{table.label}: column {quoted(table.names[column])} is never "
                     f"{quoted(choices[matches.index([])])}; it has {listing(labels)}"
                 )
-            rows &= np.isin(texts, [label for match in matches for label in match])
+            rows &= np.isin(distinct, [label for match in matches for label in match])[codes]
         if self.whole and not rows.any():
             raise InputError(f"{table.label}: no row meets every --where at once")
         return rows
@@ -234,8 +235,9 @@ class _Reader:
 
     def _labels(self, column: int) -> Labels:
         """A text column, with "" for what means no value."""
-        texts: Labels = self._selected(self.table.texts(column))
-        distinct = np.unique(texts).tolist()
+        labels, codes = read_labels(self.table.cells(column))
+        codes = self._selected(codes)
+        distinct = labels[np.bincount(codes, minlength=len(labels)) > 0].tolist()
         absent = [text for text in distinct if text and is_missing(text)]
         if absent:
             note(f"{listing(absent)} in {self.table.names[column]} is read as missing")
@@ -244,7 +246,7 @@ class _Reader:
             warn(f"{listing(twins)} in {self.table.names[column]} differ only in case: kept apart")
         declared = self.options.missing_words
         absent += [text for text in distinct if text.lower() in declared]
-        return np.where(np.isin(texts, absent), "", texts) if absent else texts
+        return np.where(np.isin(labels, absent), "", labels).take(codes)
 
     def _categories(self, column: int) -> Labels:
         """Labels, among which numeric codes are missing by the same rules as any value."""

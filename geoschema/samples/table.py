@@ -108,7 +108,8 @@ class Table:
 
     def texts(self, column: str | int) -> Labels:
         """A column as trimmed text, "" where a cell is empty."""
-        return read_labels(self.cells(column))
+        labels, codes = read_labels(self.cells(column))
+        return labels[codes]
 
     def _index(self, column: str | int) -> int:
         return self.find(column) if isinstance(column, str) else column

@@ -6,6 +6,7 @@ import itertools
 import re
 from collections.abc import Collection, Iterator, Mapping
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -167,7 +168,7 @@ class _Text:
         end = len(data)
         while data[end - 1] in b"\r\n":
             end -= 1
-        if data.count(b"\n", self.start, end) + 1 != table.num_rows:
+        if _line_breaks(data, self.start, end) + 1 != table.num_rows:
             return False
         if data.count(b'"', data.rfind(b"\n", 0, end) + 1) % 2:
             return False
@@ -200,6 +201,12 @@ class _Text:
             f"{self.label}, line {row.line}: {counted(count, 'cell')}, but {norm} {self.width}; "
             + way_out
         )
+
+
+def _line_breaks(data: bytes, start: int, end: int) -> int:
+    """As `bytes.count`, which is several times slower."""
+    text, step = np.frombuffer(data, np.uint8)[start:end], 2**18
+    return sum(int(np.count_nonzero(text[k : k + step] == 10)) for k in range(0, len(text), step))
 
 
 def _blank(cells: pa.ChunkedArray) -> pa.ChunkedArray:

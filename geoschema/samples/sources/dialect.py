@@ -33,7 +33,7 @@ def detect(data: bytes, label: str, options: TableOptions) -> tuple[str, list[Ro
     if "\t" in present and BLANKS not in present:
         present.append(BLANKS)
     attempts = []
-    for delimiter in [given] if given else [*present, ","]:
+    for delimiter in [given] if given else dict.fromkeys([*present, ","]):
         rows = list(split_rows(head, delimiter, label, None, whole=False))
         if delimiter == BLANKS:
             rows = [_with_units_joined(row) for row in rows]

@@ -1,7 +1,10 @@
 """Other libraries' experimental variograms describe the pairs that we would take."""
 
+import sys
+
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 import geoschema
 from geoschema import ConversionError, Direction, InputError, Lags, OptionError, from_tool
@@ -51,8 +54,14 @@ def test_gstools():
     check_against_its_own_description(found, centroids=False)
 
 
-def test_scikit_gstat():
+def test_scikit_gstat(monkeypatch):
     import skgstat
+
+    # Its directional class gives pdist one-element arrays, which NumPy 2.4 no longer takes.
+    def scalar_pdist(points, metric):
+        return pdist(points, metric if isinstance(metric, str) else lambda a, b: metric(a, b)[0])
+
+    monkeypatch.setattr(sys.modules["skgstat.DirectionalVariogram"], "pdist", scalar_pdist)
 
     common = {"bin_func": [5, 15, 30, 45, 60], "fit_method": None}
     for estimator in ("matheron", "cressie"):
