@@ -152,7 +152,7 @@ def _run(count: Callable[[], Any]) -> Run:
 
 
 def _filled(counts: Any) -> list[int]:
-    return [int(count) for count in np.ravel(counts) if count > 0]
+    return [int(count) for count in np.hstack(list(counts)) if count > 0]
 
 
 PEERS = {

@@ -24,7 +24,7 @@ class Workload:
     values: Floats
     maxlag: float
     azimuths: tuple[float, ...] = ()
-    """Horizontal directions, each with TOLERANCE. None means omnidirectional."""
+    """Horizontal directions, each with TOLERANCE. Empty for omnidirectional."""
     gridded: bool = False
 
     @property
@@ -79,4 +79,6 @@ def _field(generator: np.random.Generator, coords: Floats) -> Floats:
     phases = generator.uniform(0, 2 * math.pi, _WAVES)
     pieces = np.array_split(coords, math.ceil(len(coords) / _ROWS_AT_ONCE))
     waves = np.concatenate([np.cos(piece @ wave_vectors + phases).sum(axis=1) for piece in pieces])
-    return waves / math.sqrt(_WAVES / 2) + generator.normal(scale=0.4, size=len(coords))
+    noise = generator.normal(scale=0.4, size=len(coords))
+    values: Floats = waves / math.sqrt(_WAVES / 2) + noise
+    return values

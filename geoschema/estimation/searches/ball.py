@@ -9,16 +9,15 @@ from itertools import pairwise
 import numpy as np
 
 from geoschema.estimation.job import PairJob, PairSums, Progress
-from geoschema.estimation.searches.kernel.layout import COUNT, DISTANCE, TERMS, Query
+from geoschema.estimation.searches.kernel.layout import COUNT, DISTANCE, TERMS, VECTOR, Query
 from geoschema.estimation.searches.kernel.packing import (
     new_workspace,
-    pack_points,
+    pack_cloud,
     pack_query,
     unpack_sums,
 )
 from geoschema.estimation.searches.neighbourhood import Neighbourhood
 from geoschema.estimation.searches.threads import run_in_order
-from geoschema.estimation.searches.tree import build_tree
 from geoschema.estimation.terms import Term
 from geoschema.estimation.windows import Window
 from geoschema.geometry.axes import Floats, direction_frame
@@ -35,7 +34,7 @@ def search_ball(
     if job.halo == len(job.coords):
         return sums
     pairs = around.likely_pairs()
-    search = _Search(job, around, _leaf_size(job, pairs))
+    search = _Search(job, around, _leaf_size(job, pairs), threads)
     tasks = search.tasks(max(_FEWEST_TASKS, math.ceil(pairs / _PAIRS_PER_TASK)))
     done = 0
 
@@ -51,20 +50,21 @@ def search_ball(
 
 def _leaf_size(job: PairJob, pairs: float) -> int:
     """Small leaves bring fewer pairs that do not count; large ones share more of the gathering."""
-    largest = 128 if all(window.takes_all for window in job.windows) else 32
-    return int(np.clip(math.sqrt(pairs / len(job.coords)), 16, largest))
+    if not all(window.takes_all for window in job.windows):
+        return VECTOR
+    neighbours = pairs / len(job.coords)
+    return VECTOR * (1 if neighbours < 1000 else 2 if neighbours < 4000 else 4)
 
 
 class _Search:
     """One tree, which each window walks on its own, so that it meets few pairs outside it."""
 
-    def __init__(self, job: PairJob, around: Neighbourhood, leaf_size: int) -> None:
+    def __init__(self, job: PairJob, around: Neighbourhood, leaf_size: int, threads: int) -> None:
         from geoschema.estimation.searches.kernel.loading import load_kernel
 
-        tree, order = build_tree(around.places, job.coords, halo=job.halo, leaf_size=leaf_size)
-        places = np.ascontiguousarray(around.places.take(order, axis=0), float)
-        self._data = tree, pack_points(job, order), places
-        self._owned_leaves = int(np.searchsorted(tree.starts, len(order) - job.halo))
+        self._cloud = pack_cloud(job, around, leaf_size, threads)
+        owned = len(job.coords) - job.halo
+        self._owned_leaves = int(np.searchsorted(self._cloud.tree.starts, owned))
         self._aborted = np.zeros(1, bool)
         self._queries = [pack_query(job, window, around) for window in job.windows]
 
@@ -72,7 +72,7 @@ class _Search:
         touching = Window(direction_frame(0, 0), 90, 90, math.inf, math.inf, edges, job.tie)
         self._coincidence = pack_query(replace(job, term=Term.PRODUCT), touching, around)
         example = self._coincidence, (0, 0), new_workspace(self._coincidence)
-        self._kernel = load_kernel(*self._data, *example, self._aborted)
+        self._kernel = load_kernel(self._cloud, *example, self._aborted)
 
     def tasks(self, count: int) -> list[tuple[int, int]]:
         """Ranges of leaves. Early ones pair with more points; shuffling keeps progress even."""
@@ -91,5 +91,5 @@ class _Search:
 
     def _run(self, query: Query, leaves: tuple[int, int]) -> Floats:
         workspace = new_workspace(query)
-        self._kernel(*self._data, query, leaves, workspace, self._aborted)
+        self._kernel(self._cloud, query, leaves, workspace, self._aborted)
         return unpack_sums(query, workspace)

@@ -22,10 +22,10 @@ from geoschema.estimation.searches.threads import available_threads
 
 ALGORITHMS = ("auto", "full", "ball", "fft")
 
-# Costs are counted in pairs that NumPy measures, at about 50 ns each.
+# Costs are counted in pairs that NumPy measures, at about 100 ns each.
 _SMALL_JOB = 1.5e7
-"""About what it costs to import numba and load the cached kernel."""
-_LISTING_COST = 4e6
+"""Up to here, NumPy is done in about the time that a new process needs to load the kernel."""
+_LISTING_COST = 3e6
 """To import SciPy's KD-tree."""
 
 _MOST_PADDED_NODES = 1 << 28
@@ -76,7 +76,7 @@ def _all_pairs(job: PairJob) -> float:
 def _by_pairs(job: PairJob, *, threads: int, progress: Progress | None) -> PairSums:
     around = Neighbourhood(job)
     summing = around.likely_pairs() * (1 + len(job.windows))
-    full, near = _all_pairs(job) + summing, _LISTING_COST + 20 * len(job.coords) + 2 * summing
+    full, near = _all_pairs(job) + summing, _LISTING_COST + 10 * len(job.coords) + 1.5 * summing
     if min(full, near) > _SMALL_JOB:
         return search_ball(job, around, threads=threads, progress=progress)
     return search_full(job, progress=progress) if full <= near else search_near(job, around)

@@ -16,6 +16,7 @@ from geoschema.estimation.searches.offset_sums import OffsetSums, sum_by_offset
 from geoschema.estimation.terms import Term
 from geoschema.estimation.windows import Mask, Window
 from geoschema.geometry.axes import Floats
+from geoschema.geometry.distances import matrix_of
 
 TOLERANCE = 5e-10
 """A cell whose sums may be out by more than this share is summed again, pair by pair."""
@@ -44,7 +45,7 @@ def reach_in_steps(job: PairJob, lattice: Lattice) -> list[int]:
     """For each axis, the longest offset that a pair within the edges can have."""
     extent = np.full(3, job.reach)
     if job.distance.name == "ellipsoidal":
-        extent *= np.linalg.norm(np.linalg.inv(job.distance.matrix), axis=1)
+        extent *= np.linalg.norm(np.linalg.inv(matrix_of(job.distance)), axis=1)
     steps = np.minimum(extent / lattice.spacing + 1, np.array(lattice.shape) - 1)
     return [int(step) for step in steps]
 

@@ -9,6 +9,7 @@ import numpy as np
 from geoschema.estimation.job import PairJob
 from geoschema.estimation.space import coordinate_tie, embedded
 from geoschema.geometry.axes import Floats
+from geoschema.geometry.distances import order_of
 
 _PROBES = 1 << 16
 
@@ -19,7 +20,7 @@ class Neighbourhood:
     def __init__(self, job: PairJob) -> None:
         self._job = job
         self.places: Floats = job.coords
-        if job.distance.order is None:
+        if order_of(job.distance) is None:
             self.places = embedded(job.coords[:, : job.dimensions], job.distance)
         self._margin = 16 * (job.tie + coordinate_tie(self.places))
 
@@ -27,8 +28,8 @@ class Neighbourhood:
         distance = self._job.distance
         if distance.radius is not None:
             reach = 2 * distance.radius * math.sin(min(reach / distance.radius, math.pi) / 2)
-        elif distance.order is not None and distance.order > 2:
-            reach *= self._job.dimensions ** (0.5 - 1 / distance.order)
+        elif (order := order_of(distance) or 2) > 2:
+            reach *= self._job.dimensions ** (0.5 - 1 / order)
         # Generous margins for rounding: a radius that is a little too long costs nothing.
         return reach * (1 + 1e-7) + self._margin
 

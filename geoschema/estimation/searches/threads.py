@@ -12,8 +12,6 @@ from typing import TypeVar
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-# On Windows an endless wait would not notice Ctrl-C.
-_POLL_SECONDS = 0.2
 _QUEUED_PER_THREAD = 8
 
 
@@ -22,6 +20,13 @@ def available_threads() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def result_of(future: Future[Result]) -> Result:
+    """Waits in short spells, because on Windows an endless wait would not notice Ctrl-C."""
+    while not future.done():
+        wait([future], timeout=0.2)
+    return future.result()
 
 
 def run_in_order(
@@ -46,8 +51,7 @@ def run_in_order(
             running.extend(pool.submit(work, task) for task in islice(waiting, room))
             if not running:
                 return
-            if wait([running[0]], _POLL_SECONDS).done:
-                collect(running.popleft().result())
+            collect(result_of(running.popleft()))
     except BaseException:
         abort()
         raise

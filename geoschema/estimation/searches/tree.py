@@ -1,14 +1,16 @@
-"""Points ordered into the leaves of a balanced KD-tree that is stored as plain arrays."""
+"""Points ordered into the leaves of a KD-tree that is stored as plain arrays."""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from geoschema.estimation.job import Integers
+from geoschema.estimation.searches.threads import run_in_order
 from geoschema.geometry.axes import Floats
+
+_LEAVES_PER_TASK = 1024
 
 
 class Tree(NamedTuple):
@@ -23,13 +25,13 @@ class Tree(NamedTuple):
 
 
 def build_tree(
-    places: Floats, coords: Floats, *, halo: int, leaf_size: int
+    places: Floats, coords: Floats, *, halo: int, leaf_size: int, threads: int
 ) -> tuple[Tree, Integers]:
     """The tree, and the rows in its order. The `halo` rows stay last, in leaves of their own."""
     owned = len(places) - halo
-    order, starts = _split(places[:owned], leaf_size)
+    order, starts = _order(places[:owned], leaf_size, threads)
     if halo:
-        halo_order, halo_starts = _split(places[owned:], leaf_size)
+        halo_order, halo_starts = _order(places[owned:], leaf_size, threads)
         order, starts = np.r_[order, halo_order + owned], np.r_[starts, halo_starts + owned]
     leaves = 1 << (len(starts) - 1).bit_length()
     starts = np.r_[starts, np.full(leaves + 1 - len(starts), len(places))]
@@ -41,23 +43,42 @@ def build_tree(
     return Tree(starts, boxes, spheres), order
 
 
-def _split(places: Floats, leaf_size: int) -> tuple[Integers, Integers]:
-    """Halve all nodes of a level at once, each across its longest side."""
-    count = len(places)
-    depth = max(0, math.ceil(math.log2(count / leaf_size)))
-    size = -(-count >> depth)
-    # NaN pads the nodes to one size. It sorts last, so it gathers past the last point.
-    columns = np.full((3, size << depth), np.nan)
-    columns[:, :count] = places.T
-    order = np.arange(size << depth)
-    for level in range(depth):
-        nodes = columns.reshape(3, 1 << level, -1)
-        sides = np.fmax.reduce(nodes, axis=2) - np.fmin.reduce(nodes, axis=2)
-        rows = np.arange(1 << level)
-        keys = nodes[sides.argmax(axis=0), rows]
-        moves = keys.argpartition(keys.shape[1] // 2, axis=1) + rows[:, None] * keys.shape[1]
-        columns, order = columns.take(moves.ravel(), axis=1), order.take(moves.ravel())
-    return order[order < count], np.r_[0, np.cumsum((order < count).reshape(-1, size).sum(1))[:-1]]
+def _order(places: Floats, leaf_size: int, threads: int) -> tuple[Integers, Integers]:
+    """The rows in the order of the leaves, and where each leaf starts. Only the last is short."""
+    columns, branch = np.ascontiguousarray(places.T), leaf_size * _LEAVES_PER_TASK
+    coarse = _split(columns, branch)
+
+    def refine(start: int) -> Integers:
+        rows = coarse[start : start + branch]
+        return rows[_split(columns.take(rows, axis=1), leaf_size)]
+
+    parts: list[Integers] = []
+    run_in_order(refine, range(0, len(coarse), branch), threads=threads, collect=parts.append)
+    return np.concatenate(parts), np.arange(0, len(coarse), leaf_size)
+
+
+def _split(columns: Floats, smallest: int) -> Integers:
+    """Split all nodes of a level at once, until none has more than `smallest` points."""
+    count = columns.shape[1]
+    order, size = np.arange(count), smallest << ((count - 1) // smallest).bit_length()
+    while size > smallest:
+        half, rest = size // 2, count % size
+        moves, whole = np.arange(count), count - rest
+        if whole:
+            moves[:whole] = _halve(columns[:, :whole], size, half)
+        if rest > half:
+            moves[whole:] = whole + _halve(columns[:, whole:], rest, half)
+        columns, order, size = columns.take(moves, axis=1), order.take(moves), half
+    return order
+
+
+def _halve(columns: Floats, size: int, half: int) -> Integers:
+    """For each run of `size` points, puts first the `half` lowest along its longest side."""
+    nodes = columns.reshape(3, -1, size)
+    rows = np.arange(nodes.shape[1])
+    keys = nodes[np.ptp(nodes, axis=2).argmax(axis=0), rows]
+    moves: Integers = (keys.argpartition(half, axis=1) + rows[:, None] * size).ravel()
+    return moves
 
 
 def _boxes(points: Floats, starts: Integers) -> Floats:

@@ -56,11 +56,14 @@ def in_gslib(aperture: Aperture, x: float, y: float, z: float, tie: float) -> tu
 
 
 @compiled
-def spread_about(aperture: Aperture, points: Floats, x: float, y: float, z: float) -> Triple:
+def spread_about(
+    aperture: Aperture, points: Floats, begin: int, end: int, centre: Triple
+) -> Triple:
     """How far points lie from a centre along, beside and above the direction, plus rounding."""
+    x, y, z = centre
     along = side = up = 0.0
-    for k in range(len(points)):
-        a, b, c = transform(aperture.frame, points[k, X] - x, points[k, Y] - y, points[k, Z] - z)
+    for k in range(begin, end):
+        a, b, c = transform(aperture.frame, points[X, k] - x, points[Y, k] - y, points[Z, k] - z)
         if aperture.outline == Outline.GSLIB.value:  # Its section turns with the pair.
             a = b = c = math.sqrt(a * a + b * b + c * c)
         along, side, up = max(along, abs(a)), max(side, abs(b)), max(up, abs(c))
@@ -69,10 +72,17 @@ def spread_about(aperture: Aperture, points: Floats, x: float, y: float, z: floa
 
 
 @inlined
-def may_hold(aperture: Aperture, x: float, y: float, z: float, spread: Triple) -> bool:
-    """False only if no separation within `spread` of this one is inside: it acts as a wide tie."""
+def may_hold(aperture: Aperture, one: Triple, other: Triple, spread: Triple) -> bool:
+    """False only if no pair within `spread` of this one is inside. The spread acts as a tie."""
+    x, y, z = other[X] - one[X], other[Y] - one[Y], other[Z] - one[Z]
     if aperture.outline == Outline.EVERYTHING.value:
         return True
     if aperture.outline == Outline.CONE.value:
         return in_cone(aperture, x, y, z, spread)[0]
-    return in_gslib(aperture, x, y, z, spread[0])[0] or in_gslib(aperture, -x, -y, -z, spread[0])[0]
+    return near_gslib(aperture, x, y, z, spread[0])
+
+
+@inlined
+def near_gslib(aperture: Aperture, x: float, y: float, z: float, spread: float) -> bool:
+    """Either way round, as the order of the rows is not known."""
+    return in_gslib(aperture, x, y, z, spread)[0] | in_gslib(aperture, -x, -y, -z, spread)[0]

@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from geoschema.estimation.searches.kernel.jit import compiled, inlined
+from geoschema.estimation.searches.kernel.jit import compiled
 from geoschema.estimation.searches.kernel.layout import (
     COPIES,
     DISTANCE,
@@ -25,29 +25,19 @@ from geoschema.geometry.axes import Floats
 _ONE = 1 << FRACTION_BITS
 
 
-@inlined
-def guess_bin(binning: Bins, distance: float) -> tuple[np.int32, np.int32]:
-    """The bin among even edges, and a margin. The guess is certain when that is above 0."""
-    steps = distance * binning.scale + binning.shift
-    fixed = np.int32(steps if steps < binning.ceiling else binning.ceiling)
-    off_edge, above_floor = np.int32((fixed + 1) & (_ONE - 2)), np.int32(fixed - binning.floor)
-    return np.int32(fixed >> FRACTION_BITS), min(off_edge, above_floor)
-
-
 @compiled
-def guess_bins(binning: Bins, size: int, found: Floats, bins: Indices) -> bool:
-    """Whether every guess is certain."""
-    distances, least = found[DISTANCE], np.int32(1)
-    for k in range(size):
-        bins[k], margin = guess_bin(binning, distances[k])
-        least = min(least, margin)
-    return bool(least > 0)
-
-
-@compiled
-def look_up_bins(binning: Bins, size: int, found: Floats, bins: Indices) -> None:
-    """Right for any edges and any distance, but not vectorised."""
+def find_bins(binning: Bins, size: int, found: Floats, bins: Indices) -> None:
+    """Arithmetic settles a block unless one of its pairs is near an edge; then comparison does."""
     distances, edges = found[DISTANCE], binning.edges
+    if binning.even:
+        off_edge, lowest = np.int32(_ONE), np.int32(binning.floor + 1)
+        for k in range(size):
+            steps = distances[k] * binning.scale + binning.shift
+            fixed = np.int32(steps if steps < binning.ceiling else binning.ceiling)
+            bins[k] = fixed >> FRACTION_BITS
+            off_edge, lowest = min(off_edge, np.int32(fixed & (_ONE - 2))), min(lowest, fixed)
+        if off_edge > 0 and lowest > binning.floor:
+            return
     for k in range(size):
         steps = distances[k] * binning.slots_per_unit
         at = np.uint32(binning.lowest_bins[np.uint32(steps if steps < SLOTS - 1 else SLOTS - 1)])
@@ -58,20 +48,20 @@ def look_up_bins(binning: Bins, size: int, found: Floats, bins: Indices) -> None
 
 @compiled
 def add_to_bins(width: int, size: int, found: Floats, bins: Indices, sums: Floats) -> None:
-    """`size` is a multiple of COPIES. Each row of `sums` is a table of (bin, copy, lane)."""
-    distances, terms, table = found[DISTANCE], found[TERMS], sums[0]
-    for k in range(size):
-        bins[k] = (bins[k] * COPIES + k % COPIES) * LANES
+    """`size` is a multiple of COPIES."""
+    distances, terms, tables = found[DISTANCE], found[TERMS], sums[0]
     if width == 1:
-        for k in range(size):
-            _add_lanes(table, bins[k], (1.0, distances[k], terms[k], 0.0))
+        for group in range(size // COPIES):
+            for copy in range(COPIES):
+                k = group * COPIES + copy
+                _add_lanes(tables[copy], bins[k] * LANES, (1.0, distances[k], terms[k], 0.0))
         return
     for k in range(size):
-        _add_lanes(table, bins[k], (1.0, distances[k], terms[k], found[TERMS + 1, k]))
-    if TERMS + width > LANES:
-        for k in range(size):
+        copy, start = k % COPIES, bins[k] * LANES
+        _add_lanes(tables[copy], start, (1.0, distances[k], terms[k], found[TERMS + 1, k]))
+        if TERMS + width > LANES:
             rest = found[LANES, k], found[LANES + 1, k], found[LANES + 2, k], 0.0
-            _add_lanes(sums[1], bins[k], rest)
+            _add_lanes(sums[1, copy], start, rest)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

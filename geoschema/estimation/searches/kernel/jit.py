@@ -10,19 +10,22 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fast-math: a pair must round as it does in the reference search. NumPy's error model drops
-# the test for division by zero, which would keep loops from being vectorised.
+# the test for division by zero, which would keep loops from being vectorised. The kernel
+# allocates nothing, so it does without numba's runtime and its atomic reference counts.
 OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: Any) -> Function:
     """Compile a function that only compiled code calls."""
-    dispatcher: Function = numba.njit(function, no_cpython_wrapper=True, **OPTIONS)
+    dispatcher: Function = numba.njit(function, no_cpython_wrapper=True, **OPTIONS, **options)
     return dispatcher
 
 
 def inlined(function: Function) -> Function:
-    """Compile a function of numbers into the loops that call it."""
-    dispatcher: Function = numba.njit(
-        function, no_cpython_wrapper=True, forceinline=True, **OPTIONS
-    )
-    return dispatcher
+    """For a small function inside a loop."""
+    return compiled(function, forceinline=True)
+
+
+def merged(function: Function) -> Function:
+    """For a function that mostly calls others. Compiled apart, it would optimise them all again."""
+    return compiled(function, inline="always")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from geoschema.estimation.searches.tree import Tree
 from geoschema.geometry.axes import Floats
 
 # The columns of the points.
@@ -39,6 +40,7 @@ FRACTION_BITS = 18
 """Evenly spaced edges are found by arithmetic, to this many binary places of a cell."""
 
 Indices = NDArray[np.int32]
+Rows = NDArray[np.uint64]
 Matrix = tuple[float, float, float, float, float, float, float, float, float]
 
 
@@ -99,6 +101,16 @@ class Bins(NamedTuple):
     ceiling: float
 
 
+class Cloud(NamedTuple):
+    """The points in the order of the tree's leaves."""
+
+    tree: Tree
+    points: Floats
+    """Shape (COLUMNS, n)."""
+    places: Floats
+    """Shape (3, n): where the tree has them."""
+
+
 class Query(NamedTuple):
     """One window of a job."""
 
@@ -108,12 +120,16 @@ class Query(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """What one task writes to. All but the sums have a column for each neighbour of a block."""
+    """What one task writes to."""
 
+    kept: Rows
+    """For each point of a leaf, 1 if it is a neighbour."""
+    chosen: Rows
+    """The neighbours for the next block, and up to a leaf more."""
     block: Floats
-    """The columns of the points, as rows."""
+    """Shape (COLUMNS, BLOCK)."""
     found: Floats
     """The rows SHARE, DISTANCE and TERMS onward."""
     bins: Indices
     sums: Floats
-    """Two tables, each of (bin, copy, lane) flattened."""
+    """Shape (2 tables, COPIES, bins × LANES)."""

@@ -6,6 +6,8 @@ import hashlib
 import os
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
+from contextvars import copy_context
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from geoschema.estimation import terms
 from geoschema.estimation.searches import tree
 from geoschema.estimation.searches.kernel.jit import OPTIONS
 from geoschema.estimation.searches.kernel.walk import sum_leaves
+from geoschema.estimation.searches.threads import result_of
 
 _kernel: Any = None
 _lock = threading.Lock()
@@ -29,12 +32,20 @@ if hasattr(os, "register_at_fork"):
 
 def load_kernel(*arguments: Any) -> Callable[..., None]:
     """`sum_leaves`, compiled for arguments like these."""
-    global _kernel
-    with _lock:
-        if _kernel is None:
-            _kernel = _compile(tuple(map(numba.typeof, arguments)))
-    kernel: Callable[..., None] = _kernel
-    return kernel
+    loaded: Future[Callable[..., None]] = Future()
+
+    def load() -> None:
+        global _kernel
+        try:
+            with _lock:
+                _kernel = _kernel or _compile(tuple(map(numba.typeof, arguments)))
+            loaded.set_result(_kernel)
+        except BaseException as error:
+            loaded.set_exception(error)
+
+    # In the calling thread, LLVM would hold up Ctrl-C for seconds, or swallow it in a callback.
+    threading.Thread(target=copy_context().run, args=[load], daemon=True).start()
+    return result_of(loaded)
 
 
 def _compile(signature: tuple[Any, ...]) -> Any:

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from geoschema.estimation.job import Integers, PairJob
+from geoschema.estimation.job import PairJob
 from geoschema.estimation.searches.kernel.layout import (
     BLOCK,
     COLUMNS,
@@ -21,6 +21,7 @@ from geoschema.estimation.searches.kernel.layout import (
     TERMS,
     Aperture,
     Bins,
+    Cloud,
     Matrix,
     Measure,
     Metric,
@@ -31,17 +32,25 @@ from geoschema.estimation.searches.kernel.layout import (
     Z,
 )
 from geoschema.estimation.searches.neighbourhood import Neighbourhood
+from geoschema.estimation.searches.tree import build_tree
 from geoschema.estimation.windows import GslibWindow, Window
 from geoschema.geometry.axes import Floats
+from geoschema.geometry.distances import matrix_of, order_of
 
 
-def pack_points(job: PairJob, order: Integers) -> Floats:
-    points = np.empty((len(order), COLUMNS))
-    points[:, :FIRST] = job.coords.take(order, axis=0)
-    points[:, FIRST], points[:, SECOND], points[:, ROW] = job.first[order], job.second[order], order
+def pack_cloud(job: PairJob, around: Neighbourhood, leaf_size: int, threads: int) -> Cloud:
+    assert leaf_size <= BLOCK
+    tree, order = build_tree(
+        around.places, job.coords, halo=job.halo, leaf_size=leaf_size, threads=threads
+    )
+    points = _aligned_zeros(COLUMNS, len(order))
+    points[:FIRST] = job.coords.take(order, axis=0).T
+    points[FIRST], points[SECOND], points[ROW] = job.first[order], job.second[order], order
+    if around.places is job.coords:
+        return Cloud(tree, points, points[:FIRST])
     if job.distance.name == "haversine":
-        points[:, Z] = np.cos(np.radians(points[:, Y]))
-    return points
+        points[Z] = np.cos(np.radians(points[Y]))
+    return Cloud(tree, points, np.ascontiguousarray(around.places.take(order, axis=0).T))
 
 
 def pack_query(job: PairJob, window: Window, around: Neighbourhood) -> Query:
@@ -51,23 +60,26 @@ def pack_query(job: PairJob, window: Window, around: Neighbourhood) -> Query:
 def new_workspace(query: Query) -> Workspace:
     found = _aligned_zeros(2 * LANES, BLOCK)
     found[SHARE] = 1  # Unless a window says otherwise.
-    sums = _aligned_zeros(2, len(query.binning.edges) * COPIES * LANES)
-    return Workspace(_aligned_zeros(COLUMNS, BLOCK), found, np.zeros(BLOCK, np.int32), sums)
+    sums = _aligned_zeros(2, COPIES, len(query.binning.edges) * LANES)
+    kept, chosen = np.zeros(BLOCK, np.uint64), np.zeros(2 * BLOCK, np.uint64)
+    return Workspace(
+        kept, chosen, _aligned_zeros(COLUMNS, BLOCK), found, np.zeros(BLOCK, np.int32), sums
+    )
 
 
 def unpack_sums(query: Query, workspace: Workspace) -> Floats:
     """A row for each cell, with the columns COUNT, DISTANCE and TERMS onward."""
-    tables = workspace.sums.reshape(2, -1, COPIES, LANES)[:, 1:-1].sum(axis=2)
+    tables = workspace.sums.sum(axis=1).reshape(2, -1, LANES)[:, 1:-1]
     return np.hstack(list(tables))[:, : TERMS + query.measure.width]
 
 
 def _measure(job: PairJob) -> Measure:
     distance = job.distance
-    name = "euclidean" if distance.order == 2 else distance.name
+    name = "euclidean" if order_of(distance) == 2 else distance.name
     return Measure(
         metric=int(Metric[name.upper()]),
         parameter=float(distance.radius or distance.p or 0),
-        matrix=_flat(distance.matrix if name == "ellipsoidal" else np.eye(3)),
+        matrix=_flat(matrix_of(distance) if name == "ellipsoidal" else np.eye(3)),
         term=int(job.term),
         width=job.term.width,
         oriented=bool(job.oriented),
@@ -104,9 +116,10 @@ def _arithmetic(edges: Floats) -> tuple[bool, float, float, int, float]:
     if width < 1e-300 or (max(edges[last] / width, last) + 3) * one >= 2**31:
         return False, 0.0, 0.0, 0, 0.0
     scale = one / width
-    shift = (last + 1) * one - float(edges[last]) * scale
+    # Each edge maps to 1 above a whole bin, so that a distance near it has a fraction of 0 or 1.
+    shift = (last + 1) * one + 1 - float(edges[last]) * scale
     found = edges * scale + shift
-    even = np.abs(found - one * np.arange(1, last + 2))[1:].max() < 0.5
+    even = np.abs(found - 1 - one * np.arange(1, last + 2))[1:].max() < 0.5
     return bool(even), scale, shift, int(np.clip(found[0], one, 2 * one)) + 1, (last + 1.5) * one
 
 
@@ -115,8 +128,7 @@ def _flat(matrix: Floats) -> Matrix:
     return flat
 
 
-def _aligned_zeros(rows: int, columns: int) -> Floats:
+def _aligned_zeros(*shape: int) -> Floats:
     """Starts on a cache line, so that no vector straddles two."""
-    room = np.zeros(rows * columns + 8)
-    skip = -room.ctypes.data % 64 // 8
-    return room[skip : skip + rows * columns].reshape(rows, columns)
+    room = np.zeros(math.prod(shape) + 8)
+    return room[-room.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)

@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 from geoschema.estimation.searches.kernel.apertures import in_cone, in_gslib, transform
-from geoschema.estimation.searches.kernel.binning import guess_bin, guess_bins, look_up_bins
-from geoschema.estimation.searches.kernel.jit import compiled, inlined
+from geoschema.estimation.searches.kernel.binning import find_bins
+from geoschema.estimation.searches.kernel.jit import compiled, inlined, merged
 from geoschema.estimation.searches.kernel.layout import (
     DISTANCE,
     FIRST,
@@ -21,7 +21,6 @@ from geoschema.estimation.searches.kernel.layout import (
     SHARE,
     TERMS,
     Aperture,
-    Bins,
     Indices,
     Measure,
     Metric,
@@ -39,38 +38,30 @@ _TINY = float(np.finfo(float).tiny)
 _HALF_DEGREE = math.pi / 360
 
 
-@compiled
+@merged
 def measure_pairs(query: Query, point: Floats, size: int, workspace: Workspace) -> None:
     """Fill `found` and `bins`. A pair that does not count gets a bin outside the edges."""
     measure, aperture, binning = query
-    block, found, bins, _ = workspace
+    block, found, bins = workspace.block, workspace.found, workspace.bins
     usual = measure.metric == Metric.EUCLIDEAN.value and measure.term == Term.PRODUCT.value
     if usual:
-        certain = _usual_stages(binning, point, block, size, found, bins)
+        _find_distances_and_products(point, block, size, found)
     else:
         _find_distances(measure, point, block, size, found)
-        certain = binning.even and guess_bins(binning, size, found, bins)
-    if not (binning.even and certain):
-        look_up_bins(binning, size, found, bins)
+    find_bins(binning, size, found, bins)
     _apply_window(aperture, measure.oriented, point, block, size, found, bins)
     if not usual:
         _find_terms(measure, point, block, size, found, bins)
 
 
 @compiled
-def _usual_stages(
-    binning: Bins, point: Floats, block: Floats, size: int, found: Floats, bins: Indices
-) -> bool:
-    """Three stages in one loop, where the other two run while the square root is being taken."""
+def _find_distances_and_products(point: Floats, block: Floats, size: int, found: Floats) -> None:
+    """The usual job has one loop for both: the product is free while the root is being taken."""
     x, y, z, first, second = point[X], point[Y], point[Z], point[FIRST], point[SECOND]
-    least = np.int32(1)
     for k in range(size):
         distance = _length(block[X, k] - x, block[Y, k] - y, block[Z, k] - z)
         term = (block[FIRST, k] - first) * (block[SECOND, k] - second)
         found[DISTANCE, k], found[TERMS, k] = distance, term
-        bins[k], margin = guess_bin(binning, distance)
-        least = min(least, margin)
-    return bool(least > 0)
 
 
 @inlined
@@ -108,7 +99,7 @@ def _find_distances(
         for k in range(size):  # Here z is the cosine of the latitude.
             a, b = math.sin((xs[k] - x) * _HALF_DEGREE), math.sin((ys[k] - y) * _HALF_DEGREE)
             half_chord = math.sqrt(b * b + z * zs[k] * (a * a))
-            distances[k] = measure.parameter * 2 * math.asin(min(half_chord, 1.0))
+            distances[k] = measure.parameter * 2 * math.asin(1.0 if half_chord > 1 else half_chord)
 
 
 @compiled
