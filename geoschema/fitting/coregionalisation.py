@@ -47,11 +47,13 @@ class SeveralVariables:
         # Each pair of variables has its own lags, which a QR factorisation reduces to a few rows.
         stacked = np.zeros((len(self.rows), self.place.max() + count + 2, count + 1))
         stacked[self.entry, self.place] = np.column_stack([basis, target])
-        triangles = np.linalg.qr(stacked, mode="r")
+        triangles = np.asarray(np.linalg.qr(stacked, mode="r"))
         blocks, reduced = triangles[:, :count, :count], triangles[:, :count, count:]
         entries = (np.linalg.pinv(blocks) @ reduced)[:, :, 0].T.ravel()
         used = np.eye(len(entries))
-        if (np.linalg.eigvalsh(self._matrices(entries)) < 0).any():
+        eigenvalues = np.linalg.eigvalsh(self._matrices(entries))
+        # A matrix within rounding of singular is rebuilt too, so that its validity is beyond doubt.
+        if (eigenvalues <= 1e-12 * eigenvalues[:, -1:]).any():
             design = np.einsum("pik,pq->pikq", blocks, np.eye(len(blocks))).reshape(
                 len(entries), -1
             )

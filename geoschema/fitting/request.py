@@ -21,6 +21,7 @@ from geoschema.fitting.terms import (
     MAX_STRUCTURES,
     Limits,
     Term,
+    is_list,
     parse_model,
     range_limits,
 )
@@ -115,7 +116,7 @@ def _plain(value: Any) -> Any:
         return list(value.angles)
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+    return [_plain(item) for item in value] if is_list(value) else value
 
 
 def _terms(model: str, options: dict[str, Any]) -> tuple[Term, ...]:

@@ -113,19 +113,19 @@ def range_limits(fixed: Any, low: Any, high: Any, *, structures: int | None) -> 
     ]
 
 
-def _is_list(value: Any) -> bool:
+def is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
 def _by_structure(name: str, given: Any, structures: int | None) -> list[list[Any]]:
     count = structures or 1
-    entries = list(given) if _is_list(given) else [given] * count
-    if structures == 1 and len(entries) > 1 and not any(map(_is_list, entries)):
+    entries = list(given) if is_list(given) else [given] * count
+    if structures == 1 and len(entries) > 1 and not any(map(is_list, entries)):
         entries = [entries]
     if len(entries) != count:
         need = f"{count} structures" if structures else "a nest whose structures are named"
         raise OptionError(f"{name} has {len(entries)} entries, one a structure; it needs {need}")
-    table = [list(entry) if _is_list(entry) else [entry] for entry in entries]
+    table = [list(entry) if is_list(entry) else [entry] for entry in entries]
     if not all(1 <= len(axes) <= 3 for axes in table):
         raise OptionError(f"a structure's {name} is one number, or one for each of three axes")
     return [[*axes, axes[-1], axes[-1]][:3] for axes in table]

@@ -96,3 +96,19 @@ def test_an_incomplete_or_mixed_set_is_refused():
         fit(given, sill=1)
     with pytest.raises(OptionError, match="0, a matrix"):
         fit(given, nugget=0.1)
+
+
+def test_a_variable_may_lack_a_structure_and_the_nugget_come_from_downhole_rows():
+    true = create("nugget") * np.diag([0.2, 0, 0.3]) + create("spherical", range=90) * FULL
+    values = true.gamma(LAGS)
+    given = [
+        experimental(
+            *found.directions,
+            curve(found.directions[0].value, direction_type="downhole"),
+            attribute=found.attribute,
+            variogram_type=found.variogram_type,
+        )
+        for found in objects({None: values})
+    ]
+    for nugget in (None, "downhole"):
+        assert largest_gap(true, fit(given, "spherical", nugget=nugget)) < 1e-6
