@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from geoschema.errors import FitError, note
 from geoschema.fitting.sources import Source
 from geoschema.geometry.axes import Floats, direction_vector
-from geoschema.geometry.distances import Distance
+from geoschema.geometry.distances import Distance, matrix_of
 from geoschema.objects.curve import DirectionCurve
 
 Mask = NDArray[np.bool_]
@@ -118,7 +118,7 @@ def _row(source: Source, curve: DirectionCurve, row: int, distance: Distance) ->
     if distance.name != "haversine" and used.any() and _follows_one_line(curve, used):
         direction = direction_vector(curve.azimuth, curve.dip)
         if distance.name == "ellipsoidal":
-            direction = distance.matrix @ direction
+            direction = matrix_of(distance) @ direction
             direction /= np.linalg.norm(direction)
     return Observations.of(
         curve.centroid[used],

@@ -13,6 +13,7 @@ from geoschema.fitting.search import EXACT
 from geoschema.fitting.selection import criterion
 from geoschema.fitting.sources import Source
 from geoschema.fitting.terms import Limits
+from geoschema.geometry.distances import order_of
 from geoschema.objects.fit_record import CandidateRecord, FitRecord, WeightsName
 
 RUNNERS_UP = 5
@@ -51,7 +52,7 @@ def record(
         rows=tuple(sorted(set(problem.found.row.tolist()))),
         measure=source.measure,
         transform=source.recipe.transform,
-        distance=None if source.distance.order == 2 else source.recipe.distance,
+        distance=None if order_of(source.distance) == 2 else source.recipe.distance,
         constraints=request.constraints or None,
         runners_up=tuple(
             CandidateRecord(

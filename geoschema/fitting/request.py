@@ -26,6 +26,7 @@ from geoschema.fitting.terms import (
     range_limits,
 )
 from geoschema.geometry.axes import Floats
+from geoschema.geometry.distances import order_of
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.coefficients import as_array, matrix_fault
 from geoschema.objects.fit_record import AnisotropyName
@@ -84,7 +85,7 @@ class Request:
     def suited_to(self, sources: Sequence[Source], found: Observations) -> Request:
         """The request with only the shapes that are valid here. A named invalid one is refused."""
         distance, size = sources[0].distance, found.variable_count
-        if self.rotation and distance.order != 2:
+        if self.rotation and order_of(distance) != 2:
             raise OptionError(f"a rotation does not go with {distance.name} distance")
         if size > 1 and self.sill != FREE:
             raise OptionError("the sill of several variables cannot be fixed or bounded")

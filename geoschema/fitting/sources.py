@@ -11,7 +11,7 @@ from typing import Any
 
 from geoschema.errors import FitError, OptionError, note, warn
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.distances import Distance
+from geoschema.geometry.distances import Distance, order_of
 from geoschema.objects.estimate_record import EstimateRecord
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.model import VariogramModel
@@ -148,7 +148,7 @@ def _check_measure(source: Source) -> None:
 
 def _check_distance(source: Source) -> None:
     distance = source.distance
-    if distance.order != 2 and distance.name not in ("ellipsoidal", "haversine"):
+    if order_of(distance) != 2 and distance.name not in ("ellipsoidal", "haversine"):
         raise FitError(
             f"{source.label} measures lags by {distance.name} distance, which a model cannot "
             "record; estimate it with euclidean, ellipsoidal or haversine distance"

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.distances import Distance
+from geoschema.geometry.distances import Distance, matrix_of, order_of, parameters_of
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.coefficients import as_array, matrix_fault, stored
 from geoschema.objects.model_rules import share_rotation
@@ -89,10 +89,10 @@ def _with_distance(
     structures: list[Structure], given: Distance | str | None
 ) -> tuple[list[Structure], dict[str, Any]]:
     distance = given if isinstance(given, Distance) else Distance(given or "euclidean")  # type: ignore[arg-type]
-    if distance.order == 2:
+    if order_of(distance) == 2:
         return structures, {}
     if distance.name == "haversine":
-        return structures, {"distance": {"name": distance.name, **distance.parameters}}
+        return structures, {"distance": {"name": distance.name, **parameters_of(distance)}}
     if distance.name != "ellipsoidal":
         raise OptionError(
             f"a model takes euclidean, ellipsoidal or haversine distance, not {distance.name}"
@@ -102,7 +102,7 @@ def _with_distance(
 
 def _folded(ellipsoid: Ellipsoid, distance: Distance) -> Ellipsoid:
     if not ellipsoid.is_sphere:
-        return Ellipsoid.from_transform(ellipsoid.transform @ distance.matrix)
+        return Ellipsoid.from_transform(ellipsoid.transform @ matrix_of(distance))
     assert distance.ranges is not None and distance.rotation is not None
     dip_azimuth, dip, pitch = distance.rotation
     unit = Ellipsoid(distance.ranges, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch)

@@ -13,6 +13,7 @@ from geoschema import (
     Structure,
     VariogramModel,
 )
+from geoschema.geometry.distances import matrix_of
 
 create = VariogramModel.create
 SIMPLE = create("spherical", sill=5, range=10, nugget=2)
@@ -110,7 +111,7 @@ def test_an_ellipsoidal_distance_is_folded_in():
     np.testing.assert_allclose(model.gamma_at(b - a), 1 - np.exp(-1.5 * distance.between(a, b)))
     twice = create("linear", range=(4, 2), azimuth=20, distance=distance)
     plain = create("linear", range=(4, 2), azimuth=20)
-    np.testing.assert_allclose(twice.gamma_at(a), plain.gamma_at(a @ distance.matrix.T))
+    np.testing.assert_allclose(twice.gamma_at(a), plain.gamma_at(a @ matrix_of(distance).T))
 
 
 def test_haversine_distance():
