@@ -12,6 +12,8 @@ from geoschema.geometry.axes import Floats
 
 NLAGS = 20
 TOLERANCE = 22.5
+LARGE_REACH, LARGE_DENSITY = 100.0, 1e-3
+"""The longest lag of `large` in metres, and its points to a cubic metre."""
 
 _WAVES = 24
 _SAMPLES_PER_HOLE = 100
@@ -65,7 +67,7 @@ def large(scale: float = 1.0) -> Workload:
     """A million points in a cubic kilometre. The cube grows with them, so the density stays."""
     generator = np.random.default_rng(4)
     coords = generator.uniform(0, 1000 * scale ** (1 / 3), (int(1_000_000 * scale), 3))
-    return Workload(coords, _field(generator, coords), 100.0)
+    return Workload(coords, _field(generator, coords), LARGE_REACH)
 
 
 WORKLOADS: dict[str, Callable[[float], Workload]] = {

@@ -36,7 +36,10 @@ class Correlator:
         return spectrum
 
     def at(self, offsets: Integers, product: Spectrum) -> Floats:
-        """Σ tail[p] · head[p + offset] for each row of `offsets`, given conj(tail) · head."""
+        """Σ tail[p] · head[p + offset] for each row of `offsets`, given conj(tail) · head.
+
+        `product` is overwritten.
+        """
         for axis in self._other_axes:
             product = self._along(fft.ifft, product, axis)
         sums: Floats = self._along(fft.irfft, product, self._real_axis)[tuple(offsets.T)]
@@ -54,7 +57,8 @@ class Correlator:
             return whole
         shape = list(array.shape)
         shape[axis] = size // 2 + 1 if function is fft.rfft else size
-        result = np.empty(shape, float if function is fft.irfft else complex)
+        kind = float if function is fft.irfft else complex
+        result = array if function is fft.ifft else np.empty(shape, kind)
 
         def fill(parts: tuple[NDArray[Any], NDArray[Any]]) -> None:
             function(parts[0], size, axis, out=parts[1])

@@ -12,7 +12,7 @@ import numpy as np
 from geoschema.estimation.job import Integers, PairJob, PairSums, Progress
 from geoschema.estimation.searches.full import PAIRS_AT_ONCE, add_pairs
 from geoschema.estimation.searches.lattice import Lattice
-from geoschema.estimation.searches.offset_sums import OffsetSums, sum_by_offset
+from geoschema.estimation.searches.offset_sums import EXPANSIONS, OffsetSums, sum_by_offset
 from geoschema.estimation.terms import Term
 from geoschema.estimation.windows import Mask, Window
 from geoschema.geometry.axes import Floats
@@ -25,14 +25,11 @@ _OFFSETS_AT_ONCE = 1 << 18
 # How many times faster the kernel adds a pair than NumPy does.
 _KERNEL_ADVANTAGE = 30
 _FEW_PAIRS = 3e7
-# The columns of the terms that bound the error of the estimate. Those of MOMENTS that are left
-# out may be zero by right, and are as accurate as the squares on the scale that matters.
-_WATCHED = {Term.PRODUCT: [0], Term.RELATIVE: [0, 1], Term.MOMENTS: [3, 4]}
 
 
 def fft_obstacle(job: PairJob) -> str | None:
     """Why no grid would let this job go by FFT."""
-    if job.term not in _WATCHED:
+    if job.term not in EXPANSIONS:
         return "only takes the matheron, covariance, correlogram and general-relative estimators"
     if job.distance.name in ("haversine", "custom"):
         return f"cannot use a {job.distance.name} distance"
@@ -104,8 +101,7 @@ def _sum_window(
         distances=by_cell(found.distances[rows]),
         terms=np.column_stack([by_cell(term) for term in terms]),
     )
-    errors = np.bincount(cells, minlength=size)[:, None] * found.error
-    inexact = np.logical_or.reduce((errors > TOLERANCE * abs(sums.terms)).T[_WATCHED[job.term]])
+    inexact = _inexact(job.term, sums, np.bincount(cells, minlength=size)[:, None] * found.error)
 
     again = np.r_[placed.rows[placed.doubtful], rows[inexact[cells]]]
     if found.counts[again].sum() > max(_FEW_PAIRS, sums.counts.sum() / _KERNEL_ADVANTAGE):
@@ -114,6 +110,18 @@ def _sum_window(
     for i, j in _pairs(lattice, found.offsets[again]):
         add_pairs(sums, job, np.minimum(i, j), np.maximum(i, j))
     return sums
+
+
+def _inexact(term: Term, sums: PairSums, errors: Floats) -> Mask:
+    """The cells whose sums are too small beside the bounds on their errors."""
+    sizes = np.abs(sums.terms)
+    if term is Term.MOMENTS:
+        # A covariance may be zero by right. What must be resolved is the spread at either end.
+        means = sizes[:, 1:3] / np.maximum(sums.counts, 1)[:, None]
+        errors = errors[:, 3:] + 2 * means * errors[:, 1:3]
+        sizes = sizes[:, 3:] - means * sizes[:, 1:3]
+    inexact: Mask = np.logical_or.reduce(errors > TOLERANCE * sizes, axis=1)
+    return inexact
 
 
 @dataclass(frozen=True)
@@ -143,6 +151,10 @@ def _place(job: PairJob, lattice: Lattice, found: OffsetSums) -> _Placed:
         rows, shares, doubtful = rows[inside], shares[inside], doubtful[inside]
     cells = np.searchsorted(window.edges, found.lengths[rows] - jitter) - 1
     doubtful |= (cells < 0) | (found.lengths[rows] + jitter > window.edges[cells + 1])
+    if job.distance.name == "chebyshev":
+        # On a diagonal, rounding decides which component is the distance, and so biases its mean.
+        _, second, longest = np.sort(np.abs(found.offsets[rows]) * lattice.spacing).T
+        doubtful |= (longest - second <= jitter) & (jitter > TOLERANCE * longest)
     return _Placed(rows, cells, shares, doubtful)
 
 

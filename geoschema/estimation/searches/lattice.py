@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ class Lattice:
     errors: tuple[Floats, ...]
     """For each axis, how far rounding has moved each point from its node."""
 
-    @property
+    @cached_property
     def jitter(self) -> Floats:
         """For each axis, how far a separation may differ from a whole number of steps."""
         return np.array([np.ptp(error) for error in self.errors])
@@ -51,9 +52,10 @@ def find_lattice(coords: Floats, tie: float) -> Lattice | None:
         index = np.rint(along / step) if steps else np.zeros(len(along))
         shape.append(steps + 1)
         spacing.append(step)
-        errors.append(along - index * step)
+        error = along - index * step
+        errors.append(error if error.any() else np.broadcast_to(0.0, len(error)))
         nodes = nodes * (steps + 1) + index.astype(np.int64)
-        if np.ptp(errors[-1]) > tie:
+        if np.ptp(error) > tie:
             return None
     if not np.diff(np.sort(nodes)).all():
         return None

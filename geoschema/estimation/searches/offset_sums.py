@@ -23,7 +23,7 @@ Expansion = list[tuple[float, str, str]]
 """A sum of factor × field at the tail × field at the head. A field is a product of the first
 variable, a, and the second, b; the empty product is 1 wherever there is a sample."""
 
-_EXPANSIONS: dict[Term, list[Expansion]] = {
+EXPANSIONS: dict[Term, list[Expansion]] = {
     Term.PRODUCT: [[(1, "ab", ""), (1, "", "ab"), (-1, "a", "b"), (-1, "b", "a")]],
     Term.RELATIVE: [
         [(1, "aa", ""), (1, "", "bb"), (-2, "a", "b")],
@@ -63,9 +63,11 @@ def sum_by_offset(
     threads: int,
     progress: Progress | None,
 ) -> OffsetSums:
-    expansions = _EXPANSIONS[job.term]
+    expansions = EXPANSIONS[job.term]
     a_centre, b_centre = _centres(job)
-    variables = {"a": job.first - a_centre, "b": job.second - b_centre}
+    variables = {"a": job.first - a_centre}
+    if job.cross:
+        variables["b"] = job.second - b_centre
     variables.update(zip("xyz", lattice.errors, strict=True))
     displaced = np.flatnonzero(lattice.jitter > _NEGLIGIBLE_JITTER * lattice.spacing)
     done = count(1)
@@ -74,7 +76,7 @@ def sum_by_offset(
         if progress:
             progress(next(done), 1 + len(expansions) + len(displaced))
 
-    fields = _Fields(lattice, variables, reach, threads=threads, cross=job.cross, tick=tick)
+    fields = _Fields(lattice, variables, reach, threads=threads, tick=tick)
     counts = np.rint(fields.correlate([(1, "", "")], offsets))
     offsets, counts = offsets[counts > 0], counts[counts > 0]
     both_ways = np.r_[offsets, -offsets] if job.oriented else offsets
@@ -115,17 +117,16 @@ class _Fields:
         reach: list[int],
         *,
         threads: int,
-        cross: bool,
         tick: Callable[[], None],
     ) -> None:
-        self._lattice, self._variables, self._cross, self._tick = lattice, variables, cross, tick
+        self._lattice, self._variables, self._tick = lattice, variables, tick
         self._correlator = Correlator(lattice.shape, reach, threads=threads)
         self._known: dict[str, tuple[Spectrum, float]] = {}
 
     def correlate(self, expansion: Expansion, offsets: Integers) -> Floats:
-        product = np.zeros_like(self._field("")[0])
+        product, part = np.zeros_like(self._field("")[0]), np.empty_like(self._field("")[0])
         for factor, tail, head in expansion:
-            part = self._field(tail)[0].conj()
+            np.conjugate(self._field(tail)[0], out=part)
             part *= self._field(head)[0]
             part *= factor
             product += part
@@ -140,7 +141,7 @@ class _Fields:
 
     def _field(self, name: str) -> tuple[Spectrum, float]:
         """The spectrum and the norm."""
-        name = name if self._cross else name.replace("b", "a")
+        name = name if "b" in self._variables else name.replace("b", "a")
         if name not in self._known:
             values = np.ones(len(self._lattice.nodes))
             for variable in name:

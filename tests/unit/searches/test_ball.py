@@ -73,6 +73,14 @@ def test_haversine_over_the_poles_the_date_line_and_antipodes(degrees):
     assert count_pairs(assert_as_reference(samples, "ball", **options))
 
 
+@pytest.mark.parametrize("degrees", [0.5, 14.0, 28.5, 29.5, 113.0, 116.0])
+def test_haversine_is_right_to_the_last_bits_about_the_limits_of_its_series(degrees):
+    for ends in ([[0, 0], [degrees, 0]], [[0, -60], [0, degrees - 60]], [[0, 85], [degrees, 84]]):
+        samples, expected = Samples(ends, [0, 1]), Distance.haversine().between(ends[:1], ends[1:])
+        found = estimate(samples, distance="haversine", edges=[0, 2e4], algorithm="ball")
+        np.testing.assert_allclose(found.directions[0].centroid, expected, rtol=1e-15)
+
+
 @pytest.mark.parametrize(
     "lags",
     [

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from geoschema import Direction, Distance, OptionError, Samples, estimate
-from geoschema.estimation.searches import correlation, fft
+from geoschema.estimation.searches import correlation, fft, offset_sums
 from tests.unit.searches.cases import (
     DIRECTIONS,
     GSLIB_DIRECTIONS,
@@ -50,9 +50,10 @@ def test_decimal_spacing_and_large_values(shape, origin, summed_again):
     assert not summed_again
 
 
-def test_the_centroid_follows_the_rounded_coordinates():
+@pytest.mark.parametrize("distance", ["euclidean", "manhattan", "chebyshev"])
+def test_the_centroid_follows_the_rounded_coordinates(distance):
     samples = with_values(nodes((12, 12), keep=0.4) * 0.001 + UTM[:2])
-    assert count_pairs(assert_as_reference(samples, "fft", nlags=8, maxlag=0.008))
+    assert count_pairs(assert_as_reference(samples, "fft", distance=distance, maxlag=0.008))
 
 
 @pytest.mark.parametrize(
@@ -85,6 +86,27 @@ def test_values_far_below_the_variance_keep_their_digits(field):
     directions = [Direction(azimuth=a, azimuth_tolerance=1.0) for a in (0.0, 90.0, 135.0)]
     samples = Samples(coords, field(*coords.T))
     assert_as_reference(samples, "fft", nlags=30, maxlag=30.0, directions=directions)
+
+
+@pytest.mark.parametrize("estimator", ["covariance", "correlogram"])
+def test_lags_whose_ends_do_not_vary(estimator):
+    coords = nodes((60, 60))
+    samples = Samples(coords, np.sin(coords[:, 0]))
+    east = Direction(azimuth=90.0, azimuth_tolerance=0.1)
+    options = {"estimator": estimator, "directions": east, "edges": [56.5, 57.5, 58.5, 59.5]}
+    assert_as_reference(samples, "fft", **options)
+
+
+def test_the_error_bound_holds_against_whole_numbers():
+    generator = np.random.default_rng(0)
+    tail, head = generator.integers(0, 1000, (2, 500, 400)) ** 2
+    offsets = np.c_[generator.integers(0, 150, (40, 2)), np.zeros(40, int)]
+    correlator = correlation.Correlator((500, 400, 1), (150, 150, 0), threads=1)
+    tails, heads = (correlator.transform(field[..., None].astype(float)) for field in (tail, head))
+    found = correlator.at(offsets, tails.conj() * heads)
+    exact = [int((tail[: 500 - x, : 400 - y] * head[x:, y:]).sum()) for x, y, _ in offsets]
+    worst = max(abs(int(ours) - theirs) for ours, theirs in zip(found, exact, strict=True))
+    assert worst < offset_sums._FFT_ERROR * np.linalg.norm(tail) * np.linalg.norm(head) / 2
 
 
 def test_a_window_that_the_fft_cannot_resolve_goes_by_pairs(monkeypatch, summed_again):

@@ -1,4 +1,4 @@
-"""Pair one point with a block of neighbours: distances, then the window, then the terms.
+"""Pair one point with a block of neighbours: distances, bins, the window, the terms.
 
 Each stage chooses its case once and then runs a loop without branches over arrays that stay in
 the first-level cache, which the compiler vectorises. `found` has a column for each pair.
@@ -10,11 +10,10 @@ import math
 
 import numpy as np
 
-from geoschema.estimation.searches.kernel.apertures import in_cone, in_gslib, transform
+from geoschema.estimation.searches.kernel.apertures import in_cone, in_gslib
 from geoschema.estimation.searches.kernel.binning import find_bins
 from geoschema.estimation.searches.kernel.jit import compiled, inlined, merged
 from geoschema.estimation.searches.kernel.layout import (
-    DISTANCE,
     FIRST,
     ROW,
     SECOND,
@@ -31,11 +30,9 @@ from geoschema.estimation.searches.kernel.layout import (
     Y,
     Z,
 )
+from geoschema.estimation.searches.kernel.metrics import find_distances, find_distances_and_products
 from geoschema.estimation.terms import NEGLIGIBLE, Term
 from geoschema.geometry.axes import Floats
-
-_TINY = float(np.finfo(float).tiny)
-_HALF_DEGREE = math.pi / 360
 
 
 @merged
@@ -45,61 +42,13 @@ def measure_pairs(query: Query, point: Floats, size: int, workspace: Workspace) 
     block, found, bins = workspace.block, workspace.found, workspace.bins
     usual = measure.metric == Metric.EUCLIDEAN.value and measure.term == Term.PRODUCT.value
     if usual:
-        _find_distances_and_products(point, block, size, found)
+        find_distances_and_products(point, block, size, found)
     else:
-        _find_distances(measure, point, block, size, found)
+        find_distances(measure, point, block, size, found)
     find_bins(binning, size, found, bins)
     _apply_window(aperture, measure.oriented, point, block, size, found, bins)
     if not usual:
         _find_terms(measure, point, block, size, found, bins)
-
-
-@compiled
-def _find_distances_and_products(point: Floats, block: Floats, size: int, found: Floats) -> None:
-    """The usual job has one loop for both: the product is free while the root is being taken."""
-    x, y, z, first, second = point[X], point[Y], point[Z], point[FIRST], point[SECOND]
-    for k in range(size):
-        distance = _length(block[X, k] - x, block[Y, k] - y, block[Z, k] - z)
-        term = (block[FIRST, k] - first) * (block[SECOND, k] - second)
-        found[DISTANCE, k], found[TERMS, k] = distance, term
-
-
-@inlined
-def _length(x: float, y: float, z: float) -> float:
-    return math.sqrt(x * x + y * y + z * z)
-
-
-@compiled
-def _find_distances(
-    measure: Measure, point: Floats, block: Floats, size: int, found: Floats
-) -> None:
-    x, y, z = point[X], point[Y], point[Z]
-    xs, ys, zs, distances = block[X], block[Y], block[Z], found[DISTANCE]
-    if measure.metric == Metric.EUCLIDEAN.value:
-        for k in range(size):
-            distances[k] = _length(xs[k] - x, ys[k] - y, zs[k] - z)
-    elif measure.metric == Metric.ELLIPSOIDAL.value:
-        for k in range(size):
-            a, b, c = transform(measure.matrix, xs[k] - x, ys[k] - y, zs[k] - z)
-            distances[k] = _length(a, b, c)
-    elif measure.metric == Metric.MANHATTAN.value:
-        for k in range(size):
-            distances[k] = abs(xs[k] - x) + abs(ys[k] - y) + abs(zs[k] - z)
-    elif measure.metric == Metric.CHEBYSHEV.value:
-        for k in range(size):
-            distances[k] = max(abs(xs[k] - x), abs(ys[k] - y), abs(zs[k] - z))
-    elif measure.metric == Metric.MINKOWSKI.value:
-        p = measure.parameter
-        for k in range(size):
-            a, b, c = abs(xs[k] - x), abs(ys[k] - y), abs(zs[k] - z)
-            longest = max(a, b, c, _TINY)
-            powers = (a / longest) ** p + (b / longest) ** p + (c / longest) ** p
-            distances[k] = longest * powers ** (1 / p)
-    else:
-        for k in range(size):  # Here z is the cosine of the latitude.
-            a, b = math.sin((xs[k] - x) * _HALF_DEGREE), math.sin((ys[k] - y) * _HALF_DEGREE)
-            half_chord = math.sqrt(b * b + z * zs[k] * (a * a))
-            distances[k] = measure.parameter * 2 * math.asin(1.0 if half_chord > 1 else half_chord)
 
 
 @compiled
