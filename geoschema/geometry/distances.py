@@ -104,6 +104,10 @@ class Distance:
         label = label or getattr(function, "__name__", type(function).__name__)
         return cls("custom", label=label, function=function, vectorized=vectorized)
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return parameters_of(self)
+
     def between(self, a: Any, b: Any) -> Floats:
         """The distances between the rows of two (m, d) arrays."""
         a, b = np.asarray(a, float), np.asarray(b, float)
