@@ -7,6 +7,7 @@ import decimal
 import numbers
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,13 +53,20 @@ class Spelling:
 
 @dataclass(frozen=True)
 class NumberColumn:
-    """Reads one column as numbers. `place` names the line of a row."""
+    """Reads one column as numbers. `place` names the line of a row.
+
+    `missing` is None where the user has no --missing or --below-detection to give.
+    """
 
     name: str
     place: Callable[[int], str]
     spelling: Spelling
-    missing: Collection[str] = ()
+    missing: Collection[str] | None = None
     below_detection: str | None = None
+
+    @cached_property
+    def _absent(self) -> frozenset[str]:
+        return MISSING_WORDS.union(self.missing or ())
 
     def read(self, cells: Cells) -> Floats:
         if not isinstance(cells, list):
@@ -72,7 +80,7 @@ class NumberColumn:
         kind = cells.type
         if pa.types.is_string(kind) and self.spelling.mark == "point":
             trimmed = pc.utf8_trim_whitespace(cells)
-            blank = pc.is_in(pc.utf8_lower(trimmed), pa.array([*MISSING_WORDS, *self.missing]))
+            blank = pc.is_in(pc.utf8_lower(trimmed), pa.array(list(self._absent)))
             with contextlib.suppress(pa.ArrowInvalid):
                 return pc.if_else(blank, None, trimmed).cast(pa.float64())
         tests = (pa.types.is_floating, pa.types.is_integer, pa.types.is_boolean, pa.types.is_null)
@@ -89,9 +97,11 @@ class NumberColumn:
                 found[row] = _as_float(cell)
                 continue
             text = label_of(cell)
-            if text.lower() in MISSING_WORDS or text.lower() in self.missing:
+            if text.lower() in self._absent:
                 continue
             numeral = read_numeral(text.removeprefix("<"))
+            if self.missing is None and (numeral is None or text.startswith("<")):
+                raise self._refusal(row, text, "which is not a number; correct it")
             if numeral is None:
                 way_out = "correct it, or name it with --missing if it means no value"
                 raise self._refusal(row, text, f"which is not a number; {way_out}")

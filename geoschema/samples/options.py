@@ -87,7 +87,7 @@ class SampleOptions:
             by=None if given["by"] is None else label_of(given["by"]),
             where=_conditions(given["where"]),
             categorical=bool(given["categorical"]),
-            missing=_texts(given["missing"]),
+            missing=[code for text in _texts(given["missing"]) for code in _codes(text)],
             trim=_limits(given["trim"]),
             keep_sentinels=bool(given["keep_sentinels"]),
             below_detection=policy,
@@ -119,6 +119,13 @@ def _texts(given: Any) -> list[str]:
         return []
     several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
     return [label_of(item) for item in (given if several else [given])]
+
+
+def _codes(text: str) -> list[str]:
+    """-99,-999 is two codes, whereas -99,9 is one number."""
+    parts = [part.strip() for part in text.split(",")]
+    several = plain_number(text) is None and None not in map(plain_number, parts)
+    return parts if several else [text]
 
 
 def _parts(usage: str, given: Any, counts: tuple[int, ...]) -> list[str]:

@@ -19,7 +19,7 @@ from geoschema.samples.numerals import is_missing, plain_number
 from geoschema.samples.options import SampleOptions, TableOptions, recorded
 from geoschema.samples.roles import Roles, assign_roles, distinct_names
 from geoschema.samples.samples import Labels, Samples, Source, code_labels
-from geoschema.samples.sentinels import equal_to, likely_sentinels, refuse_sentinels
+from geoschema.samples.sentinels import equal_to, likely_sentinels, refuse_sentinels, warn_of_origin
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.arrays import as_matrix
 from geoschema.samples.table import Table
@@ -142,8 +142,11 @@ class _Reader:
             categories=categories,
         )
         if self.whole and not len(samples):
+            empty = np.array(coord_names)[np.isnan(coords).all(axis=0)].tolist()
+            cause = f"no number in {listing(empty)}" if empty else "no row has them all"
             raise InputError(
-                f"{table.label}: no row has all of {listing(coord_names)}; check --coords"
+                f"{table.label}: the coordinates are {listing(coord_names)}, but {cause}; "
+                "name the ones to use with --coords"
             )
         unselected = 0 if self.rows is None else int((~self.rows).sum())
         dropped = {"not selected": unselected} if unselected else {}
@@ -181,6 +184,7 @@ class _Reader:
         if not roles.coords and depths is not None:
             return depths, ["depth"]
         coords = np.column_stack([self._positions(column) for column in roles.coords])
+        warn_of_origin(coords, self._place)
         return coords, distinct_names(table, roles.coords)
 
     def _depths(self) -> Floats | None:

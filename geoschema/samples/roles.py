@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from geoschema.errors import InputError, OptionError, note, warn
-from geoschema.samples.columns import find_coordinates, find_depths
+from geoschema.samples.columns import find_coordinates, find_depths, length_unit
 from geoschema.samples.grid import Grid
 from geoschema.samples.options import SampleOptions
 from geoschema.samples.table import Table
@@ -45,6 +45,8 @@ def assign_roles(table: Table, options: SampleOptions) -> Roles:
         )
         if len(coords) == 1 and len(table.names) > len({*labels, *where}) + max(len(values), 1) + 1:
             warn(f"only {quoted(table.names[coords[0]])} looks like a coordinate; see --coords")
+    if len({length_unit(name) for name in _names(table, coords)} - {None}) > 1:
+        warn(f"{listing(_names(table, coords))} differ in unit, and none is converted")
     if hole is not None and not depths:
         depths = find_depths(table.names, values + labels, table.label)
     grid = _grid(table, options, located=bool(coords))

@@ -93,7 +93,7 @@ class Table:
         column: str | int,
         *,
         rows: NDArray[np.bool_] | None = None,
-        missing: Collection[str] = (),
+        missing: Collection[str] | None = None,
         below_detection: str | None = None,
     ) -> Floats:
         """A column, or its chosen `rows`, with NaN for blanks and the lower-case `missing`."""

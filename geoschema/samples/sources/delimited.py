@@ -17,6 +17,7 @@ from geoschema.samples.numerals import MISSING_WORDS
 from geoschema.samples.options import BLANKS, TableOptions
 from geoschema.samples.sources.dialect import detect, split_rows
 from geoschema.samples.sources.layout import (
+    TAIL_ROWS,
     TOTALS,
     Layout,
     Row,
@@ -84,7 +85,7 @@ class _Text:
         # Where every row begins with #, that is how its ids are written.
         self.comments = not all(row.cells[0].lstrip().startswith("#") for row in layout.body)
         self.tail = data[max(self.start, len(data) - _TAIL_BYTES) :].splitlines()[1:]
-        lines = enumerate(line.decode(errors="replace") for line in self.tail[-10:])
+        lines = enumerate(line.decode(errors="replace") for line in self.tail[-TAIL_ROWS:])
         last_rows = list(split_rows(lines, delimiter, label, [], whole=False))
         self.is_summary = summaries(layout.body, last_rows)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -13,16 +14,21 @@ from geoschema.samples.numerals import is_missing, is_number
 from geoschema.samples.words import counted
 
 HEAD_ROWS = 120
+TAIL_ROWS = 10
 TOTALS = "of totals or averages"
 _BODY_ROWS = 25
 _UNIT = re.compile(
     r"[(\[].*[)\]]|%|°|-|m|cm|mm|km|ft|feet|met(er|re)s?|m ?(asl|rl|amsl)|deg(rees?)?|pp[mbt]|"
-    r"pct|percent|wt ?\.?%|gpt|opt|[a-zµμ]{1,3}/[a-z]{1,3}[23²³]?|units?|none|text|id|code",
+    r"pct|percent|wt ?\.?%|gpt|opt|[a-zµμ]{1,3}/[a-z]{1,3}[23²³]?|units?|none|text|id|code|"
+    r"float(32|64)?|double|real|int(eger|32|64)?|numeric|string",
     re.IGNORECASE,
 )
 _SUMMARY = re.compile(
     r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|mean|average|avg|count|std ?dev|median):?",
     re.IGNORECASE,
+)
+_STATISTIC = re.compile(
+    r"(min(imum)?|max(imum)?|std?\.? ?dev|std|standard deviation|variance)[.:]?", re.IGNORECASE
 )
 _RULE = re.compile(r"[-=+:\s]*[-=]{2}[-=+:\s]*")
 _COMMENT = re.compile(r"\s*(#(?!n/a|div/|value!|ref!|num!|name\?)|//)", re.IGNORECASE)
@@ -75,12 +81,24 @@ def is_comment(line: str) -> bool:
 def summaries(body: Sequence[Row], tail: Sequence[Row]) -> Callable[[Row], bool] | None:
     """A test for rows such as `Total,,1520.4`, if the table ends with any."""
 
+    # MIN is also a domain, so such a row counts only at the end, among others of its kind.
+    block = list(itertools.takewhile(lambda row: _word(row, _SUMMARY, _STATISTIC), tail[::-1]))
+    words = Counter(_word(row, _SUMMARY, _STATISTIC) for row in block)
+    closing = [row.filled for row in block if len(words) > 1 and words[_word(row, _STATISTIC)] == 1]
+
     def is_summary(row: Row) -> bool:
-        return any(_SUMMARY.fullmatch(cell.strip()) for cell in row.cells[:3])
+        return bool(_word(row, _SUMMARY)) or row.filled in closing
 
     # Where many rows say "total", it is a method of digestion or the like.
-    usual = sum(map(is_summary, body)) > max(1, len(body) // 4)
+    totals = sum(bool(_word(row, _SUMMARY)) for row in body)
+    usual = totals > max(1, len(body) // 4)
     return is_summary if tail and is_summary(tail[-1]) and not usual else None
+
+
+def _word(row: Row, *patterns: re.Pattern[str]) -> str:
+    """The first of a row's leading cells that matches a pattern, or ""."""
+    cells = (cell.strip().lower() for cell in row.cells[:3])
+    return next((cell for cell in cells if any(p.fullmatch(cell) for p in patterns)), "")
 
 
 def warn_skipped(rows: Sequence[Row], what: str, label: str) -> None:

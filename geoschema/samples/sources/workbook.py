@@ -12,6 +12,7 @@ from geoschema.samples.numerals import is_number
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.layout import (
     HEAD_ROWS,
+    TAIL_ROWS,
     TOTALS,
     Row,
     find_layout,
@@ -39,7 +40,7 @@ def read_workbook(data: bytes, label: str, options: TableOptions) -> Table:
     layout = find_layout(head, options.header_line, label)
     note_skipped(head, layout, label)
     body = [row for row in rows if row[0] >= layout.first_line and not _is_remark(row[1])]
-    tail = [Row(line, [label_of(cell) for cell in cells]) for line, cells in body[-1:]]
+    tail = [Row(line, [label_of(cell) for cell in cells]) for line, cells in body[-TAIL_ROWS:]]
     if is_summary := summaries(layout.body, tail):
         texts = (Row(line, [label_of(cell) for cell in cells]) for line, cells in body)
         totals = list(filter(is_summary, texts))

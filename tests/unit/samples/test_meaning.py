@@ -234,3 +234,80 @@ def test_a_grid_is_indexed_east_north_up():
     for spacing in (0, (1, 2), NAN):
         with pytest.raises(OptionError, match="spacing"):
             Samples.from_grid(array, spacing=spacing)
+
+
+@pytest.mark.parametrize(
+    "codes", [["9999"], ["-998"], ["-1e10"], ["-5555", "-99"], ["-6666", "-5555"]]
+)
+def test_a_code_of_the_users_own_is_pointed_out(codes):
+    with pytest.warns(GeoschemaWarning) as caught:
+        column_of(0.5, 2, *codes, 3)
+    advised = [float(str(warning.message).split("--missing=")[1]) for warning in caught]
+    assert advised == list(map(float, codes))
+
+
+def test_large_values_that_fit_the_rest_pass_quietly():
+    assert column_of(999, 400, 1)[0] == 999
+    assert column_of(-500, -400, -300, -200, 1)[0] == -500
+
+
+def test_several_codes_in_one_flag():
+    np.testing.assert_array_equal(column_of(-99, -999, 1, missing="-99,-999"), [NAN, NAN, 1])
+    np.testing.assert_array_equal(column_of(-9.5, 5, missing="-9,5"), [NAN, 5])
+
+
+def test_a_sample_that_was_never_surveyed_is_pointed_out():
+    far = b"x,y,v\n5000,7000,1\n5010,7000,2\n0,0,3\n5020,7040,4\n"
+    with pytest.warns(GeoschemaWarning, match="line 4: 1 row at 0, 0"):
+        read_samples(far)
+    assert len(read_samples(far.replace(b"50", b"").replace(b"70", b""))) == 4
+
+
+@pytest.mark.parametrize("header", ["MGA_East,MGA_North,mRL", "UTM_E,UTM_N,Z"])
+def test_names_of_map_grids(header):
+    assert read_samples(headed(f"{header},v")).coord_names == tuple(header.split(","))
+
+
+def test_yttrium_is_no_coordinate():
+    assert read_samples(headed("East,North,Y (ppm),v"), value="v").coord_names == ("East", "North")
+
+
+@pytest.mark.parametrize("name", ["Z_DTM", "RL_AHD", "Z1", "Zvalue", "TVDSS", "Collar Elev"])
+def test_any_likely_height_is_mentioned(name, notes):
+    content = headed(f"x,y,{name},Zn,v")
+    assert read_samples(content, value="v").coord_names == ("x", "y")
+    assert f" {name!r} is not taken as z" in notes.text
+    advised = notes.text.split("--coords ")[1].split()[0]
+    assert read_samples(content, value="v", coords=advised).coord_names == ("x", "y", name)
+
+
+def test_two_sets_of_coordinates_give_both_flags():
+    with pytest.raises(InputError, match=r"add --coords Xloc,Yloc or --coords long,lat$"):
+        read_samples(headed("Xloc,Yloc,long,lat,v"))
+
+
+def test_coordinates_in_two_units():
+    with pytest.warns(GeoschemaWarning, match="differ in unit"):
+        read_samples(headed("X (m),Y (m),Z_ft,v"))
+
+
+def test_an_empty_coordinate_column_is_named():
+    with pytest.raises(InputError, match="no number in 'z'"):
+        read_samples(b"x,y,z,v\n1,2,,4\n5,6,,8\n")
+
+
+@pytest.mark.parametrize("last", ["Mean", "Max", "St. Dev."])
+def test_a_block_of_statistics_is_not_samples(last):
+    rows = [f"{label},{k},{k},1" for k, label in enumerate([*"ABCDE", "Average", "Min", last])]
+    with pytest.warns(GeoschemaWarning, match="line 7: skipped 3 rows"):
+        assert len(read_samples("\n".join(["id,x,y,v", *rows, ""]).encode(), value="v")) == 5
+
+
+@pytest.mark.parametrize("labels", ["OX OX OX MIN", "OX MIN OX MIN MIN"])
+def test_a_domain_called_min_is_kept(labels):
+    rows = [f"{label},{k},{k},1" for k, label in enumerate(labels.split())]
+    assert len(read_samples("\n".join(["zone,x,y,v", *rows, ""]).encode(), value="v")) == len(rows)
+
+
+def test_a_row_of_types_under_the_header():
+    assert read_samples(b"x,y,v\nfloat,float,int\n1,2,3\n").values.tolist() == [[3]]
