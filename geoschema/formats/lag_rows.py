@@ -50,6 +50,7 @@ class LagRows:
         if not len(table):
             raise InputError(f"{table.label}: expected a row for each lag, found none")
         counts, values = table.numbers(pairs), table.numbers(value)
+        counts[np.isnan(counts) & np.isnan(values)] = 0
         whole = (counts >= 0) & (counts < 2.0**64 + 1) & (counts == np.floor(counts))
         expect(table, whole, pairs, "a whole number of pairs")
         expect(table, np.isfinite(values) | (counts == 0), value, "a number")

@@ -11,25 +11,34 @@ from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.formats.counterparts import at
 from geoschema.formats.lag_rows import Columns, LagRows, Rows, expect, grouped, note_unbounded
 from geoschema.formats.supplied import Supplied, variances
-from geoschema.formats.tidy.fields import read_fields
+from geoschema.formats.tidy.fields import FIELDS, read_fields
+from geoschema.formats.tidy.headings import (
+    MEASURES,
+    find_roles,
+    numbers_the_rows,
+    roles_among,
+    unread,
+)
+from geoschema.geometry.axes import Floats
 from geoschema.objects.curve import DirectionCurve
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.tables import GEOMETRY
 from geoschema.samples import Table
 from geoschema.samples.columns import stem
+from geoschema.samples.sentinels import likely_sentinels
+from geoschema.samples.words import listing, quoted
 
-# The first that a table has is taken: beside a distance, "lag" is only a number.
-_NAMES = {
-    "distance": "centroid meandistance avgdistance averagedistance distance dist lagdistance h lag",
-    "gamma": "gamma γ semivariance semivariogram variogram value covariance correlogram madogram",
-    "pairs": "numpairs pairs npairs numberofpairs paircount np count n",
-}
-_MEASURES = ("covariance", "correlogram", "madogram")
+_LAG_ROLES = ("distance", "gamma", "pairs")
+_OTHER_ANGLES = ("plunge", "inclination", "trend", "strike", "angle")
 
 
 def names_curves(words: set[str]) -> bool:
-    found = [role for role, names in _NAMES.items() if words & set(names.split())]
-    return len(found) == 3 or {"start", "end", "numpairs"} <= words or found[:2] == list(_NAMES)[:2]
+    roles = roles_among(words)
+    return (
+        {"distance", "gamma"} <= roles
+        or {"start", "end", "pairs"} <= roles
+        or ("pairs" in roles and bool(words & {"gamma", "semivariance"}))
+    )
 
 
 def to_table(obj: ExperimentalVariogram) -> pa.Table:
@@ -39,61 +48,101 @@ def to_table(obj: ExperimentalVariogram) -> pa.Table:
 
 
 def from_table(table: Table, supplied: Supplied) -> ExperimentalVariogram:
-    named = {stem(name): table.names[k] for k, name in enumerate(table.names)}
-    bounded = "start" in named and "end" in named
-    value, pairs = (_column(table, named, role) for role in ("gamma", "pairs"))
-    bounds = _bounds(table) if bounded else None
-    if bounds and not named.keys() & _NAMES["distance"].split()[:-1]:
-        note(f"{table.label} has no mean distances, so each centroid is its lag's midpoint")
-        lags = LagRows.of(table, (bounds["start"] + bounds["end"]) / 2, value, pairs)
-    else:
-        lags = LagRows.of(table, _column(table, named, "distance"), value, pairs)
+    named = find_roles(table)
+    bounds = _bounds(table, named) if {"start", "end"} <= named.keys() else None
+    lags = _lags(table, named, bounds)
     edges = supplied.lag_edges(lags.distance)
-    if bounded and edges is not None:
+    if bounds and edges is not None:
         raise OptionError(f"{table.label} has its own start and end; leave the lags out")
 
     fields = read_fields(table, ExperimentalVariogram)
-    if stem(table.names[value]) in _MEASURES:
-        fields.setdefault("variogram_type", stem(table.names[value]))
+    if (measure := stem(table.names[named["gamma"]])) in MEASURES:
+        fields.setdefault("variogram_type", measure)
     if supplied.variogram_type:
         fields["variogram_type"] = supplied.variogram_type
     if supplied.data_variance is not None or "data_variance" not in fields:
         [fields["data_variance"]] = variances(supplied.data_variance, ["it"], table.label)
 
     geometry = _geometry(table, named, supplied)
-    keys = [table.texts(named["direction"])] if "direction" in named else []
-    groups = grouped(np.zeros(len(table)), *keys, *geometry.values())
-    if len(groups) > 1 and not geometry:
-        raise InputError(f"{table.label}: its directions have no angles; add an azimuth column")
     curves = []
-    for rows in groups:
+    for rows in _directions(table, named, geometry, lags):
         window = {name: column[rows[0]].item() for name, column in geometry.items()}
         columns = _stated(lags, bounds, rows) if bounds else lags.within(rows, edges)
         with at(table.place(int(rows[0]))):
             curves.append(DirectionCurve(**_window(window), **columns))
     if not geometry:
         note(f"{table.label} has no azimuth column, so it is read as omnidirectional")
-    if not bounded and edges is None:
+    if not bounds and edges is None:
         note_unbounded(table.label)
     with at(table.label):
         return ExperimentalVariogram.from_directions(curves, **fields)
 
 
-def _column(table: Table, named: dict[str, str], role: str) -> int:
-    for name in _NAMES[role].split():
-        if name in named:
-            return table.find(named[name])
-    raise InputError(
-        f"{table.label}: expected a column of {role}; {table.contents()}\n"
-        "a variogram table has distance, gamma and pairs; `geoschema estimate` takes samples"
-    )
+def _lags(table: Table, named: dict[str, int], bounds: Columns | None) -> LagRows:
+    if bounds and "distance" in named and stem(table.names[named["distance"]]) in ("lag", "lags"):
+        named = {role: column for role, column in named.items() if role != "distance"}
+    roles = ["gamma", "pairs"] if bounds and "distance" not in named else [*_LAG_ROLES]
+    for role in roles:
+        if role not in named:
+            raise InputError(
+                f"{table.label}: expected a column of {role}; {table.contents()}\n"
+                "a variogram table has distance, gamma and pairs; "
+                "`geoschema estimate` takes samples"
+            )
+    distance: int | Floats
+    if bounds and "distance" not in named:
+        note(f"{table.label} has no mean distances, so each centroid is its lag's midpoint")
+        distance = (bounds["start"] + bounds["end"]) / 2
+    else:
+        distance = named["distance"]
+    lags = LagRows.of(table, distance, named["gamma"], named["pairs"])
+    others = unread(table, named.values(), FIELDS)
+    for role in roles:
+        if others and numbers_the_rows(table, named[role]):
+            raise InputError(
+                f"{table.label}: {quoted(table.names[named[role]])} seems only to number the rows; "
+                f"call the right column {role!r}, which may be among {listing(others)}"
+            )
+    if "direction_type" not in named:
+        taken = ", ".join(f"{role} {quoted(table.names[named[role]])}" for role in roles)
+        note(f"{table.label}: {taken}")
+        true = ~likely_sentinels(lags.value) | (lags.pairs == 0)
+        expect(table, true, named["gamma"], "a value, not a code for none,")
+    if angles := [name for name in others if stem(name) in _OTHER_ANGLES]:
+        raise InputError(
+            f"{table.label}: column {quoted(angles[0])} is not read; give azimuth (clockwise from "
+            "north) and dip (negative down)"
+        )
+    if others:
+        warn(f"{table.label}: the numbers in {listing(others)} are not read")
+    return lags
 
 
-def _bounds(table: Table) -> Columns:
-    start, end = table.numbers("start"), table.numbers("end")
-    expect(table, start >= 0, table.find("start"), "a distance of 0 or more")
-    expect(table, end >= start, table.find("end"), "a distance not below start")
+def _bounds(table: Table, named: dict[str, int]) -> Columns:
+    start, end = table.numbers(named["start"]), table.numbers(named["end"])
+    expect(table, start >= 0, named["start"], "a distance of 0 or more")
+    expect(table, end >= start, named["end"], "a distance not below start")
     return {"start": start, "end": end}
+
+
+def _directions(
+    table: Table, named: dict[str, int], geometry: Columns, lags: LagRows
+) -> list[Rows]:
+    """The rows of each direction."""
+    keys = [table.texts(named["direction"])] if "direction" in named else []
+    groups = grouped(np.zeros(len(table)), *keys, *geometry.values())
+    if len(groups) > 1 and not geometry:
+        raise InputError(f"{table.label}: its directions have no angles; add an azimuth column")
+    # A merged cell, or an angle typed once, leaves the rest of its direction blank.
+    goes_on = np.diff(lags.distance) > 0
+    for key in keys:
+        goes_on &= (key[1:] == key[:-1]) | (key[1:] == "")
+    for name in ("azimuth", "dip"):
+        if name in geometry:
+            blank = np.isnan(geometry[name])
+            split = np.append(False, goes_on & (blank[1:] != blank[:-1]))
+            expect(table, ~split, named[name], "an angle on all of a direction's rows or on none")
+    return groups
 
 
 def _stated(lags: LagRows, bounds: Columns, rows: Rows) -> Columns:
@@ -101,13 +150,15 @@ def _stated(lags: LagRows, bounds: Columns, rows: Rows) -> Columns:
     return {name: column[rows] for name, column in columns.items()}
 
 
-def _geometry(table: Table, named: dict[str, str], supplied: Supplied) -> Columns:
+def _geometry(table: Table, named: dict[str, int], supplied: Supplied) -> Columns:
     """The columns of the directions table that are there, and the tolerances if they are not."""
     found: Columns = {
-        name: (table.texts if name == "direction_type" else table.numbers)(named[stem(name)])
+        name: (table.texts if name == "direction_type" else table.numbers)(named[name])
         for name in GEOMETRY
-        if stem(name) in named
+        if name in named
     }
+    if "direction_type" in found:
+        found["direction_type"] = np.char.lower(found["direction_type"])
     if not {"azimuth", "dip"} & found.keys():
         if supplied.angle_tolerance is not None:
             raise OptionError(
@@ -117,11 +168,10 @@ def _geometry(table: Table, named: dict[str, str], supplied: Supplied) -> Column
             raise InputError(f"{table.label}: its directions have no angles; add an azimuth column")
         return found
     if supplied.angle_tolerance is not None or "azimuth_tolerance" not in found:
-        if supplied.angle_tolerance is None and "tolerance" in named:
-            found["azimuth_tolerance"] = table.numbers(named["tolerance"])
-        else:
-            given = supplied.tolerances(table.label)
-            found |= {name: np.full(len(table), angle) for name, angle in given.items()}
+        given = supplied.tolerances(table.label)
+        found |= {name: np.full(len(table), angle) for name, angle in given.items()}
+    if "direction_type" not in found and (found.get("dip", np.zeros(1)) > 0).any():
+        note(f"{table.label}: a positive dip points up; write a downward one as negative")
     found.setdefault("dip_tolerance", found["azimuth_tolerance"])
     return found
 

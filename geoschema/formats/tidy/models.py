@@ -11,12 +11,15 @@ import pyarrow as pa
 from geoschema.errors import ConversionError, InputError
 from geoschema.formats.counterparts import at
 from geoschema.formats.lag_rows import expect
-from geoschema.formats.tidy.fields import read_fields, shared_value
+from geoschema.formats.tidy.fields import FIELDS, read_fields, shared_value
+from geoschema.formats.tidy.headings import unread
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model import VariogramModel
 from geoschema.objects.structure import Ranges, Rotation, Structure
 from geoschema.samples import Table
+from geoschema.samples.columns import stem
+from geoschema.samples.words import quoted
 
 _RANGES, _ANGLES = tuple(Ranges.model_fields), tuple(Rotation.model_fields)
 _PARAMETERS = ("alpha", "order", "exponent")
@@ -53,14 +56,14 @@ def from_table(table: Table) -> VariogramModel:
         raise InputError(f"{table.label}: expected a row for each structure, found none")
     usable = np.isfinite(contributions) & (contributions >= 0)
     expect(table, usable, table.find("contribution"), "a number of 0 or more")
+    stems = set(map(stem, table.names))
+    names = [name for name in ("range", *_RANGES, *_ANGLES, *_PARAMETERS) if stem(name) in stems]
     # A column that is not understood may be a nugget or an angle, so it cannot be passed over.
-    for name in ("nugget", "sill", "azimuth", "plunge", "rake"):
-        if table.has(name):
-            raise InputError(
-                f"{table.label}: column {name!r} is not read; give the nugget a row of its own, "
-                f"and the rotation as {', '.join(_ANGLES)}"
-            )
-    names = [name for name in ("range", *_RANGES, *_ANGLES, *_PARAMETERS) if table.has(name)]
+    if others := unread(table, (), ["contribution", "haversine_radius", *names, *FIELDS]):
+        raise InputError(
+            f"{table.label}: column {quoted(others[0])} is not read; remove it, or give the nugget "
+            f"a row of its own and the ellipsoid as {', '.join(_RANGES + _ANGLES)}"
+        )
     columns = {name: table.numbers(name).tolist() for name in names}
     nugget, structures = 0.0, []
     for row, (shape, contribution) in enumerate(zip(shapes, contributions.tolist(), strict=True)):

@@ -212,3 +212,45 @@ def test_a_damaged_table_names_its_line(text, message, tmp_path):
     options = {} if text.startswith("shape") else {"data_variance": 1}
     with pytest.raises(InputError, match=message):
         geoschema.read(saved(tmp_path, text), **options)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Lag,Mean Dist,Gamma,Pairs",
+        "Lag,Avg. Dist.,Semivariance,No. of pairs",
+        "N,Separation,Gamma,No. Pairs",
+        "lag,Average Lag Distance,Semi-variance,# pairs",
+        ",lag,gamma(h),counts",
+    ],
+)
+def test_a_row_number_is_neither_distance_nor_count(header, tmp_path):
+    path = saved(tmp_path, f"{header}\n1,8.5,0.25,120\n2,26,0.5,300\n3,40,,\n")
+    [curve] = geoschema.read(path, data_variance=1).directions
+    assert (curve.centroid.tolist(), curve.num_pairs.tolist()) == ([8.5, 26], [120, 300])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Lag,Abstand,Gamma,Pairs\n1,8,2,3\n2,9,2,3\n", "'Lag' seems only to number.*'Abstand'"),
+        ("N,h,Gamma,Paare\n1,8,2,3\n2,9,2,3\n", "'N' seems only to number.*'Paare'"),
+        ("h,Gamma (Cu),Gamma (Au),np\n8,1,2,3\n", "could each be the gamma"),
+        ("h,gamma,np\n8,1,3\n9,-999,3\n", "line 3: expected a value, not a code"),
+        ("az,plunge,tolerance,h,gamma,np\n45,30,9,8,1,3\n", "'plunge' is not read"),
+        ("az,h,gamma,np\n45,8,1,3\n", "add --angle-tolerance"),
+        ("az,tolerance,h,gamma,np\n45,9,8,1,3\n,,16,2,3\n", "line 3: expected an angle on all"),
+        ("h,gamma,np\n8,high,3\n", "not a number; correct it$"),
+        ("bins,gamma,counts\n8,1,3\n", "expected a column of distance"),
+        ("shape,contribution,range,range2\ncubic,1,9,3\n", "'range2' is not read"),
+        ("shape,contribution,range,c0\ncubic,1,9,3\n", "'c0' is not read"),
+    ],
+)
+def test_a_doubtful_sheet_is_not_guessed_at(text, message, tmp_path):
+    test_a_damaged_table_names_its_line(text, message, tmp_path)
+
+
+def test_columns_that_are_not_read_are_listed(tmp_path):
+    path = saved(tmp_path, "h,gamma,np,tail mean,remark\n8,1,3,0.7,fine\n")
+    with pytest.warns(GeoschemaWarning, match="numbers in 'tail mean' are not read"):
+        geoschema.read(path, data_variance=1)
