@@ -12,7 +12,10 @@ _FLAGS: Flags = {
     },
     "select": {"metavar": "N|NAME", "help": "One of the variograms in a file that holds several."},
     "blobs": {"metavar": "DIR", "help": "Look for an Evo object's blobs here first."},
-    "par": {"metavar": "FILE", "help": "The job that made a gamv output. Default: its namesake."},
+    "par": {
+        "metavar": "FILE",
+        "help": "The job that made a gamv output. Default: sought beside it.",
+    },
     "data_variance": {
         "metavar": "V[,V...]",
         "help": "The data's variance, where the file lacks it; one for each variogram.",

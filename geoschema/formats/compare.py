@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import OptionError
+from geoschema.errors import OptionError, note
 from geoschema.formats.compare_curves import curve_differences
 from geoschema.formats.compare_models import model_differences
 from geoschema.formats.interface import Variogram
 from geoschema.formats.reading import only, read_each
+from geoschema.formats.supplied import TOLERANCES, VARIANCE, leaving_gaps
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.model import VariogramModel
 from geoschema.storage.atomic import PathLike
@@ -22,11 +23,14 @@ from geoschema.storage.atomic import PathLike
 _STATED = ("attribute", "domain", "distance_unit", "attribute_unit", "modelling_space")
 
 
-def _stated_differences(a: Variogram, b: Variogram, tolerance: float) -> Iterator[str]:
+def _stated_differences(a: Variogram, b: Variogram) -> Iterator[str]:
     for field in _STATED:
         left, right = getattr(a, field, None), getattr(b, field, None)
         if left and right and left != right:
             yield f"{field}: {left!r} against {right!r}"
+
+
+def _variance_differences(a: Variogram, b: Variogram, tolerance: float) -> Iterator[str]:
     if a.data_variance is not None and b.data_variance is not None:
         left, right = np.array(a.data_variance), np.array(b.data_variance)
         if left.shape != right.shape or not np.allclose(left, right, rtol=tolerance, atol=0):
@@ -40,6 +44,7 @@ def diff(
 
     Name, uuid and provenance do not count, nor does the order of directions or structures, nor
     which angles describe an ellipsoid. `tolerance` is relative. `options` are those of `read`.
+    A variance, tolerances or lag bounds that one side does not record are not compared.
 
     >>> diff(VariogramModel.create("cubic", name="one"), VariogramModel.create("cubic", name="two"))
     []
@@ -47,12 +52,16 @@ def diff(
     if not 0 <= tolerance < math.inf:
         raise OptionError(f"the tolerance must be 0 or more, not {tolerance}")
     paths = [item for item in (a, b) if not isinstance(item, Variogram)]
-    from_files = map(only, paths, read_each(paths, **options))
+    with leaving_gaps() as gaps:
+        from_files = map(only, paths, read_each(paths, **options))
     left, right = (next(from_files) if isinstance(x, str | os.PathLike) else x for x in (a, b))
     if isinstance(left, ExperimentalVariogram) and isinstance(right, ExperimentalVariogram):
-        found = curve_differences(left, right, tolerance)
+        found = curve_differences(left, right, tolerance, axes_only=TOLERANCES in gaps)
     elif isinstance(left, VariogramModel) and isinstance(right, VariogramModel):
         found = model_differences(left, right, tolerance)
     else:
         return ["one is an experimental variogram and the other a model"]
-    return [*_stated_differences(left, right, tolerance), *found]
+    if gaps:
+        note(f"not compared, since a file has no record of it: {'; '.join(sorted(gaps))}")
+    variance = [] if VARIANCE in gaps else _variance_differences(left, right, tolerance)
+    return [*_stated_differences(left, right), *variance, *found]

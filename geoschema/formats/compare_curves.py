@@ -29,9 +29,13 @@ def _axis(curve: DirectionCurve) -> Floats:
     return axis
 
 
-def _same_window(a: DirectionCurve, b: DirectionCurve, tolerance: float, sense: bool) -> bool:
+def _same_window(
+    a: DirectionCurve, b: DirectionCurve, tolerance: float, *, sense: bool, axes_only: bool
+) -> bool:
     if a.direction_type != b.direction_type or (sense and _axis(a) @ _axis(b) < 0):
         return False
+    if axes_only and a.direction_type == "directional":
+        return bool(np.linalg.norm(np.cross(_axis(a), _axis(b))) <= 4 * tolerance + 1e-12)
     return a.direction_type != "directional" or all(
         abs(left - right).max() <= (4 * tolerance + 1e-12) * abs(left).max()
         for left, right in zip(_window_forms(a), _window_forms(b), strict=True)
@@ -51,7 +55,9 @@ def _lag_differences(a: DirectionCurve, b: DirectionCurve, tolerance: float) -> 
         yield f"{a.label}: {len(rows)} lags with pairs against {len(others)}"
         return
     rows, others = rows[np.argsort(a.centroid[rows])], others[np.argsort(b.centroid[others])]
-    for column in ("start", "end", "num_pairs", "centroid", "value"):
+    # A source with no lag bounds is read with each lag starting and ending at its distance.
+    bounded = all((curve.start < curve.end).any() for curve in (a, b))
+    for column in ("start", "end") * bounded + ("num_pairs", "centroid", "value"):
         left, right = getattr(a, column)[rows], getattr(b, column)[others]
         # Against the largest value, since a covariance passes through zero.
         floor = abs(left).max(initial=0) if column == "value" else 0
@@ -64,13 +70,17 @@ def _lag_differences(a: DirectionCurve, b: DirectionCurve, tolerance: float) -> 
 
 
 def curve_differences(
-    a: ExperimentalVariogram, b: ExperimentalVariogram, tolerance: float
+    a: ExperimentalVariogram, b: ExperimentalVariogram, tolerance: float, *, axes_only: bool
 ) -> Iterator[str]:
     if (a.measure or a.variogram_type) != (b.measure or b.variogram_type):
         yield f"variogram_type: {a.variogram_type!r} against {b.variogram_type!r}"
     sense, unmatched, lonely = a.measure in _WITH_SENSE, list(b.directions), []
     for curve in a.directions:
-        alike = [other for other in unmatched if _same_window(curve, other, tolerance, sense)]
+        alike = [
+            other
+            for other in unmatched
+            if _same_window(curve, other, tolerance, sense=sense, axes_only=axes_only)
+        ]
         if not alike:
             lonely.append(curve)
             continue

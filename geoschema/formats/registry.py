@@ -10,7 +10,7 @@ from geoschema.errors import ConversionError, InputError, OptionError
 from geoschema.formats.interface import Format, Variogram
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.spelling import did_you_mean
-from geoschema.validation.lookalikes import describe
+from geoschema.validation.lookalikes import CONVERT_IT, describe
 
 # In the order in which they are asked to recognise a file: the least particular comes last.
 MODULES = [
@@ -57,7 +57,10 @@ def reader_for(path: Path, name: str | None) -> Format:
         return next(iter(candidates))
     if path.suffix.lower() in (".json", ".zip"):
         return _named("evo")[0]
-    looks = describe(head) or "its format is not recognised; name it with --from"
+    looks = describe(head) if head.strip() else "the file is empty"
+    # No reader knew the file, so the advice to convert it would lead back here.
+    if looks is None or CONVERT_IT in looks:
+        looks = "its format is not recognised; name it with --from"
     raise InputError(f"{path}: {looks}")
 
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,26 @@ from geoschema.samples.words import listing
 
 Numbers = str | float | Sequence[float]
 
+VARIANCE, TOLERANCES = "the data variance", "the directions' tolerances and bands"
+_GAPS: ContextVar[set[str] | None] = ContextVar("gaps", default=None)
+
+
+@contextmanager
+def leaving_gaps() -> Iterator[set[str]]:
+    """Read with stand-ins for what is unrecorded, and collect which: only for comparing."""
+    gaps: set[str] = set()
+    token = _GAPS.set(gaps)
+    try:
+        yield gaps
+    finally:
+        _GAPS.reset(token)
+
+
+def _left_as_gap(what: str) -> bool:
+    if (gaps := _GAPS.get()) is not None:
+        gaps.add(what)
+    return gaps is not None
+
 
 def numbers_of(flag: str, given: Numbers) -> list[float]:
     try:
@@ -33,8 +55,12 @@ def numbers_of(flag: str, given: Numbers) -> list[float]:
     return numbers
 
 
-def variances(given: Numbers | None, names: Sequence[str], source: str) -> list[float]:
+def variances(
+    given: Numbers | None, names: Sequence[str], source: str, *, sets_values: bool = False
+) -> list[float]:
     """The data variance of each of the variograms in `names`."""
+    if given is None and not sets_values and _left_as_gap(VARIANCE):
+        return [1.0] * len(names)
     found = [] if given is None else numbers_of("--data-variance", given)
     if len(found) == len(names):
         return found
@@ -73,6 +99,8 @@ class Supplied:
 
     def tolerances(self, source: str, hint: str = "") -> dict[str, float]:
         if self.angle_tolerance is None:
+            if _left_as_gap(TOLERANCES):
+                return {"azimuth_tolerance": 22.5, "dip_tolerance": 22.5}
             raise InputError(
                 f"{source} does not record its directions' tolerances; "
                 f"add --angle-tolerance AZTOL,DIPTOL as half-angles{hint}"

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ from geoschema.objects.curve import DirectionCurve
 from geoschema.objects.estimate_record import EstimateRecord
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.samples import Samples
-from geoschema.samples.words import counted, quoted
+from geoschema.samples.words import counted, listing, quoted
 
 _WRONG_JOB = "name the parameter file that made it with --par"
 _LAST_DISTANCE_DIGIT, _LAST_VALUE_DIGIT = 1e-3, 1e-5
@@ -44,8 +45,7 @@ def read_output(
 ) -> list[ExperimentalVariogram]:
     blocks = read_blocks(path)
     if par is None:
-        if not (par := path.with_suffix(".par")).is_file():
-            raise InputError(f"{path}: gamv output records no angles or lag bounds; {_WRONG_JOB}")
+        par = _own_job(path)
         note(f"{path}: taking its geometry from {par}")
     job = read_job(Path(par))
     groups = _by_request(blocks, job, path)
@@ -59,13 +59,29 @@ def read_output(
     stated: list[Any] = [None] * len(groups)
     if data_variance is not None or not (data or all(r.standardized for r in job.requests)):
         source = f"{path} (whose data file {job.data_name!r:.200} is not at hand)"
-        stated, data = variances(data_variance, names, source), None
+        inverted = any(r.inverted and r.type == COVARIANCE for r in job.requests)
+        stated, data = variances(data_variance, names, source, sets_values=inverted), None
     elif data:
         note(f"{path}: taking the variance from {data}")
     return [
         _imported(job, request, own, name, variance, data)
         for request, own, name, variance in zip(job.requests, groups, names, stated, strict=True)
     ]
+
+
+def _own_job(path: Path) -> Path:
+    """The output's namesake, or else the one job in its folder that names it as its output."""
+    jobs = {}
+    for par in sorted(path.parent.glob("*.[pP][aA][rR]")):
+        with contextlib.suppress(InputError):
+            jobs[par] = PureWindowsPath(read_job(par).output_name).name
+    makers = [par for par, output in jobs.items() if output == path.name]
+    if (namesake := path.with_suffix(".par")) in jobs or (namesake.is_file() and not makers):
+        return namesake
+    if len(makers) == 1:
+        return makers[0]
+    beside = f"; beside it are {listing([par.name for par in makers or jobs])}" if jobs else ""
+    raise InputError(f"{path}: gamv output records no angles or lag bounds; {_WRONG_JOB}{beside}")
 
 
 def _by_request(blocks: list[Block], job: Job, path: Path) -> list[list[Block]]:

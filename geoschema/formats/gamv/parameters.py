@@ -71,6 +71,7 @@ class Job:
     path: Path
     heading: list[str]
     data_name: str
+    output_name: str
     axes: list[int]
     """The columns of x, y and z, with 0 for one that is absent."""
     limits: tuple[float, float]
@@ -142,6 +143,17 @@ class _Cursor:
 
 def read_job(path: Path) -> Job:
     cursor = _Cursor(path)
+    try:
+        return _job(path, cursor)
+    except InputError:
+        if cursor.lines.hold_a_model():
+            raise InputError(
+                f"{path}: this holds a model, and is no gamv job; `geoschema convert` takes it"
+            ) from None
+        raise
+
+
+def _job(path: Path, cursor: _Cursor) -> Job:
     heading = cursor.lines.text[: cursor.row]
     data_name = cursor.file_name("the data file")
     axes = [cursor.whole(max(k, 0.0), "column", 0, 9999) for k in cursor.numbers("x y z")]
@@ -153,7 +165,7 @@ def read_job(path: Path) -> Job:
     low, high = cursor.numbers("tmin tmax")
     if low >= high:
         raise InputError(f"{cursor.place}: expected tmin below tmax, found {low:g} and {high:g}")
-    cursor.file_name("the output file")
+    output_name = cursor.file_name("the output file")
     nlag = cursor.count("nlag", MAX_LAGS - 1)
     [width] = cursor.numbers("lag")
     with at(cursor.place):
@@ -166,7 +178,7 @@ def read_job(path: Path) -> Job:
     standardize = cursor.numbers("standardize")[0] == 1
     count = cursor.count("nvarg", _MOST_VARIOGRAMS)
     requests = [_request(cursor, variables, standardize) for _ in range(count)]
-    return Job(path, heading, data_name, axes, (low, high), lags, directions, requests)
+    return Job(path, heading, data_name, output_name, axes, (low, high), lags, directions, requests)
 
 
 def _direction(cursor: _Cursor, reach: float) -> Direction | Omnidirectional:

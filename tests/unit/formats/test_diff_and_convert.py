@@ -129,3 +129,37 @@ def test_dropped_metadata_is_listed(cli, tmp_path):
 def test_names_for_several_outputs_are_safe_and_distinct():
     names = [path.name for path in paths_for("out/cu.json", ["Ox", "ox", "../a b", "a/b", "?"])]
     assert names == ["cu-Ox.json", "cu-ox-2.json", "cu-a_b.json", "cu-a_b-2.json", "cu-blank.json"]
+
+
+@pytest.mark.filterwarnings("ignore::geoschema.GeoschemaWarning")
+@pytest.mark.parametrize("to", ["csv", "parquet", "inline-json", "gslib", "gstat"])
+def test_a_converted_file_agrees_with_its_source_and_with_no_other(cli, tmp_path, to):
+    north = {"azimuth": 0, "azimuth_tolerance": 10, "bandwidth": 4}
+    steep = {"azimuth": 90, "dip": -30}
+    geoschema.write(curves(north, steep, {}, data_variance=3), source := tmp_path / "a.json")
+    copy = tmp_path / "copy"
+    assert cli("convert", source, "-o", copy, "--to", to).exit_code == 0
+    run = cli("diff", source, copy)
+    assert (run.exit_code, "not compared" in run.stderr) == (0, to == "gstat")
+    for change in ({"dip": 30}, {"value": [0.4, 0.8]}, {"centroid": [5, 16]}):
+        assert diff(curves(north, steep | change, {}, data_variance=3), copy)
+    if to == "gstat":
+        assert len(diff(source, copy, data_variance=4)) == 1
+        with pytest.raises(geoschema.InputError, match="--data-variance"):
+            geoschema.read(copy)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("START OF PARAMETERS:\nwp.dat\n1 2 3\n1 5\n", "gamv job, `geoschema estimate` takes it"),
+        ("Model Variogram for Direction:  1\n 1 0.0 0.0 2 1.0 1.0\n", "its model is in its .par"),
+        ("library(gstat)\nexperimental <- data.frame(np = c(1, 2))\n", "a script"),
+        ("gamma,x\n1,2\n", "name it with --from"),
+        ("", "the file is empty"),
+    ],
+)
+def test_what_convert_cannot_read_is_not_sent_back_to_it(cli, tmp_path, text, words):
+    (tmp_path / "in").write_text(text)
+    run = cli("convert", tmp_path / "in", "-o", tmp_path / "out.json")
+    assert (run.exit_code, words in run.stderr) == (1, True)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial import KDTree
 
 import geoschema
 from geoschema import (
@@ -93,7 +94,9 @@ def test_what_the_output_lacks_is_asked_for(folder):
     with pytest.raises(InputError, match=r"'my data\.dat' is neither beside it"):
         run_gamv_job(folder / "line.par")
     par = (folder / "line.par").rename(folder / "other.par")
-    with pytest.raises(InputError, match="--par"):
+    assert geoschema.read(folder / "line.out", data_variance=2).data_variance == 2
+    edit(par, "line.out", "else.out")
+    with pytest.raises(InputError, match=r"--par; beside it are 'other\.par'"):
         geoschema.read(folder / "line.out", data_variance=2)
     assert geoschema.read(folder / "line.out", data_variance=2, par=par).data_variance == 2
 
@@ -225,3 +228,48 @@ def test_refusals(folder):
     edit(folder / "line.par", "1 1 1\n", "1 2 1\n")
     with pytest.raises(InputError, match=r"line 15: .*pseudo-cross"):
         run_gamv_job(folder / "line.par")
+
+
+def test_two_jobs_that_name_one_output_are_a_question(folder):
+    shutil.copy((folder / "line.par").rename(folder / "a.par"), folder / "b.PAR")
+    with pytest.raises(InputError, match=r"--par; beside it are 'a\.par', 'b\.PAR'"):
+        geoschema.read(folder / "line.out")
+
+
+def test_diff_needs_the_variance_only_where_values_depend_on_it(folder):
+    (folder / "my data.dat").unlink()
+    output = folder / "line.out"
+    assert geoschema.diff(geoschema.read(output, data_variance=7), output) == []
+    edit(folder / "line.par", "1 1 1\n", "1 1 -3\n")
+    edit(output, "Semivariogram", "Covariance")
+    with pytest.raises(InputError, match="add --data-variance"):
+        geoschema.diff(output, output)
+
+
+def test_a_model_is_no_job(tmp_path):
+    geoschema.write(
+        geoschema.VariogramModel.create("spherical"), par := tmp_path / "m.par", format="gslib"
+    )
+    with pytest.raises(InputError, match="`geoschema convert` takes it"):
+        run_gamv_job(par)
+
+
+def test_precision_alone_parts_our_counts_from_gamvs(shared):
+    """Thousands of pairs lie on the 10 m edge, where gamv's rounding decides their lag."""
+    folder = shared / "data/gslib"
+    coords = np.loadtxt(folder / "wp_local.dat", skiprows=7)
+    coords = coords[coords[:, 4] >= -998, :3]
+    first, second = KDTree(coords).query_pairs(11, output_type="ndarray").T
+
+    def first_lag(precision):
+        points = coords.astype(precision)
+        dx, dy, dz = (points[second] - points[first]).T
+        length = np.sqrt(dx * dx + dy * dy + dz * dz)
+        inside = (length > 0) & (length <= 10)
+        return [inside.sum(), (inside & (abs(dz) >= length * np.cos(np.radians(22.5)))).sum()]
+
+    def counts(found):
+        return [found.directions[k].num_pairs[0] for k in (0, 3)]
+
+    assert counts(geoschema.read(folder / "wp_3d.out")) == first_lag(np.float32)
+    assert counts(run_gamv_job(folder / "wp_3d.par")[0]) == first_lag(np.float64)
