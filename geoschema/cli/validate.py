@@ -20,18 +20,19 @@ from geoschema.cli.sample_options import sample_options
 @click.option("--skip-others", is_flag=True, help="Pass over named files that are not variograms.")
 @click.option("--source", metavar="DATA", help="Recompute from these samples, and compare.")
 @click.option("--value", metavar="COL", help="With --source: the column, for other tools' objects.")
+@click.option("--value2", metavar="COL", help="Likewise, the second of a cross-variogram.")
+@click.option("--transform", metavar="NAME", help="Likewise: log, normal-score or standardize.")
 @sample_options
 def command(
     paths: tuple[str, ...],
     as_json: bool,
-    value: str | None,
     reading: dict[str, Any],
     **options: Any,
 ) -> None:
     """Check Evo variograms, their blobs and their sense.
 
     A PATH is a file, a zip, a folder or - for stdin. The exit status is 1 if any is invalid.
-    The options after --value say how to read the samples of --source.
+    The options after --transform say how to read the samples of --source.
 
     \b
     Example:
@@ -40,7 +41,8 @@ def command(
     """
     from geoschema.validation import validate
 
-    report = validate(paths, **options, **reading | ({"value": value} if value else {}))
+    given = {name: value for name, value in options.items() if value is not None}
+    report = validate(paths, **given, **reading)
     click.echo(json.dumps(report.to_document(), indent=2) if as_json else str(report))
     if not report.valid:
         raise SystemExit(1)

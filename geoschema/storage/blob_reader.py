@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from geoschema.errors import InputError
 from geoschema.objects.tables import type_name
 from geoschema.storage import limits
-from geoschema.storage.limits import LimitError, check_size
+from geoschema.storage.limits import check_count, check_size
 
 MAGIC = b"PAR1"
 
@@ -38,6 +38,12 @@ def check_ends(packed: bytes) -> None:
         raise NotParquetError(f"the blob is cut off after {len(packed):,} bytes; copy it again")
 
 
+def footer_size(packed: bytes) -> int:
+    """What the file's last bytes declare, or 0 where that cannot be true."""
+    size = int.from_bytes(packed[-8:-4], "little")
+    return size if size < len(packed) else 0
+
+
 def _spelt_out_size(column: pa.ChunkedArray) -> int:
     import pyarrow.compute as pc
 
@@ -48,8 +54,10 @@ def _spelt_out_size(column: pa.ChunkedArray) -> int:
 class ParquetBlob:
     """`names`, `types`, `rows`, `codecs` and `size` come from the footer alone."""
 
-    def __init__(self, packed: bytes) -> None:
+    def __init__(self, packed: bytes, earlier_footers: int = 0) -> None:
         check_ends(packed)
+        footers = earlier_footers + footer_size(packed)
+        check_size("the index of row groups and columns", footers, limits.FOOTER_BYTES)
         self._buffer = pa.py_buffer(packed)
         with _parquet_faults():
             self._file = pq.ParquetFile(pa.BufferReader(self._buffer), pre_buffer=False)
@@ -70,8 +78,7 @@ class ParquetBlob:
             )
 
     def check_limits(self, allowance: int = limits.BLOB_BYTES) -> None:
-        if self.rows > limits.BLOB_ROWS:
-            raise LimitError(f"the blob has {self.rows:,} rows; the limit is {limits.BLOB_ROWS:,}")
+        check_count("the blob", self.rows, "rows", limits.BLOB_ROWS)
         used = limits.BLOB_BYTES - allowance
         check_size("the object's decompressed data", used + self.size, limits.BLOB_BYTES)
 

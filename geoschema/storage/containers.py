@@ -146,6 +146,8 @@ def _zip_sources(file: _ZipFileReader, name: str, blobs: PathLike | None) -> lis
         if any(member.startswith("xl/") for member in archive.namelist()):
             raise NoObjectError("this is a workbook, not an object; `geoschema estimate` takes it")
         raise NoObjectError("the zip holds no .json file")
+    size = sum(archive.getinfo(member).file_size for member in documents)
+    check_size("the JSON in the zip", size, limits.ZIP_JSON_BYTES)
     return [
         Source(
             name if len(documents) == 1 else f"{name}/{member}",

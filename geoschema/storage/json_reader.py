@@ -7,7 +7,7 @@ from collections import Counter
 from typing import Any
 
 from geoschema.errors import InputError
-from geoschema.storage.limits import JSON_DEPTH, LimitError
+from geoschema.storage.limits import JSON_DEPTH, JSON_VALUES, SCHEMA_VALUES, LimitError, check_count
 
 
 class NotJsonError(InputError):
@@ -34,7 +34,7 @@ def _integer(text: str) -> int | float:
     return int(text) if len(text) < 309 else float(text)
 
 
-def too_deep() -> LimitError:
+def _too_deep() -> LimitError:
     return LimitError(f"the JSON is nested more than {JSON_DEPTH} deep, which is the limit")
 
 
@@ -59,4 +59,26 @@ def parse_json(data: bytes) -> Any:
             cause += "; the file may have been cut off"
         raise NotJsonError(f"line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
-        raise too_deep() from None
+        raise _too_deep() from None
+
+
+def _count_values(document: Any) -> int:
+    """Level by level, and no further than the limit, so that a huge document costs little."""
+    level, count = [document], 0
+    for _ in range(JSON_DEPTH + 1):
+        nested = [value for value in level if isinstance(value, dict | list)]
+        count += sum(map(len, nested))
+        if count > JSON_VALUES:
+            raise LimitError(f"the JSON has more than {JSON_VALUES:,} values, which is the limit")
+        level = [x for part in nested for x in (part.values() if isinstance(part, dict) else part)]
+        if not level:
+            return count
+    raise _too_deep()
+
+
+def check_extent(document: Any) -> None:
+    """Refuse a document that is too deep, or has too many values."""
+    count = _count_values(document)
+    if count > SCHEMA_VALUES and isinstance(document, dict):
+        count -= _count_values(document.get("extensions"))
+        check_count("the JSON", count, "values outside extensions", SCHEMA_VALUES)

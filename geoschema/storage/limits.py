@@ -8,11 +8,18 @@ MB = 2**20
 
 JSON_BYTES = 8 * MB
 JSON_DEPTH = 64
+JSON_VALUES = 500_000
+# Those outside `extensions`. The schema looks at each, which takes far longer.
+SCHEMA_VALUES = 25_000
 BLOB_ROWS = 5_000_000
+DIRECTION_ROWS = 100_000
 # For the blobs of one object together, both as files and decompressed.
 BLOB_BYTES = 256 * MB
+# Their Parquet footers together, which grow with row groups and columns.
+FOOTER_BYTES = 8 * MB
 ZIP_MEMBERS = 10_000
 ZIP_BYTES = 512 * MB
+ZIP_JSON_BYTES = 64 * MB
 
 
 class LimitError(InputError):
@@ -22,3 +29,8 @@ class LimitError(InputError):
 def check_size(what: str, size: int, limit: int) -> None:
     if size > limit:
         raise LimitError(f"{what} is {size / MB:,.1f} MB; the limit is {limit // MB} MB")
+
+
+def check_count(what: str, count: int, unit: str, limit: int) -> None:
+    if count > limit:
+        raise LimitError(f"{what} has {count:,} {unit}; the limit is {limit:,}")

@@ -15,7 +15,14 @@ import pyarrow.parquet as pq
 
 from geoschema.objects.base import EvoObject
 from geoschema.objects.stored import stored_parts
-from geoschema.storage.limits import BLOB_BYTES, BLOB_ROWS, JSON_BYTES, LimitError, check_size
+from geoschema.storage.limits import (
+    BLOB_BYTES,
+    BLOB_ROWS,
+    DIRECTION_ROWS,
+    JSON_BYTES,
+    check_count,
+    check_size,
+)
 
 BLOB_FOLDER = "blobs"
 
@@ -65,10 +72,13 @@ def object_files(obj: EvoObject, path: Path) -> dict[Path, bytes]:
     document, blobs = pack_object(obj)
     text = json_bytes(document)
     check_size(f"cannot write {path}: its JSON", len(text), JSON_BYTES)
-    tables = [part.content for _, part in stored_parts(obj) if part.blob is not None]
-    if any(table.num_rows > BLOB_ROWS for table in tables):
-        raise LimitError(f"cannot write {path}: a table has over {BLOB_ROWS:,} rows, the limit")
-    size = sum(max(table.nbytes, 8 * table.num_rows * table.num_columns) for table in tables)
+    tables = {at: part.content for at, part in stored_parts(obj) if part.blob is not None}
+    for pointer, table in tables.items():
+        limit = DIRECTION_ROWS if pointer == "/directions" else BLOB_ROWS
+        check_count(f"cannot write {path}: {pointer[1:]}", table.num_rows, "rows", limit)
+    size = sum(
+        max(table.nbytes, 8 * table.num_rows * table.num_columns) for table in tables.values()
+    )
     check_size(f"cannot write {path}: its data", size, BLOB_BYTES)
     members = {f"{BLOB_FOLDER}/{name}": blobs[name] for name in sorted(blobs)}
     if path.suffix.lower() == ".zip":

@@ -26,7 +26,8 @@ def _parser() -> TypeAdapter[Any]:
 def _check_codes(
     attribute: Coded, values: pa.Table, lookup: pa.Table, pointer: str, findings: Findings
 ) -> None:
-    known = [*lookup.column(0).drop_null().to_pylist(), *attribute.nan_description.values]
+    missing = [code for code in attribute.nan_description.values if -(2**63) <= code < 2**63]
+    known = np.append(lookup.column(0).drop_null().to_numpy(), np.array(missing, dtype=np.int64))
     strange = np.zeros(values.num_rows, dtype=bool)
     example = {}
     for column in values.columns:

@@ -8,9 +8,15 @@ from collections.abc import Mapping, Sequence
 from geoschema.errors import InputError
 from geoschema.objects.stored import Blob
 from geoschema.objects.tables import LAYOUTS, type_name
-from geoschema.storage.blob_reader import MAGIC, NotParquetError, ParquetBlob, check_ends
+from geoschema.storage.blob_reader import (
+    MAGIC,
+    NotParquetError,
+    ParquetBlob,
+    check_ends,
+    footer_size,
+)
 from geoschema.storage.containers import MissingBlobError, Source
-from geoschema.storage.limits import BLOB_BYTES, LimitError
+from geoschema.storage.limits import BLOB_BYTES, DIRECTION_ROWS, LimitError, check_count
 from geoschema.validation.file_rules import LIMIT, UNREADABLE
 from geoschema.validation.findings import Findings, rule
 
@@ -32,11 +38,11 @@ class BlobChecker:
     def __init__(self, source: Source, findings: Findings, in_memory: Mapping[str, Blob]) -> None:
         self.loaded: dict[str, Blob] = {}
         self._source, self._findings, self._in_memory = source, findings, in_memory
-        self._allowance = BLOB_BYTES
+        self._allowance, self._footers, self._past_limit = BLOB_BYTES, 0, False
 
     def load(self, pointer: str, types: Sequence[str], names: Sequence[str] = ()) -> Blob | None:
         """Check the blob of the descriptor at `pointer`, and return it if its cells can be used."""
-        if not self._findings.sound(f"{pointer}/data"):
+        if self._past_limit or not self._findings.sound(f"{pointer}/data"):
             return None
         blob = self._in_memory.get(pointer)
         try:
@@ -45,6 +51,7 @@ class BlobChecker:
             elif not self._has_types(pointer, list(map(type_name, blob.table.schema.types)), types):
                 return None
         except InputError as error:
+            self._past_limit = isinstance(error, LimitError)
             self._findings.add(_RULE_OF.get(type(error), UNREADABLE), f"{pointer}/data", str(error))
         except OSError as error:
             self._findings.add(UNREADABLE, f"{pointer}/data", f"{error.filename}: {error.strerror}")
@@ -68,7 +75,10 @@ class BlobChecker:
             message = f"the blob's SHA-256 is {digest}; it has changed since the object was written"
             findings.add(HASH, at, f"{message}; get the original, or write the object again")
             return None
-        parquet = ParquetBlob(packed)
+        parquet = ParquetBlob(packed, self._footers)
+        self._footers += footer_size(packed)
+        if pointer == "/directions":
+            check_count("the directions table", parquet.rows, "rows", DIRECTION_ROWS)
         reordered = parquet.names != list(names) and sorted(parquet.names) == sorted(names)
         order = f"columns count by position: {', '.join(names)}" if reordered else ""
         if not self._has_types(pointer, parquet.types, types, order):

@@ -47,7 +47,7 @@ def _check_tables(blobs: BlobChecker, findings: Findings) -> None:
         check_geometry(directions)
     if directions is not None and lags is not None:
         lengths_agree = findings.sound("/lags/length") and findings.sound("/directions/length")
-        owner = check_slices(directions, len(lags.whole), findings) if lengths_agree else None
+        owner = check_slices(directions, len(lags), findings) if lengths_agree else None
         if owner is not None:
             check_sharing(directions, lags, owner)
     if lags is not None:
@@ -71,9 +71,11 @@ def check_document(
 ) -> Checked:
     """Check `findings.document`. Without a `source`, its blobs are left alone."""
     try:
-        file_rules.check_values(findings.document, findings)
+        file_rules.check_values(findings)
     except LimitError as error:
-        findings.add(file_rules.LIMIT, "", str(error))
+        # For a large file of another kind, what it is matters more than its size.
+        if not isinstance(findings.document, dict) or file_rules.identify(findings):
+            findings.add(file_rules.LIMIT, "", str(error))
         return Checked(findings)
     schema_id = file_rules.identify(findings)
     if schema_id is None:

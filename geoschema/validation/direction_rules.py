@@ -32,7 +32,7 @@ def check_geometry(rows: Rows) -> None:
         return f"found {shown(kind[row])}; {hint or 'expected ' + ' or '.join(DIRECTION_TYPES)}"
 
     known = np.logical_or.reduce([kind == name for name in DIRECTION_TYPES])
-    rows.flag(TYPE, rows.whole & ~known, "direction_type", unknown_type)
+    rows.flag(TYPE, rows.present("direction_type") & ~known, "direction_type", unknown_type)
     rows.flag(
         DIP, abs(dip) > 90, "dip", lambda r: f"found {dip[r]:g}; expected -90 (down) to 90 (up)"
     )
@@ -40,7 +40,10 @@ def check_geometry(rows: Rows) -> None:
         AZIMUTH,
         (azimuth < 0) | (azimuth > 360),
         "azimuth",
-        lambda r: f"found {azimuth[r]:g}; expected 0 to 360, here {azimuth[r] % 360:g}",
+        lambda r: (
+            f"found {azimuth[r]:g}; expected 0 to 360"
+            + f", here {azimuth[r] % 360:g}" * bool(np.isfinite(azimuth[r]))
+        ),
     )
     for column in ("azimuth", "dip"):
         absent = (kind == "directional") & np.isnan(rows[column])
@@ -62,20 +65,21 @@ def _check_window(rows: Rows, column: str) -> None:
 
 def check_slices(rows: Rows, lag_rows: int, findings: Findings) -> Indices | None:
     """For each lag row, the direction that owns it or -1. None where that is not well defined."""
-    if not len(rows.whole):
+    if not len(rows):
         findings.add(NONE, "/directions", "the table has no rows; expected at least one direction")
         return None
     offset, count = rows["offset"], rows["count"]
     # Subtracting, because offset + count may wrap around in uint64.
     room = np.uint64(lag_rows) - np.minimum(offset, np.uint64(lag_rows))
-    outside = rows.whole & ((offset > np.uint64(lag_rows)) | (count > room))
+    located = rows.present("offset", "count")
+    outside = located & ((offset > np.uint64(lag_rows)) | (count > room))
     rows.flag(
         SLICE,
         outside,
         "count",
         lambda r: f"offset {offset[r]} + count {count[r]} is past the {lag_rows} rows of lags",
     )
-    used = np.flatnonzero(rows.whole & ~outside & (count > 0))
+    used = np.flatnonzero(located & ~outside & (count > 0))
     used = used[np.argsort(offset[used], kind="stable")]
     first, last = offset[used].astype(np.int64), (offset[used] + count[used]).astype(np.int64)
     overlapping = np.zeros(len(offset), dtype=bool)
@@ -86,7 +90,7 @@ def check_slices(rows: Rows, lag_rows: int, findings: Findings) -> Indices | Non
         "offset",
         lambda r: f"lag row {offset[r]} belongs to another direction too; give each its own rows",
     )
-    if outside.any() or overlapping.any() or not rows.whole.all():
+    if outside.any() or overlapping.any() or not located.all():
         return None
     steps = np.zeros(lag_rows + 1, dtype=np.int64)
     steps[first] += used + 1

@@ -5,13 +5,15 @@ from __future__ import annotations
 import json
 import math
 import re
+import sys
+from collections.abc import Iterator
+from functools import reduce
 from typing import Any
 
 from geoschema.objects.catalogue import SCHEMA_CLASSES
 from geoschema.objects.spelling import nearest
-from geoschema.storage.json_reader import NotJsonError, WithDuplicates, parse_json, too_deep
-from geoschema.storage.limits import JSON_DEPTH
-from geoschema.validation.findings import Findings, child, rule, shown
+from geoschema.storage.json_reader import NotJsonError, WithDuplicates, check_extent, parse_json
+from geoschema.validation.findings import Findings, Rule, child, rule, shown
 from geoschema.validation.lookalikes import describe
 
 UNREADABLE = rule("file.unreadable", "error", "The file or zip is missing or cannot be opened.")
@@ -21,6 +23,8 @@ ENCODING = rule("file.encoding", "warning", "The JSON is UTF-16 or UTF-32, not U
 DUPLICATE_KEY = rule("file.duplicate-key", "error", "An object has one key twice.")
 NON_FINITE = rule("file.non-finite", "error", "A number is NaN, Infinity or too large for a float.")
 UNKNOWN_SCHEMA = rule("file.unknown-schema", "error", "`schema` is absent or not a known id.")
+
+Keys = tuple[str | int, ...]
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _EVO_ID = re.compile(r"/objects/([\w-]+)/([^/]+)/")
@@ -38,31 +42,40 @@ def parse(data: bytes, findings: Findings) -> bool:
     return True
 
 
-def check_values(value: Any, findings: Findings, pointer: str = "", depth: int = 0) -> None:
-    """Report what Python's parser, or a caller's dict, lets through although JSON forbids it."""
-    if depth > JSON_DEPTH:
-        raise too_deep()
+def _faults(value: Any, path: Keys) -> Iterator[tuple[Rule, Keys, str]]:
     if isinstance(value, dict):
         for key in value.repeated if isinstance(value, WithDuplicates) else ():
             message = "the key is given twice, and programs differ on which counts; keep one"
-            findings.reject(DUPLICATE_KEY, child(pointer, key), message)
+            yield DUPLICATE_KEY, (*path, key), message
         for key, item in value.items():
             if not isinstance(key, str) or _SURROGATE.search(key):
-                findings.reject(NOT_JSON, pointer, f"the key {key!a:.60} is not valid text")
+                yield NOT_JSON, path, f"the key {key!a:.60} is not valid text"
             else:
-                check_values(item, findings, child(pointer, key), depth + 1)
+                yield from _faults(item, (*path, key))
     elif isinstance(value, list):
         for index, item in enumerate(value):
-            check_values(item, findings, f"{pointer}/{index}", depth + 1)
+            yield from _faults(item, (*path, index))
     elif isinstance(value, float):
         if not math.isfinite(value):
             message = f"found {shown(value)}, which JSON does not allow; expected a finite number"
-            findings.reject(NON_FINITE, pointer, message)
+            yield NON_FINITE, path, message
+    elif isinstance(value, int):
+        if abs(value) > sys.float_info.max:
+            yield NON_FINITE, path, "the number is too large for a float"
     elif isinstance(value, str):
         if _SURROGATE.search(value):
-            findings.reject(NOT_JSON, pointer, "the text holds half of a Unicode surrogate pair")
-    elif not isinstance(value, int | None):
-        findings.reject(NOT_JSON, pointer, f"found a {type(value).__name__}, not a JSON value")
+            yield NOT_JSON, path, "the text holds half of a Unicode surrogate pair"
+    elif value is not None:
+        yield NOT_JSON, path, f"found a {type(value).__name__}, not a JSON value"
+
+
+def check_values(findings: Findings) -> None:
+    """Report what Python's parser, or a caller's dict, lets through although JSON forbids it."""
+    check_extent(findings.document)
+    findings.reject_each(
+        (broken, reduce(child, path, ""), message)
+        for broken, path, message in _faults(findings.document, ())
+    )
 
 
 def _likely_id(document: dict[Any, Any]) -> str | None:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from geoschema.storage.packing import at_pointer
 
 Severity = Literal["error", "warning"]
+
+MAX_FAULTS = 500
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,13 @@ class Finding:
         return {key: value for key, value in asdict(self).items() if value is not None}
 
     def __str__(self) -> str:
-        place = f"{self.pointer}: " if self.pointer else ""
+        place = f"{self.pointer:.200}: " if self.pointer else ""
         return f"{place}{self.message} [{self.rule}]"
 
 
 def child(pointer: str, key: object) -> str:
-    return f"{pointer}/{str(key).replace('~', '~0').replace('/', '~1')}"
+    # No field that a rule reads has a long name, and many findings may share one long key.
+    return f"{pointer}/{str(key)[:1000].replace('~', '~0').replace('/', '~1')}"
 
 
 def shown(value: Any) -> str:
@@ -91,6 +94,14 @@ class Findings:
             self.add(broken, pointer, message)
             self.spoil(pointer)
 
+    def reject_each(self, faults: Iterable[tuple[Rule, str, str]]) -> None:
+        """`reject` up to `MAX_FAULTS`. Past that, no later rule may rely on anything."""
+        for number, fault in enumerate(faults, start=1):
+            self.reject(*fault)
+            if number == MAX_FAULTS:
+                self.spoil("")
+                return
+
     def spoil(self, pointer: str) -> None:
         self._spoilt.add(pointer)
         self._holding_spoilt.update(_ancestors(pointer))
@@ -119,6 +130,10 @@ class Findings:
             ]
         except (KeyError, IndexError, TypeError):
             return []
+
+    @property
+    def abandoned(self) -> bool:
+        return "" in self._spoilt
 
     @property
     def has_errors(self) -> bool:

@@ -23,16 +23,17 @@ def check_lags(rows: Rows, owner: Indices | None, measure: str | None) -> None:
     start, end, centroid, value, pairs = (
         rows[name] for name in ("start", "end", "centroid", "value", "num_pairs")
     )
-    bad_start = rows.whole & ~(start >= 0)
+    bad_start = ~(start >= 0)
     rows.flag(START, bad_start, "start", lambda r: f"found {start[r]:g}; expected 0 or more")
-    backwards = rows.whole & ~bad_start & ~(start <= end)
+    comparable = rows.present("start", "end") & ~bad_start
+    backwards = comparable & ~(start <= end)
     rows.flag(
         REVERSED,
         backwards,
         "end",
         lambda r: f"found {end[r]:g}; expected {start[r]:g} (start) or more",
     )
-    bounded, filled = rows.whole & ~bad_start & ~backwards, pairs > 0
+    bounded, filled = comparable & ~backwards, pairs > 0
     finite_end = np.where(np.isfinite(end), end, start)
     slack = SHARE_OF_WIDTH * (finite_end - start) + SHARE_OF_END * finite_end
     inside = np.isfinite(centroid) & (centroid >= start - slack) & (centroid <= end + slack)
@@ -61,7 +62,8 @@ def check_lags(rows: Rows, owner: Indices | None, measure: str | None) -> None:
         )
     if owner is not None:
         falling = np.zeros(len(start), dtype=bool)
-        follows = (owner[1:] == owner[:-1]) & (owner[1:] >= 0) & bounded[1:] & bounded[:-1]
+        placed = bounded & (filled | (end > 0))  # Some programs pad with rows of zeros.
+        follows = (owner[1:] == owner[:-1]) & (owner[1:] >= 0) & placed[1:] & placed[:-1]
         falling[1:] = follows & (start[1:] < start[:-1])
         rows.flag(
             ORDER,

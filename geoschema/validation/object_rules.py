@@ -8,13 +8,17 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from geoschema.errors import OptionError
 from geoschema.objects.base import EXTENSION_KEY
+from geoschema.objects.estimate_record import EstimateRecord
 from geoschema.objects.extension import Extension
 from geoschema.objects.frozen import FROM_DOCUMENT
-from geoschema.validation.findings import Findings, child, rule, shown
+from geoschema.validation.findings import Findings, Rule, child, rule, shown
 
 VARIANCE = rule("object.variance", "error", "data_variance is negative, with only one variable.")
 EXTENSION = rule("object.extension", "error", "`extensions.geoschema` does not follow its schema.")
+
+_RECORD = f"/extensions/{EXTENSION_KEY}"
 
 
 def check_variance(findings: Findings) -> None:
@@ -34,18 +38,40 @@ def _existing_path(document: Any, location: tuple[int | str, ...]) -> Iterator[i
             yield key
 
 
+def _explain(fault: Any, record: Any) -> tuple[Rule, str, str]:
+    pointer = reduce(child, _existing_path(record, fault["loc"]), _RECORD)
+    cause = fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "missing":
+        pointer, cause = child(pointer, fault["loc"][-1]), "this required field is missing"
+    elif fault["type"] == "model_type":
+        cause = f"found {shown(fault['input'])}; expected an object"
+    fix = "upgrade geoschema" if fault["loc"] == ("version",) else "write the object again"
+    return EXTENSION, pointer, f"{cause}; {fix}, or remove {_RECORD[1:]}"
+
+
+def _check_recipe(recipe: EstimateRecord, findings: Findings) -> None:
+    """What the record's schema lets through although nothing could be estimated with it."""
+    fix = f"write the object again, or remove {_RECORD[1:]}"
+    if recipe.surface and not any(recipe.surface.normal):
+        findings.reject(EXTENSION, f"{_RECORD}/estimate/surface/normal", f"it is zero; {fix}")
+    try:
+        if recipe.distance:
+            recipe.distance.to_distance()
+    except OptionError as error:
+        findings.reject(EXTENSION, f"{_RECORD}/estimate/distance", f"{error}; {fix}")
+
+
 def check_extension(findings: Findings) -> None:
-    at = f"/extensions/{EXTENSION_KEY}"
-    record = findings.value(at, absent=...)
-    if record is ... or not findings.sound(at):
+    record = findings.value(_RECORD, absent=...)
+    if record is ... or not findings.sound(_RECORD):
         return
     try:
-        Extension.model_validate(record, context=FROM_DOCUMENT)
+        recipe = Extension.model_validate(record, context=FROM_DOCUMENT).estimate
     except ValidationError as error:
-        first = error.errors()[0]
-        pointer = reduce(child, _existing_path(record, first["loc"]), at)
-        cause = first["msg"].removeprefix("Value error, ")
-        if first["type"] == "missing":
-            cause = f"{first['loc'][-1]} is missing"
-        fix = "upgrade geoschema" if first["loc"] == ("version",) else "write the object again"
-        findings.reject(EXTENSION, pointer, f"{cause}; {fix}, or remove {at[1:]}")
+        faults = error.errors(include_url=False, include_context=False)
+        # Under another version, the other fields may mean anything.
+        faults = [fault for fault in faults if fault["loc"] == ("version",)] or faults
+        findings.reject_each(_explain(fault, record) for fault in faults)
+        return
+    if recipe:
+        _check_recipe(recipe, findings)

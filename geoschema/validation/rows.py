@@ -22,11 +22,12 @@ Mask = NDArray[np.bool_]
 
 
 class Rows:
-    """`rows[column]` is an array with NaN, 0 or "" for null. `whole` rows have no bad null."""
+    """`rows[column]` is an array with NaN, 0 or "" for null."""
 
     def __init__(self, name: str, table: pa.Table, findings: Findings) -> None:
         self.name, self._findings = name, findings
-        self.whole: Mask = np.ones(table.num_rows, dtype=bool)
+        self._length = table.num_rows
+        self._nulls: list[tuple[str, Mask]] = []
         self._arrays: dict[str, NDArray[Any]] = {}
         for field, column in zip(LAYOUTS[name], table.columns, strict=True):
             if column.type != field.type:
@@ -34,9 +35,20 @@ class Rows:
             if column.null_count and field.name in NEVER_NULL:
                 null = column.is_null().to_numpy()
                 self.flag(NULLS, null, field.name, lambda _: "found null; expected a value")
-                self.whole &= ~null
+                self._nulls.append((field.name, null))
                 column = column.fill_null("" if field.type == pa.string() else 0)
             self._arrays[field.name] = column.to_numpy()
+
+    def __len__(self) -> int:
+        return int(self._length)
+
+    def present(self, *columns: str) -> Mask:
+        """The rows where none of these columns has a null that was reported."""
+        rows = np.ones(len(self), dtype=bool)
+        for name, null in self._nulls:
+            if name in columns:
+                rows &= ~null
+        return rows
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self._arrays[column]

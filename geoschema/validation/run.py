@@ -29,7 +29,7 @@ from geoschema.validation.file_rules import LIMIT, NOT_JSON, UNREADABLE, is_vari
 from geoschema.validation.findings import RULES, Findings, Rule
 from geoschema.validation.lookalikes import describe
 from geoschema.validation.report import FileReport, Report
-from geoschema.validation.source_rules import check_source
+from geoschema.validation.source_rules import SourceChecker
 
 Target = PathLike | dict[str, Any] | Variogram
 
@@ -40,37 +40,52 @@ def _failed(broken: Rule, message: str) -> Checked:
     return Checked(findings)
 
 
+def _check_sources(
+    sources: list[Source], no_blobs: bool, skip_others: bool
+) -> Iterator[tuple[str, Checked]]:
+    """One at a time, so that the tables of a zip's objects are never in memory together."""
+    others: list[tuple[str, Checked]] = []
+    for source in sources:
+        checked = check_source_file(source, no_blobs=no_blobs)
+        # What does not parse may be a variogram that was cut off, so it stays.
+        if checked.findings.document is None or is_variogram(checked.findings.document):
+            yield source.name, checked
+        else:
+            checked.findings.document = None
+            others.append((source.name, checked))
+        del checked
+    if len(others) == len(sources) and not skip_others:
+        yield from others
+    else:
+        for name, _ in others:
+            _note_skipped(name)
+
+
+def _note_skipped(name: str) -> None:
+    note(f"{name}: not an Evo variogram; skipped")
+
+
 def check_path(
     path: PathLike, *, blobs: PathLike | None, no_blobs: bool = False, skip_others: bool = False
-) -> list[tuple[str, Checked]]:
+) -> Iterator[tuple[str, Checked]]:
     """Each object in a file or zip, by name. A file that cannot be opened is a finding too."""
-    name = os.fspath(path)
+    name, foreign = os.fspath(path), False
     try:
         with open_sources(path, blobs) as sources:
-            results = [(s.name, check_source_file(s, no_blobs=no_blobs)) for s in sources]
+            yield from _check_sources(sources, no_blobs, skip_others)
+        return
     except TooLargeJsonError as error:
-        looks = describe(error.head)
-        results = [(name, _failed(NOT_JSON, looks) if looks else _failed(LIMIT, str(error)))]
-        results = [] if skip_others and b"variogram" not in error.head else results
-    except NoObjectError as error:
-        results = [] if skip_others else [(name, _failed(UNREADABLE, str(error)))]
+        looks, foreign = describe(error.head), b"variogram" not in error.head
+        failure = _failed(NOT_JSON, looks) if looks else _failed(LIMIT, str(error))
     except InputError as error:
-        return [(name, _failed(LIMIT if isinstance(error, LimitError) else UNREADABLE, str(error)))]
+        foreign = isinstance(error, NoObjectError)
+        failure = _failed(LIMIT if isinstance(error, LimitError) else UNREADABLE, str(error))
     except (OSError, ValueError) as error:
-        return [(name, _failed(UNREADABLE, f"cannot open it: {getattr(error, 'strerror', error)}"))]
-    if not skip_others and len(results) == 1:
-        return results
-    # What does not parse may be a variogram that was cut off, so it stays.
-    kept = [
-        (label, checked)
-        for label, checked in results
-        if checked.findings.document is None or is_variogram(checked.findings.document)
-    ]
-    if not kept and not skip_others:
-        return results
-    for label in [label for label, _ in results if label not in dict(kept)] if results else [name]:
-        note(f"{label}: not an Evo variogram; skipped")
-    return kept
+        failure = _failed(UNREADABLE, f"cannot open it: {getattr(error, 'strerror', error)}")
+    if foreign and skip_others:
+        _note_skipped(name)
+    else:
+        yield name, failure
 
 
 def _check_folder(folder: Path, **options: Any) -> Iterator[tuple[str, Checked]]:
@@ -99,6 +114,7 @@ def _check_target(
         for result in _check_folder(Path(target), blobs=blobs, no_blobs=no_blobs):
             empty = False
             yield result
+            del result
         if empty:
             yield os.fspath(target), _failed(UNREADABLE, "the folder holds no variogram object")
     else:
@@ -136,7 +152,7 @@ def validate(
     no_blobs: check the JSON alone.
     skip_others: pass over named files that are not variograms, as is done in folders.
     source: the raw samples, from which each object is recomputed. `reading` holds options of
-        `read_samples`; an object from another tool needs `value`.
+        `read_samples`, and for another tool's object `value`, `value2` and `transform`.
 
     >>> report = validate({"schema": "/objects/variogram/9.0.0/variogram.schema.json"})
     >>> report.valid, report.findings[0].rule
@@ -148,15 +164,23 @@ def validate(
     if source is not None and no_blobs:
         raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
     single = isinstance(target, str | bytes | dict | Variogram) or not isinstance(target, Iterable)
-    files = []
-    for each in [target] if single else target:  # type: ignore[union-attr]
-        for name, checked in _check_target(each, blobs, no_blobs, skip_others):  # type: ignore[arg-type]
+    targets: list[Any] = [target] if single else list(target)  # type: ignore[arg-type]
+    if not targets:
+        raise OptionError("there is nothing to validate: the list is empty")
+    samples = None if source is None else SourceChecker(source, reading)
+    results = []
+    for each in targets:
+        for name, checked in _check_target(each, blobs, no_blobs, skip_others):
             found = checked.findings.found
-            if source is not None and all(
-                f.severity != "error" or f.rule in ignored for f in found
-            ):
-                check_source(checked.obj, source, reading, checked.findings)
-            kept = tuple(finding for finding in found if finding.rule not in ignored)
-            valid = not any(strict or finding.severity == "error" for finding in kept)
-            files.append(FileReport(path=name, valid=valid, findings=kept))
+            if samples and all(f.severity != "error" or f.rule in ignored for f in found):
+                samples.check(name, checked.obj, checked.findings)
+            results.append((name, found))
+            del checked  # Frees its tables before the next object's are read.
+    if samples:
+        samples.finish()
+    files = []
+    for name, found in results:
+        kept = tuple(finding for finding in found if finding.rule not in ignored)
+        valid = not any(strict or finding.severity == "error" for finding in kept)
+        files.append(FileReport(path=name, valid=valid, findings=kept))
     return Report(files=tuple(files))

@@ -14,7 +14,7 @@ from geoschema.objects.json_values import UUID_PATTERN
 from geoschema.objects.lineage import JSON_POINTER
 from geoschema.objects.spelling import nearest
 from geoschema.objects.units import unit_hint
-from geoschema.validation.findings import Findings, Rule, child, rule, shown
+from geoschema.validation.findings import MAX_FAULTS, Findings, Rule, child, rule, shown
 from geoschema.validation.flat_schema import Schema, flat_schema
 
 REQUIRED = rule("schema.required", "error", "A required field is missing.")
@@ -24,14 +24,24 @@ VALUE = rule("schema.value", "error", "A value is not among those allowed.")
 RANGE = rule("schema.range", "error", "A number is outside its range.")
 FORMAT = rule("schema.format", "error", "A UUID, hash, date, URI or pointer is malformed.")
 
-MAX_FAULTS = 500
-
 _TYPES = {"object": "an object", "array": "a list", "string": "text", "boolean": "true or false"}
 _TYPES |= {"number": "a number", "integer": "a whole number", "null": "null"}
 _FORMATS = {"uuid": "a UUID", "uri": "a URI", "json-pointer": "a JSON pointer such as /events/0"}
 _FORMATS |= {"date-time": "a date and time such as 2024-05-01T09:30:00Z"}
 _BOUNDS = {"minimum": "at least", "exclusiveMinimum": "more than"}
 _BOUNDS |= {"maximum": "at most", "exclusiveMaximum": "less than"}
+
+
+def _shared(branches: dict[str, Schema]) -> Schema:
+    """What holds whichever branch was meant."""
+    first, *others = branches.values()
+    fields = {
+        name: field
+        for name, field in first["properties"].items()
+        if all(other["properties"].get(name) == field for other in others)
+    }
+    required = [n for n in fields if all(n in each["required"] for each in branches.values())]
+    return {"properties": fields, "required": required}
 
 
 def _select(validator: Any, choice: Any, instance: Any, _: Schema) -> Iterator[ValidationError]:
@@ -42,6 +52,7 @@ def _select(validator: Any, choice: Any, instance: Any, _: Schema) -> Iterator[V
         yield from validator.descend(instance, branches[instance[key]])
     else:
         yield ValidationError("no branch")
+        yield from validator.descend(instance, _shared(branches))
 
 
 @cache
@@ -105,7 +116,8 @@ def _check_fields(
     known = schema.get("properties", {})
     missing = [name for name in schema.get("required", ()) if name not in instance]
     closed = schema.get("additionalProperties") is False
-    for name in islice((name for name in instance if name not in known), MAX_FAULTS):
+    unknown = [name for name in instance if name not in known]
+    for name in unknown[: max(MAX_FAULTS - len(findings.found), 0)]:
         unused = [other for other in known if other not in instance] if closed else missing
         meant = nearest(str(name), unused)
         if closed or meant:
@@ -124,10 +136,23 @@ def _report_unselected(error: Any, pointer: str, findings: Findings) -> None:
         findings.reject(VALUE, child(pointer, key), _among(error.instance[key], list(branches)))
     else:
         _check_fields(error.instance, {"required": [key]}, pointer, findings)
-    findings.spoil(pointer)
+    for name in error.instance.keys() - _shared(branches)["properties"].keys():
+        findings.spoil(child(pointer, name))
+
+
+def _follows_data_type(error: Any, errors: list[Any]) -> bool:
+    """Whether a wrong `width` only counts the types of a wrong `data_type`."""
+    *parent, key = error.absolute_path or [None]
+    return key == "width" and any(
+        list(other.absolute_path) == [*parent, "data_type"]
+        and str(other.instance).count("/") + 1 == error.instance
+        for other in errors
+    )
 
 
 def check_schema(schema_id: str, findings: Findings) -> None:
+    if findings.abandoned:
+        return
     errors = list(islice(_validator(schema_id).iter_errors(findings.document), MAX_FAULTS))
     for error in errors:
         pointer = reduce(child, error.absolute_path, "")
@@ -135,8 +160,10 @@ def check_schema(schema_id: str, findings: Findings) -> None:
             _check_fields(error.instance, error.schema, pointer, findings)
         elif error.validator == "select":
             _report_unselected(error, pointer, findings)
+        elif error.validator == "const" and _follows_data_type(error, errors):
+            findings.spoil(pointer)
         elif findings.sound(pointer) or isinstance(error.instance, dict | list):
             broken, message = _explain(error)
             findings.reject(broken, pointer, message)
-    if len(errors) == MAX_FAULTS:
+    if max(len(errors), len(findings.found)) >= MAX_FAULTS:
         findings.spoil("")  # The rest was not checked, so no later rule may rely on it.

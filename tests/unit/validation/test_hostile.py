@@ -144,3 +144,42 @@ def test_a_link_out_of_the_folder_is_not_followed(tmp_path):
     blob = tmp_path / "inbox" / "blobs" / source.document["lags"]["data"]
     blob.symlink_to(blob.rename(tmp_path / "private"))
     assert check(path) == ["blob.missing"]
+
+
+@pytest.mark.parametrize(
+    ("fields", "rules"),
+    [
+        ({"extensions": {"a": [0] * limits.SCHEMA_VALUES}}, []),
+        ({"extensions": {"a": [0] * limits.JSON_VALUES}}, ["file.limit"]),
+        ({"structures": [0] * limits.SCHEMA_VALUES}, ["file.limit"]),
+        ({"schema": "other", "rows": [0] * limits.SCHEMA_VALUES}, ["file.unknown-schema"]),
+        ({"extensions": {"a": [math.nan] * 900}}, ["file.non-finite"] * 500),
+    ],
+)
+def test_many_values(tmp_path, fields, rules):
+    assert check(corpus.save(corpus.model_document() | fields, tmp_path)) == rules
+
+
+def test_an_integer_past_every_float():
+    [finding] = geoschema.validate(corpus.model_document() | {"sill": 10**400}).findings
+    assert finding.rule == "file.non-finite"
+
+
+def test_too_many_directions(tmp_path):
+    source, rows = corpus.Experimental(), limits.DIRECTION_ROWS + 1
+    source.directions = {name: pa.repeat(c[0], rows) for name, c in source.directions.items()}
+    assert check(source.save(tmp_path)) == ["file.limit"]
+
+
+def test_footers_share_one_limit_and_give_one_finding(tmp_path, monkeypatch):
+    path = corpus.Experimental().with_every_attribute().save(tmp_path)
+    monkeypatch.setattr(limits, "FOOTER_BYTES", 5000)
+    assert check(path) == ["file.limit"]
+
+
+def test_a_zip_of_too_much_json(tmp_path):
+    with zipfile.ZipFile(tmp_path / "big.zip", "w") as archive:
+        for number in range(9):
+            archive.writestr(f"{number}.json", b"{}")
+            archive.getinfo(f"{number}.json").file_size = limits.JSON_BYTES
+    assert check(tmp_path / "big.zip") == ["file.limit"]
