@@ -21,6 +21,18 @@ def _floats(name: str, given: ArrayLike) -> Floats:
         raise OptionError(f"{name} must be an array of numbers") from None
 
 
+def _float(name: str, given: float | None, default: float) -> float:
+    try:
+        return default if given is None else float(given)
+    except (TypeError, ValueError):
+        raise OptionError(f"{name} must be a number, not {given!r:.40}") from None
+
+
+def _band(name: str, given: float) -> float:
+    band = _float(name, given, math.inf)
+    return math.inf if math.isnan(band) else band
+
+
 def _counts(given: ArrayLike) -> NDArray[np.uint64]:
     if isinstance(given, np.ndarray) and given.dtype == np.uint64:
         return given.copy()
@@ -112,12 +124,12 @@ class DirectionCurve:
         vars(self).update(
             arrays,
             direction_type=direction_type,
-            azimuth=0.0 if azimuth is None else float(azimuth),
-            dip=0.0 if dip is None else float(dip),
-            azimuth_tolerance=tolerance if azimuth_tolerance is None else float(azimuth_tolerance),
-            dip_tolerance=tolerance if dip_tolerance is None else float(dip_tolerance),
-            bandwidth=math.inf if math.isnan(bandwidth) else float(bandwidth),
-            bandheight=math.inf if math.isnan(bandheight) else float(bandheight),
+            azimuth=_float("azimuth", azimuth, 0.0),
+            dip=_float("dip", dip, 0.0),
+            azimuth_tolerance=_float("azimuth_tolerance", azimuth_tolerance, tolerance),
+            dip_tolerance=_float("dip_tolerance", dip_tolerance, tolerance),
+            bandwidth=_band("bandwidth", bandwidth),
+            bandheight=_band("bandheight", bandheight),
         )
 
     @property

@@ -104,9 +104,9 @@ class ExperimentalVariogram(EvoObject):
         cls, directions: Iterable[DirectionCurve], *, name: str, data_variance: float, **fields: Any
     ) -> Self:
         """Build an object from curves. `fields` are Evo's optional ones, such as `domain`."""
-        curves = list(directions)
-        if not all(isinstance(curve, DirectionCurve) for curve in curves):
-            raise OptionError("directions must be DirectionCurve objects")
+        curves = list(directions) if isinstance(directions, Iterable) else None
+        if curves is None or not all(isinstance(curve, DirectionCurve) for curve in curves):
+            raise OptionError("directions must be a list of DirectionCurve objects")
         counts = np.array([len(curve.start) for curve in curves], dtype=np.uint64)
         rows: dict[str, Any] = {"offset": np.cumsum(counts) - counts, "count": counts}
         rows |= {column: [getattr(curve, column) for curve in curves] for column in GEOMETRY}

@@ -31,8 +31,6 @@ class Summary:
 
 
 def _number(value: Any) -> str:
-    if np.ndim(value):
-        return "; ".join(" ".join(map(_number, row)) for row in value)
     return "-" if math.isnan(value) else f"{value:.0f}" if 1e6 <= value < 1e10 else f"{value:.6g}"
 
 
@@ -50,11 +48,11 @@ def _common(obj: ExperimentalVariogram | VariogramModel) -> list[tuple[str, str]
         attribute=obj.attribute,
         domain=obj.domain,
         tags=", ".join(f"{key}={value}" for key, value in (obj.tags or {}).items()),
-        data_variance=obj.data_variance,
+        data_variance=obj.data_variance if isinstance(obj.data_variance, float) else None,
     )
 
 
-def _window(curve: DirectionCurve) -> str:
+def window_label(curve: DirectionCurve) -> str:
     parts = [curve.label]
     if min(curve.azimuth_tolerance, curve.dip_tolerance) < 90:
         parts.append(f"tolerances {curve.azimuth_tolerance:g}°, {curve.dip_tolerance:g}°")
@@ -71,7 +69,7 @@ def _lag_table(curve: DirectionCurve) -> Table:
         for start, end, centroid, value, pairs in zip(*(c[:MAX_ROWS] for c in columns), strict=True)
     ]
     cut = f" (first {MAX_ROWS} of {len(curve.start):,} lags)" * (len(curve.start) > MAX_ROWS)
-    return Table(_window(curve) + cut, ["start", "end", "centroid", "value", "pairs"], rows)
+    return Table(window_label(curve) + cut, ["start", "end", "centroid", "value", "pairs"], rows)
 
 
 def _experimental(obj: ExperimentalVariogram) -> Summary:
@@ -103,17 +101,40 @@ def _experimental(obj: ExperimentalVariogram) -> Summary:
     return Summary(obj.name, facts, [_lag_table(curve) for curve in curves[:MAX_ROWS]])
 
 
-def _structure_table(model: VariogramModel) -> Table:
-    header = ["structure", "contribution", "major", "semi-major", "minor"]
-    rows = [["nugget", _number(model.nugget), *[""] * 6]]
+def _structure_tables(model: VariogramModel) -> list[Table]:
+    header = ["major", "semi-major", "minor", "dip azimuth", "dip", "pitch"]
+    names, amounts, geometry = ["nugget"], [model.nugget], [[""] * len(header)]
     for structure in model.structures:
         parameters = "".join(f", {key} {value:.4g}" for key, value in structure.parameters.items())
         ellipsoid = structure.ellipsoid
         angles = [round(angle, 2) for angle in ellipsoid.angles]
-        numbers = [structure.contribution, *ellipsoid.ranges, *angles]
-        rows.append([structure.shape + parameters, *map(_number, numbers)])
-    rows.append(["sill" if model.bounded else "total (no sill)", _number(model.sill), *[""] * 6])
-    return Table("", [*header, "dip azimuth", "dip", "pitch"], rows)
+        names.append(structure.shape + parameters)
+        amounts.append(structure.contribution)
+        geometry.append([_number(number) for number in (*ellipsoid.ranges, *angles)])
+    names.append("sill" if model.bounded else "total (no sill)")
+    amounts.append(model.sill)
+    geometry.append(geometry[0])
+    if np.ndim(model.sill) == 0:
+        rows = [[n, _number(a), *g] for n, a, g in zip(names, amounts, geometry, strict=True)]
+        return [Table("", ["structure", "contribution", *header], rows)]
+    rows = [[name, *cells] for name, cells in zip(names[1:-1], geometry[1:-1], strict=True)]
+    shapes = [Table("", ["structure", *header], rows)] * bool(rows)
+    return [*shapes, _coefficient_table(model, names, amounts)]
+
+
+def _coefficient_table(model: VariogramModel, names: list[str], amounts: list[Any]) -> Table:
+    """A row for each pair of variables, and a column for each matrix."""
+    if isinstance(model.data_variance, tuple):
+        names, amounts = [*names, "data covariance"], [*amounts, model.data_variance]
+    matrices = np.array(np.broadcast_arrays(*amounts))
+    size = matrices.shape[1]
+    variables = model.variables or [f"#{number + 1}" for number in range(size)]
+    rows = [
+        [" × ".join(dict.fromkeys([variables[i], variables[j]])), *map(_number, matrices[:, i, j])]
+        for i in range(size)
+        for j in range(i, size)
+    ]
+    return Table("contributions", ["variables", *names], rows)
 
 
 def _model(model: VariogramModel) -> Summary:
@@ -123,7 +144,7 @@ def _model(model: VariogramModel) -> Summary:
         modelling_space=model.modelling_space,
         distance=model.distance and f"haversine, radius {model.distance.radius:g}",
     )
-    tables = [_structure_table(model)]
+    tables = _structure_tables(model)
     if fit := model.record and model.record.fit:
         facts += _stated(
             transform=fit.transform,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,10 +13,10 @@ from matplotlib.text import Annotation
 
 from geoschema.objects.curve import DirectionCurve
 from geoschema.objects.experimental import ExperimentalVariogram
-from geoschema.plotting.panel import Drawn, Panel
+from geoschema.objects.summary import window_label
+from geoschema.plotting.panel import HISTOGRAM_HEIGHT, Drawn, Panel
 from geoschema.plotting.style import MARKERS, Style, plain
 
-HISTOGRAM_HEIGHT = 0.2
 MAX_ANNOTATED_LAGS = 500
 
 _AXIS_NAMES = {"variogram": "γ", "cross-variogram": "cross γ"}
@@ -82,6 +83,7 @@ def _draw_histogram(
         if number == slot == 0:
             bar.set_label(f"pairs (tallest {tallest:,})")
         panel.ax.add_patch(bar)
+    panel.has_bars = True
 
 
 def distance_title(obj: ExperimentalVariogram) -> str:
@@ -93,6 +95,7 @@ def distance_title(obj: ExperimentalVariogram) -> str:
 def value_title(obj: ExperimentalVariogram) -> str:
     measure = obj.measure or obj.variogram_type
     title, recipe = _AXIS_NAMES.get(measure, measure), obj.record and obj.record.estimate
+    title = plain(title)
     if recipe and (recipe.cutoff is not None or recipe.category is not None):
         return f"{title} of the indicator"
     if recipe and recipe.transform:
@@ -100,7 +103,7 @@ def value_title(obj: ExperimentalVariogram) -> str:
     unit = obj.attribute_unit
     if unit and measure in _IN_VARIANCE_UNITS:
         return f"{title} ({unit}²)" if unit.isalpha() or unit == "%" else f"{title} (({unit})²)"
-    return f"{title} ({unit})" if unit and measure == "madogram" else plain(title)
+    return f"{title} ({unit})" if unit and measure == "madogram" else title
 
 
 def _draw_variance(panel: Panel, obj: ExperimentalVariogram) -> None:
@@ -113,12 +116,19 @@ def _draw_variance(panel: Panel, obj: ExperimentalVariogram) -> None:
         panel.variances.add(obj.data_variance)
 
 
+def direction_names(curves: Sequence[tuple[ExperimentalVariogram, DirectionCurve]]) -> list[str]:
+    """Each curve's label, with its window where one object has that label twice."""
+    uses = Counter((id(obj), curve.label) for obj, curve in curves)
+    return [window_label(c) if uses[id(obj), c.label] > 1 else c.label for obj, c in curves]
+
+
 def draw_curves(
     panel: Panel, curves: Sequence[tuple[ExperimentalVariogram, DirectionCurve]], style: Style
 ) -> None:
     alone = len(curves) == 1 and not panel.curves
     named = len({id(obj) for obj, _ in curves} | {id(drawn.obj) for drawn in panel.curves}) > 1
     tallest = max(int(curve.num_pairs.max(initial=1)) for _, curve in curves)
+    labels = direction_names(curves)
     for slot, (obj, curve) in enumerate(curves):
         color = style.color_of(panel.colors_used)
         # NaN breaks the line, so that an empty lag is a gap.
@@ -131,7 +141,7 @@ def draw_curves(
             markersize=style.point_size,
             linewidth=style.line_width,
             # A label that starts with an underscore would be left out of the legend.
-            label=f"{curve.label}: {plain(obj.name, 30)}" if named else curve.label,
+            label=f"{labels[slot]}: {plain(obj.name, 30)}" if named else labels[slot],
             gid="experimental",
         )
         if alone if style.counts is None else style.counts:
@@ -145,4 +155,10 @@ def draw_curves(
         panel.right = max(panel.right, reach[np.isfinite(reach)].max(initial=0))
     for obj, _ in curves:
         _draw_variance(panel, obj)
-    panel.ax.set(xlabel=distance_title(curves[0][0]), ylabel=value_title(curves[0][0]))
+    # Unlike objects may share a panel, and the title of one would be false of the others.
+    objects = {id(drawn.obj): drawn.obj for drawn in panel.curves}.values()
+    for set_label, title in (
+        (panel.ax.set_xlabel, distance_title),
+        (panel.ax.set_ylabel, value_title),
+    ):
+        set_label("; ".join(dict.fromkeys(map(title, objects))))

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 
-from geoschema.errors import OptionError
+from geoschema.errors import OptionError, note
 from geoschema.objects.catalogue import Variogram
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.model import VariogramModel
@@ -18,7 +18,7 @@ from geoschema.plotting.experimental import draw_curves
 from geoschema.plotting.layout import Cell, Content, by_direction, by_variables, shape_of, wrapped
 from geoschema.plotting.models import draw_model
 from geoschema.plotting.panel import Panel
-from geoschema.plotting.style import Style, plain
+from geoschema.plotting.style import COLORS, Style, plain
 from geoschema.plotting.surface import draw_model_range, draw_surface, is_surface
 
 MAX_PANELS = 64
@@ -30,7 +30,7 @@ def _figure(given: Figure | None, width: float, height: float) -> Figure:
 
         given = pyplot.figure()
     given.set_size_inches(width, height)
-    given.set_layout_engine("constrained")
+    given.set_layout_engine("constrained", hspace=0.06)
     return given
 
 
@@ -71,10 +71,19 @@ def _onto_existing(objects: Sequence[Variogram], ax: Any) -> dict[Cell, Content]
         return None
     grid: Any = np.atleast_2d(ax)
     return {
-        (r, c): Content("", [], models)
+        (r, c): Content("", [], models, Panel.on(grid[r, c]).group)
         for r, c in np.ndindex(grid.shape)
         if grid[r, c].get_visible()
     }
+
+
+def _share_scales(cells: dict[Cell, Content], grid: Any) -> None:
+    """Directions are compared by eye, so their panels need one vertical scale."""
+    for group in {content.group for content in cells.values()} - {None}:
+        axes = [grid[cell] for cell, content in cells.items() if content.group == group]
+        limits = np.array([ax.get_ylim() for ax in axes])
+        for ax in axes:
+            ax.set_ylim(limits.min(), limits.max())
 
 
 def draw(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
@@ -101,6 +110,7 @@ def draw(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
         grid[0, 0].figure.suptitle(plain(heading))
     for cell, content in cells.items():
         panel = Panel.on(grid[cell])
+        panel.group = content.group
         if content.curves:
             draw_curves(panel, content.curves, style)
         for model, entry in content.models:
@@ -108,4 +118,8 @@ def draw(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
         if not panel.ax.get_title():
             panel.ax.set_title(plain(content.title, 60 if len(cells) == 1 else 40), pad=10)
         panel.finish(style.maxlag)
+    _share_scales(cells, grid)
+    most = max(len(content.curves) for content in cells.values())
+    if style.color is None and most > len(COLORS) and not style.panels:
+        note(f"{most} curves share {len(COLORS)} colours; --panels gives each direction its own")
     return grid[0, 0] if grid.size == 1 else grid

@@ -12,6 +12,7 @@ from geoschema.objects.catalogue import Variogram
 from geoschema.objects.curve import DirectionCurve
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.model import VariogramModel
+from geoschema.plotting.experimental import direction_names
 from geoschema.plotting.models import Entry
 
 Pair = tuple[str, str]
@@ -23,6 +24,8 @@ class Content:
     title: str
     curves: list[tuple[ExperimentalVariogram, DirectionCurve]] = field(default_factory=list)
     models: list[tuple[VariogramModel, Entry]] = field(default_factory=list)
+    # Panels of one group show the same variables, and share a vertical scale.
+    group: int | None = None
 
 
 def _variables(obj: ExperimentalVariogram) -> Pair:
@@ -82,13 +85,11 @@ def wrapped(contents: list[Content]) -> dict[Cell, Content]:
 
 def by_direction(cells: dict[Cell, Content]) -> dict[Cell, Content]:
     contents = []
-    for whole in cells.values():
+    for group, whole in enumerate(cells.values()):
         parts: dict[str, Content] = {}
-        for obj, curve in whole.curves:
-            title = f"{whole.title}: {curve.label}" if len(cells) > 1 else curve.label
-            parts.setdefault(curve.label, Content(title, [], whole.models)).curves.append(
-                (obj, curve)
-            )
+        for label, pair in zip(direction_names(whole.curves), whole.curves, strict=True):
+            title = f"{whole.title}: {label}" if len(cells) > 1 else label
+            parts.setdefault(label, Content(title, [], whole.models, group)).curves.append(pair)
         contents += list(parts.values()) or [whole]
     return wrapped(contents)
 

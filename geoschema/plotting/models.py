@@ -12,7 +12,7 @@ from geoschema.plotting.model_curves import default_maxlag, own_curves
 from geoschema.plotting.panel import Drawn, Panel
 from geoschema.plotting.style import Style, plain
 
-POINTS = 400
+POINTS = 600
 DASHES = ("solid", "dashed", "dashdot", "dotted")
 
 Entry = tuple[int, int]
@@ -47,18 +47,31 @@ def _along(model: VariogramModel, drawn: Drawn, lags: Floats) -> Floats:
     return model.gamma_at(lags[:, None] * axis)
 
 
-def _curves(panel: Panel, model: VariogramModel, lags: Floats) -> list[tuple[str, object, Floats]]:
+def _over(model: VariogramModel, entry: Entry, drawn: Drawn, lags: Floats) -> Floats:
+    return _in_measure(drawn.obj, _entry(_along(model, drawn, lags), entry))
+
+
+def _entry(values: Floats, entry: Entry) -> Floats:
+    return values if values.ndim == 1 else values[:, entry[0], entry[1]]
+
+
+def _curves(
+    panel: Panel, model: VariogramModel, entry: Entry, lags: Floats
+) -> list[tuple[str, object, Floats]]:
     """Label, colour and values. The colour is None where the curve follows no experimental one."""
     if not panel.curves:
-        return [(label, None, values) for label, values in own_curves(model, lags)]
+        return [(label, None, _entry(values, entry)) for label, values in own_curves(model, lags)]
     first = panel.curves[0]
     kind = first.obj.distance.name if first.obj.distance else "euclidean"
+    directional = [drawn for drawn in panel.curves if _has_axis(drawn)]
     # A model fitted with an ellipsoidal distance is one curve in that distance.
-    one_curve = model.is_isotropic if kind == "euclidean" else not any(map(_has_axis, panel.curves))
-    if one_curve:
-        return [("", "black", _along(model, first, lags))]
-    followed = [("", x.color, _along(model, x, lags)) for x in panel.curves if _has_axis(x)]
-    return followed or [(label, None, values) for label, values in own_curves(model, lags)]
+    if model.is_isotropic if kind == "euclidean" else not directional:
+        one_each = {drawn.obj.measure: drawn for drawn in reversed(panel.curves)}
+        return [("", "black", _over(model, entry, x, lags)) for x in one_each.values()]
+    return [("", x.color, _over(model, entry, x, lags)) for x in directional] or [
+        (label, None, _in_measure(first.obj, _entry(values, entry)))
+        for label, values in own_curves(model, lags)
+    ]
 
 
 def draw_model(
@@ -67,18 +80,18 @@ def draw_model(
     reach = style.maxlag or (
         panel.right if panel.curves else max(panel.right, default_maxlag(model))
     )
-    # From just above 0, so that the curve starts at the nugget.
-    lags = np.linspace(1e-9, 1, POINTS) * reach
+    # From just above 0, so that the curve starts at the nugget, and closest together there,
+    # where the shortest range may be a thousandth of the longest.
+    lags = np.linspace(1e-5, 1, POINTS) ** 2 * reach
     name = f"model: {plain(model.name, 30)}" if named or panel.models else "model"
     dashes = DASHES[panel.models % len(DASHES)]
-    curves = _curves(panel, model, lags)
+    curves = _curves(panel, model, entry, lags)
     for axis, color, values in curves:
-        values = values if values.ndim == 1 else values[:, entry[0], entry[1]]
         if color is None:
             color, panel.colors_used = style.color_of(panel.colors_used), panel.colors_used + 1
         panel.ax.plot(
             lags,
-            _in_measure(panel.curves[0].obj, values) if panel.curves else values,
+            values,
             color=color,
             linestyle=dashes,
             linewidth=2,
@@ -89,6 +102,6 @@ def draw_model(
     if len(curves) > 1 and not curves[0][0]:
         panel.ax.plot([], [], color="0.4", linestyle=dashes, linewidth=2, label=name)
     if not panel.curves:
-        panel.ax.set(xlabel="distance", ylabel="γ")
+        panel.ax.set(xlabel="haversine distance" if model.distance else "distance", ylabel="γ")
     panel.models += 1
     panel.right = reach

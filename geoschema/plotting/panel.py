@@ -11,6 +11,8 @@ from geoschema.objects.curve import DirectionCurve
 from geoschema.objects.experimental import ExperimentalVariogram
 
 MAX_LEGEND_ENTRIES = 20
+# The share of the axes that the tallest bar takes.
+HISTOGRAM_HEIGHT = 0.2
 
 
 @dataclass
@@ -27,6 +29,8 @@ class Panel:
     models: int = 0
     colors_used: int = 0
     right: float = 0.0
+    has_bars: bool = False
+    group: int | None = None
     variances: set[float] = field(default_factory=set)
     count_labels: list[Any] = field(default_factory=list)
 
@@ -44,7 +48,11 @@ class Panel:
         low, high = min(ax.dataLim.y0, 0.0), max(ax.dataLim.y1, 0.0)
         room = 0.1 * (high - low) or 1.0
         ax.set_xlim(0, maxlag or self.right or 1.0)
-        ax.set_ylim(low - room * (low < 0), high + room)
+        bottom, top = low - room * (low < 0), high + room
+        if low < 0 and self.has_bars:
+            # A covariance settles at the bottom, just where the bars would be.
+            bottom -= (top - bottom) * HISTOGRAM_HEIGHT / (1 - HISTOGRAM_HEIGHT) - room
+        ax.set_ylim(bottom, top)
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(alpha=0.25, linewidth=0.6)
         ax.set_axisbelow(True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 from matplotlib import colormaps
@@ -46,10 +47,9 @@ class Style:
             hint = did_you_mean(self.colormap, colormaps) or "use one of matplotlib's"
             raise OptionError(f"there is no colormap {self.colormap!r}; {hint}")
         for name, least in (("point_size", 0), ("line_width", 0), ("text_size", 1)):
-            if not least <= getattr(self, name) <= 100:
-                raise OptionError(
-                    f"{name} must be {least} to 100 points, not {getattr(self, name)}"
-                )
+            size = getattr(self, name)
+            if not (isinstance(size, Real) and least <= float(size) <= 100):
+                raise OptionError(f"{name} must be {least} to 100 points, not {size!r}")
         if self.maxlag is not None and not 0 < self.maxlag < math.inf:
             raise OptionError(f"maxlag must be a distance above 0, not {self.maxlag}")
 

@@ -19,17 +19,23 @@ from geoschema.plotting.style import Style, plain
 
 
 def is_surface(obj: object) -> TypeGuard[ExperimentalVariogram]:
-    recipe = isinstance(obj, ExperimentalVariogram) and obj.record and obj.record.estimate
-    return bool(recipe and recipe.surface)
+    """Whether it was estimated as a surface, and its directions still have the same lags."""
+    if not isinstance(obj, ExperimentalVariogram):
+        return False
+    recipe = obj.record and obj.record.estimate
+    if not (recipe and recipe.surface):
+        return False
+    lags = {curve.end.tobytes() for curve in obj.directions}
+    return len(lags) == 1 and lags != {b""}
 
 
 def _plane_axes(obj: ExperimentalVariogram) -> tuple[Floats, Floats]:
-    """North or the strike, and a quarter turn clockwise from it, seen from the normal's side."""
+    """North or the strike, and a quarter turn clockwise from it, seen from above a level plane."""
     assert obj.record and obj.record.estimate and obj.record.estimate.surface
     east, north, up = obj.record.estimate.surface.normal
     zero = np.array([-north, east, 0.0] if east or north else [0.0, 1.0, 0.0])
     zero /= np.linalg.norm(zero)
-    return zero, np.cross(zero, [east, north, up])
+    return zero, np.cross(zero, [east, north, up if east or north else 1.0])
 
 
 def _draw_range(ax: PolarAxes, turns: Floats, ranges: Floats, style: Style) -> None:
@@ -95,8 +101,10 @@ def draw_surface(ax: PolarAxes, obj: ExperimentalVariogram, style: Style) -> Non
     axes = np.array([direction_vector(curve.azimuth, curve.dip) for curve in curves])
     zero, quarter = _plane_axes(obj)
     turns = np.arctan2(axes @ quarter, axes @ zero)
-    turns = np.where(turns < -1e-9, turns + 2 * np.pi, turns)
-    values = np.array([np.where(c.num_pairs > 0, c.value, np.nan) for c in curves])
+    turns = (turns + 1e-9) % np.pi - 1e-9
+    order = np.argsort(turns)
+    turns = turns[order]
+    values = np.array([np.where(c.num_pairs > 0, c.value, np.nan) for c in curves])[order]
     # A pair has no sense of direction, so the second half turn repeats the first.
     around = np.concatenate([turns, turns + np.pi, turns[:1] + 2 * np.pi])
     sides = around - np.pi / len(curves) / 2
@@ -110,16 +118,19 @@ def draw_surface(ax: PolarAxes, obj: ExperimentalVariogram, style: Style) -> Non
     cells = np.ma.masked_invalid(np.repeat(np.concatenate([values, values]), split, axis=0).T)
     mesh = ax.pcolormesh(sides, rings, cells, cmap=style.colormap, rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label=value_title(obj), shrink=0.75, pad=0.06)
+    rim, curve_note = style.maxlag or rings[-1], ""
     if style.range_model is not None:
-        ranges = _fitted_ranges(obj, style.range_model)
+        ranges = _fitted_ranges(obj, style.range_model)[order]
+        curve_note = f"; line: {plain(style.range_model)} range"
+        curve_note += ", on the rim where longer" if (ranges > rim).any() else ""
+        ranges = np.minimum(ranges, rim)
         _draw_range(ax, around, np.concatenate([ranges, ranges, ranges[:1]]), style)
     _label_angles(ax, zero, quarter)
-    ax.set_ylim(0, style.maxlag or rings[-1])
+    ax.set_ylim(0, rim)
     ax.yaxis.set_major_locator(MaxNLocator(4, prune="both"))
     ax.set_rlabel_position(15 if quarter[2] == 0 else 300)
     ax.grid(alpha=0.35, linewidth=0.6)
     for text in ax.get_yticklabels():
         text.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
-    curve_note = f"; line: {plain(style.range_model)} range" if style.range_model else ""
     ax.set_xlabel(f"radius: {distance_title(obj)}{curve_note}")
     ax.set_title(plain(obj.name), pad=14)

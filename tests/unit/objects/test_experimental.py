@@ -193,3 +193,11 @@ def test_notebook_table_keeps_text_as_text():
     assert "&lt;script&gt;" in page
     assert "<td>0.4</td><td>90</td>" in page
     assert "<td>spherical</td>" in geoschema.VariogramModel.create("spherical")._repr_html_()
+
+
+def test_wrong_kinds_of_argument_are_named():
+    lags = {"start": [0], "end": [1], "value": [1], "num_pairs": [1]}
+    with pytest.raises(OptionError, match="azimuth must be a number"):
+        DirectionCurve(azimuth="north", **lags)
+    with pytest.raises(OptionError, match="a list of DirectionCurve"):
+        ExperimentalVariogram.from_directions(DirectionCurve(**lags), name="v", data_variance=1)

@@ -178,3 +178,79 @@ def test_show_prints_tables_and_a_curve(cli, tmp_path):
     assert ["20", "30", "25", "0.8", "125,000"] in [line.split() for line in shown]
     assert ["10", "20", "15", "-", "0"] in [line.split() for line in shown]
     assert "0.8 |" + " " * 59 + "o" in shown
+
+
+def test_unlike_measures_each_get_their_title_and_their_model():
+    model = VariogramModel.create("spherical", sill=0.9, range=20)
+    ax = plot(experimental(), experimental(variogram_type="covariance"), model)
+    assert ax.get_ylabel() == "γ; covariance"
+    assert sorted(at(line, 10) for line in lines(ax, "model")) == pytest.approx(
+        [0.9 - 0.9 * spherical(0.5), 0.9 * spherical(0.5)], rel=1e-4
+    )
+
+
+def test_panels_of_directions_share_a_scale_also_after_a_model():
+    curves = [DirectionCurve(azimuth=a, **LAGS, value=[v] * 3) for a, v in ((0, 0.1), (90, 5))]
+    found = ExperimentalVariogram.from_directions(curves, name="cu", data_variance=0.9)
+    grid = plot(found, panels=True)
+    assert grid[0, 0].get_ylim() == grid[0, 1].get_ylim() == (0, 5.5)
+    plot(NORTH_HEAVY, ax=grid)
+    assert grid[0, 0].get_ylim() == grid[0, 1].get_ylim() == (0, 5.5)
+
+
+def test_one_direction_with_two_windows_has_two_names():
+    found = experimental({"azimuth": 0}, {"azimuth": 0, "azimuth_tolerance": 10})
+    assert legend(plot(found))[1] == "0° → 000°; tolerances 10°, 22.5°"
+    assert plot(found, panels=True).size == 2
+
+
+def test_bars_stay_below_a_negative_covariance():
+    ax = plot(experimental(value=(0.5, 0, -0.2), variogram_type="covariance"))
+    bottom, top = ax.get_ylim()
+    assert bottom + max(bar.get_height() for bar in ax.patches) * (top - bottom) < -0.2
+
+
+def test_a_range_far_shorter_than_the_longest_is_still_drawn_true():
+    ax = plot(VariogramModel.create("spherical", range=(9000, 100, 20), azimuth=0))
+    assert at(lines(ax, "model")[2], 10) == pytest.approx(spherical(0.5), rel=0.01)
+
+
+def stripes(normal):
+    """Values that change only towards 045, and keep rising that way."""
+    x, y = np.indices((12, 12)).reshape(2, -1)
+    samples = geoschema.Samples(np.column_stack([x, y, 0 * x]), x + y)
+    fan = geoschema.Surface(normal, nangs=4, sectors=True)
+    return geoschema.estimate(samples, directions=fan, nlags=5, maxlag=7.5)
+
+
+@pytest.mark.parametrize("normal", [(0, 0, 1), (0, 0, -1)])
+def test_a_level_surface_is_seen_from_above_whichever_way_its_normal_points(normal):
+    [mesh] = plot(stripes(normal)).collections
+    sides = mesh.get_coordinates()[0, :, 0]
+    outer = mesh.get_array().reshape(-1, len(sides) - 1)[-1]
+    assert np.degrees(sides[outer.argmax()]) == pytest.approx(22.5)
+
+
+def test_a_range_past_the_last_lag_follows_the_rim():
+    ax = plot(stripes((0, 0, 1)), range_model="spherical")
+    assert np.nanmax(lines(ax, "range")[0].get_ydata()) == 7.5
+    assert "on the rim" in ax.get_xlabel()
+
+
+def test_a_surface_whose_lags_were_edited_is_drawn_as_curves():
+    whole = stripes((0, 0, 1))
+    edited = ExperimentalVariogram.from_directions(
+        [whole.directions[0], *experimental().directions],
+        name="cu",
+        data_variance=1,
+        extensions=whole.extensions,
+    )
+    assert len(lines(plot(edited), "experimental")) == 2
+
+
+def test_show_gives_a_row_to_each_pair_of_variables(cli, tmp_path):
+    model = VariogramModel.create("spherical", sill=[[4, 1.5], [1.5, 9]], range=20)
+    geoschema.write(model.replace(variables=("cu", "au")), tmp_path / "m.json")
+    rows = [line.split() for line in cli("show", tmp_path / "m.json").stdout.splitlines()]
+    assert ["cu", "×", "au", "0", "1.5", "1.5"] in rows
+    assert ["au", "0", "9", "9"] in rows
