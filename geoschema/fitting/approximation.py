@@ -15,7 +15,7 @@ from geoschema.fitting.problem import Nest, Problem, Sharing
 from geoschema.fitting.search import Search, lowest
 from geoschema.fitting.terms import MAX_STRUCTURES, Limits, Term, parse_term
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.geometry.ellipsoid import Ellipsoid, are_similar, lengths_in
 from geoschema.objects.base import EXTENSION_KEY
 from geoschema.objects.model import VariogramModel
 from geoschema.objects.shapes import SHAPES
@@ -81,7 +81,7 @@ def approximate(
 
 def _similar(model: VariogramModel) -> bool:
     first, *others = (structure.ellipsoid for structure in model.structures)
-    return all(first.similar_to(other) for other in others)
+    return all(are_similar(first, other) for other in others)
 
 
 def _candidates(asked: Sequence[Term], model: VariogramModel) -> list[Term]:
@@ -114,7 +114,7 @@ def _values(structures: Sequence[Structure], vectors: Floats) -> Floats:
 
 def _largest_error(given: Sequence[Structure], nearest: Sequence[Structure]) -> float:
     vectors = _lag_vectors([*given, *nearest], 300, 150)
-    reached = np.min([structure.ellipsoid.lengths(vectors) for structure in given], axis=0)
+    reached = np.min([lengths_in(structure.ellipsoid, vectors) for structure in given], axis=0)
     if not all(structure.bounded for structure in [*given, *nearest]):
         vectors = vectors[reached <= REACH * (1 + 1e-9)]
     return float(np.abs(_values(given, vectors) - _values(nearest, vectors)).max())

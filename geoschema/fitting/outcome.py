@@ -10,7 +10,7 @@ import numpy as np
 from geoschema.fitting.problem import Nest, Part, Problem
 from geoschema.fitting.terms import Limits
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.geometry.ellipsoid import Ellipsoid, longest_first
 from geoschema.objects.structure import Structure
 
 # A descent only nears a bound. This close, relatively, it has reached it.
@@ -55,7 +55,7 @@ def ellipsoids(
     # One order of axes for all, so that equal rotations get equal angles.
     order = np.argsort(-sum(np.log(part.ranges) for part in nest.parts), kind="stable")
     found = [Ellipsoid.from_axes(part.ranges[order], part.axes[order]) for part in nest.parts]
-    return found if shared else [ellipsoid.descending() for ellipsoid in found]
+    return found if shared else [longest_first(ellipsoid) for ellipsoid in found]
 
 
 def structures(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from geoschema.errors import ConversionError, warn
+from geoschema.geometry.ellipsoid import are_similar
 from geoschema.objects.model import VariogramModel
 from geoschema.objects.model_rules import numbered
 from geoschema.objects.shapes import SHAPES
@@ -74,7 +75,7 @@ def _curve_obstacles(model: VariogramModel, target: Capability) -> Iterator[str]
         if structure.shape in target.isotropic_shapes and not structure.ellipsoid.is_sphere:
             yield f"{label}: it has that shape only without anisotropy"
         first = model.structures[0].ellipsoid
-        if target.anisotropy == "shared" and not structure.ellipsoid.similar_to(first):
+        if target.anisotropy == "shared" and not are_similar(structure.ellipsoid, first):
             yield f"{label}: its axes and range ratios must be those of structure 1"
 
 

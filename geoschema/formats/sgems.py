@@ -22,6 +22,7 @@ from geoschema.formats.counterparts import (
 from geoschema.formats.interface import Format
 from geoschema.formats.model_text import decoded, encoded, figure, number_in, read_text
 from geoschema.formats.rotations import gslib_angles, gslib_ellipsoid
+from geoschema.geometry.ellipsoid import longest_first
 from geoschema.objects.model import VariogramModel
 from geoschema.objects.structure import Structure
 from geoschema.samples.words import quoted
@@ -142,7 +143,7 @@ def write(model: VariogramModel, path: Path, *, approximate: bool = False) -> di
     for number, structure in enumerate(model.structures, start=1):
         part = _VOCABULARY.theirs(structure)
         # SGeMS scales lags by the longest range but evaluates with the first.
-        ellipsoid = part.ellipsoid.descending()
+        ellipsoid = longest_first(part.ellipsoid)
         lines += [
             f'  <structure_{number} contribution="{figure(part.contribution)}" type="{part.code}">',
             f"    <ranges {_attributes(_RANGES, ellipsoid.ranges)}/>",

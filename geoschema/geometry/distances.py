@@ -11,7 +11,7 @@ import numpy as np
 
 from geoschema.errors import InputError, OptionError
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.geometry.ellipsoid import Ellipsoid, transform_of
 
 DistanceName = Literal[
     "euclidean", "ellipsoidal", "haversine", "manhattan", "chebyshev", "minkowski", "custom"
@@ -104,10 +104,6 @@ class Distance:
         label = label or getattr(function, "__name__", type(function).__name__)
         return cls("custom", label=label, function=function, vectorized=vectorized)
 
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return parameters_of(self)
-
     def between(self, a: Any, b: Any) -> Floats:
         """The distances between the rows of two (m, d) arrays."""
         a, b = np.asarray(a, float), np.asarray(b, float)
@@ -156,11 +152,16 @@ def order_of(distance: Distance) -> float | None:
     return _ORDERS.get(distance.name, distance.p)
 
 
-def matrix_of(distance: Distance) -> Floats:
-    """For an ellipsoidal distance, the 3 × 3 M for which it is the length of M · separation."""
+def ellipsoid_of(distance: Distance) -> Ellipsoid:
+    """The ellipsoid on which an ellipsoidal distance is 1."""
     assert distance.ranges is not None and distance.rotation is not None
     dip_azimuth, dip, pitch = distance.rotation
-    return Ellipsoid(distance.ranges, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch).transform
+    return Ellipsoid(distance.ranges, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch)
+
+
+def matrix_of(distance: Distance) -> Floats:
+    """For an ellipsoidal distance, the 3 × 3 M for which it is the length of M · separation."""
+    return transform_of(ellipsoid_of(distance))
 
 
 def _great_circle(a: Floats, b: Floats, radius: float) -> Floats:

@@ -66,12 +66,6 @@ class Ellipsoid:
             pitch=_degrees(semi_major @ strike, major @ strike, 180),
         )
 
-    @classmethod
-    def from_transform(cls, transform: ArrayLike) -> Ellipsoid:
-        """The ellipsoid that a 3 × 3 matrix maps onto the unit sphere, longest range first."""
-        _, inverse_ranges, axes = np.linalg.svd(np.asarray(transform, dtype=float))
-        return cls.from_axes(1 / inverse_ranges[::-1], axes[::-1])
-
     @property
     def angles(self) -> tuple[float, float, float]:
         """Dip azimuth, dip and pitch."""
@@ -89,12 +83,6 @@ class Ellipsoid:
         return axes
 
     @property
-    def transform(self) -> Floats:
-        """The matrix that takes a lag vector to units of the ranges."""
-        transform: Floats = self.axes / np.array(self.ranges)[:, None]
-        return transform
-
-    @property
     def is_sphere(self) -> bool:
         """Whether the three ranges are equal, so that the rotation does not matter."""
         return max(self.ranges) <= min(self.ranges) * (1 + 1e-12)
@@ -105,43 +93,61 @@ class Ellipsoid:
         east, north, _ = self.axes[0]
         return _degrees(east, north, 180)
 
-    def lengths(self, vectors: ArrayLike) -> Floats:
-        """The lengths of vectors (..., 1|2|3) in units of the ellipsoid: 1 on its surface."""
-        vectors = np.asarray(vectors, dtype=float)
-        scaled = vectors @ self.transform.T[: vectors.shape[-1]]
-        lengths: Floats = np.hypot(np.hypot(scaled[..., 0], scaled[..., 1]), scaled[..., 2])
-        return lengths
-
     def range_along(self, *, azimuth: float, dip: float = 0.0) -> float:
         """The range in a direction, whose dip is negative down."""
-        return float(1 / self.lengths(direction_vector(azimuth, dip)))
+        return float(1 / lengths_in(self, direction_vector(azimuth, dip)))
 
     def scaled(self, factor: float) -> Ellipsoid:
         """The same shape and rotation, with every range multiplied."""
         return replace(self, ranges=tuple(factor * length for length in self.ranges))  # type: ignore[arg-type]
 
-    def within(self, *, max_dip: float = 180.0, max_pitch: float = 360.0) -> Ellipsoid:
-        """The same ellipsoid with angles inside a schema's limits; unchanged if they are."""
-        limits = (360.0, max_dip, max_pitch)
-        if all(0 <= angle <= limit for angle, limit in zip(self.angles, limits, strict=True)):
-            return self
-        return self.from_axes(self.ranges, self.axes)
-
-    def descending(self) -> Ellipsoid:
-        """The same ellipsoid with its longest range first; unchanged if it is so already."""
-        order = sorted(range(3), key=lambda axis: -self.ranges[axis])
-        if order == [0, 1, 2]:
-            return self
-        return self.from_axes(np.array(self.ranges)[order], self.axes[order])
-
     def matches(self, other: Ellipsoid, *, tolerance: float = 1e-9) -> bool:
         """Whether the ranges agree in every direction, to a relative tolerance, by any angles."""
-        relative = self.transform @ (other.axes.T * other.ranges)
+        relative = transform_of(self) @ (other.axes.T * other.ranges)
         return bool(np.abs(np.linalg.svd(relative, compute_uv=False) - 1).max() <= tolerance)
 
-    def similar_to(self, other: Ellipsoid) -> bool:
-        """Whether the two differ in size alone."""
-        return self.scaled(max(other.ranges) / max(self.ranges)).matches(other, tolerance=1e-10)
+
+def transform_of(ellipsoid: Ellipsoid) -> Floats:
+    """The matrix that takes a lag vector to units of the ranges."""
+    transform: Floats = ellipsoid.axes / np.array(ellipsoid.ranges)[:, None]
+    return transform
+
+
+def from_transform(transform: Floats) -> Ellipsoid:
+    """The ellipsoid that a 3 × 3 matrix maps onto the unit sphere, longest range first."""
+    _, inverse_ranges, axes = np.linalg.svd(transform)
+    return Ellipsoid.from_axes(1 / inverse_ranges[::-1], axes[::-1])
+
+
+def lengths_in(ellipsoid: Ellipsoid, vectors: ArrayLike) -> Floats:
+    """The lengths of vectors (..., 1|2|3) in units of the ellipsoid: 1 on its surface."""
+    vectors = np.asarray(vectors, dtype=float)
+    scaled = vectors @ transform_of(ellipsoid).T[: vectors.shape[-1]]
+    lengths: Floats = np.hypot(np.hypot(scaled[..., 0], scaled[..., 1]), scaled[..., 2])
+    return lengths
+
+
+def within_limits(
+    ellipsoid: Ellipsoid, *, max_dip: float = 180.0, max_pitch: float = 360.0
+) -> Ellipsoid:
+    """The same ellipsoid with angles inside a schema's limits; unchanged if they are."""
+    limits = (360.0, max_dip, max_pitch)
+    if all(0 <= angle <= limit for angle, limit in zip(ellipsoid.angles, limits, strict=True)):
+        return ellipsoid
+    return Ellipsoid.from_axes(ellipsoid.ranges, ellipsoid.axes)
+
+
+def longest_first(ellipsoid: Ellipsoid) -> Ellipsoid:
+    """The same ellipsoid with its ranges descending; unchanged if they are already."""
+    order = sorted(range(3), key=lambda axis: -ellipsoid.ranges[axis])
+    if order == [0, 1, 2]:
+        return ellipsoid
+    return Ellipsoid.from_axes(np.array(ellipsoid.ranges)[order], ellipsoid.axes[order])
+
+
+def are_similar(one: Ellipsoid, other: Ellipsoid) -> bool:
+    """Whether the two differ in size alone."""
+    return one.scaled(max(other.ranges) / max(one.ranges)).matches(other, tolerance=1e-10)
 
 
 def _three_ranges(ranges: ArrayLike) -> tuple[float, float, float]:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.distances import Distance, matrix_of, order_of, parameters_of
-from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.geometry.distances import Distance, ellipsoid_of, matrix_of, order_of, parameters_of
+from geoschema.geometry.ellipsoid import Ellipsoid, from_transform, longest_first, transform_of
 from geoschema.objects.coefficients import as_array, matrix_fault, stored
 from geoschema.objects.model_rules import share_rotation
 from geoschema.objects.shapes import NUGGET
@@ -102,11 +102,8 @@ def _with_distance(
 
 def _folded(ellipsoid: Ellipsoid, distance: Distance) -> Ellipsoid:
     if not ellipsoid.is_sphere:
-        return Ellipsoid.from_transform(ellipsoid.transform @ matrix_of(distance))
-    assert distance.ranges is not None and distance.rotation is not None
-    dip_azimuth, dip, pitch = distance.rotation
-    unit = Ellipsoid(distance.ranges, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch)
-    return unit.descending().scaled(ellipsoid.ranges[0])
+        return from_transform(transform_of(ellipsoid) @ matrix_of(distance))
+    return longest_first(ellipsoid_of(distance)).scaled(ellipsoid.ranges[0])
 
 
 def _distance(model: VariogramModel) -> Distance | None:

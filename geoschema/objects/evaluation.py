@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from geoschema.errors import InputError, OptionError, warn
 from geoschema.geometry.axes import Floats, direction_vector
 from geoschema.geometry.distances import Distance
-from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.geometry.ellipsoid import Ellipsoid, lengths_in
 from geoschema.objects.shapes import SHAPES
+from geoschema.objects.structure import unit_curve
 
 if TYPE_CHECKING:
     from geoschema.objects.model import VariogramModel
@@ -30,7 +31,7 @@ def at_distances(
         raise OptionError("azimuth and dip must be finite")
     direction = direction_vector(azimuth or 0.0, dip or 0.0)
     lags = np.abs(_numbers("distances", distances))
-    return _total(model, np.sign(lags), lambda ellipsoid: lags * ellipsoid.lengths(direction))
+    return _total(model, np.sign(lags), lambda ellipsoid: lags * lengths_in(ellipsoid, direction))
 
 
 def at_vectors(model: VariogramModel, lag_vectors: ArrayLike) -> Floats:
@@ -40,7 +41,7 @@ def at_vectors(model: VariogramModel, lag_vectors: ArrayLike) -> Floats:
     if vectors.ndim == 0 or not 1 <= vectors.shape[-1] <= 3:
         raise OptionError(f"lag vectors must have the shape (..., 1|2|3), not {vectors.shape}")
     apart = np.sign(np.abs(vectors).max(axis=-1))
-    return _total(model, apart, lambda ellipsoid: ellipsoid.lengths(vectors))
+    return _total(model, apart, lambda ellipsoid: lengths_in(ellipsoid, vectors))
 
 
 def between_points(model: VariogramModel, a: ArrayLike, b: ArrayLike | None) -> Floats:
@@ -69,7 +70,7 @@ def _total(
     sill = np.asarray(model.sill)
     total: Floats = np.multiply.outer(apart, np.broadcast_to(model.nugget, sill.shape))
     for structure in model.structures:
-        curve = structure.curve(in_ranges(structure.ellipsoid))
+        curve = unit_curve(structure, in_ranges(structure.ellipsoid))
         total = total + np.multiply.outer(curve, structure.contribution)
     return total
 

@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from geoschema.errors import ConversionError, InvalidObjectError, OptionError, warn
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
-from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.geometry.ellipsoid import Ellipsoid, within_limits
 from geoschema.objects import composition, evaluation, model_rules
 from geoschema.objects.coefficients import Coefficient, stored
 from geoschema.objects.frozen import explained
@@ -156,7 +156,7 @@ class VariogramModel(ModelFields):
             changes["lineage"] = None
         if version == "1.0.1":
             changes["structures"] = [
-                structure.with_ellipsoid(structure.ellipsoid.within(**NARROW_LIMITS))
+                structure.with_ellipsoid(within_limits(structure.ellipsoid, **NARROW_LIMITS))
                 for structure in self.structures
             ]
         return super().replace(**changes)

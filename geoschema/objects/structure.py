@@ -11,7 +11,7 @@ from pydantic import Field
 
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.geometry.ellipsoid import Ellipsoid, within_limits
 from geoschema.objects.coefficients import Coefficient, as_array, stored
 from geoschema.objects.frozen import Frozen, Open, explained
 from geoschema.objects.json_values import Integer
@@ -80,7 +80,7 @@ class Structure(Frozen):
         fields = {
             "variogram_type": kind.name,
             "contribution": stored(amount),
-            "anisotropy": _anisotropy(ellipsoid.within()),
+            "anisotropy": _anisotropy(within_limits(ellipsoid)),
         }
         with explained(OptionError):
             return cls.model_validate(fields | _checked_parameter(kind, parameter))
@@ -115,15 +115,9 @@ class Structure(Frozen):
     def with_ellipsoid(self, ellipsoid: Ellipsoid) -> Self:
         """A copy with other ranges or angles."""
         old = self.anisotropy
-        parts = _anisotropy(ellipsoid.within())
+        parts = _anisotropy(within_limits(ellipsoid))
         changed = {name: getattr(old, name).replace(**part) for name, part in parts.items()}
         return self.replace(anisotropy=old.replace(**changed))
-
-    def curve(self, t: ArrayLike) -> Floats:
-        """The shape at lags `t` in units of the range, for a contribution of 1."""
-        parameter = next(iter(self.parameters.values()), math.nan)
-        with np.errstate(over="ignore"):
-            return SHAPES[self.shape].curve(np.asarray(t, dtype=float), parameter)
 
     def __str__(self) -> str:
         ellipsoid = self.ellipsoid
@@ -134,6 +128,13 @@ class Structure(Frozen):
 
     def __repr__(self) -> str:
         return f"<Structure {self}>"
+
+
+def unit_curve(structure: Structure, t: ArrayLike) -> Floats:
+    """The shape at lags `t` in units of the range, for a contribution of 1."""
+    parameter = next(iter(structure.parameters.values()), math.nan)
+    with np.errstate(over="ignore"):
+        return SHAPES[structure.shape].curve(np.asarray(t, dtype=float), parameter)
 
 
 def _ellipsoid(ranges: ArrayLike | Ellipsoid | None, azimuth: float | None) -> Ellipsoid:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from geoschema.errors import FitError, silenced
 from geoschema.geometry.axes import Floats, direction_angles, direction_vector
+from geoschema.geometry.ellipsoid import lengths_in
 from geoschema.objects.curve import direction_label
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.model import VariogramModel
@@ -54,7 +55,7 @@ def draw_model_range(
     if obj.distance is not None and obj.distance.name not in ("haversine", "custom"):
         vectors /= obj.distance.between(np.zeros_like(vectors), vectors)[:, None]
     for structure in model.structures:
-        _draw_range(ax, turns, 1 / structure.ellipsoid.lengths(vectors), style)
+        _draw_range(ax, turns, 1 / lengths_in(structure.ellipsoid, vectors), style)
 
 
 def _fitted_ranges(obj: ExperimentalVariogram, shape: str) -> Floats:

@@ -3,6 +3,7 @@ import pytest
 
 from geoschema import ConversionError, Ellipsoid, VariogramModel
 from geoschema.fitting import approximate
+from geoschema.geometry.ellipsoid import are_similar
 from tests.exact_curves import largest_gap
 
 create = VariogramModel.create
@@ -48,7 +49,7 @@ def test_limits_on_geometry(limits):
     nearest, error = approximate(NESTED, shapes=GSLIB, **limits)
     first, *others = (structure.ellipsoid for structure in nearest.structures)
     assert len(others) < limits.get("max_structures", 4)
-    assert all(first.similar_to(other) for other in others)
+    assert all(are_similar(first, other) for other in others)
     assert nearest.is_isotropic == ("isotropic" in limits)
     assert 0.7 * error <= largest_gap(NESTED, nearest, DENSE) <= 1.01 * error < 0.4
 

@@ -5,6 +5,14 @@ from hypothesis import strategies as st
 
 from geoschema import Ellipsoid, OptionError, Structure, VariogramModel
 from geoschema.geometry.axes import direction_frame
+from geoschema.geometry.ellipsoid import (
+    are_similar,
+    from_transform,
+    lengths_in,
+    longest_first,
+    transform_of,
+    within_limits,
+)
 
 RANGES = (100, 50, 20)
 SINGULAR = [0, 1e-13, 1e-9, 1e-5, 90, 180 - 1e-9, 180]
@@ -32,7 +40,7 @@ def test_angles_from_axes_give_the_same_ellipsoid_within_the_narrowest_limits(a,
     original = rotated(a, d, p)
     for found in (
         Ellipsoid.from_axes(RANGES, original.axes * [[-2], [1], [1]]),
-        original.within(max_dip=90, max_pitch=180),
+        within_limits(original, max_dip=90, max_pitch=180),
     ):
         np.testing.assert_allclose(form(found), form(original), atol=1e-13)
         assert 0 <= found.dip_azimuth <= 360
@@ -43,7 +51,7 @@ def test_angles_from_axes_give_the_same_ellipsoid_within_the_narrowest_limits(a,
 @given(angle, angle, angle, st.permutations(RANGES))
 def test_reordering_the_axes_keeps_the_ellipsoid(a, d, p, ranges):
     original = rotated(a, d, p, ranges)
-    for found in (original.descending(), Ellipsoid.from_transform(original.transform)):
+    for found in (longest_first(original), from_transform(transform_of(original))):
         assert found.ranges == pytest.approx(RANGES)
         np.testing.assert_allclose(form(found), form(original), atol=1e-13)
         assert found.matches(original)
@@ -53,7 +61,7 @@ def test_reordering_the_axes_keeps_the_ellipsoid(a, d, p, ranges):
 def test_a_plain_azimuth(azimuth):
     ellipse = Ellipsoid.from_azimuth((30, 10), azimuth=azimuth)
     turn = np.radians(azimuth)
-    assert ellipse.lengths([30 * np.sin(turn), 30 * np.cos(turn)]) == pytest.approx(1)
+    assert lengths_in(ellipse, [30 * np.sin(turn), 30 * np.cos(turn)]) == pytest.approx(1)
     assert ellipse.range_along(azimuth=azimuth + 90) == pytest.approx(10)
     assert ellipse.range_along(azimuth=0, dip=-90) == pytest.approx(10)
     assert ellipse.azimuth == pytest.approx(azimuth % 180)
@@ -76,8 +84,8 @@ def test_comparison_sees_size_and_rotation():
     one = rotated(10, 20, 30)
     assert not one.matches(rotated(10, 20, 31))
     assert not one.matches(one.scaled(1.001))
-    assert one.similar_to(one.scaled(3))
-    assert not one.similar_to(rotated(10, 20, 30, (100, 50, 21)))
+    assert are_similar(one, one.scaled(3))
+    assert not are_similar(one, rotated(10, 20, 30, (100, 50, 21)))
 
 
 @pytest.mark.parametrize(
