@@ -63,13 +63,14 @@ def peer_rows(ours: dict[str, Run], scale: float, cache: str) -> Iterator[list[s
                 wider = all(a >= b for a, b in zip(run.counts, own.counts, strict=True))
                 more = sum(run.counts) / sum(own.counts) - 1
                 verdict = f"{more:.0%} more, in a wider window" if wider else DIFFERENT
+            ratio = run.seconds / own.seconds
             yield [
                 name,
                 f"{len(workload.values):,}",
                 f"{peer} {versions[peer]}" + " (counts only)" * (peer == "scipy"),
                 seconds(run.seconds),
                 seconds(own.seconds),
-                f"{run.seconds / own.seconds:.0f}×",
+                f"{ratio:.0f}×" if ratio >= 10 else f"{ratio:.1f}×",
                 f"{run.megabytes:.0f} MB",
                 f"{own.megabytes:.0f} MB",
                 verdict,

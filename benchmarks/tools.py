@@ -50,6 +50,7 @@ class Run:
 
 def _geoschema(name: str, scale: float, repeats: int) -> Run:
     workload = WORKLOADS[name](scale)
+    warnings.filterwarnings("ignore", ".*fewer than 30 pairs")
 
     def estimate() -> list[int]:
         import geoschema

@@ -46,7 +46,8 @@ def measure_pairs(query: Query, point: Floats, size: int, workspace: Workspace) 
     else:
         find_distances(measure, point, block, size, found)
     find_bins(binning, size, found, bins)
-    _apply_window(aperture, measure.oriented, point, block, size, found, bins)
+    if aperture.outline != Outline.EVERYTHING.value or measure.oriented:
+        _apply_window(aperture, measure.oriented, point, block, size, found, bins)
     if not usual:
         _find_terms(measure, point, block, size, found, bins)
 
