@@ -37,7 +37,6 @@ class Table:
     coordinates: tuple[int, ...] = ()
     """The columns that the format itself makes the coordinates."""
     grid: Grid | None = None
-    metadata: Mapping[str, str] = field(default_factory=dict)
     sha256: Callable[[], str | None] = lambda: None
     _cells: dict[int, Cells] = field(default_factory=dict)
     _verbatim: set[int] = field(default_factory=set)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
@@ -30,8 +30,7 @@ def read_parquet(data: bytes, label: str) -> Table:
 
     with damaged(label, "Parquet"):
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-        schema = file.schema_arrow
-        names = schema.names
+        names = file.schema_arrow.names
 
     def fetch(numbers: Collection[int], texts: Collection[int]) -> dict[int, Cells]:
         wanted = [*numbers, *texts]
@@ -42,7 +41,7 @@ def read_parquet(data: bytes, label: str) -> Table:
             columns.validate(full=True)
             return dict(zip(wanted, columns.columns, strict=True))
 
-    return Table(label, tuple(name.strip() for name in names), fetch, metadata=_metadata(schema))
+    return Table(label, tuple(name.strip() for name in names), fetch)
 
 
 def read_arrow(data: bytes, label: str) -> Table:
@@ -68,6 +67,10 @@ def frame_table(frame: Any, label: str) -> Table | None:
 
 
 def dict_table(columns: Mapping[Any, Any], label: str) -> Table:
+    # pandas' to_dict() keys each cell by its row.
+    if all(isinstance(column, Mapping) for column in columns.values()):
+        rows = dict.fromkeys(row for column in columns.values() for row in column)
+        columns = {name: [column.get(row) for row in rows] for name, column in columns.items()}
     cells = [(str(name), _cells(column, str(name), label)) for name, column in columns.items()]
     if len({len(column) for _, column in cells}) != 1:
         lengths = listing([f"{name}: {len(column)}" for name, column in cells])
@@ -91,12 +94,7 @@ def with_points(table: Table, points: list[Cells], axes: Collection[str]) -> Tab
 
 def _arrow_table(table: pa.Table, label: str) -> Table:
     columns = list(zip(table.column_names, table.columns, strict=True))
-    return replace(Table.of(label, columns), metadata=_metadata(table.schema))
-
-
-def _metadata(schema: pa.Schema) -> dict[str, str]:
-    pairs = (schema.metadata or {}).items()
-    return {key.decode(errors="replace"): text.decode(errors="replace") for key, text in pairs}
+    return Table.of(label, columns)
 
 
 def _pandas_table(frame: Any, label: str) -> Table:
@@ -125,7 +123,8 @@ def _pandas_table(frame: Any, label: str) -> Table:
 def _cells(column: Any, name: str, label: str) -> Cells:
     if isinstance(column, pa.ChunkedArray):
         return column
-    if isinstance(column, str) or not hasattr(column, "__len__") or getattr(column, "ndim", 1) != 1:
+    ordered = hasattr(column, "__len__") and not isinstance(column, str | bytes | Mapping | Set)
+    if not ordered or getattr(column, "ndim", 1) != 1:
         raise InputError(f"{label}: column {name!r} must be a one-dimensional array")
     try:
         cells = pa.array(column, from_pandas=True)

@@ -319,3 +319,13 @@ def test_npy_as_columns_and_never_unpickled(tmp_path):
     np.save(path, np.array([{}], dtype=object))
     with pytest.raises(InputError, match=r"not a whole \.npy file of numbers"):
         read_samples(path)
+
+
+def test_a_dict_of_dicts_gives_its_cells_and_not_its_keys():
+    frame = pd.DataFrame({"x": [10, 20], "v": [1.5, 2.5]})
+    for columns in (frame.to_dict(), {"x": {"a": 10, "b": 20}, "v": {"b": 2.5, "a": 1.5}}):
+        found = read_samples(columns)
+        assert (found.coords.tolist(), found.values.tolist()) == ([[10], [20]], [[1.5], [2.5]])
+    for column in ({0: 1.5, 1: 2.5}, {1.5, 2.5}):
+        with pytest.raises(InputError, match="'v' must be a one-dimensional array"):
+            read_samples({"x": [10, 20], "v": column})
