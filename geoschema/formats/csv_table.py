@@ -6,32 +6,35 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
 
-from geoschema.formats import tidy
+from geoschema.formats import gstat_experimental, gstat_model, tidy
 from geoschema.formats.interface import Format, Variogram
-from geoschema.formats.model_text import decoded
+from geoschema.formats.supplied import Supplied, table_reader
 from geoschema.formats.tidy.fields import as_cell
+from geoschema.formats.tidy.headings import headers
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.model import VariogramModel
-from geoschema.samples.columns import stem
+from geoschema.samples import Table
 
 _WORKBOOK = re.compile(rb"PK\x03\x04.*(xl/|\[Content_Types\]|opendocument)|\xd0\xcf\x11", re.DOTALL)
-_HEADER_LINES = 30
-
-
-def headers(head: bytes) -> Iterator[set[str]]:
-    """The names in each line that may be a header, split at signs and then at blanks too."""
-    text = decoded(head).replace("\0", "").replace('"', "")
-    if not text.lstrip().startswith(("{", "<")):
-        for line in text.split("\n", _HEADER_LINES)[:_HEADER_LINES]:
-            for separator in (r"[,;|\t]", r"[,;|\s]"):
-                yield {stem(name) for name in re.split(separator, line[:2000])}
 
 
 def recognise(head: bytes) -> bool:
     return bool(_WORKBOOK.match(head)) or any(map(tidy.names_a_table, headers(head)))
+
+
+def _from_table(table: Table, supplied: Supplied) -> Sequence[Variogram]:
+    # A workbook or a Parquet file shows whose table it holds only once it is opened.
+    if table.has("np") and table.has("dir.hor"):
+        return gstat_experimental.from_table(table, supplied)
+    if table.has("psill"):
+        return gstat_model.from_table(table, supplied)
+    return tidy.from_table(table, supplied)
+
+
+read = table_reader(_from_table)
 
 
 def write(obj: Variogram, path: Path) -> dict[Path, bytes]:
@@ -53,7 +56,7 @@ FORMAT = Format(
     (ExperimentalVariogram, VariogramModel),
     suffixes=(".csv",),
     recognise=recognise,
-    read=tidy.read,
+    read=read,
     write=write,
     keeps=tidy.KEEPS,
 )

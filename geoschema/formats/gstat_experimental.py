@@ -12,12 +12,12 @@ import numpy as np
 
 from geoschema.errors import ConversionError, InputError, note, warn
 from geoschema.formats.counterparts import at
-from geoschema.formats.csv_table import headers
 from geoschema.formats.interface import Format
 from geoschema.formats.lag_rows import LagRows, Rows, expect, grouped, note_unbounded
 from geoschema.formats.model_text import encoded
 from geoschema.formats.supplied import Supplied, table_reader, variances
 from geoschema.formats.tidy.fields import as_cell
+from geoschema.formats.tidy.headings import headers
 from geoschema.objects.curve import DirectionCurve
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.measures import measure_of
@@ -33,7 +33,7 @@ def recognise(head: bytes) -> bool:
     return any({"np", "gamma", "dirhor"} <= names for names in headers(head))
 
 
-def _read(table: Table, supplied: Supplied) -> list[ExperimentalVariogram]:
+def from_table(table: Table, supplied: Supplied) -> list[ExperimentalVariogram]:
     pairs, distance, value, *angles = (table.find(name) for name in _NUMBERS)
     lags = LagRows.of(table, distance, value, pairs)
     for column in angles:
@@ -71,6 +71,11 @@ def _read(table: Table, supplied: Supplied) -> list[ExperimentalVariogram]:
                     curves, name=title, data_variance=float(known[name]), variogram_type=types[name]
                 )
             )
+    if (table.numbers(angles[1]) % 90).any():
+        warn(
+            f"{table.label}: where dir.ver is oblique, gstat also takes pairs that dip the other "
+            "way; if gstat computed this, estimate those directions again"
+        )
     if edges is None:
         note_unbounded(table.label)
     return objects
@@ -207,6 +212,6 @@ FORMAT = Format(
     (ExperimentalVariogram,),
     suffixes=(".r",),
     recognise=recognise,
-    read=table_reader(_read),
+    read=table_reader(from_table),
     write=write,
 )

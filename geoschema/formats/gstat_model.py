@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 import numpy as np
 
-from geoschema.errors import InputError
+from geoschema.errors import InputError, note
 from geoschema.formats.capability import Capability, holdable
 from geoschema.formats.counterparts import (
     Counterpart,
@@ -24,9 +24,11 @@ from geoschema.formats.counterparts import (
 from geoschema.formats.interface import Format
 from geoschema.formats.model_text import decoded, encoded, title
 from geoschema.formats.rotations import gslib_angles, gslib_ellipsoid
+from geoschema.formats.supplied import Supplied, table_reader
+from geoschema.geometry.ellipsoid import longest_first
 from geoschema.objects.model import VariogramModel
 from geoschema.objects.structure import Structure
-from geoschema.samples import read_table
+from geoschema.samples import Table
 
 _VOCABULARY = Vocabulary(
     Counterpart("Sph", "spherical"),
@@ -62,37 +64,25 @@ class Row(NamedTuple):
 
 
 def recognise(head: bytes) -> bool:
+    if re.search(r"^library\(gstat\)", decoded(head), re.MULTILINE):
+        return False
     lines = decoded(head).lower().split("\n", 20)[:20]
     headers = (set(re.split(r"\W+", line)) for line in lines)
     return any({"model", "psill"} <= names or {"kappa", "anis1"} <= names for names in headers)
 
 
-def read(
-    path: Path,
-    *,
-    sheet: str | None = None,
-    header_line: int | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> list[VariogramModel]:
-    if path.suffix.lower() == ".r":
-        raise InputError(f"{path}: an R script is not read; save its model with write.csv")
-    table = read_table(
-        path,
-        sheet=sheet,
-        header_line=header_line,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-    )
+def from_table(table: Table, supplied: Supplied) -> list[VariogramModel]:
+    supplied.refuse_for_model()
     codes = [str(code).strip().title() for code in table.texts(table.find("model"))]
     # R prints a model without the columns that do not matter to it.
     names = ["psill", "range"]
     if {"Mat", "Ste", "Exc"} & set(codes):
         names.append("kappa")
-    if any(map(table.has, Row._fields[4:])):
+    if any(map(table.has, ("ang2", "ang3", "anis2"))):
         names += Row._fields[4:]
+    elif any(map(table.has, ("ang1", "anis1"))):
+        names += ["ang1", "anis1"]
+        note(f"{table.label} has no ang2, ang3 or anis2, so it is read as a 2-D model: 0, 0 and 1")
     columns = {name: table.numbers(table.find(name)) for name in names}
     nugget, structures = 0.0, []
     for index, code in enumerate(codes):
@@ -102,7 +92,7 @@ def read(
             nugget += row.psill
         elif contributes(table.place(index), row.psill):
             structures.append(_structure(table.place(index), row))
-    return [imported(str(path), structures, nugget, name=path.stem)]
+    return [imported(table.label, structures, nugget, name=PurePath(table.label).stem)]
 
 
 def _checked(place: str, row: Row) -> Row:
@@ -151,7 +141,7 @@ def _rows(model: VariogramModel) -> Iterator[Row]:
         yield Row("Nug", model.nugget, 0.0, kappa=0.0)
     for structure in model.structures:
         # gstat takes no ratio above 1 and no negative angle.
-        part = _VOCABULARY.theirs(structure.with_ellipsoid(structure.ellipsoid.descending()))
+        part = _VOCABULARY.theirs(structure.with_ellipsoid(longest_first(structure.ellipsoid)))
         major, semi_major, minor = part.ellipsoid.ranges
         length, kappa = major, part.parameter or Row._field_defaults["kappa"]
         if not structure.bounded:
@@ -174,5 +164,10 @@ def _calls(rows: list[Row]) -> Iterator[str]:
 
 
 FORMAT = Format(
-    "gstat", (VariogramModel,), suffixes=(".r",), recognise=recognise, read=read, write=write
+    "gstat",
+    (VariogramModel,),
+    suffixes=(".r",),
+    recognise=recognise,
+    read=table_reader(from_table),
+    write=write,
 )

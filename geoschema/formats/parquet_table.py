@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from geoschema.formats import tidy
+from geoschema.formats import csv_table, tidy
 from geoschema.formats.interface import Format, Variogram
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.objects.model import VariogramModel
@@ -24,7 +24,7 @@ FORMAT = Format(
     (ExperimentalVariogram, VariogramModel),
     suffixes=(".parquet",),
     recognise=recognise,
-    read=tidy.read,
+    read=csv_table.read,
     write=write,
     keeps=tidy.KEEPS,
 )

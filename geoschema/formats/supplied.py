@@ -15,6 +15,7 @@ import numpy as np
 
 from geoschema.errors import InputError, OptionError
 from geoschema.formats.interface import Variogram
+from geoschema.formats.options import refuse_unused
 from geoschema.geometry.axes import Floats
 from geoschema.samples import Table
 from geoschema.samples.options import TableOptions
@@ -82,6 +83,10 @@ class Supplied:
     angle_tolerance: Numbers | None = None
     edges: Numbers | None = None
     lag_width: float | None = None
+
+    def refuse_for_model(self) -> None:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        refuse_unused(given, {}, "reading a model")
 
     def lag_edges(self, distances: Floats) -> Floats | None:
         """The edges given, or those of equal lags from 0 to past the last of `distances`."""

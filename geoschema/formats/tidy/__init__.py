@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import pyarrow as pa
 
-from geoschema.errors import OptionError
 from geoschema.formats.interface import Variogram
-from geoschema.formats.supplied import Supplied, table_reader
+from geoschema.formats.supplied import Supplied
 from geoschema.formats.tidy import curves, models
 from geoschema.formats.tidy.fields import FIELDS, field_columns
 from geoschema.objects.model import VariogramModel
@@ -27,13 +26,8 @@ def names_a_table(words: set[str]) -> bool:
     return models.names_a_model(words) or curves.names_curves(words)
 
 
-def _from_table(table: Table, supplied: Supplied) -> list[Variogram]:
+def from_table(table: Table, supplied: Supplied) -> list[Variogram]:
     if not table.has("contribution"):
         return [curves.from_table(table, supplied)]
-    for name, value in vars(supplied).items():
-        if value is not None:
-            raise OptionError(f"--{name.replace('_', '-')} does not apply to reading a model")
+    supplied.refuse_for_model()
     return [models.from_table(table)]
-
-
-read = table_reader(_from_table)

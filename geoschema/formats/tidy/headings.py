@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from geoschema.errors import InputError
+from geoschema.formats.model_text import decoded
 from geoschema.objects.tables import GEOMETRY
 from geoschema.samples import Table
 from geoschema.samples.columns import stem
@@ -15,6 +16,7 @@ from geoschema.samples.numerals import is_number
 from geoschema.samples.words import listing
 
 MEASURES = ("covariance", "correlogram", "madogram")
+_HEADER_LINES = 30
 _MEAN = "(mean|average|avg|av)?"
 # The first pattern that a table meets wins: beside a distance, "lag" is only a number.
 _ROLES = {
@@ -26,6 +28,15 @@ _ROLES = {
     "azimuth_tolerance": ["azimuthtolerance", "tolerance"],
 }
 _ROW_NUMBER = re.compile("|lags?(no|number|index)?|n|no|number|#|i|id|index|row|bin|structure")
+
+
+def headers(head: bytes) -> Iterator[set[str]]:
+    """The names in each line that may be a header, split at signs and then at blanks too."""
+    text = decoded(head).replace("\0", "").replace('"', "")
+    if not text.lstrip().startswith(("{", "<")):
+        for line in text.split("\n", _HEADER_LINES)[:_HEADER_LINES]:
+            for separator in (r"[,;|\t]", r"[,;|\s]"):
+                yield {stem(name) for name in re.split(separator, line[:2000])}
 
 
 def roles_among(stems: Collection[str]) -> set[str]:

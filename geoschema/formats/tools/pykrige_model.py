@@ -20,7 +20,7 @@ from geoschema.formats.counterparts import (
     per_unit_length,
 )
 from geoschema.formats.rotations import ellipsoid_of, fixed_axes, fixed_axis_angles
-from geoschema.geometry.distances import Distance
+from geoschema.geometry.distances import Distance, parameters_of
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model import VariogramModel
 from geoschema.samples import Samples
@@ -112,7 +112,7 @@ def model_from(obj: Any) -> VariogramModel:
 
 def _ellipsoid(obj: Any, length: float, sphere: Distance | None) -> Ellipsoid:
     if sphere is not None:
-        radius = sphere.parameters["radius"]
+        radius = parameters_of(sphere)["radius"]
         note(f"PyKrige's degrees of arc become lengths on a sphere of radius {radius:g}")
         return Ellipsoid(math.radians(length) * radius)
     if hasattr(obj, "anisotropy_scaling_z"):

@@ -107,3 +107,15 @@ def test_r_builds_the_object_and_fits_it(rscript, shared, tmp_path):
     assert float(fitted) == pytest.approx(942.52, rel=1e-3)  # gstat's fit to its own table.
     assert "".join(chr(int(letter)) for letter in letters) == name
     same_curves(found, geoschema.read(tmp_path / "back.csv", data_variance=0.5, lag_width=100))
+
+
+def test_gstat_mixes_a_dipping_direction_with_its_mirror(rscript, tmp_path):
+    script = """library(gstat)
+    d <- data.frame(x = c(0, 7, -7), y = 0, z = c(0, 7, 7), v = c(0, 1, 10))
+    found <- variogram(v ~ 1, ~ x + y + z, d, alpha = 90, beta = 45, tol.hor = 10, tol.ver = 10,
+                       cutoff = 12, width = 12)
+    write.csv(found, "v.csv")"""
+    subprocess.run([rscript, "-e", script], cwd=tmp_path, check=True, capture_output=True)
+    with pytest.warns(geoschema.GeoschemaWarning, match="pairs that dip the other way"):
+        found = geoschema.read(tmp_path / "v.csv", data_variance=1, angle_tolerance=10)
+    assert found.directions[0].num_pairs.tolist() == [2]  # Only one pair rises to the east.

@@ -72,7 +72,10 @@ def test_damage_is_placed(read, row, words):
 
 @pytest.mark.parametrize(
     ("text", "missing"),
-    [("model,psill,range\nMat,1,10\n", "kappa"), ("model,psill,range,ang1\nSph,1,10,30\n", "ang2")],
+    [
+        ("model,psill,range\nMat,1,10\n", "kappa"),
+        ("model,psill,range,ang1\nSph,1,10,30\n", "anis1"),
+    ],
 )
 def test_a_column_that_matters_is_not_made_up(read, text, missing):
     with pytest.raises(GeoschemaError, match=missing):
@@ -90,3 +93,9 @@ def test_a_name_cannot_break_out_of_the_script(rscript, tmp_path):
     assert not (tmp_path / "broken").exists()
     with pytest.raises(GeoschemaError, match=r"write\.csv"):
         geoschema.read(tmp_path / "0.R")
+
+
+def test_a_2d_model_as_r_prints_it(read):
+    printed = read("  model psill range ang1 anis1\n1 Nug 0.5 0 0 1.0\n2 Sph 1.0 10 30 0.5\n")
+    assert printed.gamma([4], azimuth=30) == pytest.approx(0.5 + 0.568)
+    assert printed.gamma([2], azimuth=120) == pytest.approx(0.5 + 0.568)

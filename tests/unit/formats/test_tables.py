@@ -254,3 +254,16 @@ def test_columns_that_are_not_read_are_listed(tmp_path):
     path = saved(tmp_path, "h,gamma,np,tail mean,remark\n8,1,3,0.7,fine\n")
     with pytest.warns(GeoschemaWarning, match="numbers in 'tail mean' are not read"):
         geoschema.read(path, data_variance=1)
+
+
+def test_gstats_table_in_a_workbook_is_not_read_as_a_plain_one(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["np", "dist", "gamma", "dir.hor", "dir.ver"], [4, 5, 2, 45, 0]]:
+        book.active.append(row)
+    book.save(path := tmp_path / "a.xlsx")
+    assert geoschema.read(path, data_variance=1, angle_tolerance=10).directions[0].azimuth == 45
+    book = openpyxl.Workbook()
+    for row in [["model", "psill", "range"], ["Exp", 2, 10]]:
+        book.active.append(row)
+    book.save(path)
+    assert geoschema.read(path).gamma([10]) == pytest.approx(2 * (1 - np.exp(-1)))
