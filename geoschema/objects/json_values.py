@@ -88,7 +88,8 @@ def _formatted(name: str) -> Any:
 WHOLE = BeforeValidator(_whole)
 Integer = Annotated[int, WHOLE]
 Count = Annotated[int, Field(ge=0), WHOLE]
-Items = Annotated[tuple[Item, ...], Strict(False)]
+# Only the first bad item is explained, since a long list may hold nothing else.
+Items = Annotated[tuple[Item, ...], Strict(False), Field(fail_fast=True)]
 JsonObject = Annotated[dict[str, Any], AfterValidator(freeze)]
 Tags = Annotated[dict[str, str], AfterValidator(freeze)]
 Uuid = Annotated[str, AfterValidator(_uuid), _formatted("uuid")]

@@ -75,7 +75,7 @@ def plot(
         range_color=range_color,
     )
     groups = (item.values() if isinstance(item, Mapping) else item for item in objects)
-    many = list | tuple | ValuesView
+    many = (list, tuple, ValuesView)
     flat: list[Any] = [x for item in groups for x in (item if isinstance(item, many) else [item])]
     if not flat or not all(isinstance(obj, Variogram) for obj in flat):
         raise OptionError("plot takes variogram objects; open a file with geoschema.read first")

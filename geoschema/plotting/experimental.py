@@ -106,14 +106,19 @@ def value_title(obj: ExperimentalVariogram) -> str:
     return f"{title} ({unit})" if unit and measure == "madogram" else title
 
 
-def _draw_variance(panel: Panel, obj: ExperimentalVariogram) -> None:
+def _draw_variance(panel: Panel, obj: ExperimentalVariogram, color: Any) -> None:
     measure = (obj.measure or "").removeprefix("cross-")
     if measure in _IN_VARIANCE_UNITS and obj.data_variance not in panel.variances:
         name = "data variance" if measure == obj.measure else "data covariance"
         label = None if panel.variances else name
-        panel.ax.axhline(obj.data_variance, color="0.4", linestyle=":", linewidth=1.1, label=label)
+        panel.ax.axhline(obj.data_variance, color=color, linestyle=":", linewidth=1.1, label=label)
         panel.ax.update_datalim([(0, obj.data_variance)])
         panel.variances.add(obj.data_variance)
+
+
+def _tail(name: str, limit: int = 36) -> str:
+    """Cut from the start, since the names of one variable's domains differ at the end."""
+    return plain(name if len(name) <= limit else f"…{name[1 - limit :]}")
 
 
 def direction_names(curves: Sequence[tuple[ExperimentalVariogram, DirectionCurve]]) -> list[str]:
@@ -141,7 +146,7 @@ def draw_curves(
             markersize=style.point_size,
             linewidth=style.line_width,
             # A label that starts with an underscore would be left out of the legend.
-            label=f"{labels[slot]}: {plain(obj.name, 30)}" if named else labels[slot],
+            label=f"{labels[slot]}: {_tail(obj.name)}" if named else labels[slot],
             gid="experimental",
         )
         if alone if style.counts is None else style.counts:
@@ -153,8 +158,8 @@ def draw_curves(
         panel.colors_used += 1
         reach = np.concatenate([curve.end, curve.centroid])
         panel.right = max(panel.right, reach[np.isfinite(reach)].max(initial=0))
-    for obj, _ in curves:
-        _draw_variance(panel, obj)
+    for drawn in panel.curves[-len(curves) :]:
+        _draw_variance(panel, drawn.obj, drawn.color if named else "0.4")
     # Unlike objects may share a panel, and the title of one would be false of the others.
     objects = {id(drawn.obj): drawn.obj for drawn in panel.curves}.values()
     for set_label, title in (

@@ -7,7 +7,14 @@ from collections import Counter
 from typing import Any
 
 from geoschema.errors import InputError
-from geoschema.storage.limits import JSON_DEPTH, JSON_VALUES, SCHEMA_VALUES, LimitError, check_count
+from geoschema.storage.limits import (
+    JSON_CONTAINERS,
+    JSON_DEPTH,
+    JSON_VALUES,
+    SCHEMA_VALUES,
+    LimitError,
+    check_count,
+)
 
 
 class NotJsonError(InputError):
@@ -64,12 +71,14 @@ def parse_json(data: bytes) -> Any:
 
 def _count_values(document: Any) -> int:
     """Level by level, and no further than the limit, so that a huge document costs little."""
-    level, count = [document], 0
+    level, count, containers = [document], 0, 0
     for _ in range(JSON_DEPTH + 1):
         nested = [value for value in level if isinstance(value, dict | list)]
         count += sum(map(len, nested))
         if count > JSON_VALUES:
             raise LimitError(f"the JSON has more than {JSON_VALUES:,} values, which is the limit")
+        containers += len(nested)
+        check_count("the JSON", containers, "or more lists and objects", JSON_CONTAINERS)
         level = [x for part in nested for x in (part.values() if isinstance(part, dict) else part)]
         if not level:
             return count

@@ -9,6 +9,7 @@ MB = 2**20
 JSON_BYTES = 8 * MB
 JSON_DEPTH = 64
 JSON_VALUES = 500_000
+JSON_CONTAINERS = 50_000
 # Those outside `extensions`. The schema looks at each, which takes far longer.
 SCHEMA_VALUES = 25_000
 BLOB_ROWS = 5_000_000

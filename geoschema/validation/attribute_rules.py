@@ -28,18 +28,18 @@ def _check_codes(
 ) -> None:
     missing = [code for code in attribute.nan_description.values if -(2**63) <= code < 2**63]
     known = np.append(lookup.column(0).drop_null().to_numpy(), np.array(missing, dtype=np.int64))
-    strange = np.zeros(values.num_rows, dtype=bool)
-    example = {}
-    for column in values.columns:
-        codes = column.fill_null(0).to_numpy()
-        unknown = ~np.isin(codes, known) & column.is_valid().to_numpy()
-        strange |= unknown
-        if unknown.any():
-            example[int(unknown.argmax())] = codes[unknown.argmax()]
-    if example:
-        row, count = min(example), int(strange.sum())
+    shape = (values.num_columns, values.num_rows)
+    cells = pa.chunked_array(
+        [part for column in values.columns for part in column.chunks], values.schema.types[0]
+    )
+    codes = cells.fill_null(0).to_numpy().reshape(shape)
+    unknown = ~np.isin(codes, known) & cells.is_valid().to_numpy().reshape(shape)
+    if (strange := unknown.any(axis=0)).any():
+        row, count = int(strange.argmax()), int(strange.sum())
         others = f" (and {count - 1:,} more)" if count > 1 else ""
-        message = f"row {row}{others}: code {example[row]} is not in the lookup"
+        message = (
+            f"row {row}{others}: code {codes[unknown[:, row].argmax(), row]} is not in the lookup"
+        )
         place = {"table": pointer.split("/")[1], "row": row, "column": attribute.name}
         fix = "add it there, or to nan_description"
         findings.add(CODE, f"{pointer}/values/data", f"{message}; {fix}", count=count, **place)

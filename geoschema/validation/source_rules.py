@@ -97,6 +97,8 @@ def _compare_lags(
             f"row {row}{others}, {column}: found {found:.12g} in {old.label}, "
             f"{old.start[lag]:g} to {old.end[lag]:g}; the samples give {computed:.12g}"
         )
+        if index == 0 and column == "num_pairs" and recipe.rules == "gslib" and not recipe.sources:
+            message += "; gamv's single precision can move pairs that lie on an edge"
         place = {"table": "lags", "row": row, "column": column, "count": count}
         findings.add(DIFFERS, "/lags/data", message, **place)
 

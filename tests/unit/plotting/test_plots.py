@@ -254,3 +254,13 @@ def test_show_gives_a_row_to_each_pair_of_variables(cli, tmp_path):
     rows = [line.split() for line in cli("show", tmp_path / "m.json").stdout.splitlines()]
     assert ["cu", "×", "au", "0", "1.5", "1.5"] in rows
     assert ["au", "0", "9", "9"] in rows
+
+
+def test_domains_keep_their_names_and_each_has_its_variance_line():
+    start = "V variable, concentration in ppm variogram, "
+    ax = plot(
+        experimental(name=f"{start}oxide"), experimental(name=f"{start}fresh", data_variance=2)
+    )
+    assert [text[-5:] for text in legend(ax)[:2]] == ["oxide", "fresh"]
+    dotted = [line.get_color() for line in ax.lines if line.get_linestyle() == ":"]
+    assert dotted == [line.get_color() for line in lines(ax, "experimental")]

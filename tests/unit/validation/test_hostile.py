@@ -151,6 +151,7 @@ def test_a_link_out_of_the_folder_is_not_followed(tmp_path):
     [
         ({"extensions": {"a": [0] * limits.SCHEMA_VALUES}}, []),
         ({"extensions": {"a": [0] * limits.JSON_VALUES}}, ["file.limit"]),
+        ({"extensions": {"a": [[]] * limits.JSON_CONTAINERS}}, ["file.limit"]),
         ({"structures": [0] * limits.SCHEMA_VALUES}, ["file.limit"]),
         ({"schema": "other", "rows": [0] * limits.SCHEMA_VALUES}, ["file.unknown-schema"]),
         ({"extensions": {"a": [math.nan] * 900}}, ["file.non-finite"] * 500),

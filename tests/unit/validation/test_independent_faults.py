@@ -1,5 +1,6 @@
 """One fault neither hides another nor shows as two."""
 
+import pyarrow as pa
 import pytest
 
 import geoschema
@@ -68,3 +69,14 @@ def test_each_fault_of_the_record(tmp_path, recipe, places):
 def test_an_empty_list_is_not_called_valid():
     with pytest.raises(geoschema.OptionError, match="nothing to validate"):
         geoschema.validate([])
+
+
+def test_strange_codes_in_several_columns_are_counted_by_row(tmp_path):
+    source = corpus.Experimental()
+    columns = [pa.array(c, pa.int32()) for c in ([1, 1, 1, 7, None, 2], [1, 2, 8, 9, 1, 1])]
+    values = source.array(columns, width=2, data_type="int32")
+    source.attach("ensemble_category", values, nan_description={"values": [10**30]})
+    source.document["lags"]["attributes"][0]["table"] = source.lookup()
+    [finding] = geoschema.validate(source.save(tmp_path)).findings
+    assert (finding.row, finding.count) == (2, 2)
+    assert "code 8" in finding.message
