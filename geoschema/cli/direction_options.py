@@ -156,6 +156,8 @@ def _lags(text: str) -> Lags:
                 "write lags as in lag=2,nlags=15 or maxlag=50 or edges=0/2/5; "
                 f"the keys are {', '.join(_LAG_KEYS)}"
             )
+        if key.replace("-", "_") in settings:
+            raise OptionError(f"{key} is given twice")
         if key == "edges":
             settings[key] = _numbers(given, "/")
         else:

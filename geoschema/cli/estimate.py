@@ -136,7 +136,11 @@ def _from_gamv_job(
 
 
 def _tags(given: tuple[str, ...]) -> dict[str, str]:
+    tags: dict[str, str] = {}
     for tag in given:
-        if "=" not in tag[1:]:
+        key, equals, text = tag.partition("=")
+        if not (key and equals):
             raise OptionError(f"--tag {tag}: expected KEY=VALUE")
-    return dict(tag.split("=", 1) for tag in given)
+        if tags.setdefault(key, text) != text:
+            raise OptionError(f"--tag {key} is given two values; a tag holds one")
+    return tags

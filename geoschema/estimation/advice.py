@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from geoschema.errors import InputError, note, warn
-from geoschema.estimation.directions import Direction, Downhole
+from geoschema.estimation.directions import Direction, Downhole, Plane, Surface
 from geoschema.estimation.points import TooFewSamplesError
 from geoschema.estimation.recipe import Recipe
 from geoschema.estimation.summary import Summary
@@ -68,10 +68,26 @@ def advise(recipe: Recipe, summary: Summary, coord_names: Sequence[str], place: 
         cause = "every value is the same"
         if recipe.cutoff is not None:
             cause = f"the cutoff {recipe.cutoff:g} leaves every value on one side"
+        if recipe.transform == "standardize":
+            raise TooFewSamplesError(
+                f"{place}{cause}, and a variable that never varies cannot be standardized"
+            )
         warn(f"{place}{cause}, so there is no variation to measure")
+    if recipe.spacing_is_unused:
+        warn("every direction has lags of its own, so maxlag, lag or edges of the call is not used")
     for direction in recipe.asked:
         if isinstance(direction, Direction):
             _advise_on(direction, recipe, summary.dimensions)
+        elif isinstance(direction, Plane | Surface) and summary.dimensions < 3:
+            _advise_on_flat(direction)
+
+
+def _advise_on_flat(plane: Plane | Surface) -> None:
+    east, north, up = plane.normal
+    if (east or north) and (up or isinstance(plane, Surface)):
+        way_out = "leave normal out" if isinstance(plane, Surface) else "a line is NX,NY,0,TOL"
+        kind = type(plane).__name__.lower()
+        warn(f"the {kind} dips, but the samples have no z coordinate; {way_out}")
 
 
 def _advise_on(direction: Direction, recipe: Recipe, dimensions: int) -> None:
@@ -92,14 +108,16 @@ def report(found: ExperimentalVariogram, coincident: int, place: str) -> None:
     if coincident:
         note(f"{place}left out {counted(coincident, 'pair')} of coincident samples")
     pairs = found.to_arrow("lags")["num_pairs"].to_numpy()
+    surface = found.record and found.record.estimate and found.record.estimate.surface
+    hint = ", and --sectors suits scattered samples" if surface and not surface.sectors else ""
     if not pairs.any():
-        warn(f"{place}no pair falls in any lag; lengthen the lags or widen the directions")
+        warn(f"{place}no pair falls in any lag; lengthen the lags or widen the directions{hint}")
     elif few := int(((pairs > 0) & (pairs < FEW_PAIRS)).sum()):
         empty = int((pairs == 0).sum())
         warn(
             f"{place}{few:,} of {counted(len(pairs), 'lag')} {'has' if few == 1 else 'have'} fewer "
             f"than {FEW_PAIRS} pairs{f' and {empty:,} more none' if empty else ''}; "
-            "wider lags or tolerances give steadier values"
+            f"wider lags or tolerances give steadier values{hint}"
         )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import Any
@@ -99,7 +99,8 @@ def estimate_all(
     The keys are pairs of names in the order given: (a, a), (a, b), (b, b). All share the same
     lags, and each uses the rows that have its variables. `options` are those of `estimate`.
     """
-    if {"value", "value2"} & options.keys() or isinstance(values, str):
+    listed = isinstance(values, Iterable | None) and not isinstance(values, str)
+    if {"value", "value2"} & options.keys() or not listed:
         raise OptionError("estimate_all takes its variables as a list: values=['cu', 'au']")
     return estimate_each(_in_memory(samples), values, Recipe.of(options))
 
@@ -107,7 +108,8 @@ def estimate_all(
 def estimate_each(
     samples: Samples, values: Sequence[str] | None, recipe: Recipe
 ) -> dict[tuple[str, str], ExperimentalVariogram]:
-    names = list(dict.fromkeys(find_variable(samples, name) for name in values or samples.names))
+    asked = [] if values is None else list(values)
+    names = list(dict.fromkeys(find_variable(samples, name) for name in asked or samples.names))
     recipes = {
         (first, second): replace(recipe, value=first, value2=second)
         for first, second in combinations_with_replacement(names, 2)

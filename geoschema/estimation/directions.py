@@ -126,6 +126,8 @@ class Surface:
     lags: Lags | None = None
 
     def __post_init__(self) -> None:
+        if self.sectors not in (True, False):
+            raise OptionError(f"sectors must be True or False, not {self.sectors!r:.40}")
         if self.sectors and self.dtol is not None:
             raise OptionError("sectors take the place of dtol; give only one of them")
         vars(self).update(

@@ -53,7 +53,8 @@ def _correlogram(means: Floats, pairs: Floats) -> Floats:
 
 def _general_relative(means: Floats, _: Floats) -> Floats:
     level = (means[1] / 2) ** 2
-    return _ratio(means[0], level, level >= NEGLIGIBLE)
+    # Judged against the differences, so that the unit of the values does not matter.
+    return _ratio(means[0], level, level > NEGLIGIBLE * means[0])
 
 
 def _ratio(above: Floats, below: Floats, defined: np.ndarray) -> Floats:

@@ -55,12 +55,19 @@ class HoleRuns:
         """The median distance from a sample to the next in its hole."""
         above = np.flatnonzero(self.codes[:-1] == self.codes[1:])
         steps = self.distance.between(self.coords[above], self.coords[above + 1])
-        steps = steps[steps > distance_tie(self.coords, self.distance)]
+        tie = distance_tie(self.coords, self.distance)
+        steps = steps[steps > tie]
         if not len(steps):
             raise TooFewSamplesError(
                 f"{place}each hole's samples are all at one place; give their depths"
             )
-        return float(np.median(steps))
+        return _rounded(float(np.median(steps)), tie)
+
+
+def _rounded(length: float, tie: float) -> float:
+    """The shortest decimal within `tie`. Lags multiply the spacing, and its rounding error too."""
+    decimals = (float(f"{length:.{digits}g}") for digits in range(1, 18))
+    return next(decimal for decimal in decimals if abs(decimal - length) <= tie)
 
 
 def position_in_hole(coords: Floats, codes: Integers, distance: Distance) -> Floats:

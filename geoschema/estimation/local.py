@@ -39,7 +39,8 @@ def estimate_locally(
     curves: Sequence[DirectionCurve] | None = None,
 ) -> ExperimentalVariogram:
     """`curves` gives the directions and lags to fill, in place of the recipe's."""
-    place, names = place_of(samples), variable_names(samples, recipe)
+    names = variable_names(samples, recipe)
+    place = place_of(samples, names)
     check_coordinates(samples, recipe, place)
     points = select_points(samples, names, recipe)
     check_count(len(points.coords), points.dropped, place)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,7 +38,10 @@ class _Part:
 
 
 def merge(
-    *variograms: ExperimentalVariogram | Iterable[ExperimentalVariogram], name: str | None = None
+    *variograms: ExperimentalVariogram
+    | Iterable[ExperimentalVariogram]
+    | Mapping[Any, ExperimentalVariogram],
+    name: str | None = None,
 ) -> ExperimentalVariogram:
     """One variogram from several, as if their pairs had been pooled.
 
@@ -48,8 +51,9 @@ def merge(
     """
     given: list[object] = []
     for item in variograms:
-        several = isinstance(item, Iterable) and not isinstance(item, EvoObject | str)
-        given += item if several else [item]
+        members = item.values() if isinstance(item, Mapping) else item
+        several = isinstance(members, Iterable) and not isinstance(members, EvoObject | str)
+        given += members if several else [item]
     return merge_labelled([(f"variogram {k + 1}", one) for k, one in enumerate(given)], name=name)
 
 
@@ -118,6 +122,9 @@ def _part(label: str, variogram: Any) -> _Part:
     terms = np.array(record.sums.terms if whole else []).T
     if not whole or not np.allclose(estimator.values(terms, pairs), values, 1e-9, 0, True):
         raise InputError(f"{label} was changed after it was estimated; estimate it again")
+    if record.transform == "standardize":
+        # Each part has a scale of its own, so a gap between their means is no variance.
+        means = np.zeros_like(means)
     # Only the covariance between the first and the last variable is known, or used.
     moments = Moments(count, means, np.full((len(means),) * 2, variogram.data_variance))
     return _Part(label, variogram, record, record.sources, curves, estimator, moments, terms)

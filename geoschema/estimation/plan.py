@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geoschema.errors import InputError, OptionError
+from geoschema.errors import OptionError
 from geoschema.estimation.directions import Downhole, rows_of
 from geoschema.estimation.job import Integers, PairJob, PairSums
-from geoschema.estimation.lags import Lags, completed, is_spaced, lag_bounds
+from geoschema.estimation.lags import is_spaced, lag_bounds
 from geoschema.estimation.points import TooFewSamplesError
 from geoschema.estimation.recipe import Recipe
 from geoschema.estimation.space import coordinate_tie, diagonal, distance_tie
@@ -40,14 +40,10 @@ def empty_curves(
             )
         return length
 
-    only_downhole = all(isinstance(direction, Downhole) for direction in recipe.asked)
     curves: list[DirectionCurve] = []
     total = 0
     for direction in recipe.asked:
-        general = recipe.lags
-        if isinstance(direction, Downhole) and not only_downhole:
-            general = Lags(nlags=general.nlags)
-        lags = completed(direction.lags or Lags(), general)
+        lags = recipe.lags_of(direction)
         if isinstance(direction, Downhole) and not is_spaced(lags) and hole_spacing:
             lags = replace(lags, lag=hole_spacing())
         start, end = lag_bounds(lags, extent, clip=recipe.rules == "gslib")
@@ -148,8 +144,6 @@ def scale_factors(recipe: Recipe, moments: Moments) -> Floats:
     if recipe.transform != "standardize":
         return np.ones_like(moments.means)
     deviations: Floats = np.sqrt(np.diag(moments.covariances))
-    if not deviations.all():
-        raise InputError("a variable that never varies cannot be standardized")
     return 1 / deviations
 
 

@@ -51,9 +51,10 @@ def find_variable(samples: Samples, name: str) -> str:
     return name if name in alike else alike[0]
 
 
-def place_of(samples: Samples) -> str:
-    """What begins a message about these samples."""
+def place_of(samples: Samples, names: tuple[str, ...] = ()) -> str:
+    """What begins a message about these samples, or about some of their several variables."""
     parts = [samples.source and samples.source.name, samples.domain and f"domain {samples.domain}"]
+    parts += [" × ".join(names)] if len(samples.names) > 1 else []
     place = ", ".join(part for part in parts if part)
     return f"{place}: " if place else ""
 

@@ -19,7 +19,7 @@ from geoschema.estimation.directions import (
 )
 from geoschema.estimation.estimators import ESTIMATORS, Estimator
 from geoschema.estimation.job import Progress
-from geoschema.estimation.lags import Lags, completed
+from geoschema.estimation.lags import Lags, completed, is_spaced
 from geoschema.estimation.searches.choose import ALGORITHMS
 from geoschema.geometry.distances import Distance
 from geoschema.objects.estimate_record import RulesName, TransformName
@@ -73,6 +73,10 @@ class Recipe:
                 vars(self)[name] = whole(name, getattr(self, name), least)
         if self.seed is not None and self.sample is None:
             raise OptionError("seed only chooses the rows of a sample; give sample too")
+        if self.progress is not None and not callable(self.progress):
+            raise OptionError(
+                f"progress must be a function (done, total), not {self.progress!r:.40}"
+            )
         self._check_variables()
         self._check_directions()
         self._check_labels()
@@ -109,6 +113,23 @@ class Recipe:
         implied = (unit for unit, (low, high) in _EARTH_RADII.items() if low < radius < high)
         return next(implied, self.distance_unit)
 
+    def lags_of(self, direction: AnyDirection) -> Lags:
+        """Its own lags, completed by the call's. Beside others, downhole takes only their count."""
+        return completed(direction.lags or Lags(), self._offered_to(direction))
+
+    def _offered_to(self, direction: AnyDirection) -> Lags:
+        only_downhole = all(isinstance(other, Downhole) for other in self.asked)
+        apart = isinstance(direction, Downhole) and not only_downhole
+        return Lags(nlags=self.lags.nlags) if apart else self.lags
+
+    @property
+    def spacing_is_unused(self) -> bool:
+        """Whether the call sets a spacing of lags that no direction takes."""
+        return is_spaced(self.lags) and not any(
+            is_spaced(self._offered_to(direction)) and not is_spaced(direction.lags or Lags())
+            for direction in self.asked
+        )
+
     def asks_for(self, kind: type[AnyDirection]) -> bool:
         return any(isinstance(direction, kind) for direction in self.asked)
 
@@ -133,7 +154,7 @@ class Recipe:
 
     def _check_directions(self) -> None:
         for direction in self.asked:
-            completed(direction.lags or Lags(), self.lags)
+            self.lags_of(direction)
             kind = type(direction).__name__.lower()
             if self.metric.name == "haversine" and not isinstance(direction, Omnidirectional):
                 raise OptionError(

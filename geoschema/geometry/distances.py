@@ -40,8 +40,8 @@ class Distance:
     name: DistanceName = "euclidean"
     radius: float | None = field(default=None, kw_only=True)
     p: float | None = field(default=None, kw_only=True)
-    ranges: tuple[float, ...] | None = field(default=None, kw_only=True)
-    rotation: tuple[float, ...] | None = field(default=None, kw_only=True)
+    ranges: Sequence[float] | None = field(default=None, kw_only=True)
+    rotation: Sequence[float] | None = field(default=None, kw_only=True)
     label: str | None = field(default=None, kw_only=True)
     function: Callable[..., Any] | None = field(default=None, kw_only=True, compare=False)
     vectorized: bool = field(default=False, kw_only=True, compare=False)
@@ -59,6 +59,8 @@ class Distance:
                 if (getattr(self, parameter) is None) == (owner == self.name):
                     verb = "needs" if owner == self.name else "takes no"
                     raise OptionError(f"{self.name} distance {verb} {parameter}")
+        if self.name != "custom" and (self.function or self.vectorized):
+            raise OptionError(f"{self.name} distance takes no function; use Distance.custom")
         if self.radius is not None:
             object.__setattr__(self, "radius", _numbers("radius", self.radius, (1,), above=0)[0])
         if self.p is not None:
@@ -89,7 +91,7 @@ class Distance:
         `ranges` are the major, semi-major and minor semi-axes; with two, the last serves twice.
         `rotation` is Evo's (dip_azimuth, dip, pitch): unrotated, the major axis points east.
         """
-        return cls("ellipsoidal", ranges=tuple(ranges), rotation=tuple(rotation))
+        return cls("ellipsoidal", ranges=ranges, rotation=rotation)
 
     @classmethod
     def custom(
@@ -105,8 +107,8 @@ class Distance:
         return cls("custom", label=label, function=function, vectorized=vectorized)
 
     def between(self, a: Any, b: Any) -> Floats:
-        """The distances between the rows of two (m, d) arrays."""
-        a, b = np.asarray(a, float), np.asarray(b, float)
+        """The distances between the rows of two (m, d) arrays. A single point meets every row."""
+        a, b = _rows(a, b, (2,) if self.name == "haversine" else (1, 2, 3))
         if self.name == "custom":
             return self._call(a, b)
         if self.radius is not None:
@@ -128,7 +130,10 @@ class Distance:
         if self.function is None:
             raise OptionError(f"the distance {self.label!r} was a Python function; pass it again")
         given = self.function(a, b) if self.vectorized else list(map(self.function, a, b))
-        found = np.asarray(given, float)
+        try:
+            found = np.asarray(given, float)
+        except (TypeError, ValueError):
+            found = np.array(np.nan)
         if found.shape != (len(a),) or not np.all(found >= 0):
             raise InputError(f"the distance {self.label!r} must give one number ≥ 0 for each pair")
         return found
@@ -162,6 +167,16 @@ def ellipsoid_of(distance: Distance) -> Ellipsoid:
 def matrix_of(distance: Distance) -> Floats:
     """For an ellipsoidal distance, the 3 × 3 M for which it is the length of M · separation."""
     return transform_of(ellipsoid_of(distance))
+
+
+def _rows(a: Any, b: Any, widths: tuple[int, ...]) -> Sequence[Floats]:
+    try:
+        rows = np.broadcast_arrays(*np.atleast_2d(np.asarray(a, float), np.asarray(b, float)))
+        if rows[0].ndim == 2 and rows[0].shape[1] in widths:
+            return rows
+    except (TypeError, ValueError):
+        pass
+    raise OptionError(f"give two arrays of points of one shape (m, {'|'.join(map(str, widths))})")
 
 
 def _great_circle(a: Floats, b: Floats, radius: float) -> Floats:

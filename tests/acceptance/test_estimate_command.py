@@ -250,6 +250,8 @@ def test_an_object_that_reads_back_differently_fails_the_run(cli, monkeypatch):
         ("line.csv --value2 w", 2, "--value2 goes with one --value"),
         ("line.csv --value v --by rock --domain A", 2, "leave --domain out"),
         ("line.csv --value v --by x --coords w", 1, "no domain has enough samples"),
+        ("line.csv --value v --tag a=1 --tag a=2", 2, "given two values"),
+        ("line.csv --value v --direction 0,0:lag=2,lag=3", 2, "lag is given twice"),
         ("line.csv --value v --tag plain", 2, "expected KEY=VALUE"),
         ("line.csv --value v --plot out/v.doc", 2, "v.doc"),
         ("absent.csv --value v --distance-unit metres", 2, "did you mean 'm'"),

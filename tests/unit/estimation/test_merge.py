@@ -102,3 +102,15 @@ def test_doubtful_merges_warn(deposit):
         assert merge(cu, au).attribute is None
     with pytest.warns(geoschema.GeoschemaWarning, match="merged twice"):
         merge(cu, cu)
+
+
+@pytest.mark.parametrize("estimator", ["matheron", "covariance"])
+def test_standardized_parts_pool_about_their_own_means(estimator):
+    coords, values = PARTS[0]
+    one, shifted = (
+        of(coords, each, estimator=estimator, transform="standardize")
+        for each in (values, 3 * values + 100)
+    )
+    merged = merge(merge({"one": one, "shifted": shifted}), one)
+    assert merged.data_variance == pytest.approx(1)
+    np.testing.assert_allclose(merged.directions[0].value, one.directions[0].value, 1e-9)

@@ -21,6 +21,8 @@ from geoschema import (
     Surface,
     estimate,
 )
+from geoschema.estimation.batch import estimate_batch
+from geoschema.estimation.recipe import Recipe
 
 RNG = np.random.default_rng(5)
 CLOUD = Samples(RNG.uniform(0, 9, (30, 3)), RNG.lognormal(size=30))
@@ -168,3 +170,47 @@ def test_the_largest_object_allowed_can_be_read_back(tmp_path):
     found = estimate(samples, directions=surface, **options)
     geoschema.write(found, tmp_path / "large.json")
     assert geoschema.read(tmp_path / "large.json") == found
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: estimate(CLOUD, progress=5), "progress must be a function"),
+        (lambda: estimate(CLOUD, distance=lambda a, b: "far"), "one number ≥ 0"),
+        (lambda: geoschema.estimate_all(TWO, values=5), "as a list"),
+        (lambda: Surface(sectors="no"), "True or False"),
+        (lambda: Distance("manhattan", function=max), "takes no function"),
+        (lambda: Distance.ellipsoidal(5), "2 or 3 numbers"),
+        (lambda: Distance().between([[0, 0]], [[1, 2, 3]]), "of one shape"),
+        (lambda: Distance.haversine().between([[0, 0, 0]], [[1, 2, 3]]), "(m, 2)"),
+    ],
+)
+def test_arguments_of_the_wrong_kind(call, words):
+    with pytest.raises(geoschema.GeoschemaError, match=re.escape(words)):
+        call()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"directions": Plane((0, 1, 0.5))}, "plane dips, but the samples have no z"),
+        ({"directions": Surface((1, 0))}, "surface dips, but the samples have no z"),
+        ({"directions": [Plane((0, 1), lags=Lags(lag=1)), Downhole()], "maxlag": 5}, "not used"),
+    ],
+)
+def test_settings_that_cannot_do_what_they_seem_to(options, words):
+    flat = Samples(CLOUD.coords[:, :2], CLOUD.values, holes=["a", "b"] * 15)
+    with pytest.warns(GeoschemaWarning, match=words):
+        estimate(flat, **options)
+
+
+def test_a_sparse_surface_suggests_sectors():
+    with pytest.warns(GeoschemaWarning, match="--sectors suits scattered samples"):
+        estimate(CLOUD, directions=Surface())
+
+
+def test_a_constant_domain_is_left_out_of_a_standardized_batch():
+    samples = Samples(range(6), [1, 1, 1, 2, 5, 3], domains=list("aaabbb"))
+    with pytest.warns(GeoschemaWarning, match="domain a: .* standardized; that domain is left"):
+        found = estimate_batch(samples, Recipe(transform="standardize", maxlag=2), cross=False)
+    assert [label for label, _ in found] == ["b"]

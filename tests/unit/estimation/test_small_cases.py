@@ -248,3 +248,30 @@ print(curve.num_pairs[0], curve.value[0], peak)
     pairs, value, kilobytes = map(float, run.stdout.split())
     assert (pairs, value) == (179_400, pytest.approx(0.25, rel=1e-9))
     assert kilobytes < 1e6
+
+
+def test_general_relative_does_not_depend_on_the_unit():
+    tiny = Samples([0, 1, 2, 3], np.array([1, 3, 2, 6]) * 1e-12)
+    found = curve(tiny, edges=[0.5, 1.5], estimator="general-relative")
+    assert found.value[0] == pytest.approx(7 / (17 / 6) ** 2)
+
+
+def test_downhole_lags_are_the_same_at_any_origin():
+    steps = np.r_[np.arange(40) * 0.1, 0.05]  # The last lies on the edges of the others' lags.
+    for origin in (0, 7_012_345.7, 9_912_345.3):
+        hole = Samples(origin + steps, np.arange(41), holes=["a"] * 41)
+        found = curve(hole, directions=geoschema.Downhole())
+        assert found.end.tolist() == ((np.arange(20) + 0.5) * 0.1).tolist()
+        assert found.num_pairs.tolist() == [2, *(41 - k for k in range(1, 20))]
+
+
+def test_notes_on_several_variables_say_which(caplog):
+    samples = Samples([0, 1, 2], [(1, 2, 1), (2, NAN, 0), (4, 4, 3)], names=["a", "b", "c"])
+    with caplog.at_level(logging.INFO, "geoschema"):
+        geoschema.estimate_all(samples, maxlag=3)
+    assert "a × b: used 2 of 3 rows" in caplog.text
+    assert "a × c: used 3 of 3 rows" in caplog.text
+
+
+def test_a_single_point_meets_every_row():
+    assert Distance().between([0, 0], [[3, 4], [0, 2]]).tolist() == [5, 2]
