@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from geoschema.errors import FitError, note
+from geoschema.errors import FitError, note, warn
 from geoschema.fitting.sources import Source
 from geoschema.geometry.axes import Floats, direction_vector
 from geoschema.geometry.distances import Distance, matrix_of
@@ -16,6 +16,9 @@ from geoschema.objects.curve import DirectionCurve
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
+
+# Beyond this, weighted squares of values would overflow.
+_LARGEST = 1e120
 
 
 @dataclass(frozen=True)
@@ -112,14 +115,19 @@ def _row(source: Source, curve: DirectionCurve, row: int, distance: Distance) ->
     if not np.isfinite(curve.value[filled] + curve.centroid[filled]).all():
         raise FitError(f"{source.label}, {curve.label}: a lag with pairs is not a finite number")
     used = filled & (curve.centroid > 0)
+    if (np.abs(curve.value[used]) > _LARGEST).any():
+        raise FitError(f"{source.label}, {curve.label}: a lag's value is too large to fit")
     if used.sum() < filled.sum():
         note(f"{curve.label}: the lag at distance 0 is left out, since every model is 0 there")
     direction = np.zeros(3)
     if distance.name != "haversine" and used.any() and _follows_one_line(curve, used):
+        _warn_of_wedge(source, curve, used)
         direction = direction_vector(curve.azimuth, curve.dip)
+        # Whatever the row's axis, its pairs lie in the line or plane of the samples.
+        direction[source.recipe.dimensions or 3 :] = 0
         if distance.name == "ellipsoidal":
             direction = matrix_of(distance) @ direction
-            direction /= np.linalg.norm(direction)
+        direction /= np.linalg.norm(direction) or 1
     return Observations.of(
         curve.centroid[used],
         source.semivariances(curve.value[used]),
@@ -137,9 +145,25 @@ def _follows_one_line(curve: DirectionCurve, used: Mask) -> bool:
         return False
     if not np.isfinite([curve.azimuth, curve.dip]).all():
         return False
-    # Tools write "no band" as any large number.
-    narrow = curve.centroid[used].max() / 2
-    sideways = curve.azimuth_tolerance < 90 or curve.bandwidth <= narrow
-    upwards = curve.dip_tolerance < 90 or curve.bandheight <= narrow
+    sideways, upwards = _limits(curve, used)
     # A level row needs no limit on dip in 2-D data, nor a vertical one on azimuth in GSLIB.
     return bool(sideways or (upwards and abs(curve.dip) == 90))
+
+
+def _limits(curve: DirectionCurve, used: Mask) -> tuple[bool, bool]:
+    """Whether the window is closed to the side of its axis, and above it."""
+    # Tools write "no band" as any large number.
+    narrow = float(curve.centroid[used].max()) / 2
+    return (
+        curve.azimuth_tolerance < 90 or curve.bandwidth <= narrow,
+        curve.dip_tolerance < 90 or curve.bandheight <= narrow,
+    )
+
+
+def _warn_of_wedge(source: Source, curve: DirectionCurve, used: Mask) -> None:
+    recipe = source.recipe
+    if recipe.dimensions == 3 and recipe.rules != "gslib" and not all(_limits(curve, used)):
+        warn(
+            f"{curve.label} is a wedge that holds pairs at right angles to it, but is fitted as "
+            "a line; estimate it with both tolerances below 90"
+        )

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from geoschema.fitting.descent import parameter_count
 from geoschema.fitting.outcome import AT_BOUND
 from geoschema.fitting.problem import LONGEST, Nest, Part, Problem
@@ -13,12 +15,17 @@ from geoschema.fitting.search import EXACT
 from geoschema.fitting.selection import criterion
 from geoschema.fitting.sources import Source
 from geoschema.fitting.terms import Limits
+from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import order_of
 from geoschema.objects.fit_record import CandidateRecord, FitRecord, WeightsName
 
 RUNNERS_UP = 5
 # A range this many times the last lag is an extrapolation.
 _FAR = 2.0
+# Lags within about 45° of an axis are the ones that show its range.
+_ALONG = 0.7
+# A relative error that noise alone seldom gives.
+_POOR = 0.5
 
 
 def _label(nest: Nest) -> str:
@@ -86,6 +93,11 @@ def _cautions(problem: Problem, nest: Nest) -> Iterator[str]:
             yield from _reached(f"the {own.name} of {label}", part.parameter, part.term.searched)
         if part.term.shape.bounded:
             yield from dict.fromkeys(_range_cautions(problem, part, label))
+    if nest.error > _POOR**2:
+        yield (
+            f"the model misses the lags by {math.sqrt(nest.error):.0%}; "
+            "look at the plot, and at any number that was fixed"
+        )
     if nest.parts and problem.fits_nugget:
         flat = problem.scored(Nest((), nest.sharing))
         if criterion(problem, flat) < criterion(problem, nest):
@@ -97,15 +109,35 @@ def _range_cautions(problem: Problem, part: Part, label: str) -> Iterator[str]:
         if limits.fixed or axis in problem.layout.repeats:
             continue
         yield from _reached(f"a range of {label}", length, limits)
-        if length > _FAR * problem.farthest:
+        lags = _lags_along(problem, part, axis)
+        if length > _FAR * lags[-1]:
             at_end = math.isclose(length, LONGEST * problem.farthest, rel_tol=1e-3)
             yield (
                 f"{label} has a range of {length:.4g}, far beyond the last lag "
-                f"({problem.farthest:.4g}){' and at the bound of the search' * at_end}; "
+                f"({lags[-1]:.4g}){' and at the bound of the search' * at_end}; "
                 "the lags do not show where it levels off"
             )
-        elif length < problem.nearest:
+        elif length < lags[0]:
             yield (
                 f"{label} has a range of {length:.4g}, short of the first lag "
-                f"({problem.nearest:.4g}); the lags cannot tell it from a nugget"
+                f"({lags[0]:.4g}); the lags cannot tell it from a nugget"
             )
+        elif (
+            problem.isotropic
+            and problem.fits_nugget
+            and (lags < length * (1 - AT_BOUND)).sum() == 1
+        ):
+            yield (
+                f"{label} has only one lag within its range of {length:.4g}, so another range "
+                "and nugget would fit about as well; use shorter lags, or fix the nugget"
+            )
+
+
+def _lags_along(problem: Problem, part: Part, axis: int) -> Floats:
+    """The rising distances of the lags near an axis, or near those that share its range."""
+    found = problem.found.where(problem.found.second == 0)
+    group = next(group for group in problem.layout.groups if axis in group)
+    near = np.linalg.norm(found.direction @ part.axes[list(group)].T, axis=1) > _ALONG
+    return np.unique(
+        found.distance[near] if near.any() and not problem.isotropic else found.distance
+    )

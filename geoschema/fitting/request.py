@@ -58,6 +58,8 @@ class Request:
         model = "".join(model.lower().split())
         if anisotropy not in (None, *get_args(AnisotropyName)):
             raise OptionError(f"unknown anisotropy {anisotropy!r:.40}; use none, ranges or full")
+        if (shared := options["shared_rotation"]) not in (None, True, False):
+            raise OptionError(f"shared_rotation must be True, False or None, not {shared!r:.40}")
         request = cls(
             model,
             _terms(model, options),
@@ -66,7 +68,7 @@ class Request:
             Limits.of("sill", options["sill"], options["min_sill"], options["max_sill"]),
             anisotropy,
             _rotation(options["rotation"], anisotropy),
-            options["shared_rotation"],
+            shared,
             {name: _plain(value) for name, value in options.items() if value is not None},
         )
         if request.rotation is None and any(len(set(term.ranges)) > 1 for term in request.terms):

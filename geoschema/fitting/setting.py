@@ -18,6 +18,8 @@ from geoschema.geometry.axes import Floats
 
 # Shapes that rise straight from the origin. A flat start would pass a steep rise off as nugget.
 _DOWNHOLE_SHAPES = ("spherical", "exponential")
+# Times the lags' mean value. No model needs more, and far more overflows inside SciPy's solver.
+_OUT_OF_SCALE = 1e12
 
 
 def pose(request: Request, found: Observations, function: WeightFunction) -> Problem:
@@ -40,6 +42,7 @@ def pose(request: Request, found: Observations, function: WeightFunction) -> Pro
     if (counts & ~rows).any():
         note(f"{(counts & ~rows).sum()} lags are left out: {reason}")
     used = _complete(found, counts & rows)
+    _check_scale(used, nugget, request.sill)
     problem = Problem(used, weigh(function, used), layout, nugget, request.sill)
     if any((np.diff(problem.bounds(term), axis=0) < 0).any() for term in request.terms):
         raise FitError("the directions cannot tell apart axes that were given different ranges")
@@ -55,6 +58,16 @@ def _complete(found: Observations, kept: np.ndarray) -> Observations:
     if len(set(used.first[own & (used.value > 0)])) < size:
         raise FitError("the rows to fit are nowhere above 0; are the values constant along them?")
     return used
+
+
+def _check_scale(found: Observations, nugget: Limits | Floats, sill: Limits) -> None:
+    least = nugget.low if isinstance(nugget, Limits) else np.diag(nugget)
+    for name, amount in {"nugget": least, "sill": sill.low}.items():
+        if (amount > _OUT_OF_SCALE * found.levels).any():
+            raise OptionError(
+                f"the {name} asked for is far above the variogram, whose values are about "
+                f"{found.levels[0]:.3g}; give it in their unit"
+            )
 
 
 def _check_room(request: Request, nugget: Limits) -> None:

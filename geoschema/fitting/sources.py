@@ -74,6 +74,11 @@ def gather(given: object) -> list[Source]:
     """The direct variograms in the order given, then the cross ones. Unusable ones are refused."""
     sources = [Source(found, _recipe(found)) for found in _listed(given)]
     for source in sources:
+        if len(sources) > 1 and source.measure in _RELATIVE:
+            raise FitError(
+                f"{source.label} is {source.measure}, whose cross form is no cross-variogram; "
+                "fit it alone, or estimate variograms for a joint fit"
+            )
         _check_measure(source)
         _check_distance(source)
     direct = [source for source in sources if not source.is_cross]
@@ -159,6 +164,8 @@ def _check_alike(sources: list[Source]) -> None:
     traits: dict[str, list[object]] = {
         "distance": [source.distance for source in sources],
         "transform": [source.recipe.transform for source in sources],
+        "cutoff": [source.recipe.cutoff for source in sources],
+        "category": [source.recipe.category for source in sources],
         "domain": [source.experimental.domain for source in sources],
         "distance_unit": [
             s.experimental.distance_unit for s in sources if s.experimental.distance_unit

@@ -114,7 +114,9 @@ def range_limits(fixed: Any, low: Any, high: Any, *, structures: int | None) -> 
 
 
 def is_list(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str)
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+    )
 
 
 def _by_structure(name: str, given: Any, structures: int | None) -> list[list[Any]]:
@@ -123,8 +125,8 @@ def _by_structure(name: str, given: Any, structures: int | None) -> list[list[An
     if structures == 1 and len(entries) > 1 and not any(map(is_list, entries)):
         entries = [entries]
     if len(entries) != count:
-        need = f"{count} structures" if structures else "a nest whose structures are named"
-        raise OptionError(f"{name} has {len(entries)} entries, one a structure; it needs {need}")
+        but = f"the model has {count}" if structures else "the structures are not named"
+        raise OptionError(f"{name} has {len(entries)} entries, one for each structure, but {but}")
     table = [list(entry) if is_list(entry) else [entry] for entry in entries]
     if not all(1 <= len(axes) <= 3 for axes in table):
         raise OptionError(f"a structure's {name} is one number, or one for each of three axes")

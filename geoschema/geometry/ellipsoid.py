@@ -95,7 +95,7 @@ class Ellipsoid:
 
     def range_along(self, *, azimuth: float, dip: float = 0.0) -> float:
         """The range in a direction, whose dip is negative down."""
-        return float(1 / lengths_in(self, direction_vector(azimuth, dip)))
+        return float(1 / lengths_in(self, checked_direction(azimuth, dip)))
 
     def scaled(self, factor: float) -> Ellipsoid:
         """The same shape and rotation, with every range multiplied."""
@@ -105,6 +105,13 @@ class Ellipsoid:
         """Whether the ranges agree in every direction, to a relative tolerance, by any angles."""
         relative = transform_of(self) @ (other.axes.T * other.ranges)
         return bool(np.abs(np.linalg.svd(relative, compute_uv=False) - 1).max() <= tolerance)
+
+
+def checked_direction(azimuth: float, dip: float) -> Floats:
+    """The unit vector of a direction that a user gave."""
+    if abs(_angle("dip", dip)) > 90:
+        raise OptionError(f"dip must be from −90 (down) to 90 (up), not {dip:g}")
+    return direction_vector(_angle("azimuth", azimuth), dip)
 
 
 def transform_of(ellipsoid: Ellipsoid) -> Floats:

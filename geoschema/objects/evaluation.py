@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoschema.errors import InputError, OptionError, warn
-from geoschema.geometry.axes import Floats, direction_vector
+from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
-from geoschema.geometry.ellipsoid import Ellipsoid, lengths_in
+from geoschema.geometry.ellipsoid import Ellipsoid, checked_direction, lengths_in
 from geoschema.objects.shapes import SHAPES
 from geoschema.objects.structure import unit_curve
 
@@ -27,9 +27,7 @@ def at_distances(
 ) -> Floats:
     if azimuth is None and dip is None and not model.is_isotropic:
         raise OptionError("this model is anisotropic; give the azimuth (and dip) to follow")
-    if not np.isfinite(_numbers("azimuth and dip", [azimuth or 0.0, dip or 0.0])).all():
-        raise OptionError("azimuth and dip must be finite")
-    direction = direction_vector(azimuth or 0.0, dip or 0.0)
+    direction = checked_direction(*(0.0 if angle is None else angle for angle in (azimuth, dip)))
     lags = np.abs(_numbers("distances", distances))
     return _total(model, np.sign(lags), lambda ellipsoid: lags * lengths_in(ellipsoid, direction))
 

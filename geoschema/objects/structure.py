@@ -114,6 +114,8 @@ class Structure(Frozen):
 
     def with_ellipsoid(self, ellipsoid: Ellipsoid) -> Self:
         """A copy with other ranges or angles."""
+        if not isinstance(ellipsoid, Ellipsoid):
+            raise OptionError(f"with_ellipsoid takes an Ellipsoid, not {ellipsoid!r:.40}")
         old = self.anisotropy
         parts = _anisotropy(within_limits(ellipsoid))
         changed = {name: getattr(old, name).replace(**part) for name, part in parts.items()}

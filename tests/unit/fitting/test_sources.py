@@ -112,3 +112,30 @@ def test_haversine_distance_is_recorded_and_limits_the_shapes():
     for model in ("gaussian", "matern:0.6"):
         with pytest.raises(FitError, match="not valid with haversine"):
             fit(smooth, model)
+
+
+def test_a_direction_that_dips_out_of_flat_samples_shows_no_vertical_range():
+    flat = VariogramModel.create("spherical", range=(120, 60), azimuth=0)
+    rows = [
+        curve(flat.gamma(LAGS, azimuth=azimuth), azimuth=azimuth, dip=dip)
+        for azimuth, dip in [(0, 0), (90, 0), (0, -20)]
+    ]
+    found = fit(estimated(experimental(*rows), dimensions=2), "spherical")
+    assert found.structures[0].ellipsoid.ranges == pytest.approx((120, 60, 60))
+
+
+def test_a_wedge_is_not_silently_taken_for_a_line():
+    wedge = curve(TRUE.gamma(LAGS), azimuth=0, dip=-90, azimuth_tolerance=90, dip_tolerance=10)
+    with pytest.warns(GeoschemaWarning, match="is a wedge"):
+        fit(estimated(experimental(wedge), dimensions=3), "exponential")
+    fit(estimated(experimental(wedge), dimensions=3, rules="gslib"), "exponential")
+
+
+def test_a_joint_fit_refuses_objects_that_measure_different_things():
+    direct, cross = estimated(value="au"), estimated(value="cu", value2="au")
+    with pytest.raises(FitError, match="differ in cutoff"):
+        fit([estimated(value="cu", cutoff=1.0), direct, cross])
+    with pytest.raises(FitError, match="differ in category"):
+        fit([estimated(value="cu", category="a"), direct, cross])
+    with pytest.raises(FitError, match="no cross-variogram"):
+        fit([EXACT, direct, cross.replace(variogram_type="cross-pairwise-relative")])

@@ -178,3 +178,19 @@ def test_models_are_immutable_values():
 def test_wrong_calls(call, message):
     with pytest.raises(OptionError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "angles", [{"azimuth": "45"}, {"azimuth": np.array([0, 90])}, {"azimuth": 0, "dip": 120}]
+)
+def test_a_direction_is_two_plain_angles(angles):
+    model = create("spherical")
+    with pytest.raises(OptionError, match="must be"):
+        model.gamma(1, **angles)
+    with pytest.raises(OptionError, match="must be"):
+        model.structures[0].ellipsoid.range_along(**angles)
+
+
+def test_a_range_is_no_ellipsoid():
+    with pytest.raises(OptionError, match="takes an Ellipsoid"):
+        create("spherical").structures[0].with_ellipsoid(5)
