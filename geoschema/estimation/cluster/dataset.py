@@ -97,7 +97,7 @@ def _files(label: str) -> tuple[list[Any], pa.Schema]:
         raise InputError(f"{label}: no such file or folder; check the path of the dataset")
     try:
         # Absolute, because the workers have working folders of their own.
-        dataset = pyarrow.dataset.dataset(Path(label).resolve(), partitioning="hive")
+        dataset = _with_folders_as_text(Path(label).resolve())
         fragments = sorted(dataset.get_fragments(), key=lambda fragment: fragment.path)
         schemas = [dataset.schema, *(fragment.physical_schema for fragment in fragments)]
         schema = pa.unify_schemas(schemas, promote_options="permissive")
@@ -109,6 +109,21 @@ def _files(label: str) -> tuple[list[Any], pa.Schema]:
     if not any(fragment.num_row_groups for fragment in fragments):
         raise InputError(f"{label}: there are no rows of data")
     return fragments, schema
+
+
+def _with_folders_as_text(path: Path) -> Any:
+    """Left to itself, Arrow takes the folders zone=01 and zone=1 for the same number."""
+    dataset = pyarrow.dataset.dataset(path, partitioning="hive")
+    first = next(dataset.get_fragments(), None)
+    if first is None or dataset.schema.names == first.physical_schema.names:
+        return dataset
+    stored = first.physical_schema.names
+    fields = [
+        field if field.name in stored else field.with_type(pa.string())
+        for field in dataset.partitioning.schema
+    ]
+    folders = pyarrow.dataset.HivePartitioning(pa.schema(fields))
+    return pyarrow.dataset.dataset(path, partitioning=folders)
 
 
 def _split(file: Any) -> Iterator[Any]:

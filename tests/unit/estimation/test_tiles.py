@@ -2,9 +2,12 @@ from collections import Counter
 from itertools import combinations, product
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
 from hypothesis import given
 from hypothesis import strategies as st
 
+from geoschema.estimation.cluster.dataset import Dataset
 from geoschema.estimation.cluster.tiles import cut_into, near_tiles, share_out
 
 
@@ -33,3 +36,11 @@ def test_a_tile_gets_a_small_share_of_the_points():
     sizes = [len(own) + len(halo) for _, own, halo in shares]
     assert len(sizes) == 20
     assert max(sizes) < 1600
+
+
+def test_folders_that_spell_one_number_differently_stay_apart(tmp_path):
+    table = pa.table({"x": [0, 1, 2], "y": [5, 5, 7], "v": [1, 2, 3], "zone": ["01", "1", "01"]})
+    pyarrow.parquet.write_to_dataset(table, tmp_path, partition_cols=["zone", "y"])
+    parts = Dataset.open(tmp_path, {"value": "v", "where": {"zone": "01"}}).parts
+    found = np.vstack([part.read()[0].coords for part in parts])
+    assert found.tolist() == [[0, 5], [2, 7]]
