@@ -115,7 +115,7 @@ def _range_cautions(problem: Problem, part: Part, label: str) -> Iterator[str]:
             yield (
                 f"{label} has a range of {length:.4g}, far beyond the last lag "
                 f"({lags[-1]:.4g}){' and at the bound of the search' * at_end}; "
-                "the lags do not show where it levels off"
+                "the lags do not show where it levels off, so bound the range or fix the sill"
             )
         elif length < lags[0]:
             yield (

@@ -18,6 +18,8 @@ from geoschema.geometry.axes import Floats
 
 # Shapes that rise straight from the origin. A flat start would pass a steep rise off as nugget.
 _DOWNHOLE_SHAPES = ("spherical", "exponential")
+# A lag with less than this share of the fullest one's pairs holds only samples of odd lengths.
+_STRAY = 0.05
 # Times the lags' mean value. No model needs more, and far more overflows inside SciPy's solver.
 _OUT_OF_SCALE = 1e12
 
@@ -88,9 +90,13 @@ def _downhole_nugget(found: Observations) -> Limits | Floats:
             "estimate with --downhole, or give the nugget as a number"
         )
     lags = _complete(found, found.downhole)
-    # A structure that ends before the second lag could not be told from a nugget.
-    shortest = Limits(low=float(np.unique(lags.distance)[:2].max()))
-    terms = [replace(parse_term(name), ranges=(shortest,) * 3) for name in _DOWNHOLE_SHAPES]
+    # A structure whose scale is short of the second lag could not be told from a nugget.
+    well_filled = lags.distance[lags.pairs >= _STRAY * lags.pairs.max()]
+    second = float(np.unique(well_filled)[:2].max())
+    terms = [
+        replace(term, ranges=(Limits(low=second * term.shape.range_per_scale),) * 3)
+        for term in map(parse_term, _DOWNHOLE_SHAPES)
+    ]
     problem = Problem(lags, weigh(weight_function(DEFAULT), lags), Layout())
     try:
         nest = selection.automatic(problem, terms, ["rotation"], max_structures=2)[0]

@@ -52,3 +52,11 @@ def test_options_that_no_fit_can_follow(options, words):
 def test_values_whose_squares_overflow():
     with pytest.raises(GeoschemaError, match="too large to fit"):
         fit(experimental(curve(LAGS * 1e200)))
+
+
+@pytest.mark.filterwarnings("ignore::geoschema.GeoschemaWarning")
+def test_a_stray_pair_does_not_pull_the_downhole_nugget_to_zero():
+    values = [0.069, 0.125, 0.181, 0.212, 0.238, 0.259, 0.278, 0.298, 0.314, 0.328, 0.339, 0.348]
+    row = curve(values, [1, *range(2, 24, 2)], [1] + [7500] * 11, direction_type="downhole")
+    # A line through the lags at 2 and 4 meets the axis at 0.069, and the curve bends below it.
+    assert 0.03 < fit(experimental(row), "spherical", nugget="downhole").nugget < 0.075
