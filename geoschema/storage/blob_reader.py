@@ -52,7 +52,7 @@ def _spelt_out_size(column: pa.ChunkedArray) -> int:
 
 
 class ParquetBlob:
-    """`names`, `types`, `rows`, `codecs` and `size` come from the footer alone."""
+    """`names`, `types`, `rows` and `size` come from the footer alone. `read` fills `codecs`."""
 
     def __init__(self, packed: bytes, earlier_footers: int = 0) -> None:
         check_ends(packed)
@@ -65,17 +65,11 @@ class ParquetBlob:
             self.names: list[str] = schema.names
             self.types = [type_name(arrow_type) for arrow_type in schema.types]
             groups = [footer.row_group(index) for index in range(footer.num_row_groups)]
-            self._chunks = [
-                (column, group.column(column))
-                for group in groups
-                for column in range(group.num_columns)
-            ]
-            self.rows: int = max(footer.num_rows, sum(group.num_rows for group in groups))
-            self.codecs = {chunk.compression for _, chunk in self._chunks if chunk.num_values}
-            self.size: int = sum(
-                max(chunk.total_uncompressed_size, 8 * chunk.num_values)
-                for _, chunk in self._chunks
-            )
+            self._filled = [group for group in groups if group.num_rows > 0]
+            self.rows: int = max(footer.num_rows, sum(group.num_rows for group in self._filled))
+            stated = sum(max(group.total_byte_size, 0) for group in groups)
+            self.size: int = max(stated, 8 * self.rows * footer.num_columns)
+            self.codecs: set[str] = set()
 
     def check_limits(self, allowance: int = limits.BLOB_BYTES) -> None:
         check_count("the blob", self.rows, "rows", limits.BLOB_ROWS)
@@ -88,19 +82,21 @@ class ParquetBlob:
         with _parquet_faults():
             file = self._file
             # A long text that a dictionary repeats is small in the footer, and huge in memory.
-            repeated = {
-                column
-                for column, chunk in self._chunks
-                if self.types[column] == "string"
-                and chunk.has_dictionary_page
-                and self.rows * chunk.total_uncompressed_size > limits.MB
-            }
+            texts = [column for column, kind in enumerate(self.types) if kind == "string"]
+            repeated = texts if self.rows * self.size > limits.MB else []
             if repeated:
-                file = pq.ParquetFile(pa.BufferReader(self._buffer), read_dictionary=list(repeated))
-            table = file.read(use_threads=self.size > limits.MB)
+                file = pq.ParquetFile(
+                    pa.BufferReader(self._buffer), read_dictionary=repeated, pre_buffer=False
+                )
+            # Batches stop at the rows that were counted, whatever a column claims to hold.
+            batches = file.iter_batches(max(self.rows, 1), use_threads=self.size > limits.MB)
+            table = pa.Table.from_batches(batches, file.schema_arrow)
             table.validate(full=True)
             self.size += sum(_spelt_out_size(table.column(column)) for column in repeated)
         if table.num_rows != self.rows:
             raise NotParquetError("the blob is damaged Parquet (its footer miscounts its rows)")
+        # Only now: pyarrow aborts the process if asked about a damaged column that it has not read.
+        for group in self._filled[:1]:
+            self.codecs = {group.column(index).compression for index in range(group.num_columns)}
         self.check_limits(allowance)
         return table

@@ -184,3 +184,12 @@ def test_a_zip_of_too_much_json(tmp_path):
             archive.writestr(f"{number}.json", b"{}")
             archive.getinfo(f"{number}.json").file_size = limits.JSON_BYTES
     assert check(tmp_path / "big.zip") == ["file.limit"]
+
+
+def test_a_footer_that_would_abort_pyarrow(tmp_path):
+    source = corpus.Experimental()
+    packed = corpus.parquet(pa.table(source.directions), store_schema=False)
+    # The first column's repetition goes from optional to required, against its statistics.
+    optional, required = b"\x25\x02\x18\x06offset", b"\x25\x00\x18\x06offset"
+    source.document["directions"]["data"] = source.store(packed.replace(optional, required))
+    assert check(source.save(tmp_path)) == ["blob.not-parquet"]
