@@ -45,6 +45,21 @@ def _too_deep() -> LimitError:
     return LimitError(f"the JSON is nested more than {JSON_DEPTH} deep, which is the limit")
 
 
+def _cause(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].rstrip()
+    if not before and not rest:
+        return "the file is empty"
+    if rest.startswith("```"):
+        return "this is a Markdown code fence; remove its lines"
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON has no comments; remove it"
+    if before.endswith(",") and rest.startswith(("}", "]")):
+        return "JSON allows no comma after the last item; remove it"
+    cause = error.msg.removesuffix(" at").removesuffix(" starting")
+    cut = "" if rest.endswith(("}", "]")) else "; the file may have been cut off"
+    return cause[:1].lower() + cause[1:] + cut
+
+
 def parse_json(data: bytes) -> Any:
     """Parse UTF-8, -16 or -32, with or without a byte-order mark. NaN literals come through."""
     try:
@@ -58,13 +73,7 @@ def parse_json(data: bytes) -> Any:
             "save the file as UTF-8"
         ) from None
     except json.JSONDecodeError as error:
-        cause = error.msg.removesuffix(" at").removesuffix(" starting")
-        cause = cause[:1].lower() + cause[1:]
-        if not error.doc.strip():
-            cause = "the file is empty"
-        elif not error.doc.rstrip().endswith(("}", "]")) or error.pos >= len(error.doc.rstrip()):
-            cause += "; the file may have been cut off"
-        raise NotJsonError(f"line {error.lineno}, column {error.colno}: {cause}") from None
+        raise NotJsonError(f"line {error.lineno}, column {error.colno}: {_cause(error)}") from None
     except RecursionError:
         raise _too_deep() from None
 

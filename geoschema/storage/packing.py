@@ -82,6 +82,7 @@ def object_files(obj: EvoObject, path: Path) -> dict[Path, bytes]:
     check_size(f"cannot write {path}: its data", size, BLOB_BYTES)
     members = {f"{BLOB_FOLDER}/{name}": blobs[name] for name in sorted(blobs)}
     if path.suffix.lower() == ".zip":
-        return {path: _zip_bytes({f"{path.stem}.json": text, **members})}
+        # Readers pass over hidden members.
+        return {path: _zip_bytes({f"{path.stem.lstrip('.') or 'object'}.json": text, **members})}
     files = {path.parent / name: data for name, data in members.items()}
     return {**files, path: text}

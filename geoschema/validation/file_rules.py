@@ -27,6 +27,7 @@ UNKNOWN_SCHEMA = rule("file.unknown-schema", "error", "`schema` is absent or not
 Keys = tuple[str | int, ...]
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_WORDS = (b"variogram", b'"uuid"', b'"sill"', b'"structures"', b'"lags"', b'"directions"')
 _EVO_ID = re.compile(r"/objects/([\w-]+)/([^/]+)/")
 
 
@@ -98,6 +99,12 @@ def _is_inline(document: dict[Any, Any]) -> bool:
 def is_variogram(document: Any) -> bool:
     """Whether a document is, or tries to be, one of the objects that we validate."""
     return isinstance(document, dict) and not _is_inline(document) and bool(_likely_id(document))
+
+
+def may_be_variogram(data: bytes) -> bool:
+    """Of text that does not parse: whether it may have been cut off, or has an object's words."""
+    text = data.replace(b"\0", b"").rstrip()
+    return not text.endswith((b"}", b"]")) or any(word in text for word in _WORDS)
 
 
 def _unknown_schema(document: dict[Any, Any]) -> str:

@@ -45,6 +45,10 @@ def _explain(fault: Any, record: Any) -> tuple[Rule, str, str]:
         pointer, cause = child(pointer, fault["loc"][-1]), "this required field is missing"
     elif fault["type"] == "model_type":
         cause = f"found {shown(fault['input'])}; expected an object"
+    elif fault["type"] == "extra_forbidden":
+        cause = "unknown field"
+    elif cause.startswith("Input should be "):
+        cause = f"found {shown(fault['input'])}; expected {cause.removeprefix('Input should be ')}"
     fix = "upgrade geoschema" if fault["loc"] == ("version",) else "write the object again"
     return EXTENSION, pointer, f"{cause}; {fix}, or remove {_RECORD[1:]}"
 

@@ -25,7 +25,13 @@ from geoschema.validation.checker import (
     check_object,
     check_source_file,
 )
-from geoschema.validation.file_rules import LIMIT, NOT_JSON, UNREADABLE, is_variogram
+from geoschema.validation.file_rules import (
+    LIMIT,
+    NOT_JSON,
+    UNREADABLE,
+    is_variogram,
+    may_be_variogram,
+)
 from geoschema.validation.findings import RULES, Findings, Rule
 from geoschema.validation.lookalikes import describe
 from geoschema.validation.report import FileReport, Report
@@ -47,8 +53,8 @@ def _check_sources(
     others: list[tuple[str, Checked]] = []
     for source in sources:
         checked = check_source_file(source, no_blobs=no_blobs)
-        # What does not parse may be a variogram that was cut off, so it stays.
-        if checked.findings.document is None or is_variogram(checked.findings.document):
+        parsed = checked.findings.document is not None
+        if is_variogram(checked.findings.document) if parsed else may_be_variogram(source.data):
             yield source.name, checked
         else:
             checked.findings.document = None

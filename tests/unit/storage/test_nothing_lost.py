@@ -206,3 +206,8 @@ def test_locale_and_accented_paths_change_nothing(tmp_path, cli, deposit, locale
     run = subprocess.run(command, env=environment, capture_output=True)
     assert run.returncode == 0, run.stderr
     assert (folder / "größe.json").read_bytes() == (folder / "plain.json").read_bytes()
+
+
+def test_a_zip_with_a_hidden_name_can_be_read_back(tmp_path):
+    geoschema.write(variogram(1), tmp_path / ".draft.zip")
+    assert geoschema.read(tmp_path / ".draft.zip") == variogram(1)

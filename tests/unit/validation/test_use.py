@@ -106,3 +106,26 @@ def test_heavy_libraries_stay_unloaded(tmp_path, arguments, unwanted):
     command = [sys.executable, "-c", code, *arguments]
     loaded = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert not set(unwanted) & set(loaded.stdout.splitlines()[-1].split())
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('```json\n{"sill": 1}\n```', "Markdown code fence"),
+        ('{"sill": 1 // total\n}', "no comments"),
+        ('{"sill": 1,\n}', "comma"),
+    ],
+)
+def test_slips_of_typed_json_are_named(tmp_path, text, words):
+    (tmp_path / "m.json").write_text(text)
+    [finding] = geoschema.validate(tmp_path).findings
+    assert words in finding.message
+
+
+def test_settings_with_comments_do_not_fail_a_folder(tmp_path):
+    corpus.save(corpus.model_document(), tmp_path)
+    (tmp_path / "tsconfig.json").write_text('{ // strict\n"strict": true}')
+    assert geoschema.validate(tmp_path).valid
+    assert not geoschema.validate(tmp_path / "tsconfig.json").valid
+    (tmp_path / "cut.json").write_text('{"name": "cu", "de')
+    assert not geoschema.validate(tmp_path).valid
