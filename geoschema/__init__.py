@@ -79,25 +79,45 @@ __all__ = [
 
 # Names load on first use, so that each command pays only for the libraries that it needs.
 _HOMES = {
-    "errors": "ConversionError FitError GeoschemaError GeoschemaWarning InputError InvalidObjectError MissingExtraError OptionError OutputError",
-    "estimation": "Direction Downhole Lags Omnidirectional Plane Surface estimate estimate_all merge",
-    "fitting": "fit",
-    "formats": "diff from_tool read to_tool write",
-    "geometry.distances": "Distance",
-    "geometry.ellipsoid": "Ellipsoid",
-    "objects.curve": "DirectionCurve",
-    "objects.experimental": "ExperimentalVariogram",
-    "objects.model": "VariogramModel",
-    "objects.structure": "Structure",
-    "plotting": "plot",
-    "samples": "Samples read_samples",
-    "validation": "Finding Report validate",
+    "errors": [
+        "ConversionError",
+        "FitError",
+        "GeoschemaError",
+        "GeoschemaWarning",
+        "InputError",
+        "InvalidObjectError",
+        "MissingExtraError",
+        "OptionError",
+        "OutputError",
+    ],
+    "estimation": [
+        "Direction",
+        "Downhole",
+        "Lags",
+        "Omnidirectional",
+        "Plane",
+        "Surface",
+        "estimate",
+        "estimate_all",
+        "merge",
+    ],
+    "fitting": ["fit"],
+    "formats": ["diff", "from_tool", "read", "to_tool", "write"],
+    "geometry.distances": ["Distance"],
+    "geometry.ellipsoid": ["Ellipsoid"],
+    "objects.curve": ["DirectionCurve"],
+    "objects.experimental": ["ExperimentalVariogram"],
+    "objects.model": ["VariogramModel"],
+    "objects.structure": ["Structure"],
+    "plotting": ["plot"],
+    "samples": ["Samples", "read_samples"],
+    "validation": ["Finding", "Report", "validate"],
 }
 
 
 def __getattr__(name: str) -> object:
     for module, names in _HOMES.items():
-        if name in names.split():
+        if name in names:
             globals()[name] = getattr(_importlib.import_module(f"geoschema.{module}"), name)
             return globals()[name]
     raise AttributeError(f"module 'geoschema' has no attribute {name!r}")

@@ -21,7 +21,7 @@ FEW_PAIRS = 30
 
 
 def check_coordinates(samples: Samples, recipe: Recipe, place: str) -> None:
-    if not samples.located and not all(isinstance(one, Downhole) for one in recipe.asked):
+    if not samples.has_coords and not all(isinstance(one, Downhole) for one in recipe.asked):
         raise InputError(
             f"{place}the samples have depths but no coordinates, so only downhole pairs can be "
             "measured; use --downhole alone, or name the coordinates with --coords"

@@ -97,7 +97,7 @@ def assemble(
         distance_unit=recipe.length_unit,
         attribute_unit=recipe.attribute_unit,
     )
-    return found.with_record(estimate=record)
+    return found._with_record(estimate=record)
 
 
 def sums_record(means: Sequence[float], sums: Sequence[PairSums]) -> SumsRecord:

@@ -94,7 +94,7 @@ def merge_labelled(
         **units,
     )
     records = [part.record for part in parts]
-    return merged.with_record(
+    return merged._with_record(
         estimate=first.record.replace(
             **{key: _common(records, key) for key in ("value", "value2", "dimensions")},
             sources=[source for part in parts for source in part.sources],

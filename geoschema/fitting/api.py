@@ -105,7 +105,7 @@ def fit(
     record = report.record(request, sources[0], scheme, problem, nests)
     for caution in record.cautions:
         warn(caution)
-    return _model(request, sources, problem, nests[0], name).with_record(fit=record)
+    return _model(request, sources, problem, nests[0], name)._with_record(fit=record)
 
 
 def _candidates(request: Request, problem: Problem) -> list[Nest]:

@@ -89,7 +89,7 @@ def _candidates(asked: Sequence[Term], model: VariogramModel) -> list[Term]:
     dimensions = min(3, *(SHAPES[structure.shape].max_dimension for structure in model.structures))
     terms = [term for term in asked if term.shape.max_dimension >= dimensions] or list(asked)
     terms = [term for term in terms if not term.shape.disputed] or terms
-    terms = [term for term in terms if term.shape.bounded or not model.bounded] or terms
+    terms = [term for term in terms if term.shape.is_bounded or not model.is_bounded] or terms
     return [variant for term in terms for variant in term.variants]
 
 
@@ -115,7 +115,7 @@ def _values(structures: Sequence[Structure], vectors: Floats) -> Floats:
 def _largest_error(given: Sequence[Structure], nearest: Sequence[Structure]) -> float:
     vectors = _lag_vectors([*given, *nearest], 300, 150)
     reached = np.min([lengths_in(structure.ellipsoid, vectors) for structure in given], axis=0)
-    if not all(structure.bounded for structure in [*given, *nearest]):
+    if not all(structure.is_bounded for structure in [*given, *nearest]):
         vectors = vectors[reached <= REACH * (1 + 1e-9)]
     return float(np.abs(_values(given, vectors) - _values(nearest, vectors)).max())
 
@@ -156,7 +156,7 @@ def _all_at_once(
     )
     # Holding the sill keeps the error bounded beyond the last lag too.
     sill = float(np.sum([structure.contribution for structure in structures]))
-    bounded = all(s.bounded for s in structures) and all(term.shape.bounded for term in terms)
+    bounded = all(s.is_bounded for s in structures) and all(term.shape.is_bounded for term in terms)
     held = Limits(sill, sill) if bounded else Limits()
     problem = Problem(
         found, np.ones(len(found)), Layout() if spheres else layout, Limits(0, 0), held

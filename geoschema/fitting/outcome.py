@@ -23,7 +23,7 @@ def settled(problem: Problem, nest: Nest, *, keep_order: bool = False) -> Nest:
     With `keep_order`, only structures of the same term change places.
     """
     parts = [_settled(problem, part) for part in nest.parts]
-    by_size = sorted(parts, key=lambda part: (not part.term.shape.bounded, part.size))
+    by_size = sorted(parts, key=lambda part: (not part.term.shape.is_bounded, part.size))
     if keep_order:
         queues = {term: [part for part in by_size if part.term == term] for term in nest.terms}
         by_size = [queues[term].pop(0) for term in nest.terms]
@@ -36,7 +36,7 @@ def _settled(problem: Problem, part: Part) -> Part:
         ranges = np.where(np.abs(ranges / bound - 1) < AT_BOUND, bound, ranges)
     for axis, nearest in problem.layout.repeats.items():
         ranges[axis] = part.term.ranges[axis].clip(ranges[list(nearest)].min())
-    if not part.term.shape.bounded and set(part.term.ranges) == {Limits()}:
+    if not part.term.shape.is_bounded and set(part.term.ranges) == {Limits()}:
         ranges = ranges / ranges.max() * problem.farthest
     parameter = (
         part.term.searched.clip(part.parameter) if part.term.fits_parameter else part.parameter

@@ -108,7 +108,7 @@ class Problem:
             # The range of an axis that no direction sees is settled after the search.
             limits = [term.ranges[axis] for axis in group if axis not in self.layout.repeats]
             low, high = max(each.low for each in limits), min(each.high for each in limits)
-            if not term.shape.bounded and 0 in group:
+            if not term.shape.is_bounded and 0 in group:
                 # Only contribution over range matters, so one of the two must be pinned.
                 low = high = Limits(low, high).clip(self.farthest)
             low = low or min(SHORTEST * self.nearest, high)
@@ -121,7 +121,7 @@ class Problem:
     ) -> Part:
         """A part as near to these ranges as the term allows."""
         low, high = self.bounds(term)
-        if not term.shape.bounded:
+        if not term.shape.is_bounded:
             ranges = ranges * (low[0] / ranges[0])
         own = term.shape.parameter
         value = (

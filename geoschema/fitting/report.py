@@ -59,6 +59,8 @@ def record(
         rows=tuple(sorted(set(problem.found.row.tolist()))),
         measure=source.measure,
         transform=source.recipe.transform,
+        cutoff=source.recipe.cutoff,
+        category=source.recipe.category,
         distance=None if order_of(source.distance) == 2 else source.recipe.distance,
         constraints=request.constraints or None,
         runners_up=tuple(
@@ -91,7 +93,7 @@ def _cautions(problem: Problem, nest: Nest) -> Iterator[str]:
         label = f"structure {number} ({part.term.shape.name})"
         if part.term.fits_parameter and (own := part.term.shape.parameter):
             yield from _reached(f"the {own.name} of {label}", part.parameter, part.term.searched)
-        if part.term.shape.bounded:
+        if part.term.shape.is_bounded:
             yield from dict.fromkeys(_range_cautions(problem, part, label))
     if nest.error > _POOR**2:
         yield (

@@ -109,7 +109,7 @@ class Request:
             return NOT_ON_SPHERE
         if shape.max_dimension < dimensions:
             return f"is valid up to {shape.max_dimension:g}-D, and the samples are {dimensions}-D"
-        if not shape.bounded and self.sill != FREE:
+        if not shape.is_bounded and self.sill != FREE:
             return "has no sill to fix or bound; choose a shape that levels off"
         return None
 

@@ -137,7 +137,7 @@ class Search:
         found = []
         for ratios, axes in self._ellipsoids(nest):
             unit = problem.part(term, ratios * problem.farthest, axes)
-            factors = self._sizes(bounds) / unit.size if term.shape.bounded else np.ones(1)
+            factors = self._sizes(bounds) / unit.size if term.shape.is_bounded else np.ones(1)
             curves = term.shape.curve(problem.lags(unit) / factors[:, None], unit.parameter)
             errors = np.full(len(factors) + 2, np.inf)
             for place, curve in enumerate(curves, start=1):

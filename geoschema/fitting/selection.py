@@ -26,7 +26,7 @@ def criterion(problem: Problem, nest: Nest) -> float:
     """
     count = len(problem.found)
     fit = count * math.log(max(nest.error, _CLOSE_ENOUGH**2))
-    pinned = sum(not term.shape.bounded for term in nest.terms)
+    pinned = sum(not term.shape.is_bounded for term in nest.terms)
     return fit + (parameter_count(problem, nest) + pinned) * math.log(count)
 
 
@@ -101,7 +101,7 @@ def automatic(
 ) -> list[Nest]:
     """The best nest that earns its size, then the others that were tried."""
     needs = {term: _parameters(problem, [term], sharings[0]) for term in terms}
-    _require_lags(problem, min(needs.values()) + any(term.shape.bounded for term in terms))
+    _require_lags(problem, min(needs.values()) + any(term.shape.is_bounded for term in terms))
     terms = [term for term in terms if needs[term] <= len(problem.found)]
     search = Search(problem)
     level = [search.best((term,), sharings[0]) for term in terms]

@@ -43,7 +43,7 @@ def _terms(model: VariogramModel) -> list[_Term]:
         if (shape, parameter) == ("matern", 0.5):
             shape, parameter = "exponential", 1.0
         term = _Term(label, shape, parameter, np.array(structure.contribution), structure.ellipsoid)
-        if not structure.bounded:
+        if not structure.is_bounded:
             # Only contribution / range^p matters, and linear is the power p = 1.
             longest = max(term.ellipsoid.ranges)
             term.shape, term.ellipsoid = "power", term.ellipsoid.scaled(1 / longest)

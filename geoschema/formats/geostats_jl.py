@@ -54,7 +54,7 @@ def _coefficient(amount: Coefficient) -> str:
 
 def _unit_structure(structure: Structure, dimensions: int) -> str:
     ellipsoid = structure.ellipsoid
-    if structure.bounded:
+    if structure.is_bounded:
         arguments = [_ball(ellipsoid, dimensions)]
         arguments += [f"{name}={figure(value)}" for name, value in structure.parameters.items()]
     else:

@@ -86,7 +86,7 @@ def write(
     model = holdable(model, CAPABILITY, approximate=approximate)
     if len(model.structures) > _STOCK_STRUCTURES:
         warn(f"stock GSLIB programs have room for {_STOCK_STRUCTURES} structures; raise MAXNST")
-    if not model.bounded and (model.nugget or len(model.structures) > 1):
+    if not model.is_bounded and (model.nugget or len(model.structures) > 1):
         warn("GSLIB 2.9's vmodel miscomputes a power structure that has a nugget or is nested")
     block = list(_block(model))
     if template is not None:

@@ -144,7 +144,7 @@ def _rows(model: VariogramModel) -> Iterator[Row]:
         part = _VOCABULARY.theirs(structure.with_ellipsoid(longest_first(structure.ellipsoid)))
         major, semi_major, minor = part.ellipsoid.ranges
         length, kappa = major, part.parameter or Row._field_defaults["kappa"]
-        if not structure.bounded:
+        if not structure.is_bounded:
             length, kappa = 0.0 if part.code == "Lin" else kappa, Row._field_defaults["kappa"]
             part = per_unit_length(part)
         ang1, ang2, ang3 = (angle % 360 for angle in gslib_angles(part.ellipsoid))

@@ -31,9 +31,9 @@ def _category(common: dict[str, Any], labels: pa.Array) -> Attribute:
     )
 
 
-def _attribute(name: str, array: pa.Array, category: bool) -> Attribute:
+def _attribute(name: str, array: pa.Array, categorical: bool) -> Attribute:
     common: dict[str, Any] = {"name": name, "key": name}
-    if category or pa.types.is_dictionary(array.type):
+    if categorical or pa.types.is_dictionary(array.type):
         return _category(common, array)
     if pa.types.is_boolean(array.type):
         values = _column(stored.BoolColumn, array)
@@ -58,11 +58,11 @@ def _attribute(name: str, array: pa.Array, category: bool) -> Attribute:
     return attributes.StringAttribute(**common, attribute_type="string", values=values)
 
 
-def make_attribute(name: str, values: ArrayLike, *, category: bool) -> Attribute:
+def make_attribute(name: str, values: ArrayLike, *, categorical: bool) -> Attribute:
     try:
         # Arrow would share a NumPy buffer that the caller can still change.
         array = pa.array(values.copy() if hasattr(values, "copy") else values)
-        return _attribute(name, array, category)
+        return _attribute(name, array, categorical)
     except (pa.ArrowException, TypeError, OverflowError) as error:
         raise OptionError(
             f"attribute {name!r}: give one number, bool or text for each row ({error})"

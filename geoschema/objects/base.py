@@ -29,7 +29,7 @@ class EvoObject(Frozen):
         found = (self.extensions or {}).get(EXTENSION_KEY)
         return None if found is None else Extension.from_document(found)
 
-    def with_record(self, **parts: Any) -> Self:
+    def _with_record(self, **parts: Any) -> Self:
         """A copy with parts of `extensions.geoschema` replaced. Other extensions stay."""
         from geoschema.objects.extension import Extension
 

@@ -182,16 +182,16 @@ class ExperimentalVariogram(EvoObject):
         values: ArrayLike,
         *,
         table: Literal["directions", "lags"] = "lags",
-        category: bool = False,
+        categorical: bool = False,
     ) -> Self:
         """A copy with one more attribute, or with a new one under a name in use.
 
         `values` holds a float, integer, bool or text for each row of the table.
-        With `category`, they are stored as codes with a lookup.
+        With `categorical`, they are stored as codes with a lookup.
         """
         target = self._table(table)
         with explained(OptionError):
-            added = make_attribute(name, values, category=category)
+            added = make_attribute(name, values, categorical=categorical)
         if added.values.length != target.length:
             raise OptionError(
                 f"attribute {name!r} has {added.values.length} values, "

@@ -38,6 +38,8 @@ class FitRecord(Frozen):
     rows: Items[Count] | None = None
     measure: str | None = None
     transform: TransformName | None = None
+    cutoff: float | None = None
+    category: float | str | None = None
     distance: DistanceRecord | None = None
     constraints: JsonObject | None = None
     runners_up: Items[CandidateRecord] = ()

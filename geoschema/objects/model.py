@@ -135,9 +135,9 @@ class VariogramModel(ModelFields):
         return all(structure.ellipsoid.is_sphere for structure in self.structures)
 
     @property
-    def bounded(self) -> bool:
+    def is_bounded(self) -> bool:
         """Whether the curve levels off at the sill, so that it has a covariance."""
-        return all(structure.bounded for structure in self.structures)
+        return all(structure.is_bounded for structure in self.structures)
 
     def to_version(self, version: str) -> Self:
         """The same curve as an Evo variogram of this schema version, angles within its limits."""
@@ -208,7 +208,7 @@ class VariogramModel(ModelFields):
 
     def _variance(self) -> Floats:
         for label, structure in model_rules.numbered(self.structures):
-            if not structure.bounded:
+            if not structure.is_bounded:
                 raise OptionError(f"{label} has no sill, so there is no covariance; use gamma")
         # Not the stored sill: other tools round it, and the covariance must die away to 0.
         return composition.total(self.structures, self.nugget)

@@ -91,9 +91,9 @@ class Structure(Frozen):
         return self.variogram_type
 
     @property
-    def bounded(self) -> bool:
+    def is_bounded(self) -> bool:
         """Whether the shape has a sill."""
-        return SHAPES[self.shape].bounded
+        return SHAPES[self.shape].is_bounded
 
     @property
     def parameters(self) -> dict[str, float]:

@@ -111,7 +111,7 @@ def _structure_tables(model: VariogramModel) -> list[Table]:
         names.append(structure.shape + parameters)
         amounts.append(structure.contribution)
         geometry.append([_number(number) for number in (*ellipsoid.ranges, *angles)])
-    names.append("sill" if model.bounded else "total (no sill)")
+    names.append("sill" if model.is_bounded else "total (no sill)")
     amounts.append(model.sill)
     geometry.append(geometry[0])
     if np.ndim(model.sill) == 0:

@@ -151,7 +151,7 @@ class _Reader:
         unselected = 0 if self.rows is None else int((~self.rows).sum())
         dropped = {"not selected": unselected} if unselected else {}
         located = bool(roles.coords or roles.grid)
-        return samples._with(dropped={**dropped, **samples.dropped}, located=located)
+        return samples._with(dropped={**dropped, **samples.dropped}, has_coords=located)
 
     def _selection(self) -> NDArray[np.bool_]:
         table = self.table

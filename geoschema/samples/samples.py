@@ -55,7 +55,7 @@ class Samples:
     source: Source | None = None
     domain: str | None = None
     """The domain that `split` chose."""
-    located: bool = True
+    has_coords: bool = True
     """False for assay intervals without coordinates: `coords` then holds the depths."""
 
     def __init__(

@@ -80,7 +80,7 @@ def _check_score_sill(structures: list[str], findings: Findings) -> None:
     if (
         findings.value("/modelling_space") == "normalscore"
         and isinstance(sill, int | float)
-        and all(shape in SHAPES and SHAPES[shape].bounded for shape in shapes)
+        and all(shape in SHAPES and SHAPES[shape].is_bounded for shape in shapes)
         and not low <= sill <= high
     ):
         message = (

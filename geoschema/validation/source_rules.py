@@ -121,7 +121,7 @@ def _recompute(obj: ExperimentalVariogram, source: Any, **options: Any) -> Exper
         return recompute(obj, source, **options)
     if len({origin.sha256 for origin in origins}) > 1 or origins[0].sha256 is None:
         raise InputError("it was merged from more than one file; check each part instead")
-    parts = [obj.with_record(estimate=recipe.replace(sources=[origin])) for origin in origins]
+    parts = [obj._with_record(estimate=recipe.replace(sources=[origin])) for origin in origins]
     with silenced():
         return merge([recompute(part, source, **options) for part in parts])
 

@@ -44,7 +44,6 @@ def run_python(code, names, page):
     return printed.getvalue()
 
 
-@pytest.mark.filterwarnings("ignore::geoschema.GeoschemaWarning")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name
 )

@@ -156,7 +156,7 @@ def _as_written(
         directions = [DirectionCurve(**curve) for curve in curves]
         found = ExperimentalVariogram.from_directions(directions, **fields)
     record = EstimateRecord(**request.recipe)
-    return found.with_record(estimate=record) if companion.gslib_rules else found
+    return found._with_record(estimate=record) if companion.gslib_rules else found
 
 
 def _imported(
@@ -196,7 +196,7 @@ def _imported(
             variogram_type=prefix + measure,
             attribute=" × ".join(names) or None,
         )
-    return found.with_record(estimate=EstimateRecord(**request.recipe))
+    return found._with_record(estimate=EstimateRecord(**request.recipe))
 
 
 def _variances(samples: Samples, request: Request) -> tuple[float, float]:

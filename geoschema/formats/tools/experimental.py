@@ -123,7 +123,7 @@ def _from_skgstat(variogram: Any, *, directional: bool, **fields: Any) -> Experi
         distance=DistanceRecord.of(Distance(_SKGSTAT_DISTANCES[metric])),  # type: ignore[arg-type]
     )
     found = ExperimentalVariogram.from_directions([curve], **known | fields)
-    return found.with_record(estimate=record)
+    return found._with_record(estimate=record)
 
 
 def _skgstat_window(variogram: Any) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def capability(dimensions: int, samples: Samples | None) -> Capability:
 
 def export(model: VariogramModel, dimensions: int, samples: Samples | None) -> Any:
     result = gstlearn.Model.create(gstlearn.CovContext(len(np.atleast_2d(model.sill)), dimensions))
-    if not model.bounded:
+    if not model.is_bounded:
         # gstlearn subtracts an unbounded γ from its value across the field. Left unset, the field
         # becomes 1e30 when a further structure is added, and that γ is rounded away to 0.
         result.setField(min(min(part.ellipsoid.ranges) for part in model.structures))

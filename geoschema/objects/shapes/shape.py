@@ -33,7 +33,7 @@ class Shape:
     name: str
     curve: Callable[[Floats, float], Floats]
     in_evo: bool = False
-    bounded: bool = True
+    is_bounded: bool = True
     max_dimension: float = math.inf
     parameter: Parameter | None = None
     # Sources disagree on the formula, so nothing picks the shape unasked.

@@ -4,11 +4,13 @@ import math
 
 from geoschema.objects.shapes.shape import Parameter, Shape
 
-LINEAR = Shape("linear", lambda t, _: t, in_evo=True, bounded=False, max_range_on_sphere=math.inf)
+LINEAR = Shape(
+    "linear", lambda t, _: t, in_evo=True, is_bounded=False, max_range_on_sphere=math.inf
+)
 POWER = Shape(
     "power",
     lambda t, exponent: t**exponent,
-    bounded=False,
+    is_bounded=False,
     parameter=Parameter(
         "exponent", default=1.0, limits=(0.0, 2.0), searched=(0.01, 1.99), max_on_sphere=1.0
     ),

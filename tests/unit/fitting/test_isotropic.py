@@ -38,7 +38,7 @@ def test_every_shape_is_recovered(shape, own):
     found = fit(experimental(curve(true.gamma(LAGS))), shape)
     assert largest_gap(true, found) < 1e-6
     assert found.structures[0].parameters == pytest.approx(true.structures[0].parameters, rel=1e-4)
-    assert found.structures[0].ellipsoid.ranges[0] == pytest.approx(70 if true.bounded else 200)
+    assert found.structures[0].ellipsoid.ranges[0] == pytest.approx(70 if true.is_bounded else 200)
 
 
 def test_a_given_parameter_is_kept():

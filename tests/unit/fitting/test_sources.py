@@ -12,7 +12,7 @@ EXACT = experimental(curve(TRUE.gamma(LAGS)), attribute="cu", domain="oxide", da
 
 def estimated(found=EXACT, distance=None, **recipe):
     record = distance and DistanceRecord.of(distance)
-    return found.with_record(
+    return found._with_record(
         estimate=EstimateRecord(estimator="matheron", distance=record, **recipe)
     )
 

@@ -80,7 +80,7 @@ def dressed():
     found = FOUND.replace(tags={"pit": "north"}, extensions={"theirs": {"a": [1]}})
     found = found.with_attribute("weight", [np.inf, NAN, -0.0] * 3)
     found = found.with_attribute("note", ["NaN", None, "c"], table="directions")
-    return found.with_attribute("rock", ["a", "b", None] * 3, category=True)
+    return found.with_attribute("rock", ["a", "b", None] * 3, categorical=True)
 
 
 def test_inline_json_keeps_everything_and_meets_its_schema(tmp_path):

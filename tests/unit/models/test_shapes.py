@@ -94,7 +94,7 @@ def test_no_mix_of_points_has_a_negative_variance(shape, own):
     grid = np.indices([6 if dimensions == 3 else 15] * dimensions).reshape(dimensions, -1).T
     for spacing in (0.5, 2, 6):
         model = unit(shape, **own)
-        if model.bounded:
+        if model.is_bounded:
             matrix = model.covariance_between(grid * spacing)
         else:
             centring = np.eye(len(grid)) - 1 / len(grid)
@@ -125,7 +125,7 @@ def test_extreme_lags(shape, own):
     zero, tiny, unknown, huge = model.gamma([0, 1e-300, np.nan, 1e150])
     assert (zero, tiny) == (0, pytest.approx(1))
     assert np.isnan(unknown)
-    assert huge == pytest.approx(3) if model.bounded else huge > 1e20
+    assert huge == pytest.approx(3) if model.is_bounded else huge > 1e20
 
 
 def test_sinehole_near_the_origin():

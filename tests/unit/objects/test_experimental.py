@@ -114,7 +114,7 @@ def test_bad_arrays_are_refused(change):
     ],
 )
 def test_scalar_attributes_survive_a_file(tmp_path, values, category, kind):
-    found = build().with_attribute("extra", values, category=category)
+    found = build().with_attribute("extra", values, categorical=category)
     geoschema.write(found, tmp_path / "cu.json")
     again = geoschema.read(tmp_path / "cu.json")
     assert again == found != build()

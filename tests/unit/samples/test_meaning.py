@@ -181,7 +181,7 @@ def test_categories_give_indicators():
 
 def test_intervals_need_no_coordinates():
     found = read_samples(b"bhid,from,to,v\nA,0,2,1\nA,2,3,5\n", hole="bhid")
-    assert not found.located
+    assert not found.has_coords
     assert found.coords.tolist() == [[1], [2.5]]
     with pytest.raises(InputError, match="line 3: the interval runs back"):
         read_samples(b"bhid,from,to,v\nA,0,2,1\nA,3,2,5\n", hole="bhid")

@@ -1,0 +1,93 @@
+"""The public names, parameters, flags and rules. Run it to pin new ones and write the reference."""
+
+import dataclasses
+import inspect
+import json
+from pathlib import Path
+
+import click
+import pydantic
+
+import geoschema
+from geoschema.cli import COMMANDS, main
+from geoschema.formats.json_schemas import GENERATORS
+from geoschema.formats.registry import formats
+from geoschema.validation.findings import RULES
+
+ROOT = Path(__file__).parent.parent
+PINNED = ROOT / "fixtures" / "public-surface.json"
+REFERENCE = ROOT / "docs" / "commands.md"
+
+
+def parameters(name, function):
+    for place, item in enumerate(inspect.signature(function).parameters.values()):
+        stars = {item.VAR_POSITIONAL: "*", item.VAR_KEYWORD: "**"}.get(item.kind, "")
+        position = "" if item.kind is item.KEYWORD_ONLY or stars else f" at {place}"
+        default = " required" if item.default is item.empty else f" = {item.default!r}"
+        if item.name != "self":
+            yield f"{name}({stars}{item.name}){position}{'' if stars else default}"
+
+
+def members(kind):
+    """What our own classes give a public class, as opposed to Pydantic or Python."""
+    ours = [base for base in kind.__mro__ if base.__module__.startswith("geoschema")]
+    names = {name for base in ours for name in vars(base)} - set(dir(pydantic.BaseModel))
+    names |= set(getattr(kind, "model_fields", ()))
+    names |= {name for base in ours for name in vars(base).get("__annotations__", ())}
+    return sorted(name for name in names if not name.startswith("_"))
+
+
+def python_surface():
+    for name in geoschema.__all__:
+        yield name
+        item = getattr(geoschema, name)
+        if not inspect.isclass(item):
+            yield from parameters(name, item)
+        elif issubclass(item, Exception):
+            yield from (f"{name} is a {base.__name__}" for base in item.__mro__[1:-2])
+        else:
+            if dataclasses.is_dataclass(item) or not issubclass(item, pydantic.BaseModel):
+                yield from parameters(name, item)
+            for member in members(item):
+                yield f"{name}.{member}"
+                if inspect.isroutine(method := getattr(item, member, None)):
+                    yield from parameters(f"{name}.{member}", method)
+
+
+def commands():
+    return {name: main.get_command(click.Context(main), name) for name in COMMANDS}
+
+
+def command_surface():
+    for name, command in commands().items():
+        arguments = [item for item in command.params if isinstance(item, click.Argument)]
+        yield f"geoschema {name} takes {[item.nargs for item in arguments]}"
+        for option in (item for item in command.params if isinstance(item, click.Option)):
+            kind = "flag" if option.is_flag else "values" if option.multiple else "value"
+            for flag in option.opts + option.secondary_opts:
+                yield f"geoschema {name} {flag} {kind}{' required' * option.required}"
+
+
+def surface():
+    return {
+        *python_surface(),
+        *command_surface(),
+        *(f"rule {name}" for name in RULES),
+        *(f"format {entry.name}" for entry in formats()),
+        *(f"schema {name}" for name in GENERATORS),
+    }
+
+
+def reference():
+    top = click.Context(main, info_name="geoschema", terminal_width=96)
+    parts = ["# Commands\n\nEach section is what `geoschema COMMAND --help` prints.\n"]
+    for name, command in commands().items():
+        text = command.get_help(click.Context(command, info_name=name, parent=top))
+        parts.append(f"## {name}\n\n```text\n{text}\n```\n")
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    pinned = set(json.loads(PINNED.read_text("utf-8"))) if PINNED.exists() else set()
+    PINNED.write_text(json.dumps(sorted(pinned | surface()), indent=0) + "\n", "utf-8")
+    REFERENCE.write_text(reference(), "utf-8")
