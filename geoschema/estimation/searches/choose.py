@@ -22,7 +22,7 @@ from geoschema.estimation.searches.threads import available_threads
 
 ALGORITHMS = ("auto", "full", "ball", "fft")
 
-# Costs are counted in pairs that NumPy measures, at about 100 ns each.
+# Costs are counted in pairs that NumPy measures.
 _SMALL_JOB = 1.5e7
 """Up to here, NumPy is done in about the time that a new process needs to load the kernel."""
 _LISTING_COST = 3e6

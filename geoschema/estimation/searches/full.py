@@ -9,7 +9,7 @@ from geoschema.estimation.terms import pair_terms
 from geoschema.estimation.windows import Mask
 from geoschema.geometry.axes import Floats
 
-PAIRS_AT_ONCE = 1 << 16
+PAIRS_AT_ONCE = 1 << 14
 
 
 def search_full(job: PairJob, *, progress: Progress | None = None) -> PairSums:
@@ -36,14 +36,16 @@ def add_pairs(sums: PairSums, job: PairJob, i: Integers, j: Integers) -> None:
     sums.coincident += int(np.count_nonzero(distances <= job.tie))
 
     near = np.flatnonzero(distances <= job.reach)
-    i, j, distances, separations = i[near], j[near], distances[near], heads[near] - tails[near]
+    i, j, distances = i[near], j[near], distances[near]
+    separations = (heads - tails).take(near, axis=0)
     for window, offset in zip(job.windows, job.offsets, strict=False):
         fits = (window.edges[0] < distances) & (distances <= window.edges[-1])
         if not window.takes_all:
             fits &= window.holds(separations)
-        share = window.forward_share(separations[fits]) if job.oriented else None
-        terms, counted = _terms(job, i[fits], j[fits], share)
-        found = distances[fits][counted]
+        inside = np.flatnonzero(fits)
+        share = window.forward_share(separations[inside]) if job.oriented else None
+        terms, counted = _terms(job, i[inside], j[inside], share)
+        found = distances[inside][counted]
         cells = np.searchsorted(window.edges, found, side="left") - 1
         size = len(window.edges) - 1
         rows = slice(offset, offset + size)
