@@ -20,7 +20,7 @@ from geoschema import GeoschemaWarning, InputError, read_samples
     ],
 )
 def test_tables(shared, name, value, coords, options):
-    frame = pd.read_csv(shared / "data" / name, float_precision="round_trip")
+    frame = pd.read_csv(shared / "data" / name, engine="python")
     found = read_samples(shared / "data" / name, value=value, **options)
     np.testing.assert_array_equal(found.coords, frame[coords.split()])
     np.testing.assert_array_equal(found.values, frame[[value]])
@@ -28,7 +28,7 @@ def test_tables(shared, name, value, coords, options):
 
 def test_intervals_with_ns(shared):
     path = shared / "data/evo/Wolfpass_WP_assay.csv"
-    frame = pd.read_csv(path, na_values="NS", float_precision="round_trip")
+    frame = pd.read_csv(path, na_values="NS", engine="python")
     found = read_samples(path, value="CU_pct", hole="BHID")
     assert frame.CU_pct.isna().any()
     np.testing.assert_array_equal(found.values[:, 0], frame.CU_pct)
