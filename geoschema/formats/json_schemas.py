@@ -21,6 +21,8 @@ def _report() -> dict[str, Any]:
     # `valid` follows from the files, so it is a property and not a field.
     schema["properties"]["valid"] = {"type": "boolean"}
     schema["required"].append("valid")
+    for part in (schema, *schema["$defs"].values()):
+        part.pop("description", None)  # Only some versions of Pydantic describe dataclasses.
     return schema
 
 

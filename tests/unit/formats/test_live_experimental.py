@@ -57,9 +57,11 @@ def test_gstools():
 def test_scikit_gstat(monkeypatch):
     import skgstat
 
-    # Its directional class gives pdist one-element arrays, which NumPy 2.4 no longer takes.
+    # In 1.0.23 its directional class gives pdist one-element arrays, which NumPy 2.4 refuses.
     def scalar_pdist(points, metric):
-        return pdist(points, metric if isinstance(metric, str) else lambda a, b: metric(a, b)[0])
+        return pdist(
+            points, metric if isinstance(metric, str) else lambda a, b: metric(a, b).item()
+        )
 
     monkeypatch.setattr(sys.modules["skgstat.DirectionalVariogram"], "pdist", scalar_pdist)
 
