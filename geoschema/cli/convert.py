@@ -10,7 +10,7 @@ from geoschema.cli.import_options import import_options
 from geoschema.errors import printable
 
 
-@click.command("convert")
+@click.command("convert", short_help="Convert a variogram without changing its curve.")
 @click.argument("source", metavar="IN")
 @click.option("-o", "--output", metavar="OUT", required=True, help="The file to write.")
 @click.option("--to", metavar="FORMAT", help="Default: what the ending of OUT says.")

@@ -10,7 +10,7 @@ from geoschema.cli.import_options import import_options
 from geoschema.errors import printable
 
 
-@click.command("plot")
+@click.command("plot", short_help="Draw variograms, models and surfaces.")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("-o", "--output", metavar="OUT", required=True, help="A .png, .svg or .pdf file.")
 @click.option("--maxlag", type=float, metavar="D", help="Where the distance axis ends.")

@@ -137,4 +137,4 @@ def _inside(template: Path, block: list[str]) -> list[str]:
     return [*lines.text[: old[0]], *block, *lines.text[old[-1] + 1 :]]
 
 
-FORMAT = Format("gslib", (VariogramModel,), recognise=recognise, read=read, write=write)
+FORMAT = Format("gslib", (VariogramModel,), (".par",), recognise=recognise, read=read, write=write)

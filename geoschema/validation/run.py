@@ -97,6 +97,8 @@ def check_path(
 def _check_folder(folder: Path, **options: Any) -> Iterator[tuple[str, Checked]]:
     closed: list[OSError] = []
     for parent, folders, files in os.walk(folder, onerror=closed.append):
+        if "pyvenv.cfg" in files:  # A Python environment holds hundreds of other JSON files.
+            folders.clear()
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for path in (Path(parent, name) for name in sorted(files) if not name.startswith(".")):
             if path.suffix.lower() in (".json", ".zip") and not path.is_fifo():

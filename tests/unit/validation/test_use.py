@@ -20,6 +20,9 @@ def delivery(tmp_path):
     corpus.save(corpus.model_document() | {"sill": 9}, folder, "bad.json")
     corpus.save({"name": "a web page"}, folder, "package.json")
     (folder / "cut.json").write_text('{"schema": "/obj')
+    (folder / "venv" / "lib").mkdir(parents=True)
+    (folder / "venv" / "pyvenv.cfg").touch()
+    corpus.save(corpus.model_document(), folder / "venv" / "lib")
     shutil.make_archive(folder / "sent", "zip", folder / "a")
     return folder
 
@@ -42,6 +45,7 @@ def test_json_report_follows_its_schema(cli, delivery):
 
 def test_every_object_in_a_zip_is_checked(delivery, tmp_path):
     (delivery / "cut.json").unlink()
+    shutil.rmtree(delivery / "venv")
     report = geoschema.validate(shutil.make_archive(tmp_path / "all", "zip", delivery))
     assert {Path(file.path).name: file.valid for file in report.files} == {
         "bad.json": False,
