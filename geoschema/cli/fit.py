@@ -9,7 +9,7 @@ import click
 
 from geoschema.cli.direction_options import numbers
 from geoschema.cli.import_options import import_options
-from geoschema.cli.results import check_outputs
+from geoschema.cli.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
 from geoschema.errors import printable
 
@@ -104,7 +104,4 @@ def command(
     show_object(model)
     click.echo("\n" + printable(f"wrote {output}"))
     if plot is not None:
-        from geoschema.plotting import save_plot
-
-        save_plot([*found, model], plot)
-        click.echo(printable(f"wrote {plot}"))
+        save_picture([*found, model], plot)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from geoschema.cli.import_options import import_options
-from geoschema.errors import printable
+from geoschema.cli.results import save_picture
 
 
 @click.command("plot", short_help="Draw variograms, models and surfaces.")
@@ -38,13 +38,12 @@ def command(paths: tuple[str, ...], output: str, importing: dict[str, Any], **st
       geoschema plot out/cu.json out/cu-model.json -o out/cu.png
     """
     from geoschema.formats.reading import read_each
-    from geoschema.plotting import check_plot_path, save_plot
+    from geoschema.plotting import check_plot_path
     from geoschema.storage.atomic import refuse_overwrite
 
     check_plot_path(output)
     refuse_overwrite([output], paths)
     objects = [obj for found in read_each(paths, **importing) for obj in found]
-    save_plot(
+    save_picture(
         objects, output, **{key: value for key, value in style.items() if value not in (None, ())}
     )
-    click.echo(printable(f"wrote {output}"))

@@ -1,10 +1,10 @@
-"""Saving and announcing the variograms that `estimate` and `merge` make."""
+"""Saving and announcing the variograms and pictures that commands make."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -52,7 +52,11 @@ def save_results(
         contents = ", ".join(counted(size, noun) for noun, size in sizes.items())
         click.echo(printable(f"wrote {path}: {contents}"))
     if plot is not None:
-        from geoschema.plotting import save_plot
+        save_picture(variograms, plot)
 
-        save_plot(variograms, plot)
-        click.echo(printable(f"wrote {plot}"))
+
+def save_picture(objects: Sequence[Any], path: str, **style: Any) -> None:
+    from geoschema.plotting import save_plot
+
+    save_plot(objects, path, **style)
+    click.echo(printable(f"wrote {path}"))

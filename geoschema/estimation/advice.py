@@ -108,7 +108,7 @@ def report(found: ExperimentalVariogram, coincident: int, place: str) -> None:
     if coincident:
         note(f"{place}left out {counted(coincident, 'pair')} of coincident samples")
     pairs = found.to_arrow("lags")["num_pairs"].to_numpy()
-    surface = found.record and found.record.estimate and found.record.estimate.surface
+    surface = found._recipe.surface
     hint = ", and --sectors suits scattered samples" if surface and not surface.sectors else ""
     if not pairs.any():
         warn(f"{place}no pair falls in any lag; lengthen the lags or widen the directions{hint}")

@@ -107,8 +107,8 @@ def merge_labelled(
 def _part(label: str, variogram: Any) -> _Part:
     if not isinstance(variogram, ExperimentalVariogram):
         raise InputError(f"{label} is a {type(variogram).__name__}, not an experimental variogram")
-    record = variogram.record and variogram.record.estimate
-    if not (record and record.estimator and record.sums and record.sources):
+    record = variogram._recipe
+    if not (record.estimator and record.sums and record.sources):
         raise InputError(
             f"{label} does not record the sums of its pairs, so it cannot be pooled exactly; "
             "estimate it from its samples with geoschema"

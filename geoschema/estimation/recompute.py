@@ -18,7 +18,7 @@ from geoschema.estimation.estimators import ESTIMATORS
 from geoschema.estimation.local import estimate_locally
 from geoschema.estimation.recipe import Recipe
 from geoschema.objects.curve import DirectionCurve
-from geoschema.objects.estimate_record import EstimateRecord, SourceRecord
+from geoschema.objects.estimate_record import SourceRecord
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.samples import Samples, read_samples
 
@@ -36,7 +36,7 @@ def recompute(
 
     `source` is `Samples` or whatever `read_samples` takes. The keywords override the record.
     """
-    record = (obj.record and obj.record.estimate) or EstimateRecord()
+    record = obj._recipe
     if len(record.sources or ()) > 1:
         raise InputError("it was merged from several sets of samples; check each part instead")
     origin = record.sources[0] if record.sources else SourceRecord(rows_read=0, rows_used=0)

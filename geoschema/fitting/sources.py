@@ -72,7 +72,7 @@ class Source:
 
 def gather(given: object) -> list[Source]:
     """The direct variograms in the order given, then the cross ones. Unusable ones are refused."""
-    sources = [Source(found, _recipe(found)) for found in _listed(given)]
+    sources = [Source(found, found._recipe) for found in _listed(given)]
     for source in sources:
         if len(sources) > 1 and source.measure in _RELATIVE:
             raise FitError(
@@ -124,11 +124,6 @@ def _listed(given: object) -> list[ExperimentalVariogram]:
             "make one with estimate or read"
         )
     return found
-
-
-def _recipe(found: ExperimentalVariogram) -> EstimateRecord:
-    record = found.record
-    return record.estimate if record and record.estimate else EstimateRecord()
 
 
 def _check_measure(source: Source) -> None:

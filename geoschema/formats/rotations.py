@@ -9,7 +9,7 @@ import numpy as np
 
 from geoschema.errors import OptionError, note, warn
 from geoschema.geometry.axes import Floats, direction_angles, direction_frame, sin_cos
-from geoschema.geometry.ellipsoid import Ellipsoid, transform_of
+from geoschema.geometry.ellipsoid import Ellipsoid, from_transform, transform_of
 from geoschema.objects.model import VariogramModel
 
 Angles = tuple[float, float, float]
@@ -94,5 +94,4 @@ def in_dimensions(model: VariogramModel, dimensions: int) -> VariogramModel:
 
 
 def _horizontal_section(ellipsoid: Ellipsoid) -> Ellipsoid:
-    _, inverse_ranges, axes = np.linalg.svd(transform_of(ellipsoid)[:, :2])
-    return Ellipsoid.from_axes(1 / inverse_ranges[::-1], axes[::-1])
+    return from_transform(transform_of(ellipsoid)[:, :2])

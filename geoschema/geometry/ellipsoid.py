@@ -121,7 +121,7 @@ def transform_of(ellipsoid: Ellipsoid) -> Floats:
 
 
 def from_transform(transform: Floats) -> Ellipsoid:
-    """The ellipsoid that a 3 × 3 matrix maps onto the unit sphere, longest range first."""
+    """The ellipsoid that a 3 × 3 or 3 × 2 matrix maps to unit length, longest range first."""
     _, inverse_ranges, axes = np.linalg.svd(transform)
     return Ellipsoid.from_axes(1 / inverse_ranges[::-1], axes[::-1])
 

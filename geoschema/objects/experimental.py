@@ -25,6 +25,7 @@ from geoschema.objects.units import LengthUnit, Unit
 
 if TYPE_CHECKING:
     from geoschema.geometry.distances import Distance
+    from geoschema.objects.estimate_record import EstimateRecord
 
 EXPERIMENTAL_SCHEMA: Final = (
     "/objects/experimental-variogram/1.0.0/experimental-variogram.schema.json"
@@ -148,16 +149,23 @@ class ExperimentalVariogram(EvoObject):
         return self.directions_table.blob is not None and self.lags_table.blob is not None
 
     @property
+    def _recipe(self) -> EstimateRecord:
+        """How it was estimated; an empty record where nothing is recorded."""
+        from geoschema.objects.estimate_record import EstimateRecord
+
+        record = self.record
+        return (record and record.estimate) or EstimateRecord()
+
+    @property
     def estimator(self) -> str | None:
         """The name of the estimator that made it, or None if that is not recorded."""
-        recipe = self.record and self.record.estimate
-        return recipe.estimator if recipe else None
+        return self._recipe.estimator
 
     @property
     def distance(self) -> Distance | None:
         """The distance that the lags measure, or None if that is not recorded."""
-        recipe = self.record and self.record.estimate
-        return recipe.distance.to_distance() if recipe and recipe.distance else None
+        recorded = self._recipe.distance
+        return recorded.to_distance() if recorded else None
 
     @property
     def measure(self) -> str | None:

@@ -94,11 +94,10 @@ def distance_title(obj: ExperimentalVariogram) -> str:
 
 def value_title(obj: ExperimentalVariogram) -> str:
     measure = obj.measure or obj.variogram_type
-    title, recipe = _AXIS_NAMES.get(measure, measure), obj.record and obj.record.estimate
-    title = plain(title)
-    if recipe and (recipe.cutoff is not None or recipe.category is not None):
+    title, recipe = plain(_AXIS_NAMES.get(measure, measure)), obj._recipe
+    if recipe.cutoff is not None or recipe.category is not None:
         return f"{title} of the indicator"
-    if recipe and recipe.transform:
+    if recipe.transform:
         return f"{title} after {recipe.transform}"
     unit = obj.attribute_unit
     if unit and measure in _IN_VARIANCE_UNITS:

@@ -29,9 +29,9 @@ class Content:
 
 
 def _variables(obj: ExperimentalVariogram) -> Pair:
-    recipe = obj.record and obj.record.estimate
-    first = (recipe and recipe.value) or obj.attribute or ""
-    return first, (recipe and recipe.value2) or first
+    recipe = obj._recipe
+    first = recipe.value or obj.attribute or ""
+    return first, recipe.value2 or first
 
 
 def _entries(model: VariogramModel, known: list[str]) -> dict[Pair, Entry]:

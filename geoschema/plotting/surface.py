@@ -21,10 +21,7 @@ from geoschema.plotting.style import Style, plain
 
 def is_surface(obj: object) -> TypeGuard[ExperimentalVariogram]:
     """Whether it was estimated as a surface, and its directions still have the same lags."""
-    if not isinstance(obj, ExperimentalVariogram):
-        return False
-    recipe = obj.record and obj.record.estimate
-    if not (recipe and recipe.surface):
+    if not isinstance(obj, ExperimentalVariogram) or not obj._recipe.surface:
         return False
     lags = {curve.end.tobytes() for curve in obj.directions}
     return len(lags) == 1 and lags != {b""}
@@ -32,8 +29,9 @@ def is_surface(obj: object) -> TypeGuard[ExperimentalVariogram]:
 
 def _plane_axes(obj: ExperimentalVariogram) -> tuple[Floats, Floats]:
     """North or the strike, and a quarter turn clockwise from it, seen from above a level plane."""
-    assert obj.record and obj.record.estimate and obj.record.estimate.surface
-    east, north, up = obj.record.estimate.surface.normal
+    surface = obj._recipe.surface
+    assert surface
+    east, north, up = surface.normal
     zero = np.array([-north, east, 0.0] if east or north else [0.0, 1.0, 0.0])
     zero /= np.linalg.norm(zero)
     return zero, np.cross(zero, [east, north, up if east or north else 1.0])

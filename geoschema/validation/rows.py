@@ -53,13 +53,12 @@ class Rows:
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self._arrays[column]
 
-    def flag(self, broken: Rule, faulty: Mask, column: str, explain: Callable[[int], str]) -> bool:
-        """Report the first faulty row with the count of all, and say whether there was one."""
+    def flag(self, broken: Rule, faulty: Mask, column: str, explain: Callable[[int], str]) -> None:
+        """Report the first faulty row with the count of all."""
         if not faulty.any():
-            return False
+            return
         row, count = int(faulty.argmax()), int(faulty.sum())
         others = f" (and {count - 1:,} more)" if count > 1 else ""
         message = f"row {row}{others}, {column}: {explain(row)}"
         place = {"table": self.name, "row": row, "column": column, "count": count}
         self._findings.add(broken, f"/{self.name}/data", message, **place)
-        return True

@@ -9,7 +9,6 @@ import numpy as np
 
 from geoschema.errors import GeoschemaError, InputError, OptionError, note, silenced
 from geoschema.geometry.axes import Floats
-from geoschema.objects.estimate_record import EstimateRecord
 from geoschema.objects.experimental import ExperimentalVariogram
 from geoschema.validation.findings import Findings, rule, shown
 from geoschema.validation.rows import Mask
@@ -23,10 +22,6 @@ OWN_TOLERANCE, FOREIGN_TOLERANCE = 1e-8, 1e-4
 MAX_LISTED = 100
 # What gamv prints. An import may have shifted the values since, which hides their rounding.
 GAMV_DECIMALS = {"value": 5, "centroid": 3}
-
-
-def _recipe(obj: ExperimentalVariogram) -> EstimateRecord:
-    return (obj.record and obj.record.estimate) or EstimateRecord()
 
 
 def _apart(stored: Any, computed: Any, tolerance: float, slack: float = 0.0) -> Mask:
@@ -46,11 +41,11 @@ def _compare_fields(
     stored: ExperimentalVariogram, again: ExperimentalVariogram, findings: Findings
 ) -> None:
     found, computed = stored.data_variance, again.data_variance
-    if ours := _recipe(stored).sources:
+    if ours := stored._recipe.sources:
         wrong = _apart(found, computed, OWN_TOLERANCE)
     else:
         # Evo does not say whether a variance divides by n or by n - 1.
-        rows = sum(source.rows_used for source in _recipe(again).sources or ())
+        rows = sum(source.rows_used for source in again._recipe.sources or ())
         either = [computed, computed * rows / (rows - 1)]
         wrong = _apart(found, either, FOREIGN_TOLERANCE, _rounding(np.array([found])))
     if wrong.all():
@@ -68,7 +63,7 @@ def _compare_fields(
 def _compare_lags(
     stored: ExperimentalVariogram, again: ExperimentalVariogram, findings: Findings
 ) -> None:
-    recipe, table = _recipe(stored), stored.lags_table.to_arrow()
+    recipe, table = stored._recipe, stored.lags_table.to_arrow()
     tolerance = OWN_TOLERANCE if recipe.sources else FOREIGN_TOLERANCE
     slack = dict.fromkeys(GAMV_DECIMALS, 0.0)
     for column in () if recipe.sources else slack:
@@ -107,7 +102,7 @@ def _recompute(obj: ExperimentalVariogram, source: Any, **options: Any) -> Exper
     from geoschema.estimation import merge
     from geoschema.estimation.recompute import recompute
 
-    recipe, curves = _recipe(obj), obj.directions
+    recipe, curves = obj._recipe, obj.directions
     if curves and all((curve.start == curve.end).all() for curve in curves):
         raise InputError("its lags have no width; convert it again with --edges or --lag-width")
     if (obj.measure or "").startswith("cross-") and recipe.value2 is None:
@@ -140,7 +135,7 @@ class SourceChecker:
         if not isinstance(obj, ExperimentalVariogram):
             self._models.append((name, findings))
             return
-        readings = self._used + max(len(_recipe(obj).sources or ()), 1)
+        readings = self._used + max(len(obj._recipe.sources or ()), 1)
         if readings > 1 and isinstance(self._source, str) and self._source == "-":
             raise OptionError("stdin can be read only once; save the samples and name the file")
         self._used = True

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from numbers import Integral
 
 from geoschema.errors import OptionError
 from geoschema.estimation.job import PairJob, PairSums, Progress
@@ -43,9 +42,8 @@ def run_search(
     progress: Progress | None = None,
 ) -> PairSums:
     """`threads` defaults to the processors that this process may use, and never exceeds them."""
-    if algorithm not in ALGORITHMS:
-        raise OptionError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
-    threads = _thread_count(threads)
+    available = available_threads()
+    threads = available if threads is None else min(threads, available)
     if algorithm == "fft":
         return _by_fft(job, _required_lattice(job), threads, progress)
     if job.distance.name == "custom" or job.holes is not None:
@@ -59,14 +57,6 @@ def run_search(
     if _all_pairs(job) > _SMALL_JOB / 100 and (lattice := _profitable_lattice(job)):
         return _by_fft(job, lattice, threads, progress)
     return _by_pairs(job, threads=threads, progress=progress)
-
-
-def _thread_count(threads: int | None) -> int:
-    if threads is None:
-        return available_threads()
-    if isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
-        raise OptionError(f"threads must be a whole number of at least 1, not {threads!r}")
-    return min(int(threads), available_threads())
 
 
 def _all_pairs(job: PairJob) -> float:

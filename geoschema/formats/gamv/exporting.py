@@ -22,7 +22,7 @@ _CORRELOGRAM = 4
 
 def output_files(obj: ExperimentalVariogram, path: Path) -> dict[Path, bytes]:
     par = _parameter_path(path)
-    record = (obj.record and obj.record.estimate) or EstimateRecord()
+    record = obj._recipe
     kind, threshold = _type(obj, record)
     curves = obj.directions
     lags = _nearest_lags(curves)

@@ -6,15 +6,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from geoschema import Direction, Omnidirectional, Plane, Samples, estimate
 
 UTM = np.array([512_345.6, 7_012_345.7, 1_234.5])
-ESTIMATORS = (
-    "matheron",
-    "cressie",
-    "madogram",
-    "covariance",
-    "correlogram",
-    "pairwise-relative",
-    "general-relative",
-)
 GSLIB_DIRECTIONS = [
     Omnidirectional(),
     Direction(azimuth=0.0, azimuth_tolerance=45.0, dip_tolerance=45.0),

@@ -15,9 +15,9 @@ from geoschema.estimation.searches.near import search_near
 from geoschema.estimation.searches.neighbourhood import Neighbourhood
 from geoschema.estimation.terms import Term
 from geoschema.estimation.windows import Window
+from tests.by_hand import ESTIMATORS
 from tests.unit.searches.cases import (
     DIRECTIONS,
-    ESTIMATORS,
     GSLIB_DIRECTIONS,
     UTM,
     assert_as_reference,
