@@ -9,8 +9,8 @@ import numba
 import numpy as np
 
 from benchmarks.timing import best_of
-from geoschema.estimation.searches.threads import available_threads
 from geoschema.geometry.axes import Floats
+from geoschema.pairs.threads import available_threads
 
 # Few enough to stay in the first-level cache.
 _POINTS = 512

@@ -17,7 +17,7 @@ from benchmarks.timing import in_fresh_process, machine, markdown_table, peak_me
 from benchmarks.tools import Run, measure_geoschema
 from benchmarks.workloads import LARGE_DENSITY, LARGE_REACH
 from geoschema.estimation.cluster.tiles import LARGEST_TILE
-from geoschema.estimation.searches.threads import available_threads
+from geoschema.pairs.threads import available_threads
 
 BILLION = 1e9
 CORES = 256

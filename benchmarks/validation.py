@@ -15,7 +15,7 @@ from jsonschema import Draft202012Validator
 from referencing import Registry, Resource
 
 import geoschema
-from geoschema.objects.published import published_schema
+from geoschema.objects.evo.published import published_schema
 
 OBJECTS, MILLION = 1000, 1_000_000
 

@@ -4,6 +4,7 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
+    from geoschema.comparison.differences import diff
     from geoschema.errors import (
         ConversionError,
         FitError,
@@ -27,16 +28,20 @@ if _typing.TYPE_CHECKING:
         merge,
     )
     from geoschema.fitting import fit
-    from geoschema.formats import diff, from_tool, read, to_tool, write
+    from geoschema.formats.libraries import from_tool, to_tool
+    from geoschema.formats.reading import read
+    from geoschema.formats.writing import write
     from geoschema.geometry.distances import Distance
     from geoschema.geometry.ellipsoid import Ellipsoid
-    from geoschema.objects.curve import DirectionCurve
-    from geoschema.objects.experimental import ExperimentalVariogram
-    from geoschema.objects.model import VariogramModel
-    from geoschema.objects.structure import Structure
+    from geoschema.objects.experimental.curve import DirectionCurve
+    from geoschema.objects.experimental.variogram import ExperimentalVariogram
+    from geoschema.objects.model.structure import Structure
+    from geoschema.objects.model.variogram import VariogramModel
     from geoschema.plotting import plot
     from geoschema.samples import Samples, read_samples
-    from geoschema.validation import Finding, Report, validate
+    from geoschema.validation.findings import Finding
+    from geoschema.validation.report import Report
+    from geoschema.validator import validate
 
 __all__ = [
     "ConversionError",
@@ -102,16 +107,21 @@ _HOMES = {
         "merge",
     ],
     "fitting": ["fit"],
-    "formats": ["diff", "from_tool", "read", "to_tool", "write"],
+    "comparison.differences": ["diff"],
+    "formats.libraries": ["from_tool", "to_tool"],
+    "formats.reading": ["read"],
+    "formats.writing": ["write"],
     "geometry.distances": ["Distance"],
     "geometry.ellipsoid": ["Ellipsoid"],
-    "objects.curve": ["DirectionCurve"],
-    "objects.experimental": ["ExperimentalVariogram"],
-    "objects.model": ["VariogramModel"],
-    "objects.structure": ["Structure"],
+    "objects.experimental.curve": ["DirectionCurve"],
+    "objects.experimental.variogram": ["ExperimentalVariogram"],
+    "objects.model.variogram": ["VariogramModel"],
+    "objects.model.structure": ["Structure"],
     "plotting": ["plot"],
     "samples": ["Samples", "read_samples"],
-    "validation": ["Finding", "Report", "validate"],
+    "validation.findings": ["Finding"],
+    "validation.report": ["Report"],
+    "validator": ["validate"],
 }
 
 

@@ -10,7 +10,7 @@ import pydantic
 
 import geoschema
 from geoschema.cli import COMMANDS, main
-from geoschema.formats.json_schemas import GENERATORS
+from geoschema.formats.evo.json_schemas import GENERATORS
 from geoschema.formats.registry import formats
 from geoschema.validation.findings import RULES
 

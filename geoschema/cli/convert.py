@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from geoschema.cli.import_options import import_options
+from geoschema.cli.options.imports import import_options
 from geoschema.errors import printable
 
 

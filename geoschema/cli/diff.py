@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from geoschema.cli.import_options import import_options
+from geoschema.cli.options.imports import import_options
 from geoschema.errors import printable
 
 
@@ -22,7 +22,7 @@ def command(a: str, b: str, tolerance: float, importing: dict[str, Any]) -> None
     Example:
       geoschema diff out/cu-model.json out/cu-model.par
     """
-    from geoschema.formats import diff
+    from geoschema.comparison.differences import diff
 
     differences = diff(a, b, tolerance=tolerance, **importing)
     click.echo("\n".join(map(printable, differences)) or "no differences")

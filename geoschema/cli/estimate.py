@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from geoschema.cli.direction_options import (
+from geoschema.cli.options.directions import (
     direction_options,
     numbers,
     take_directions,
     take_distance,
 )
+from geoschema.cli.options.samples import sample_options
 from geoschema.cli.progress import progress_bar
 from geoschema.cli.results import check_outputs, save_results
-from geoschema.cli.sample_options import sample_options
 from geoschema.errors import OptionError
 
 if TYPE_CHECKING:
-    from geoschema.objects.experimental import ExperimentalVariogram
+    from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
 
 @click.command("estimate", short_help="Estimate an experimental variogram from samples.")
@@ -96,7 +96,7 @@ def _from_samples(
     data: str, reading: dict[str, Any], flags: dict[str, Any]
 ) -> list[tuple[str, ExperimentalVariogram]]:
     from geoschema.estimation.batch import estimate_batch
-    from geoschema.estimation.recipe import Recipe
+    from geoschema.estimation.options import Recipe
     from geoschema.samples import read_samples
 
     values, value2, scheduler = flags.pop("value"), flags.pop("value2"), flags.pop("scheduler")
@@ -124,7 +124,7 @@ def _from_samples(
 def _from_gamv_job(
     data: str, reading: dict[str, Any], flags: dict[str, Any]
 ) -> list[tuple[str, ExperimentalVariogram]]:
-    from geoschema.formats.gamv_job import run_gamv_job
+    from geoschema.formats.gslib.gamv.running import run_gamv_job
 
     context = click.get_current_context()
     for name in flags:

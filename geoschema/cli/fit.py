@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from geoschema.cli.direction_options import numbers
-from geoschema.cli.import_options import import_options
+from geoschema.cli.options.directions import numbers
+from geoschema.cli.options.imports import import_options
 from geoschema.cli.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
 from geoschema.errors import printable
@@ -94,8 +94,8 @@ def command(
       geoschema fit out/cu.json --model spherical+spherical -o out/cu-model.json
     """
     from geoschema.fitting import fit
-    from geoschema.formats import write_checked
     from geoschema.formats.reading import read_each
+    from geoschema.formats.writing import write_checked
 
     check_outputs(output, plot, paths)
     found: list[Any] = [obj for objects in read_each(paths, **importing) for obj in objects]

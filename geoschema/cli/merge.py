@@ -25,7 +25,7 @@ def command(paths: tuple[str, ...], output: str, name: str | None, plot: str | N
       geoschema merge out/cu-oxide.json out/cu-sulphide.json -o out/pooled.json
     """
     from geoschema.estimation.merging import merge_labelled
-    from geoschema.formats import read
+    from geoschema.formats.reading import read
 
     check_outputs(output, plot, paths)
     merged = merge_labelled([(path, read(path)) for path in paths], name=name)

@@ -11,12 +11,12 @@ import click
 from geoschema.errors import printable
 
 if TYPE_CHECKING:
-    from geoschema.objects.experimental import ExperimentalVariogram
+    from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
 
 def check_outputs(output: str, plot: str | None, inputs: Sequence[str]) -> None:
     """Fail now on whatever would keep the results from being saved."""
-    from geoschema.formats import check_object_path
+    from geoschema.formats.writing import check_object_path
     from geoschema.storage.atomic import refuse_overwrite
 
     refuse_overwrite([output, plot], inputs)
@@ -34,9 +34,9 @@ def save_results(
     inputs: Sequence[str],
 ) -> None:
     """Write each variogram, with its label added to the name of `output` if it has one."""
-    from geoschema.formats import paths_for, write_checked
-    from geoschema.samples.words import counted
+    from geoschema.formats.writing import paths_for, write_checked
     from geoschema.storage.atomic import refuse_overwrite
+    from geoschema.text import counted
 
     labels, variograms = zip(*labelled, strict=True)
     paths = paths_for(output, labels) if any(labels) else [output]

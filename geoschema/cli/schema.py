@@ -16,6 +16,6 @@ def command(name: str | None) -> None:
     Example:
       geoschema schema variogram
     """
-    from geoschema.formats.json_schemas import GENERATORS, schema_text
+    from geoschema.formats.evo.json_schemas import GENERATORS, schema_text
 
     click.echo("\n".join(GENERATORS) if name is None else schema_text(name).rstrip().encode())

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from geoschema.cli.sample_options import sample_options
+from geoschema.cli.options.samples import sample_options
 
 
 @click.command("validate")
@@ -39,7 +39,7 @@ def command(
       geoschema validate out/
       geoschema validate out/cu.json --source fixtures/deposit.csv
     """
-    from geoschema.validation import validate
+    from geoschema.validator import validate
 
     given = {name: value for name, value in options.items() if value is not None}
     report = validate(paths, **given, **reading)

@@ -1,9 +1,9 @@
 """Samples in, experimental variogram out."""
 
-from geoschema.estimation.api import estimate, estimate_all
 from geoschema.estimation.directions import Direction, Downhole, Omnidirectional, Plane, Surface
 from geoschema.estimation.lags import Lags
 from geoschema.estimation.merging import merge
+from geoschema.estimation.variograms import estimate, estimate_all
 
 __all__ = [
     "Direction",

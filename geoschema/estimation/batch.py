@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from geoschema.errors import InputError, OptionError, warn
-from geoschema.estimation.api import estimate_each
-from geoschema.estimation.local import estimate_locally
-from geoschema.estimation.points import TooFewSamplesError
-from geoschema.estimation.recipe import Recipe
-from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.estimation.in_memory import estimate_locally
+from geoschema.estimation.options import Recipe
+from geoschema.estimation.prepared.variables import TooFewSamplesError
+from geoschema.estimation.variograms import estimate_each
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.samples import Samples
 
 MAX_DOMAINS = 1_000

@@ -10,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 
 from geoschema.errors import OptionError
-from geoschema.estimation.checks import finite, half_width, positive, unit_vector, whole
 from geoschema.estimation.lags import Lags
+from geoschema.estimation.option_checks import finite, half_width, positive, unit_vector, whole
 from geoschema.geometry.axes import direction_angles, direction_frame, sin_cos
 
 MAX_DIRECTIONS = 1_000

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoschema.estimation.terms import NEGLIGIBLE, Term
 from geoschema.geometry.axes import Floats
+from geoschema.pairs.terms import NEGLIGIBLE, Term
 
 
 @dataclass(frozen=True)

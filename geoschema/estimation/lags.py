@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geoschema.errors import OptionError
-from geoschema.estimation.checks import finite_array, positive, whole
+from geoschema.estimation.option_checks import finite_array, positive, whole
 from geoschema.geometry.axes import Floats
 
 DEFAULT_NLAGS = 20

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import InputError, OptionError, warn
-from geoschema.estimation.assemble import filled, sums_record
 from geoschema.estimation.estimators import ESTIMATORS, Estimator
-from geoschema.estimation.job import PairSums
-from geoschema.estimation.summary import Moments
-from geoschema.estimation.terms import Term
+from geoschema.estimation.lag_tables import filled, sums_record
+from geoschema.estimation.prepared.statistics import Moments
 from geoschema.geometry.axes import Floats
-from geoschema.objects.base import EvoObject
-from geoschema.objects.curve import DirectionCurve
-from geoschema.objects.estimate_record import EstimateRecord, SourceRecord
-from geoschema.objects.experimental import ExperimentalVariogram
-from geoschema.objects.tables import GEOMETRY
+from geoschema.objects.evo.base import EvoObject
+from geoschema.objects.evo.tables import GEOMETRY
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.records.estimate import EstimateRecord, SourceRecord
+from geoschema.pairs.sums import PairSums
+from geoschema.pairs.terms import Term
 
 _SETTINGS = ("estimator", "rules", "transform", "cutoff", "category", "surface")
 _UNITS = ("distance_unit", "attribute_unit")

@@ -15,11 +15,11 @@ from geoschema.estimation.directions import (
     Surface,
 )
 from geoschema.estimation.estimators import ESTIMATORS
-from geoschema.estimation.local import estimate_locally
-from geoschema.estimation.recipe import Recipe
-from geoschema.objects.curve import DirectionCurve
-from geoschema.objects.estimate_record import SourceRecord
-from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.estimation.in_memory import estimate_locally
+from geoschema.estimation.options import Recipe
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.records.estimate import SourceRecord
 from geoschema.samples import Samples, read_samples
 
 

@@ -7,19 +7,19 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from geoschema.errors import ConversionError, OptionError
-from geoschema.fitting import outcome, selection
-from geoschema.fitting.descent import descend
-from geoschema.fitting.layout import FULL, Layout
-from geoschema.fitting.observations import Observations
-from geoschema.fitting.problem import Nest, Problem, Sharing
-from geoschema.fitting.search import Search, lowest
-from geoschema.fitting.terms import MAX_STRUCTURES, Limits, Term, parse_term
+from geoschema.fitting import fitted_structures, parsimony
+from geoschema.fitting.lags.coverage import FULL, Layout
+from geoschema.fitting.lags.semivariances import Observations
+from geoschema.fitting.solver.descent import descend
+from geoschema.fitting.solver.least_squares import Nest, Problem, Sharing
+from geoschema.fitting.solver.search import Search, lowest
+from geoschema.fitting.structure_limits import MAX_STRUCTURES, Limits, Term, parse_term
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.ellipsoid import Ellipsoid, are_similar, lengths_in
-from geoschema.objects.base import EXTENSION_KEY
-from geoschema.objects.model import VariogramModel
-from geoschema.objects.shapes import SHAPES
-from geoschema.objects.structure import Structure
+from geoschema.objects.evo.base import EXTENSION_KEY
+from geoschema.objects.model.shapes import SHAPES
+from geoschema.objects.model.structure import Structure
+from geoschema.objects.model.variogram import VariogramModel
 
 # Lags run to this many times the longest range in their direction.
 REACH = 3.0
@@ -167,7 +167,7 @@ def _all_at_once(
     for _ in range(1, min(room, MAX_STRUCTURES)):
         if error < _NEGLIGIBLE * sill:
             break
-        level = selection.grown(search, level, terms, [sharing])
+        level = parsimony.grown(search, level, terms, [sharing])
         larger_error, larger = _least_worst(problem, lowest(level))
         if larger_error > _WORTHWHILE * error:
             break
@@ -187,5 +187,5 @@ def _least_worst(problem: Problem, nest: Nest) -> tuple[float, list[Structure]]:
         problem = problem.reweighted(weights)
         nest = descend(problem, nest, rough=True)
     error, problem, nest = min(tried, key=lambda entry: entry[0])
-    nest = selection.without_idle(problem, problem.scored(nest))
-    return error, outcome.structures(problem, nest, outcome.ellipsoids(nest))[1]
+    nest = parsimony.without_idle(problem, problem.scored(nest))
+    return error, fitted_structures.structures(problem, nest, fitted_structures.ellipsoids(nest))[1]

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from geoschema.formats.capability import Capability, holdable
-from geoschema.formats.interface import Format
-from geoschema.formats.model_text import encoded, figure, title
-from geoschema.formats.rotations import in_dimensions
+from geoschema.formats.shared.capability import Capability, holdable
+from geoschema.formats.shared.interface import Format
+from geoschema.formats.shared.rotations import in_dimensions
+from geoschema.formats.shared.text_files import encoded, figure, title
 from geoschema.geometry.ellipsoid import Ellipsoid
-from geoschema.objects.coefficients import Coefficient
-from geoschema.objects.model import VariogramModel
-from geoschema.objects.structure import Structure
+from geoschema.objects.model.coefficients import Coefficient
+from geoschema.objects.model.structure import Structure
+from geoschema.objects.model.variogram import VariogramModel
 
 _TYPES = {
     "spherical": "SphericalVariogram",

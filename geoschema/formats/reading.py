@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from geoschema.errors import InputError, OptionError
-from geoschema.formats import evo
-from geoschema.formats.interface import Format, Variogram
-from geoschema.formats.options import accepted, refuse_unused
+from geoschema.formats.evo import with_blobs
 from geoschema.formats.registry import reader_for
+from geoschema.formats.shared.declared_options import accepted, refuse_unused
+from geoschema.formats.shared.interface import Format, Variogram
 from geoschema.storage.atomic import PathLike
 from geoschema.validation.checker import require_valid
 
@@ -28,7 +28,7 @@ def _format_of(path: PathLike, name: str | None) -> Format:
         if os.fspath(path) == "-" or Path(path).is_fifo():
             if name not in (None, "evo"):
                 raise OptionError(f"only Evo objects are read from a pipe; save the {name} file")
-            return evo.FORMAT
+            return with_blobs.FORMAT
         return reader_for(Path(path), name)
     except OSError as error:
         raise _unreadable(path, error) from None
@@ -40,7 +40,7 @@ def _read(path: PathLike, entry: Format, options: Mapping[str, Any]) -> list[Var
         objects = list(entry.read(Path(path), **options))
     except OSError as error:
         raise _unreadable(path, error) from None
-    if entry is not evo.FORMAT:
+    if entry is not with_blobs.FORMAT:
         for obj in objects:
             require_valid(obj, os.fspath(path))
     return objects

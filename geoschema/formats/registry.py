@@ -7,23 +7,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from geoschema.errors import ConversionError, InputError, OptionError
-from geoschema.formats.interface import Format, Variogram
-from geoschema.objects.experimental import ExperimentalVariogram
-from geoschema.objects.spelling import did_you_mean
+from geoschema.formats.shared.interface import Format, Variogram
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.text import did_you_mean
 from geoschema.validation.lookalikes import CONVERT_IT, describe
 
 # In the order in which they are asked to recognise a file: the least particular comes last.
 MODULES = [
-    "inline_json",
-    "parquet_table",
-    "sgems",
-    "gslib_model",
-    "gstat_model",
+    "evo.inline_json",
+    "tables.parquet_table",
+    "sgems.model",
+    "gslib.model",
+    "gstat.model",
     "geostats_jl",
-    "gamv",
-    "gstat_experimental",
-    "csv_table",
-    "evo",
+    "gslib.gamv",
+    "gstat.experimental",
+    "tables.csv_table",
+    "evo.with_blobs",
 ]
 HEAD_BYTES = 2**16
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from geoschema.errors import OptionError, OutputError
-from geoschema.formats import evo
-from geoschema.formats.interface import Variogram
-from geoschema.formats.losses import report_dropped
-from geoschema.formats.options import accepted, refuse_unused
+from geoschema.formats.evo import with_blobs
 from geoschema.formats.registry import writer_for
+from geoschema.formats.shared.declared_options import accepted, refuse_unused
+from geoschema.formats.shared.interface import Variogram
+from geoschema.formats.shared.losses import report_dropped
 from geoschema.storage.atomic import PathLike, refuse_overwrite, write_files
 from geoschema.storage.packing import BLOB_FOLDER
 from geoschema.validation.checker import require_valid
@@ -35,8 +35,8 @@ def _files(obj: Variogram, path: Path, name: str | None, options: Mapping[str, A
     entry = writer_for(obj, path, name)
     assert entry.write is not None
     require_valid(obj, f"cannot write {path}")
-    if entry is evo.FORMAT and name is None and not options:
-        return evo.write_as_it_is(obj, path)
+    if entry is with_blobs.FORMAT and name is None and not options:
+        return with_blobs.write_as_it_is(obj, path)
     taken = accepted(entry.write, options)
     # A format that holds every model meets `approximate` by writing the model itself.
     refuse_unused(options, {**taken, "approximate": True}, f"writing {entry.name}")
@@ -92,7 +92,7 @@ def write(
 
 def check_object_path(path: PathLike) -> None:
     """Refuse, before any work, an output that is not an Evo object's."""
-    if _as_path(path).suffix.lower() not in evo.FORMAT.suffixes:
+    if _as_path(path).suffix.lower() not in with_blobs.FORMAT.suffixes:
         raise OptionError(
             f"{path}: end the name in .json or .zip; `geoschema convert` makes the other formats"
         )
@@ -102,7 +102,7 @@ def write_checked(objects: Mapping[Any, Variogram]) -> None:
     """Write Evo objects, then read each back, validate it and compare it with the original."""
     write_all(objects)
     for path, obj in objects.items():
-        if evo.read(path) != [obj]:
+        if with_blobs.read(path) != [obj]:
             raise OutputError(
                 f"{path} reads back differently from what was computed; do not use it"
             )

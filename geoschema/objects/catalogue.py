@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
-from geoschema.objects.experimental import EXPERIMENTAL_SCHEMA, ExperimentalVariogram
-from geoschema.objects.model import VariogramModel
-from geoschema.objects.model_schemas import MODEL_SCHEMAS
+from geoschema.objects.experimental.variogram import EXPERIMENTAL_SCHEMA, ExperimentalVariogram
+from geoschema.objects.model.documents import MODEL_SCHEMAS
+from geoschema.objects.model.variogram import VariogramModel
 
 Variogram = ExperimentalVariogram | VariogramModel
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.objects.curve import DirectionCurve
-from geoschema.objects.experimental import ExperimentalVariogram
-from geoschema.objects.model import VariogramModel
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
 
 MAX_ROWS = 200
 

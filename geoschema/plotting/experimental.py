@@ -11,8 +11,8 @@ from matplotlib.patches import Rectangle
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 
-from geoschema.objects.curve import DirectionCurve
-from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.summary import window_label
 from geoschema.plotting.panel import HISTOGRAM_HEIGHT, Drawn, Panel
 from geoschema.plotting.style import MARKERS, Style, plain

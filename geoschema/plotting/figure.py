@@ -12,10 +12,17 @@ from matplotlib.projections.polar import PolarAxes
 
 from geoschema.errors import OptionError, note
 from geoschema.objects.catalogue import Variogram
-from geoschema.objects.experimental import ExperimentalVariogram
-from geoschema.objects.model import VariogramModel
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.plotting.arrangement import (
+    Cell,
+    Content,
+    by_direction,
+    by_variables,
+    shape_of,
+    wrapped,
+)
 from geoschema.plotting.experimental import draw_curves
-from geoschema.plotting.layout import Cell, Content, by_direction, by_variables, shape_of, wrapped
 from geoschema.plotting.models import draw_model
 from geoschema.plotting.panel import Panel
 from geoschema.plotting.style import COLORS, Style, plain

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from geoschema.geometry.axes import Floats, direction_angles
-from geoschema.objects.curve import direction_label
-from geoschema.objects.model import VariogramModel
+from geoschema.objects.experimental.curve import direction_label
+from geoschema.objects.model.variogram import VariogramModel
 
 
 def default_maxlag(model: VariogramModel) -> float:

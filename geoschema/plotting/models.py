@@ -6,8 +6,8 @@ import numpy as np
 
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats, direction_vector
-from geoschema.objects.experimental import ExperimentalVariogram
-from geoschema.objects.model import VariogramModel
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
 from geoschema.plotting.model_curves import default_maxlag, own_curves
 from geoschema.plotting.panel import Drawn, Panel
 from geoschema.plotting.style import Style, plain

@@ -7,8 +7,8 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from geoschema.objects.curve import DirectionCurve
-from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
 MAX_LEGEND_ENTRIES = 20
 # The share of the axes that the tallest bar takes.

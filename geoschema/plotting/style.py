@@ -11,7 +11,7 @@ from matplotlib import colormaps
 from matplotlib.colors import is_color_like
 
 from geoschema.errors import OptionError, printable
-from geoschema.objects.spelling import did_you_mean
+from geoschema.text import did_you_mean
 
 # Okabe and Ito's colours, which stay distinct in the common kinds of colour blindness.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

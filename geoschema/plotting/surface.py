@@ -12,9 +12,9 @@ from matplotlib.ticker import MaxNLocator
 from geoschema.errors import FitError, silenced
 from geoschema.geometry.axes import Floats, direction_angles, direction_vector
 from geoschema.geometry.ellipsoid import lengths_in
-from geoschema.objects.curve import direction_label
-from geoschema.objects.experimental import ExperimentalVariogram
-from geoschema.objects.model import VariogramModel
+from geoschema.objects.experimental.curve import direction_label
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
 from geoschema.plotting.experimental import distance_title, value_title
 from geoschema.plotting.style import Style, plain
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from geoschema.objects.catalogue import Variogram
-from geoschema.objects.model import VariogramModel
+from geoschema.objects.model.variogram import VariogramModel
 from geoschema.plotting.model_curves import default_maxlag, own_curves
 
 WIDTH, HEIGHT = 60, 10

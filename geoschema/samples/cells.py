@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
+from geoschema.samples.labels import label_of
 from geoschema.samples.numerals import MISSING_WORDS, Mark, Numeral, marks_in, read_numeral
 from geoschema.samples.samples import Labels
-from geoschema.samples.words import counted, label_of, quoted
+from geoschema.text import counted, quoted
 
 # An Arrow column, or a list where cells differ in type, as in a workbook.
 Cells = Any

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 
 from geoschema.errors import InputError, note
-from geoschema.samples.words import listing, quoted
+from geoschema.text import listing, quoted
 
 _UNITS = re.compile(r"\s*(\(.*\)|\[.*\]|(?<=\w)[\s_.](in )?(m|km|ft|feet|met(er|re)s?|deg|dd))\.?$")
 _BEFORE = (

@@ -11,8 +11,8 @@ from typing import Any
 
 from geoschema.errors import OptionError
 from geoschema.samples.cells import BELOW_DETECTION
+from geoschema.samples.labels import label_of
 from geoschema.samples.numerals import Mark, plain_number
-from geoschema.samples.words import label_of
 
 BLANKS = " "
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "blank": BLANKS}

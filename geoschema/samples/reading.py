@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.samples.cells import read_labels
+from geoschema.samples.labels import matching_labels
 from geoschema.samples.numerals import is_missing, plain_number
 from geoschema.samples.options import SampleOptions, TableOptions, recorded
 from geoschema.samples.roles import Roles, assign_roles, distinct_names
@@ -23,7 +24,7 @@ from geoschema.samples.sentinels import equal_to, likely_sentinels, refuse_senti
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.arrays import as_matrix
 from geoschema.samples.table import Table
-from geoschema.samples.words import counted, listing, matching_labels, quoted
+from geoschema.text import counted, listing, quoted
 
 Column = str | int
 

@@ -9,7 +9,7 @@ from geoschema.samples.columns import find_coordinates, find_depths, length_unit
 from geoschema.samples.grid import Grid
 from geoschema.samples.options import SampleOptions
 from geoschema.samples.table import Table
-from geoschema.samples.words import listing, quoted
+from geoschema.text import listing, quoted
 
 
 @dataclass(frozen=True)

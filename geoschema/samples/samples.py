@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from geoschema.errors import InputError, OptionError
 from geoschema.geometry.axes import Floats
 from geoschema.samples.grid import Grid
-from geoschema.samples.words import label_of, listing, matching_labels
+from geoschema.samples.labels import label_of, matching_labels
+from geoschema.text import listing
 
 Labels = NDArray[np.str_]
 _PER_SAMPLE = ("coords", "values", "holes", "depths", "domains")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from geoschema.errors import InputError, warn
 from geoschema.geometry.axes import Floats
-from geoschema.samples.words import counted, quoted
+from geoschema.text import counted, quoted
 
 _USUAL = (
     *(-99.0, -99.9, -99.99, -999.0, -999.25, -999.9, -999.99),

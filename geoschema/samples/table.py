@@ -14,7 +14,7 @@ from geoschema.samples.cells import Cells, NumberColumn, Spelling, read_labels
 from geoschema.samples.columns import candidates
 from geoschema.samples.grid import Grid
 from geoschema.samples.samples import Labels
-from geoschema.samples.words import listing, quoted
+from geoschema.text import listing, quoted
 
 # Takes the columns wanted as numbers and those wanted as text; gives the cells of both.
 Fetch = Callable[[Collection[int], Collection[int]], Mapping[int, Cells]]

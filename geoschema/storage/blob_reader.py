@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from geoschema.errors import InputError
-from geoschema.objects.tables import type_name
+from geoschema.objects.evo.tables import type_name
 from geoschema.storage import limits
 from geoschema.storage.limits import check_count, check_size
 

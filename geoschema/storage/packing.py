@@ -13,8 +13,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from geoschema.objects.base import EvoObject
-from geoschema.objects.stored import stored_parts
+from geoschema.objects.evo.base import EvoObject
+from geoschema.objects.evo.blob_references import stored_parts
 from geoschema.storage.limits import (
     BLOB_BYTES,
     BLOB_ROWS,

@@ -9,23 +9,24 @@ import numpy as np
 
 from geoschema.errors import InvalidObjectError
 from geoschema.objects.catalogue import Variogram
-from geoschema.objects.experimental import EXPERIMENTAL_SCHEMA, ExperimentalVariogram
-from geoschema.objects.measures import measure_of
-from geoschema.objects.model import VariogramModel
-from geoschema.objects.model_schemas import OWN_MODEL_SCHEMA
-from geoschema.objects.stored import Blob, stored_parts
-from geoschema.objects.tables import LAYOUTS, data_type
+from geoschema.objects.evo.blob_references import Blob, stored_parts
+from geoschema.objects.evo.tables import LAYOUTS, data_type
+from geoschema.objects.experimental.measures import measure_of
+from geoschema.objects.experimental.variogram import EXPERIMENTAL_SCHEMA, ExperimentalVariogram
+from geoschema.objects.model.documents import OWN_MODEL_SCHEMA
+from geoschema.objects.model.variogram import VariogramModel
 from geoschema.storage.containers import Source
 from geoschema.storage.limits import LimitError
-from geoschema.validation import file_rules, schema_rules
-from geoschema.validation.attribute_rules import check_attributes
-from geoschema.validation.blob_rules import BlobChecker
-from geoschema.validation.direction_rules import check_geometry, check_sharing, check_slices
 from geoschema.validation.findings import Finding, Findings
-from geoschema.validation.lag_rules import check_lags
-from geoschema.validation.model_rules import NOT_PERMISSIBLE, check_model
-from geoschema.validation.object_rules import check_extension, check_variance
-from geoschema.validation.rows import Rows
+from geoschema.validation.rules import files as file_rules
+from geoschema.validation.rules import schema as schema_rules
+from geoschema.validation.rules.attributes import check_attributes
+from geoschema.validation.rules.blobs import BlobChecker
+from geoschema.validation.rules.directions import check_geometry, check_sharing, check_slices
+from geoschema.validation.rules.lags import check_lags
+from geoschema.validation.rules.models import NOT_PERMISSIBLE, check_model
+from geoschema.validation.rules.objects import check_extension, check_variance
+from geoschema.validation.rules.rows import Rows
 
 
 @dataclass(frozen=True)

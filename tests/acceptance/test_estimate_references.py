@@ -8,7 +8,7 @@ import pytest
 
 import geoschema
 from geoschema import Direction, Samples, estimate, read_samples
-from tests.by_hand import assert_curve
+from tests.support.by_hand import assert_curve
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fewer than 30 pairs")
 algorithms = pytest.mark.parametrize("algorithm", ["full", "auto"])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import geoschema
-from tests.exact_curves import (
+from tests.support.exact_curves import (
     THIRTEEN,
     curve,
     curves_of,

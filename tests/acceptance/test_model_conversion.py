@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 import geoschema
 from geoschema import ConversionError, Ellipsoid, Structure, VariogramModel, from_tool, to_tool
-from tests import peer_curves as peers
-from tests.random_models import SEEDS, oblique_lags, random_model
+from tests.support import peer_curves as peers
+from tests.support.random_models import SEEDS, oblique_lags, random_model
 
 BASIC = "spherical exponential gaussian"
 POINTS = np.random.default_rng(0).uniform(0, 100, (12, 4))

@@ -13,10 +13,11 @@ import pyarrow.dataset
 
 from geoschema.errors import InputError, OptionError, silenced
 from geoschema.samples import Samples, read_table
+from geoschema.samples.labels import matching_labels
 from geoschema.samples.reading import read_part
 from geoschema.samples.samples import Source
 from geoschema.samples.sources.frames import damaged
-from geoschema.samples.words import listing, matching_labels, quoted
+from geoschema.text import listing, quoted
 
 PART_ROWS = 1_000_000
 _READING = ("value", "coords", "where", "missing", "trim", "keep_sentinels", "below_detection")

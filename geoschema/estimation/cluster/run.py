@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import OptionError
-from geoschema.estimation.advice import advise, check_coordinates, check_count, report
-from geoschema.estimation.assemble import Origin, assemble
+from geoschema.estimation.cautions import advise, check_coordinates, check_count, report
 from geoschema.estimation.cluster import tasks
 from geoschema.estimation.cluster.connection import connected
 from geoschema.estimation.cluster.dataset import Dataset
 from geoschema.estimation.cluster.tiles import cut_into, near_tiles, tile_count
 from geoschema.estimation.directions import Downhole
-from geoschema.estimation.job import PairSums, Progress
-from geoschema.estimation.plan import Plan, empty_curves
-from geoschema.estimation.points import place_of, variable_names
-from geoschema.estimation.recipe import Recipe
-from geoschema.estimation.summary import Summary
-from geoschema.objects.experimental import ExperimentalVariogram
+from geoschema.estimation.lag_tables import Origin, assemble
+from geoschema.estimation.options import Recipe
+from geoschema.estimation.pairing import Plan, empty_curves
+from geoschema.estimation.prepared.statistics import Summary
+from geoschema.estimation.prepared.variables import place_of, variable_names
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.pairs.sums import PairSums, Progress
 
 PROBES_A_TILE = 100
 WORTH_COMPILING = 10_000

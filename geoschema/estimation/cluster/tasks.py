@@ -7,17 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoschema.estimation.advice import check_coordinates
+from geoschema.estimation.cautions import check_coordinates
 from geoschema.estimation.cluster.dataset import Labels, Part
 from geoschema.estimation.cluster.tiles import Cut, share_out
-from geoschema.estimation.job import PairSums
-from geoschema.estimation.plan import Plan
-from geoschema.estimation.points import Points, select_points
-from geoschema.estimation.recipe import Recipe
-from geoschema.estimation.searches.choose import run_search
-from geoschema.estimation.space import embedded
-from geoschema.estimation.summary import Summary
+from geoschema.estimation.options import Recipe
+from geoschema.estimation.pairing import Plan
+from geoschema.estimation.prepared.statistics import Summary
+from geoschema.estimation.prepared.variables import Points, select_points
 from geoschema.geometry.axes import Floats
+from geoschema.geometry.extent import embedded
+from geoschema.pairs.choice import run_search
+from geoschema.pairs.sums import PairSums
 
 Share = tuple[Floats, Floats]
 """A tile's own rows and its halo, each as coordinates followed by values."""

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoschema.estimation.job import Integers
 from geoschema.geometry.axes import Floats
+from geoschema.pairs.sums import Integers
 
 SMALLEST_TILE, LARGEST_TILE, ENOUGH_TILES = 20_000, 500_000, 128
 

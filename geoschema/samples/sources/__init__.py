@@ -20,18 +20,18 @@ import numpy as np
 from geoschema.errors import GeoschemaError, InputError, OptionError
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.arrays import array_table, read_npy
-from geoschema.samples.sources.delimited import read_delimited
-from geoschema.samples.sources.esri import read_esri
 from geoschema.samples.sources.frames import frame_table, read_arrow, read_parquet
-from geoschema.samples.sources.geoeas import read_geoeas
 from geoschema.samples.sources.geojson import read_geojson
 from geoschema.samples.sources.pointset import is_pointset, read_pointset
-from geoschema.samples.sources.text import as_utf8
+from geoschema.samples.sources.text.decoding import as_utf8
+from geoschema.samples.sources.text.delimited import read_delimited
+from geoschema.samples.sources.text.esri import read_esri
+from geoschema.samples.sources.text.geoeas import read_geoeas
 from geoschema.samples.sources.workbook import read_workbook
 from geoschema.samples.table import Table
-from geoschema.samples.words import listing
 from geoschema.storage.containers import ZIP_SIGNATURES, Source, blob_folders
 from geoschema.storage.json_reader import parse_json
+from geoschema.text import listing
 
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"

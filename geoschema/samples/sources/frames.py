@@ -13,7 +13,7 @@ import pyarrow as pa
 from geoschema.errors import InputError
 from geoschema.samples.cells import Cells
 from geoschema.samples.table import Table
-from geoschema.samples.words import listing
+from geoschema.text import listing
 
 
 @contextlib.contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 from geoschema.errors import InputError, note
 from geoschema.samples.sources.frames import with_points
 from geoschema.samples.table import Table
-from geoschema.samples.words import quoted
+from geoschema.text import quoted
 
 _GEOGRAPHIC = re.compile("CRS84|4326|4979|4269|4258|4283")
 

@@ -15,7 +15,7 @@ from geoschema.samples.cells import Cells
 from geoschema.samples.sentinels import equal_to
 from geoschema.samples.sources.frames import with_points
 from geoschema.samples.table import Table
-from geoschema.samples.words import quoted
+from geoschema.text import quoted
 
 _KINDS = ("scalar", "integer", "category", "string", "bool")
 _SHA256_LENGTH = 64

@@ -8,9 +8,10 @@ from typing import Any
 
 from geoschema.errors import InputError, note
 from geoschema.samples.cells import Spelling
+from geoschema.samples.labels import label_of
 from geoschema.samples.numerals import is_number
 from geoschema.samples.options import TableOptions
-from geoschema.samples.sources.layout import (
+from geoschema.samples.sources.header import (
     HEAD_ROWS,
     TAIL_ROWS,
     TOTALS,
@@ -22,7 +23,7 @@ from geoschema.samples.sources.layout import (
     warn_skipped,
 )
 from geoschema.samples.table import Table
-from geoschema.samples.words import label_of, listing, quoted
+from geoschema.text import listing, quoted
 
 Rows = list[tuple[int, list[Any]]]
 

@@ -1,0 +1,126 @@
+"""What a run refuses, warns of and reports, given its samples and its result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from geoschema.errors import InputError, note, warn
+from geoschema.estimation.directions import Direction, Downhole, Plane, Surface
+from geoschema.estimation.options import Recipe
+from geoschema.estimation.prepared.statistics import Summary
+from geoschema.estimation.prepared.variables import TooFewSamplesError
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.pairs.terms import Term
+from geoschema.samples import Samples
+from geoschema.samples.columns import is_latitude, is_longitude
+from geoschema.text import counted
+
+FEW_PAIRS = 30
+
+
+def check_coordinates(samples: Samples, recipe: Recipe, place: str) -> None:
+    if not samples.has_coords and not all(isinstance(one, Downhole) for one in recipe.asked):
+        raise InputError(
+            f"{place}the samples have depths but no coordinates, so only downhole pairs can be "
+            "measured; use --downhole alone, or name the coordinates with --coords"
+        )
+    names = samples.coord_names
+    if recipe.metric.name == "haversine":
+        if len(names) != 2 or is_latitude(names[0]) or is_longitude(names[1]):
+            raise InputError(
+                f"{place}haversine distance needs longitude then latitude, not "
+                f"{', '.join(names)}; name the two columns with --coords"
+            )
+        for name, column, limit in zip(names, samples.coords.T, (360, 90), strict=True):
+            if len(beyond := column[np.abs(column) > limit]):
+                kind = "latitude" if limit == 90 else "longitude"
+                raise InputError(
+                    f"{place}{name} has {beyond[0]:g}, but a {kind} is within ±{limit}°; "
+                    "haversine distance needs longitude then latitude, in degrees"
+                )
+
+
+def check_count(count: int, dropped: Mapping[str, int], place: str) -> None:
+    if count < 2:
+        raise TooFewSamplesError(
+            f"{place}a variogram needs at least two samples, but there "
+            f"{'is only one' if count else 'are none'}{_reasons(dropped)}"
+        )
+
+
+def advise(recipe: Recipe, summary: Summary, coord_names: Sequence[str], place: str) -> None:
+    """Say which rows are used, and warn of whatever is probably not meant."""
+    used = f"used {summary.moments.count:,} of {counted(summary.rows_read, 'row')}"
+    note(f"{place}{used}{_reasons(summary.dropped)}")
+    geographic = any(map(is_longitude, coord_names)) and any(map(is_latitude, coord_names))
+    if recipe.metric.name == "haversine" and not geographic:
+        note(f"{place}taking {coord_names[0]} as longitude and {coord_names[1]} as latitude")
+    if geographic and recipe.metric.name not in ("haversine", "custom"):
+        warn(
+            f"{place}{' and '.join(coord_names[:2])} look like longitude and latitude, but "
+            f"{recipe.metric.name} distance takes degrees as lengths; use --distance haversine"
+        )
+    if recipe.formula.term in (Term.RATIO, Term.RELATIVE) and summary.least_value < 0:
+        warn(f"{place}{recipe.estimator} divides by the values, so negative ones make it unstable")
+    if not np.diag(summary.moments.covariances).all():
+        cause = "every value is the same"
+        if recipe.cutoff is not None:
+            cause = f"the cutoff {recipe.cutoff:g} leaves every value on one side"
+        if recipe.transform == "standardize":
+            raise TooFewSamplesError(
+                f"{place}{cause}, and a variable that never varies cannot be standardized"
+            )
+        warn(f"{place}{cause}, so there is no variation to measure")
+    if recipe.spacing_is_unused:
+        warn("every direction has lags of its own, so maxlag, lag or edges of the call is not used")
+    for direction in recipe.asked:
+        if isinstance(direction, Direction):
+            _advise_on(direction, recipe, summary.dimensions)
+        elif isinstance(direction, Plane | Surface) and summary.dimensions < 3:
+            _advise_on_flat(direction)
+
+
+def _advise_on_flat(plane: Plane | Surface) -> None:
+    east, north, up = plane.normal
+    if (east or north) and (up or isinstance(plane, Surface)):
+        way_out = "leave normal out" if isinstance(plane, Surface) else "a line is NX,NY,0,TOL"
+        kind = type(plane).__name__.lower()
+        warn(f"the {kind} dips, but the samples have no z coordinate; {way_out}")
+
+
+def _advise_on(direction: Direction, recipe: Recipe, dimensions: int) -> None:
+    label = f"direction {direction.azimuth:g},{direction.dip:g}"
+    if direction.dip and dimensions < 3:
+        warn(f"{label} dips, but the samples have no z coordinate")
+    sideways, upward = direction.azimuth_tolerance, direction.dip_tolerance
+    is_wedge = (sideways == 90) != (upward == 90) and (dimensions == 3 or sideways == 90)
+    if is_wedge and recipe.rules != "gslib":
+        narrow = min(sideways, upward)
+        warn(
+            f"{label} has one tolerance of 90, which makes a wedge that takes pairs at right "
+            f"angles to it; for a cone give {narrow:g},{narrow:g}, or use --rules gslib"
+        )
+
+
+def report(found: ExperimentalVariogram, coincident: int, place: str) -> None:
+    if coincident:
+        note(f"{place}left out {counted(coincident, 'pair')} of coincident samples")
+    pairs = found.to_arrow("lags")["num_pairs"].to_numpy()
+    surface = found._recipe.surface
+    hint = ", and --sectors suits scattered samples" if surface and not surface.sectors else ""
+    if not pairs.any():
+        warn(f"{place}no pair falls in any lag; lengthen the lags or widen the directions{hint}")
+    elif few := int(((pairs > 0) & (pairs < FEW_PAIRS)).sum()):
+        empty = int((pairs == 0).sum())
+        warn(
+            f"{place}{few:,} of {counted(len(pairs), 'lag')} {'has' if few == 1 else 'have'} fewer "
+            f"than {FEW_PAIRS} pairs{f' and {empty:,} more none' if empty else ''}; "
+            f"wider lags or tolerances give steadier values{hint}"
+        )
+
+
+def _reasons(dropped: Mapping[str, int]) -> str:
+    reasons = ", ".join(f"{count:,} ({reason})" for reason, count in dropped.items())
+    return f"; dropped {reasons}" if reasons else ""

@@ -1,0 +1,157 @@
+"""From the directions asked for to pair jobs, and from the jobs' sums back to lags."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geoschema.errors import OptionError
+from geoschema.estimation.directions import Downhole, rows_of
+from geoschema.estimation.lags import is_spaced, lag_bounds
+from geoschema.estimation.options import Recipe
+from geoschema.estimation.prepared.statistics import Moments
+from geoschema.estimation.prepared.variables import TooFewSamplesError
+from geoschema.geometry.axes import Floats, direction_frame
+from geoschema.geometry.distances import Distance
+from geoschema.geometry.extent import coordinate_tie, diagonal, distance_tie
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.pairs.sums import Integers, PairJob, PairSums
+from geoschema.pairs.terms import Term
+from geoschema.pairs.windows import GslibWindow, Window
+
+# Keeps the recorded sums within the size of JSON that readers accept.
+MAX_LAGS_IN_ALL = 40_000
+
+
+def empty_curves(
+    recipe: Recipe, embedded_box: Floats, hole_spacing: Callable[[], float] | None, place: str
+) -> list[DirectionCurve]:
+    """The rows of the object to be, with their lags set and no pair in them yet.
+
+    `hole_spacing` is asked only for a downhole direction whose lags are left open.
+    """
+
+    def extent() -> float:
+        if not (length := diagonal(embedded_box, recipe.metric)) > 0:
+            raise TooFewSamplesError(
+                f"{place}all samples are at one place; check the coordinate columns"
+            )
+        return length
+
+    curves: list[DirectionCurve] = []
+    total = 0
+    for direction in recipe.asked:
+        lags = recipe.lags_of(direction)
+        if isinstance(direction, Downhole) and not is_spaced(lags) and hole_spacing:
+            lags = replace(lags, lag=hole_spacing())
+        start, end = lag_bounds(lags, extent, clip=recipe.rules == "gslib")
+        rows, nothing = rows_of(direction), np.zeros(len(start), np.uint64)
+        if (total := total + len(rows) * len(start)) > MAX_LAGS_IN_ALL:
+            raise OptionError(
+                f"the limit is {MAX_LAGS_IN_ALL:,} lags over all directions; use fewer"
+            )
+        curves += [
+            DirectionCurve(**row, start=start, end=end, value=start * np.nan, num_pairs=nothing)
+            for row in rows
+        ]
+    return curves
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A pair job that lacks only its points, so that any share of them can be put in."""
+
+    windows: tuple[Window, ...]
+    cells: tuple[Integers, ...]
+    """For each window, shape (lags, 2): the first cell of each lag, and the one past its last."""
+    term: Term
+    distance: Distance
+    tie: float
+    centres: Floats
+    factors: Floats
+
+    @classmethod
+    def of(
+        cls,
+        curves: Sequence[DirectionCurve],
+        recipe: Recipe,
+        distance: Distance,
+        box: Floats,
+        moments: Moments,
+    ) -> Plan:
+        tie = distance_tie(box, distance)
+        gslib = recipe.rules == "gslib"
+        windows, cells = [], []
+        for curve in curves:
+            lower = np.maximum(curve.start + (-tie if gslib else tie), tie)
+            bounds = np.column_stack([lower, np.maximum(curve.end + tie, lower)])
+            edges = np.unique(bounds)
+            if len(edges) < 2:
+                raise OptionError(
+                    "the lags are narrower than the rounding error of the coordinates"
+                )
+            cells.append(np.searchsorted(edges, bounds))
+            kind = GslibWindow if gslib else Window
+            windows.append(kind(*_shape(curve, recipe), edges, coordinate_tie(box)))
+        term = recipe.formula.term
+        # Products of values such as 1e9 ± 1 keep their digits only about the mean.
+        centres = moments.means * (term is Term.MOMENTS)
+        factors = scale_factors(recipe, moments)
+        return cls(tuple(windows), tuple(cells), term, distance, tie, centres, factors)
+
+    @property
+    def reach(self) -> float:
+        """No pair is further apart along an axis of `space.embedded`, rounding included."""
+        return max(float(window.edges[-1]) for window in self.windows) + 4 * self.tie
+
+    def job(
+        self, coords: Floats, values: Floats, *, holes: Integers | None = None, halo: int = 0
+    ) -> PairJob:
+        padded = np.zeros((len(coords), 3))
+        padded[:, : coords.shape[1]] = coords
+        variables = list(np.ascontiguousarray(((values - self.centres) * self.factors).T))
+        return PairJob(
+            coords=padded,
+            dimensions=coords.shape[1],
+            first=variables[0],
+            second=variables[-1],
+            term=self.term,
+            windows=self.windows,
+            distance=self.distance,
+            tie=self.tie,
+            holes=holes,
+            halo=halo,
+        )
+
+    def by_lag(self, sums: PairSums) -> list[PairSums]:
+        """For each window, the sums with a row for each lag instead of each cell."""
+        found, offset = [], 0
+        for window, cells in zip(self.windows, self.cells, strict=True):
+            runs = [slice(*bounds) for bounds in (cells + offset).tolist()]
+            counts, distances, terms = (
+                np.array([column[run].sum(axis=0) for run in runs])
+                for column in (sums.counts, sums.distances, sums.terms)
+            )
+            found.append(PairSums(counts, distances, terms))
+            offset += len(window.edges) - 1
+        return found
+
+
+def scale_factors(recipe: Recipe, moments: Moments) -> Floats:
+    """What each variable is multiplied by: 1, or to standardize it 1 / its standard deviation."""
+    if recipe.transform != "standardize":
+        return np.ones_like(moments.means)
+    deviations: Floats = np.sqrt(np.diag(moments.covariances))
+    return 1 / deviations
+
+
+def _shape(curve: DirectionCurve, recipe: Recipe) -> tuple[Floats, float, float, float, float]:
+    if curve.direction_type != "directional":
+        return direction_frame(0, 0), 90, 90, np.inf, np.inf
+    frame = direction_frame(curve.azimuth, curve.dip)
+    if recipe.surface is not None:
+        normal = np.array(recipe.surface.normal)
+        frame = np.array([frame[0], np.cross(frame[0], normal), normal])
+    return frame, curve.azimuth_tolerance, curve.dip_tolerance, curve.bandwidth, curve.bandheight

@@ -1,0 +1,1 @@
+"""The lags as the data of a fit."""

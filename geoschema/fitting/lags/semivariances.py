@@ -1,0 +1,169 @@
+"""The lags of experimental variograms as flat arrays of semivariances."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoschema.errors import FitError, note, warn
+from geoschema.fitting.lags.variograms import Source
+from geoschema.geometry.axes import Floats, direction_vector
+from geoschema.geometry.distances import Distance, matrix_of
+from geoschema.objects.experimental.curve import DirectionCurve
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+# Beyond this, weighted squares of values would overflow.
+_LARGEST = 1e120
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One entry a lag. `direction` is a unit vector, or zero for a row that has none.
+
+    `first` and `second` number the lag's two variables, and `row` its direction in its object.
+    """
+
+    distance: Floats
+    value: Floats
+    pairs: Floats
+    direction: Floats
+    downhole: Mask
+    row: Indices
+    first: Indices
+    second: Indices
+
+    @classmethod
+    def of(
+        cls,
+        distance: Floats,
+        value: Floats,
+        *,
+        pairs: Floats | float = 1.0,
+        direction: Floats | float = 0.0,
+        downhole: bool = False,
+        row: int = 0,
+        variables: tuple[int, int] = (0, 0),
+    ) -> Observations:
+        count = len(distance)
+        return cls(
+            distance,
+            value,
+            np.full(count, pairs),
+            np.full((count, 3), direction),
+            *(np.full(count, label) for label in (downhole, row, *variables)),
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence[Observations]) -> Observations:
+        names = [field.name for field in fields(cls)]
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+    def where(self, kept: Mask) -> Observations:
+        return Observations(*(getattr(self, field.name)[kept] for field in fields(self)))
+
+    def __len__(self) -> int:
+        return len(self.distance)
+
+    @property
+    def oriented(self) -> Mask:
+        return np.asarray(self.direction.any(axis=1))
+
+    @property
+    def variable_count(self) -> int:
+        return int(self.second.max()) + 1
+
+    @property
+    def levels(self) -> Floats:
+        """The typical size of each variable's own variogram."""
+        own = [(self.first == k) & (self.second == k) for k in range(self.variable_count)]
+        return np.array([np.abs(self.value[lags]).mean() for lags in own])
+
+
+def observe(sources: Sequence[Source], distance: Distance) -> Observations:
+    """Every lag that has pairs. Under an ellipsoidal distance, directions are in its space."""
+    parts = []
+    for source in sources:
+        curves = source.experimental.directions
+        rows = [_row(source, curve, row, distance) for row, curve in enumerate(curves)]
+        if not sum(map(len, rows)):
+            raise FitError(
+                f"{source.label} has no pairs in any lag, so there is nothing to fit; "
+                "estimate it with longer lags or wider tolerances"
+            )
+        parts += rows
+    found = Observations.joined(parts)
+    for source in sources:
+        first, second = source.variables
+        if (
+            first == second
+            and not found.value[(found.first == first) & (found.second == first)].max() > 0
+        ):
+            raise FitError(
+                f"{source.label} is nowhere above 0, so there is nothing to fit; "
+                "are the values constant?"
+            )
+    return found
+
+
+def _row(source: Source, curve: DirectionCurve, row: int, distance: Distance) -> Observations:
+    filled = curve.num_pairs > 0
+    if not np.isfinite(curve.value[filled] + curve.centroid[filled]).all():
+        raise FitError(f"{source.label}, {curve.label}: a lag with pairs is not a finite number")
+    used = filled & (curve.centroid > 0)
+    if (np.abs(curve.value[used]) > _LARGEST).any():
+        raise FitError(f"{source.label}, {curve.label}: a lag's value is too large to fit")
+    if used.sum() < filled.sum():
+        note(f"{curve.label}: the lag at distance 0 is left out, since every model is 0 there")
+    direction = np.zeros(3)
+    if distance.name != "haversine" and used.any() and _follows_one_line(curve, used):
+        _warn_of_wedge(source, curve, used)
+        direction = direction_vector(curve.azimuth, curve.dip)
+        # Whatever the row's axis, its pairs lie in the line or plane of the samples.
+        direction[source.recipe.dimensions or 3 :] = 0
+        if distance.name == "ellipsoidal":
+            direction = matrix_of(distance) @ direction
+        direction /= np.linalg.norm(direction) or 1
+    return Observations.of(
+        curve.centroid[used],
+        source.semivariances(curve.value[used]),
+        pairs=curve.num_pairs[used].astype(float),
+        direction=direction,
+        downhole=curve.direction_type == "downhole",
+        row=row,
+        variables=source.variables,
+    )
+
+
+def _follows_one_line(curve: DirectionCurve, used: Mask) -> bool:
+    """Whether the window keeps pairs near the row's axis, rather than all round a plane."""
+    if curve.direction_type != "directional" or curve.is_plane:
+        return False
+    if not np.isfinite([curve.azimuth, curve.dip]).all():
+        return False
+    sideways, upwards = _limits(curve, used)
+    # A level row needs no limit on dip in 2-D data, nor a vertical one on azimuth in GSLIB.
+    return bool(sideways or (upwards and abs(curve.dip) == 90))
+
+
+def _limits(curve: DirectionCurve, used: Mask) -> tuple[bool, bool]:
+    """Whether the window is closed to the side of its axis, and above it."""
+    # Tools write "no band" as any large number.
+    narrow = float(curve.centroid[used].max()) / 2
+    return (
+        curve.azimuth_tolerance < 90 or curve.bandwidth <= narrow,
+        curve.dip_tolerance < 90 or curve.bandheight <= narrow,
+    )
+
+
+def _warn_of_wedge(source: Source, curve: DirectionCurve, used: Mask) -> None:
+    recipe = source.recipe
+    if recipe.dimensions == 3 and recipe.rules != "gslib" and not all(_limits(curve, used)):
+        warn(
+            f"{curve.label} is a wedge that holds pairs at right angles to it, but is fitted as "
+            "a line; estimate it with both tolerances below 90"
+        )

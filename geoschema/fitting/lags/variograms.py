@@ -1,0 +1,192 @@
+"""The experimental variograms of one fit: what each measures, and of which variables."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from geoschema.errors import FitError, OptionError, note, warn
+from geoschema.geometry.axes import Floats
+from geoschema.geometry.distances import Distance, order_of
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.records.estimate import EstimateRecord
+
+Experimental = (
+    ExperimentalVariogram | Iterable[ExperimentalVariogram] | Mapping[Any, ExperimentalVariogram]
+)
+_RELATIVE = ("pairwise-relative", "general-relative")
+
+
+@dataclass(frozen=True)
+class Source:
+    """An object with its recipe. `spread` is the product of its variables' deviations."""
+
+    experimental: ExperimentalVariogram
+    recipe: EstimateRecord
+    variables: tuple[int, int] = (0, 0)
+    spread: float = math.nan
+
+    @property
+    def label(self) -> str:
+        return f"{self.experimental.name!r:.60}"
+
+    @property
+    def variable(self) -> str:
+        return self.recipe.value or self.experimental.attribute or self.experimental.name
+
+    @property
+    def measure(self) -> str | None:
+        measure = self.experimental.measure
+        return measure and measure.removeprefix("cross-")
+
+    @property
+    def is_cross(self) -> bool:
+        two = self.recipe.value2 not in (None, self.recipe.value)
+        return two or "cross" in self.experimental.variogram_type.lower()
+
+    @property
+    def distance(self) -> Distance:
+        return self.recipe.distance.to_distance() if self.recipe.distance else Distance()
+
+    @property
+    def modelling_space(self) -> str | None:
+        """Evo's name for the units of the values; None where it has none, or nothing tells."""
+        recipe = self.recipe
+        indicator = recipe.cutoff is not None or recipe.category is not None
+        if recipe.estimator is None or indicator or self.measure in _RELATIVE:
+            return None
+        return {None: "data", "normal-score": "normalscore"}.get(recipe.transform)
+
+    def semivariances(self, values: Floats) -> Floats:
+        if self.measure == "covariance":
+            return self.experimental.data_variance - values
+        if self.measure == "correlogram":
+            return self.experimental.data_variance - values * self.spread
+        return values
+
+
+def gather(given: object) -> list[Source]:
+    """The direct variograms in the order given, then the cross ones. Unusable ones are refused."""
+    sources = [Source(found, found._recipe) for found in _listed(given)]
+    for source in sources:
+        if len(sources) > 1 and source.measure in _RELATIVE:
+            raise FitError(
+                f"{source.label} is {source.measure}, whose cross form is no cross-variogram; "
+                "fit it alone, or estimate variograms for a joint fit"
+            )
+        _check_measure(source)
+        _check_distance(source)
+    direct = [source for source in sources if not source.is_cross]
+    if len(direct) < 2 and len(direct) < len(sources):
+        raise FitError(
+            f"{next(s for s in sources if s.is_cross).label} is a cross-variogram, which is no "
+            "model alone; fit it together with the variograms of both its variables"
+        )
+    names = [source.variable for source in direct]
+    if len(set(names)) < len(names):
+        raise FitError(
+            f"several objects are of {max(names, key=names.count)!r}; fit them one at a time, "
+            "or merge them first"
+        )
+    pairs = [(k, k) for k in range(len(direct))]
+    cross = [source for source in sources if source.is_cross]
+    pairs += [_variables_of(source, names) for source in cross]
+    for first, second in combinations(range(len(names)), 2):
+        if (count := pairs.count((first, second))) != 1:
+            raise FitError(
+                f"a joint fit needs one cross-variogram of {names[first]!r} and "
+                f"{names[second]!r}, and {count} were given"
+            )
+    _check_alike(sources)
+    deviations = [math.sqrt(abs(source.experimental.data_variance)) for source in direct]
+    return [
+        Source(source.experimental, source.recipe, (a, b), deviations[a] * deviations[b])
+        for source, (a, b) in zip(direct + cross, pairs, strict=True)
+    ]
+
+
+def _listed(given: object) -> list[ExperimentalVariogram]:
+    if isinstance(given, ExperimentalVariogram | VariogramModel):
+        given = [given]
+    items = given.values() if isinstance(given, Mapping) else given
+    found = list(items) if isinstance(items, Iterable) else []
+    for item in found:
+        if isinstance(item, VariogramModel):
+            raise FitError(f"{item.name!r:.60} is a model already; fit takes what estimate makes")
+    if not found or not all(isinstance(item, ExperimentalVariogram) for item in found):
+        raise OptionError(
+            f"fit takes an ExperimentalVariogram, or a list of them, not {given!r:.60}; "
+            "make one with estimate or read"
+        )
+    return found
+
+
+def _check_measure(source: Source) -> None:
+    written = source.experimental.variogram_type
+    if re.search("(mad|rod)ogram", written.lower()):
+        raise FitError(
+            f"{source.label} is a {written:.40}, whose values are not variances, so its model "
+            "would be wrong for kriging; estimate a variogram instead"
+        )
+    if source.measure is None:
+        warn(f"{source.label} is of the unknown type {written!r:.40}; it is fitted as a variogram")
+    elif source.measure in _RELATIVE:
+        warn(f"{source.label} is {source.measure}, so the model's sill is not in the data's units")
+    elif source.measure != "variogram":
+        if not source.is_cross and not source.experimental.data_variance > 0:
+            raise FitError(
+                f"{source.label} is a {source.measure} with no data_variance above 0, "
+                "so no variogram follows from it; are the values constant?"
+            )
+        note(f"{source.label} is a {source.measure}, made a variogram with its data_variance")
+
+
+def _check_distance(source: Source) -> None:
+    distance = source.distance
+    if order_of(distance) != 2 and distance.name not in ("ellipsoidal", "haversine"):
+        raise FitError(
+            f"{source.label} measures lags by {distance.name} distance, which a model cannot "
+            "record; estimate it with euclidean, ellipsoidal or haversine distance"
+        )
+
+
+def _check_alike(sources: list[Source]) -> None:
+    traits: dict[str, list[object]] = {
+        "distance": [source.distance for source in sources],
+        "transform": [source.recipe.transform for source in sources],
+        "cutoff": [source.recipe.cutoff for source in sources],
+        "category": [source.recipe.category for source in sources],
+        "domain": [source.experimental.domain for source in sources],
+        "distance_unit": [
+            s.experimental.distance_unit for s in sources if s.experimental.distance_unit
+        ],
+    }
+    for name, values in traits.items():
+        if len(set(values)) > 1:
+            raise FitError(f"the objects differ in {name}, so they cannot share one model")
+
+
+def _variables_of(cross: Source, names: list[str]) -> tuple[int, int]:
+    """Which two variables a cross-variogram is of: by its recipe, or else by its own naming."""
+    if cross.recipe.value2 is not None:
+        found = [
+            k for k, name in enumerate(names) if name in (cross.recipe.value, cross.recipe.value2)
+        ]
+    elif len(names) == 2:
+        found = [0, 1]
+    else:
+        text = cross.experimental.attribute or cross.experimental.name
+        found = [
+            k for k, name in enumerate(names) if re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text)
+        ]
+    if len(found) != 2:
+        raise FitError(
+            f"{cross.label} does not name two of the variables {', '.join(names)}; give the "
+            "variogram of each, and name both in the cross-variogram's attribute"
+        )
+    return found[0], found[1]

@@ -1,0 +1,187 @@
+"""The options of a fit, checked against each other and then against the variograms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, get_args
+
+import numpy as np
+
+from geoschema.errors import FitError, OptionError
+from geoschema.fitting.lags.coverage import Layout
+from geoschema.fitting.lags.semivariances import Observations
+from geoschema.fitting.lags.variograms import Source
+from geoschema.fitting.solver.least_squares import Sharing
+from geoschema.fitting.structure_limits import (
+    ALL,
+    AUTO,
+    FREE,
+    MAX_STRUCTURES,
+    Limits,
+    Term,
+    is_list,
+    parse_model,
+    range_limits,
+)
+from geoschema.geometry.axes import Floats
+from geoschema.geometry.distances import order_of
+from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.objects.model.coefficients import as_array, matrix_fault
+from geoschema.objects.model.validity import NOT_ON_SPHERE
+from geoschema.objects.records.fit import AnisotropyName
+
+DOWNHOLE = "downhole"
+
+
+@dataclass(frozen=True)
+class Request:
+    """`nugget` is limits, a fixed matrix, or None for the downhole row's."""
+
+    model: str
+    terms: tuple[Term, ...]
+    max_structures: int
+    nugget: Limits | Floats | None
+    sill: Limits
+    anisotropy: AnisotropyName | None
+    rotation: Ellipsoid | None
+    shared_rotation: bool | None
+    constraints: dict[str, Any]
+
+    @classmethod
+    def of(cls, model: str, anisotropy: AnisotropyName | None, **options: Any) -> Request:
+        if not isinstance(model, str):
+            raise OptionError(
+                f"model must be text such as 'spherical+spherical', not {model!r:.40}"
+            )
+        model = "".join(model.lower().split())
+        if anisotropy not in (None, *get_args(AnisotropyName)):
+            raise OptionError(f"unknown anisotropy {anisotropy!r:.40}; use none, ranges or full")
+        if (shared := options["shared_rotation"]) not in (None, True, False):
+            raise OptionError(f"shared_rotation must be True, False or None, not {shared!r:.40}")
+        request = cls(
+            model,
+            _terms(model, options),
+            _max_structures(model, options["max_structures"]),
+            _nugget(options["nugget"], options["min_nugget"], options["max_nugget"]),
+            Limits.of("sill", options["sill"], options["min_sill"], options["max_sill"]),
+            anisotropy,
+            _rotation(options["rotation"], anisotropy),
+            shared,
+            {name: _plain(value) for name, value in options.items() if value is not None},
+        )
+        if request.rotation is None and any(len(set(term.ranges)) > 1 for term in request.terms):
+            raise OptionError("a range for each axis needs a rotation that says where the axes lie")
+        return request
+
+    @property
+    def automatic(self) -> bool:
+        return self.model in (AUTO, ALL)
+
+    def sharings(self, layout: Layout) -> list[Sharing]:
+        if self.shared_rotation or not layout.turns:
+            return ["rotation"]
+        return ["rotation", "nothing"] if self.shared_rotation is None else ["nothing"]
+
+    def suited_to(self, sources: Sequence[Source], found: Observations) -> Request:
+        """The request with only the shapes that are valid here. A named invalid one is refused."""
+        distance, size = sources[0].distance, found.variable_count
+        if self.rotation and order_of(distance) != 2:
+            raise OptionError(f"a rotation does not go with {distance.name} distance")
+        if size > 1 and self.sill != FREE:
+            raise OptionError("the sill of several variables cannot be fixed or bounded")
+        spanned = np.linalg.matrix_rank(found.direction, tol=1e-6)
+        # Unasked, a shape must be valid in 3-D unless the samples are known to need less.
+        dimensions = sources[0].recipe.dimensions or (3 if self.automatic else spanned)
+        terms = []
+        for term in self.terms:
+            obstacle = self._obstacle(term, dimensions, distance.radius)
+            if obstacle is None:
+                terms.append(term if distance.radius is None else _on_sphere(term, distance.radius))
+            elif not self.automatic:
+                raise FitError(f"{term} {obstacle}")
+        return replace(self, terms=tuple(terms), nugget=_sized(self.nugget, size))
+
+    def _obstacle(self, term: Term, dimensions: int, radius: float | None) -> str | None:
+        shape = term.shape
+        if radius is not None and not shape.valid_on_sphere(term.parameter):
+            return NOT_ON_SPHERE
+        if shape.max_dimension < dimensions:
+            return f"is valid up to {shape.max_dimension:g}-D, and the samples are {dimensions}-D"
+        if not shape.is_bounded and self.sill != FREE:
+            return "has no sill to fix or bound; choose a shape that levels off"
+        return None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Ellipsoid):
+        return list(value.angles)
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [_plain(item) for item in value] if is_list(value) else value
+
+
+def _terms(model: str, options: dict[str, Any]) -> tuple[Term, ...]:
+    terms = parse_model(model)
+    count = None if model in (AUTO, ALL) else len(terms)
+    given = [options[name] for name in ("range", "min_range", "max_range")]
+    if count == 0 and any(value is not None for value in given):
+        raise OptionError("a pure nugget has no range")
+    limits = range_limits(*given, structures=count)
+    return tuple(replace(term, ranges=limits[k % len(limits)]) for k, term in enumerate(terms))
+
+
+def _max_structures(model: str, given: Any) -> int:
+    if given is None:
+        return MAX_STRUCTURES
+    if model not in (AUTO, ALL):
+        raise OptionError("max_structures goes with the models auto and all, not with a named one")
+    if given not in range(1, MAX_STRUCTURES + 1):
+        raise OptionError(f"max_structures must be from 1 to {MAX_STRUCTURES}, not {given!r:.40}")
+    return int(given)
+
+
+def _nugget(fixed: Any, low: Any, high: Any) -> Limits | Floats | None:
+    if isinstance(fixed, str) and fixed != DOWNHOLE:
+        raise OptionError(f"nugget must be a number or {DOWNHOLE!r}, not {fixed!r:.40}")
+    if not isinstance(fixed, str | list | tuple | np.ndarray):
+        return Limits.of("nugget", fixed, low, high)
+    if low is not None or high is not None:
+        raise OptionError("give nugget, or min_nugget and max_nugget, not both")
+    if isinstance(fixed, str):
+        return None
+    matrix = as_array("nugget", fixed)
+    return matrix if matrix.ndim else Limits.of("nugget", float(matrix), None, None)
+
+
+def _sized(nugget: Limits | Floats | None, size: int) -> Limits | Floats | None:
+    if isinstance(nugget, np.ndarray):
+        if fault := "must be a number" if size == 1 else matrix_fault(nugget, size):
+            raise OptionError(f"the nugget {fault}")
+    elif size > 1 and nugget not in (None, FREE):
+        if nugget != Limits(0, 0):
+            raise OptionError("the nugget of several variables is 0, a matrix or 'downhole'")
+        return np.zeros((size, size))
+    return nugget
+
+
+def _rotation(given: Any, anisotropy: AnisotropyName | None) -> Ellipsoid | None:
+    if given is None:
+        return None
+    if anisotropy not in (None, "ranges"):
+        raise OptionError(f"a rotation gives the axes of anisotropy 'ranges', not {anisotropy!r}")
+    try:
+        dip_azimuth, dip, pitch = given.angles if isinstance(given, Ellipsoid) else given
+    except (TypeError, ValueError):
+        raise OptionError(f"rotation is (dip_azimuth, dip, pitch), not {given!r:.40}") from None
+    return Ellipsoid(1.0, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch)
+
+
+def _on_sphere(term: Term, radius: float) -> Term:
+    longest = term.shape.max_range_on_sphere * math.pi * radius
+    ranges = tuple(Limits(limits.low, limits.clip(longest)) for limits in term.ranges)
+    highest = term.shape.parameter.max_on_sphere if term.shape.parameter else math.inf
+    return replace(
+        term, ranges=ranges, searched=Limits(term.searched.low, term.searched.clip(highest))
+    )

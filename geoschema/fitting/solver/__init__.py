@@ -1,0 +1,1 @@
+"""The least-squares search for a nest of structures."""

@@ -1,0 +1,1 @@
+"""Evo's objects as files."""

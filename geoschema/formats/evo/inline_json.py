@@ -1,0 +1,172 @@
+"""One self-contained JSON file: the object's own document, and its tables as plain arrays."""
+
+from __future__ import annotations
+
+import functools
+import json
+import math
+import operator
+import re
+from pathlib import Path
+from typing import Any, Literal
+
+import pyarrow as pa
+from pydantic import Field, create_model
+
+from geoschema.errors import InputError, InvalidObjectError
+from geoschema.formats.shared.interface import Format, Variogram
+from geoschema.objects import catalogue
+from geoschema.objects.evo.blob_references import Blob, Stored, stored_parts
+from geoschema.objects.experimental.variogram import (
+    EXPERIMENTAL_SCHEMA,
+    ExperimentalVariogram,
+    Table,
+)
+from geoschema.objects.frozen import Frozen
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.storage.json_reader import parse_json
+from geoschema.storage.limits import BLOB_BYTES, check_size
+from geoschema.storage.packing import at_pointer
+
+_FAMILY = "urn:geoschema:inline-json:"
+_SCHEMA = f"{_FAMILY}1.0.0"
+_NOT_FINITE = ("NaN", "Infinity", "-Infinity")
+
+
+class InlineJson(Frozen):
+    """A variogram object, and under the JSON pointer of each blob reference, that blob's columns.
+    In a float column "NaN", "Infinity" and "-Infinity" stand for those numbers.
+    """
+
+    schema_id: Literal["urn:geoschema:inline-json:1.0.0"] = Field(alias="schema")
+    object: dict[str, Any]
+    tables: dict[str, dict[str, list[bool | int | float | str | None]]]
+
+
+def json_schema() -> dict[str, Any]:
+    any_object: Any = functools.reduce(operator.or_, catalogue.SCHEMA_CLASSES.values())
+    exact = create_model(
+        "InlineJson", __base__=InlineJson, __doc__=InlineJson.__doc__, object=(any_object, ...)
+    )
+    return {**catalogue.json_schema(exact), "$id": _SCHEMA}
+
+
+def recognise(head: bytes) -> bool:
+    return bool(re.search(rf'"schema"\s*:\s*"{_FAMILY}'.encode(), head.replace(b"\0", b"")))
+
+
+def write(obj: Variogram, path: Path) -> dict[Path, bytes]:
+    document, tables = obj.to_document(), []
+    for pointer, part in stored_parts(obj):
+        if part.blob is not None:
+            at_pointer(document, pointer)["data"] = None
+            columns = zip(_column_names(part), part.blob.table.columns, strict=True)
+            # A column a line, where json.dumps would give each cell its own.
+            lines = [f"{_text(name)}: {_text(_cells(column))}" for name, column in columns]
+            tables.append(f"{_text(pointer)}: {_braced(lines)}")
+    document = {"schema": document.pop("schema"), **document}
+    fields = [f'"schema": "{_SCHEMA}"', f'"object": {_text(document, 2)}']
+    return {path: (_braced([*fields, f'"tables": {_braced(tables)}']) + "\n").encode()}
+
+
+def read(path: Path) -> list[Variogram]:
+    check_size(str(path), path.stat().st_size, BLOB_BYTES)
+    try:
+        document = parse_json(path.read_bytes())
+        version = document.get("schema") if isinstance(document, dict) else None
+        if version != _SCHEMA:
+            newer = "; it may need a newer geoschema" if str(version).startswith(_FAMILY) else ""
+            raise InputError(f"expected schema {_SCHEMA}, found {version!r:.80}{newer}")
+        return [_object(InlineJson.from_document(document))]
+    except InputError as error:
+        kind = InvalidObjectError if isinstance(error, InvalidObjectError) else InputError
+        raise kind(f"{path}: {error}") from None
+
+
+def _object(inline: InlineJson) -> Variogram:
+    is_experimental = inline.object.get("schema") == EXPERIMENTAL_SCHEMA
+    bare = (ExperimentalVariogram if is_experimental else VariogramModel).from_document(
+        inline.object
+    )
+    parts = dict(stored_parts(bare))
+    if stray := [pointer for pointer in inline.tables if pointer not in parts]:
+        raise InputError(f"tables has {stray[0]!r:.80}, but the object has no table there")
+    if not is_experimental:
+        return bare
+    if absent := [pointer for pointer in parts if pointer not in inline.tables]:
+        raise InputError(f"tables lacks {absent[0]}")
+    blobs = {
+        pointer: _blob(pointer, part, inline.tables[pointer]) for pointer, part in parts.items()
+    }
+    return ExperimentalVariogram._from_stored(inline.object, blobs)
+
+
+def _column_names(part: Stored) -> list[str]:
+    if isinstance(part, Table):
+        return list(part.layout.names)
+    names: list[str] = part.content.column_names
+    return names if len(set(names)) == len(names) else [f"column{k}" for k in range(len(names))]
+
+
+def _cells(column: pa.ChunkedArray) -> list[Any]:
+    cells = (column.cast(pa.string()) if pa.types.is_timestamp(column.type) else column).to_pylist()
+    return [
+        json.dumps(cell) if isinstance(cell, float) and not math.isfinite(cell) else cell
+        for cell in cells
+    ]
+
+
+def _blob(pointer: str, part: Stored, columns: dict[str, list[Any]]) -> Blob:
+    names = list(part.layout.names if isinstance(part, Table) else columns)
+    if set(names) != set(columns) or len(names) != len(part.column_types):
+        expected = ", ".join(names) if isinstance(part, Table) else len(part.column_types)
+        raise InputError(f"table {pointer}: expected the columns {expected}")
+    arrays = []
+    for name, kind in zip(names, part.column_types, strict=True):
+        place = f"table {pointer}, column {name!r:.40}"
+        if len(columns[name]) != part.length:
+            raise InputError(f"{place}: expected {part.length} cells, found {len(columns[name])}")
+        try:
+            arrays.append(_array(columns[name], kind))
+        except (pa.ArrowException, TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"{place}: expected {kind} cells ({error!s:.80})") from None
+    return Blob(pa.table(arrays, names=names))
+
+
+def _array(cells: list[Any], kind: str) -> pa.Array:
+    if kind == "timestamp":
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        zone = "UTC" if any(text.endswith("Z") or text[-5:-4] in "+-" for text in texts) else None
+        unit = "ns" if any(text.partition(".")[2][6:7].isdigit() for text in texts) else "us"
+        return pa.array(cells, pa.string()).cast(pa.timestamp(unit, zone))
+    if kind.startswith("float"):
+        cells = [float(c) if c in _NOT_FINITE or type(c) is int else c for c in cells]
+    elif "int" in kind:
+        cells = [
+            int(c) if type(c) is float and c.is_integer() and abs(c) < 2**53 else c for c in cells
+        ]
+    # Arrow would take true for 1, and cut 2.5 down to 2.
+    wanted = {"b": bool, "f": float, "s": str}.get(kind[0], int)
+    for row, cell in enumerate(cells):
+        if cell is not None and type(cell) is not wanted:
+            raise TypeError(f"cell {row + 1} is {cell!r}")
+    return pa.array(cells, pa.type_for_alias(kind))
+
+
+def _text(value: Any, indent: int | None = None) -> str:
+    return json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False)
+
+
+def _braced(members: list[str]) -> str:
+    inside = ",\n".join(members).replace("\n", "\n  ")
+    return f"{{\n  {inside}\n}}" if members else "{}"
+
+
+FORMAT = Format(
+    "inline-json",
+    (ExperimentalVariogram, VariogramModel),
+    recognise=recognise,
+    read=read,
+    write=write,
+    keeps=None,
+)

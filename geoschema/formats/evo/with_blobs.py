@@ -1,0 +1,73 @@
+"""Evo's own form: JSON with its blobs beside it, or both in a zip."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from geoschema.errors import OptionError, note
+from geoschema.formats.shared.interface import Format, Variogram
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.documents import LATEST_VERSION
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.storage.atomic import PathLike
+from geoschema.storage.containers import ZIP_SIGNATURES
+from geoschema.storage.packing import object_files
+from geoschema.validation.checker import refusal
+from geoschema.validation.paths import check_path
+
+EXPERIMENTAL_VERSION = "1.0.0"
+
+
+def recognise(head: bytes) -> bool:
+    if head.startswith(ZIP_SIGNATURES):
+        return b"xl/" not in head and b"[Content_Types].xml" not in head
+    return bool(re.match(rb"\W{0,3}\s*\{", head.replace(b"\0", b"")))
+
+
+def read(path: PathLike, *, blobs: PathLike | None = None) -> list[Variogram]:
+    objects = []
+    for name, checked in check_path(path, blobs=blobs):
+        if checked.obj is None or checked.findings.has_errors:
+            raise refusal(name, checked.findings.found)
+        objects.append(checked.obj)
+    return objects
+
+
+def as_evo(model: VariogramModel, *, approximate: bool) -> VariogramModel:
+    """The model under one of Evo's schemas. What Evo cannot hold is refused or approximated."""
+    from geoschema.formats.shared.capability import EVO, holdable
+
+    held = holdable(model, EVO, approximate=approximate)
+    return held.to_version(held.version or LATEST_VERSION)
+
+
+def write(
+    obj: Variogram, path: Path, *, schema_version: str | None = None, approximate: bool = False
+) -> dict[Path, bytes]:
+    if isinstance(obj, VariogramModel):
+        obj = as_evo(obj, approximate=approximate)
+        return object_files(obj.to_version(schema_version) if schema_version else obj, path)
+    if schema_version not in (None, EXPERIMENTAL_VERSION):
+        raise OptionError(
+            f"an experimental variogram is version {EXPERIMENTAL_VERSION}, not {schema_version}"
+        )
+    return object_files(obj, path)
+
+
+def write_as_it_is(obj: Variogram, path: Path) -> dict[Path, bytes]:
+    """Like `write`, but a model that Evo cannot hold goes under geoschema's own schema."""
+    if isinstance(obj, VariogramModel) and obj.evo_obstacle:
+        note(f"{path} has geoschema's own model schema, not Evo's: {obj.evo_obstacle}")
+    return object_files(obj, path)
+
+
+FORMAT = Format(
+    name="evo",
+    kinds=(ExperimentalVariogram, VariogramModel),
+    suffixes=(".json", ".zip"),
+    recognise=recognise,
+    read=read,
+    write=write,
+    keeps=None,
+)

@@ -1,0 +1,230 @@
+"""gamv's output, with the geometry of its parameter file and the variance of its data."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from geoschema.errors import InputError, note, silenced, warn
+from geoschema.estimation.directions import rows_of
+from geoschema.estimation.estimators import ESTIMATORS
+from geoschema.formats.gslib.gamv.companion import Companion, find_companion, fingerprint
+from geoschema.formats.gslib.gamv.output import NAME_WIDTH, Block, read_blocks
+from geoschema.formats.gslib.gamv.parameters import (
+    COVARIANCE,
+    CROSS,
+    CUTOFF,
+    LOGARITHMS,
+    TYPES,
+    Job,
+    Request,
+    read_job,
+)
+from geoschema.formats.gslib.gamv.running import note_inverted, samples_for
+from geoschema.formats.shared.foreign_structures import at
+from geoschema.formats.shared.import_options import Numbers, variances
+from geoschema.formats.shared.text_files import read_text
+from geoschema.geometry.axes import Floats
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.records.estimate import EstimateRecord
+from geoschema.samples import Samples
+from geoschema.text import counted, listing, quoted
+
+_WRONG_JOB = "name the parameter file that made it with --par"
+_LAST_DISTANCE_DIGIT, _LAST_VALUE_DIGIT = 1e-3, 1e-5
+
+
+def read_output(
+    path: Path, par: str | os.PathLike[str] | None, data_variance: Numbers | None
+) -> list[ExperimentalVariogram]:
+    blocks = read_blocks(path)
+    if par is None:
+        par = _own_job(path)
+        note(f"{path}: taking its geometry from {par}")
+    job = read_job(Path(par))
+    groups = _by_request(blocks, job, path)
+    companion = find_companion(job.heading, str(par))
+    if companion and companion.output == fingerprint(read_text(path)):
+        return [_as_written(job, groups[0], companion, data_variance)]
+    if companion:
+        warn(f"{path} has changed since geoschema wrote it, so only gamv's lines of {par} count")
+    names = [f"{own[0].title} {' × '.join(dict.fromkeys(own[0].names))}" for own in groups]
+    data = job.find_data()
+    stated: list[Any] = [None] * len(groups)
+    if data_variance is not None or not (data or all(r.standardized for r in job.requests)):
+        source = f"{path} (whose data file {job.data_name!r:.200} is not at hand)"
+        inverted = any(r.inverted and r.type == COVARIANCE for r in job.requests)
+        stated, data = variances(data_variance, names, source, sets_values=inverted), None
+    elif data:
+        note(f"{path}: taking the variance from {data}")
+    return [
+        _imported(job, request, own, name, variance, data)
+        for request, own, name, variance in zip(job.requests, groups, names, stated, strict=True)
+    ]
+
+
+def _own_job(path: Path) -> Path:
+    """The output's namesake, or else the one job in its folder that names it as its output."""
+    jobs = {}
+    for par in sorted(path.parent.glob("*.[pP][aA][rR]")):
+        with contextlib.suppress(InputError):
+            jobs[par] = PureWindowsPath(read_job(par).output_name).name
+    makers = [par for par, output in jobs.items() if output == path.name]
+    if (namesake := path.with_suffix(".par")) in jobs or (namesake.is_file() and not makers):
+        return namesake
+    if len(makers) == 1:
+        return makers[0]
+    beside = f"; beside it are {listing([par.name for par in makers or jobs])}" if jobs else ""
+    raise InputError(f"{path}: gamv output records no angles or lag bounds; {_WRONG_JOB}{beside}")
+
+
+def _by_request(blocks: list[Block], job: Job, path: Path) -> list[list[Block]]:
+    rows, count = len(job.bounds[0]) + 1, len(job.directions)
+    for block in blocks:
+        if len(block.rows) != rows:
+            cut = block is blocks[-1] and len(block.rows) < rows
+            raise InputError(
+                f"{block.place}: expected {rows} rows under this title, as {job.path} has it, "
+                f"found {len(block.rows)}; {'it may be cut off, or else ' * cut}{_WRONG_JOB}"
+            )
+    if len(blocks) != count * len(job.requests):
+        raise InputError(
+            f"{path}: expected {count * len(job.requests)} titles, as {job.path} has it, "
+            f"found {len(blocks)}; {_WRONG_JOB}"
+        )
+    for index, block in enumerate(blocks):
+        title = TYPES[job.requests[index // count].type][0]
+        if block.title != title:
+            raise InputError(
+                f"{block.place}: expected {title!r}, found {quoted(block.title)}; {_WRONG_JOB}"
+            )
+    return [blocks[first : first + count] for first in range(0, len(blocks), count)]
+
+
+def _curve(
+    block: Block, request: Request, window: dict[str, Any], start: Floats, end: Floats
+) -> dict[str, Any]:
+    """The keywords of a `DirectionCurve`: pairs counted once, and no row for distance zero."""
+    doubled = window.get("azimuth_tolerance", 90) >= 90 and request.type != CROSS
+    rows = block.rows[1 : 1 + len(start)]
+    if len(rows) != len(start) or len(end) != len(start):
+        raise InputError(f"{block.place}: expected {len(start)} lags; {_WRONG_JOB}")
+    for row, low, high in zip(rows, start, end, strict=True):
+        # gamv sums in single precision.
+        slack = _LAST_DISTANCE_DIGIT + 1e-4 * high
+        if row.pairs and not low - slack <= row.distance <= high + slack:
+            raise InputError(
+                f"{row.place}: expected a distance from {low:g} to {high:g}, "
+                f"found {row.distance:g}; {_WRONG_JOB}"
+            )
+        # With two variables, trimming can take away one order of a pair and leave the other.
+        if doubled and row.pairs % 2 and request.tail == request.head:
+            raise InputError(
+                f"{row.place}: expected an even count, since gamv doubles this direction, "
+                f"found {row.pairs}; {_WRONG_JOB}"
+            )
+    pairs = np.array([(row.pairs + 1) // 2 if doubled else row.pairs for row in rows])
+    distance = np.clip([row.distance for row in rows], start, end)
+    return window | {
+        "start": start,
+        "end": end,
+        "centroid": np.where(pairs > 0, distance, (start + end) / 2),
+        "value": np.where(pairs > 0, [row.value for row in rows], np.nan),
+        "num_pairs": pairs,
+    }
+
+
+def _as_written(
+    job: Job, blocks: list[Block], companion: Companion, data_variance: Numbers | None
+) -> ExperimentalVariogram:
+    request, fields = job.requests[0], dict[str, Any](companion.fields)
+    if len(companion.curves) != len(blocks) or not {"name", "data_variance"} <= fields.keys():
+        raise InputError(f"{job.path}: geoschema's line does not fit the rest; convert again")
+    if data_variance is not None:
+        [fields["data_variance"]] = variances(data_variance, ["it"], str(job.path))
+    curves = [
+        _curve(block, request, dict(stated), np.array(stated.start), np.array(stated.end))
+        for block, stated in zip(blocks, companion.curves, strict=True)
+    ]
+    with at(str(job.path)):
+        directions = [DirectionCurve(**curve) for curve in curves]
+        found = ExperimentalVariogram.from_directions(directions, **fields)
+    record = EstimateRecord(**request.recipe)
+    return found._with_record(estimate=record) if companion.gslib_rules else found
+
+
+def _imported(
+    job: Job, request: Request, blocks: list[Block], name: str, variance: Any, data: Path | None
+) -> ExperimentalVariogram:
+    curves = [
+        _curve(block, request, rows_of(direction)[0], *job.bounds)
+        for block, direction in zip(blocks, job.directions, strict=True)
+    ]
+    cross = request.tail != request.head
+    names: tuple[str, ...] = tuple(dict.fromkeys(blocks[0].names))
+    if request.threshold is not None or max(map(len, names)) >= NAME_WIDTH:
+        names = ()  # Renamed or cut short by gamv.
+    spread = None if cross else variance
+    if data:
+        with silenced():
+            samples = samples_for(job, request, data, {"keep_sentinels": True})
+        _check_data(samples, request, blocks[0], data)
+        names = samples.names
+        variance, spread = _variances(samples, request)
+    note_inverted(request)
+    if request.inverted:
+        top = spread if request.type == COVARIANCE else 1.0
+        if top is None:
+            raise InputError(f"{request.place}: type -3 of two variables needs the data file")
+        curves = [curve | {"value": top - curve["value"]} for curve in curves]
+    largest = max(np.fmax.reduce(np.abs(curve["value"]), initial=0) for curve in curves)
+    if largest < 100 * _LAST_VALUE_DIGIT:
+        warn(f"{blocks[0].place}: gamv's five decimals leave little of values this small")
+    measure = ESTIMATORS[request.recipe["estimator"]].measure
+    prefix = "pseudo-cross-" if request.is_pseudo_cross else "cross-" if cross else ""
+    with at(blocks[0].place):
+        found = ExperimentalVariogram.from_directions(
+            [DirectionCurve(**curve) for curve in curves],
+            name=" ".join(name.split()),
+            data_variance=1.0 if request.standardized else variance,
+            variogram_type=prefix + measure,
+            attribute=" × ".join(names) or None,
+        )
+    return found._with_record(estimate=EstimateRecord(**request.recipe))
+
+
+def _variances(samples: Samples, request: Request) -> tuple[float, float]:
+    """The variance or covariance after any transform, and √(var tail × var head)."""
+    values = samples.values
+    present = ~np.isnan(values).any(axis=1)
+    if request.threshold is None:
+        values = np.log(values) if request.type == LOGARITHMS else values
+    elif request.type == CUTOFF:
+        values = (values >= request.threshold).astype(float)
+    else:
+        values = (np.trunc(values + 0.5) == math.trunc(request.threshold + 0.5)).astype(float)
+    if not present.any():
+        raise InputError(f"{request.place}: no row has both variables; add --data-variance")
+    centred = values[present] - values[present].mean(axis=0)
+    each = np.nanvar(values, axis=0)
+    return float(np.mean(centred[:, 0] * centred[:, -1])), math.sqrt(each[0] * each[-1])
+
+
+def _check_data(samples: Samples, request: Request, block: Block, data: Path) -> None:
+    """The first row pairs each sample with itself, so it shows which data gamv had."""
+    if request.type != 1 or request.is_pseudo_cross:
+        return
+    values, first = samples.values[~np.isnan(samples.values)], block.rows[0]
+    count, mean = len(values), values.mean()
+    other_mean = abs(first.tail_mean - mean) > 1e-3 * np.abs(values).mean() + _LAST_VALUE_DIGIT
+    if first.pairs < count or (first.pairs in (count, 2 * count) and other_mean):
+        raise InputError(
+            f"{first.place}: this row was not made from {data}, which has "
+            f"{counted(count, 'value')} of mean {mean:g}; add --data-variance"
+        )

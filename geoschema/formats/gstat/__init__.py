@@ -1,0 +1,1 @@
+"""R gstat's models and experimental variograms."""

@@ -1,0 +1,116 @@
+"""Live objects of other Python libraries. Each library is imported only when it is asked for."""
+
+from __future__ import annotations
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Literal
+
+from geoschema.errors import InputError, MissingExtraError, OptionError
+from geoschema.formats.shared.capability import holdable
+from geoschema.formats.shared.interface import Variogram
+from geoschema.formats.shared.losses import report_dropped
+from geoschema.formats.shared.rotations import in_dimensions
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.text import did_you_mean
+
+if TYPE_CHECKING:
+    from geoschema.samples import Samples
+
+# The name to install, and the name to import.
+_PACKAGES = {
+    "gstools": "gstools",
+    "scikit-gstat": "skgstat",
+    "gstlearn": "gstlearn",
+    "pykrige": "pykrige",
+}
+
+
+def _bridge(package: str) -> ModuleType:
+    return importlib.import_module(f"geoschema.formats.libraries.{package}_model")
+
+
+def to_tool(
+    model: VariogramModel,
+    tool: str,
+    *,
+    approximate: bool = False,
+    dimensions: int | None = None,
+    samples: Samples | None = None,
+) -> Any:
+    """The same curve for `"gstools"`, `"gstlearn"`, `"scikit-gstat"` or `"pykrige"`.
+
+    GSTools gets a `CovModel` and gstlearn a `Model`. The other two have no model apart from data:
+    with `samples` you get their `Variogram` or `OrdinaryKriging[3D]`, and without, the keyword
+    arguments that put this model into one. `dimensions` is 3, or that of `samples`; with 2, the
+    model's horizontal section is taken. A model that the tool cannot hold is a `ConversionError`,
+    unless `approximate` asks for the nearest one, whose largest error comes as a warning.
+
+    >>> model = VariogramModel.create("exponential", sill=2, range=30)
+    >>> print(to_tool(model, "gstools").len_scale)
+    10.0
+    """
+    name = {"skgstat": "scikit-gstat"}.get(str(tool).lower(), str(tool).lower())
+    if name not in _PACKAGES:
+        hint = did_you_mean(name, _PACKAGES) or f"use one of {', '.join(_PACKAGES)}"
+        raise OptionError(f"there is no tool {tool!r}; {hint}")
+    if not isinstance(model, VariogramModel):
+        raise OptionError(f"to_tool takes a VariogramModel, not {type(model).__name__}; fit one")
+    try:
+        importlib.import_module(_PACKAGES[name])
+    except ImportError as error:
+        raise MissingExtraError(f"{name} cannot be imported; run `pip install {name}`") from error
+    bridge = _bridge(_PACKAGES[name])
+    dimensions = _dimensions(model, dimensions, samples)
+    capability = bridge.capability(dimensions, samples)
+    held = holdable(in_dimensions(model, dimensions), capability, approximate=approximate)
+    # A name is no loss while the model itself is at hand, and every model has one.
+    report_dropped(model, capability.name, keeps={"name"})
+    return bridge.export(held, dimensions, samples)
+
+
+def _dimensions(model: VariogramModel, given: int | None, samples: Samples | None) -> int:
+    from geoschema.samples import Samples
+
+    if samples is None:
+        return given if given is not None else 2 if model.distance else 3
+    if not isinstance(samples, Samples) or len(samples.names) != 1:
+        raise OptionError("samples must be a Samples of one variable")
+    found = max(samples.coords.shape[1], 2)
+    if given not in (None, found):
+        raise OptionError(f"dimensions is {given}, but the samples have {found}; leave it out")
+    return int(found)
+
+
+def from_tool(
+    obj: object, *, kind: Literal["model", "experimental"] | None = None, **options: Any
+) -> Variogram:
+    """The model or the experimental variogram in another library's object.
+
+    Models come from a GSTools `CovModel`, a gstlearn `Model`, a scikit-gstat `Variogram` or a
+    PyKrige kriging object; `options` are then fields such as `name` and `attribute`. Experimental
+    variograms come from what `gstools.vario_estimate` returns, a gstlearn `Vario`, or a
+    scikit-gstat `Variogram` with `kind="experimental"`; `options` then supply what the tool does
+    not record, such as `data_variance`.
+
+    >>> import gstools
+    >>> from_tool(gstools.Exponential(var=2, len_scale=10))
+    <VariogramModel 'exponential': nugget 0 + exponential 2 (30)>
+    """
+    if kind not in (None, "model", "experimental"):
+        raise OptionError(f"kind must be 'model' or 'experimental', not {kind!r}")
+    homes = {base.__module__.partition(".")[0] for base in type(obj).__mro__}
+    for package in homes.intersection(_PACKAGES.values()):
+        if kind != "experimental" and _bridge(package).holds_model(obj):
+            model: VariogramModel = _bridge(package).model_from(obj)
+            return model.replace(**options)
+    from geoschema.formats.libraries.experimental import experimental_from
+
+    found = None if kind == "model" else experimental_from(obj, **options)
+    if found is None:
+        what = {None: "variogram", "model": "model", "experimental": "experimental variogram"}[kind]
+        raise InputError(
+            f"a {type(obj).__name__} holds no {what} that geoschema knows; "
+            f"from_tool takes objects of {', '.join(_PACKAGES)}"
+        )
+    return found

@@ -1,0 +1,1 @@
+"""SGeMS's XML files."""

@@ -1,0 +1,101 @@
+"""Which models a target can hold, and what happens to the others: refusal, or the nearest fit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from geoschema.errors import ConversionError, warn
+from geoschema.geometry.ellipsoid import are_similar
+from geoschema.objects.model.shapes import SHAPES
+from geoschema.objects.model.validity import numbered
+from geoschema.objects.model.variogram import VariogramModel
+
+# More structures than this add nothing to a fit, and several programs have room for no more.
+_MOST_FITTED = 4
+
+
+@dataclass(frozen=True)
+class Capability:
+    """The models that a format or a tool holds without any change to the curve."""
+
+    name: str
+    shapes: Collection[str]
+    # The closed interval of a shape's parameter, where the target's is narrower than ours.
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    single_structure: bool = False
+    # Each structure has its "own" anisotropy, all have one "shared", or there is "none".
+    anisotropy: Literal["own", "shared", "none"] = "own"
+    isotropic_shapes: Collection[str] = ()
+    nugget_alone: bool = True
+    matrices: bool = False
+    haversine: bool = False
+
+
+EVO = Capability("Evo", [name for name in SHAPES if SHAPES[name].in_evo], nugget_alone=False)
+
+
+def holdable(model: VariogramModel, capability: Capability, *, approximate: bool) -> VariogramModel:
+    """The model itself if the target can hold it; else the nearest one, if that is asked for."""
+    for obstacle in _beyond_any_fit(model, capability):
+        raise ConversionError(f"{capability.name} cannot hold {obstacle}")
+    for obstacle in _curve_obstacles(model, capability):
+        if approximate:
+            return _nearest(model, capability)
+        raise ConversionError(
+            f"{capability.name} cannot hold {obstacle}; "
+            "--approximate (approximate=True) fits the nearest model that it can hold"
+        )
+    return model
+
+
+def _beyond_any_fit(model: VariogramModel, target: Capability) -> Iterator[str]:
+    if not isinstance(model.sill, float) and not target.matrices:
+        yield "matrix coefficients; convert a model of one variable"
+    if model.distance is not None and not target.haversine:
+        yield "a model of haversine distance; project the samples, then estimate and fit again"
+    if not model.structures and not target.nugget_alone:
+        yield "a nugget alone; it needs at least one structure"
+
+
+def _curve_obstacles(model: VariogramModel, target: Capability) -> Iterator[str]:
+    for index, (label, structure) in enumerate(numbered(model.structures)):
+        if structure.shape not in target.shapes:
+            yield f"{label}: it has no such shape"
+        low, high = target.limits.get(structure.shape, (-math.inf, math.inf))
+        for name, value in structure.parameters.items():
+            if not low <= value <= high:
+                yield f"{label}: its {name} must be from {low:g} to {high:g}, not {value:g}"
+        if index and target.single_structure:
+            yield f"{label}: it takes one structure only"
+        if target.anisotropy == "none" and not structure.ellipsoid.is_sphere:
+            yield f"{label}: it has no anisotropy"
+        if structure.shape in target.isotropic_shapes and not structure.ellipsoid.is_sphere:
+            yield f"{label}: it has that shape only without anisotropy"
+        first = model.structures[0].ellipsoid
+        if target.anisotropy == "shared" and not are_similar(structure.ellipsoid, first):
+            yield f"{label}: its axes and range ratios must be those of structure 1"
+
+
+def _nearest(model: VariogramModel, target: Capability) -> VariogramModel:
+    from geoschema.fitting import approximate
+
+    # A fit does not know of a target's limits on one shape, so it gets no such shape.
+    limited = {*target.limits, *target.isotropic_shapes}
+    nearest, error = approximate(
+        model,
+        shapes=[shape for shape in target.shapes if shape not in limited],
+        max_structures=1 if target.single_structure else _MOST_FITTED,
+        shared_anisotropy=target.anisotropy == "shared",
+        isotropic=target.anisotropy == "none",
+    )
+    for obstacle in _curve_obstacles(nearest, target):
+        raise ConversionError(f"{target.name} cannot hold even the nearest model's {obstacle}")
+    shapes = " + ".join(structure.shape for structure in nearest.structures) or "a nugget"
+    warn(
+        f"approximated for {target.name} by {shapes}; "
+        f"the largest error is {100 * error:.3g}% of the sill"
+    )
+    return nearest

@@ -1,0 +1,131 @@
+"""What the user supplies because a source does not record it. Nothing is made up."""
+
+from __future__ import annotations
+
+import inspect
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geoschema.errors import InputError, OptionError
+from geoschema.formats.shared.declared_options import refuse_unused
+from geoschema.formats.shared.interface import Variogram
+from geoschema.geometry.axes import Floats
+from geoschema.samples import Table
+from geoschema.samples.options import TableOptions
+from geoschema.samples.sources import open_table
+from geoschema.text import listing
+
+Numbers = str | float | Sequence[float]
+
+VARIANCE, TOLERANCES = "the data variance", "the directions' tolerances and bands"
+_GAPS: ContextVar[set[str] | None] = ContextVar("gaps", default=None)
+
+
+@contextmanager
+def leaving_gaps() -> Iterator[set[str]]:
+    """Read with stand-ins for what is unrecorded, and collect which: only for comparing."""
+    gaps: set[str] = set()
+    token = _GAPS.set(gaps)
+    try:
+        yield gaps
+    finally:
+        _GAPS.reset(token)
+
+
+def _left_as_gap(what: str) -> bool:
+    if (gaps := _GAPS.get()) is not None:
+        gaps.add(what)
+    return gaps is not None
+
+
+def numbers_of(flag: str, given: Numbers) -> list[float]:
+    try:
+        parts = given.split(",") if isinstance(given, str) else np.ravel(given).tolist()
+        numbers = [float(part) for part in parts]
+    except (TypeError, ValueError):
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)):
+        raise OptionError(f"{flag} takes numbers with commas between them, not {given!r:.60}")
+    return numbers
+
+
+def variances(
+    given: Numbers | None, names: Sequence[str], source: str, *, sets_values: bool = False
+) -> list[float]:
+    """The data variance of each of the variograms in `names`."""
+    if given is None and not sets_values and _left_as_gap(VARIANCE):
+        return [1.0] * len(names)
+    found = [] if given is None else numbers_of("--data-variance", given)
+    if len(found) == len(names):
+        return found
+    usage = "V" if len(names) == 1 else f"V1,V2,… for {listing(names)}"
+    if given is not None:
+        raise OptionError(f"{source}: expected --data-variance {usage}, not {given!r:.60}")
+    raise InputError(
+        f"{source} does not record the variance of the data, which Evo requires; "
+        f"add --data-variance {usage}"
+    )
+
+
+@dataclass(frozen=True)
+class Supplied:
+    """The options of a tabular import."""
+
+    data_variance: Numbers | None = None
+    variogram_type: str | None = None
+    angle_tolerance: Numbers | None = None
+    edges: Numbers | None = None
+    lag_width: float | None = None
+
+    def refuse_for_model(self) -> None:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        refuse_unused(given, {}, "reading a model")
+
+    def lag_edges(self, distances: Floats) -> Floats | None:
+        """The edges given, or those of equal lags from 0 to past the last of `distances`."""
+        from geoschema.estimation.lags import MAX_LAGS, Lags
+
+        if self.lag_width is None:
+            edges = None if self.edges is None else numbers_of("--edges", self.edges)
+            return None if edges is None else np.array(Lags(edges=edges).edges)
+        if self.edges is not None:
+            raise OptionError("--edges and --lag-width each set the lags; give only one")
+        width, reach = numbers_of("--lag-width", self.lag_width)[0], np.fmax.reduce(distances)
+        if not width > 0 or not reach <= width * MAX_LAGS:
+            raise OptionError(f"--lag-width must be above 0, and make at most {MAX_LAGS:,} lags")
+        return width * np.arange(max(math.ceil(reach / width * (1 - 1e-12)), 1) + 1.0)
+
+    def tolerances(self, source: str, hint: str = "") -> dict[str, float]:
+        if self.angle_tolerance is None:
+            if _left_as_gap(TOLERANCES):
+                return {"azimuth_tolerance": 22.5, "dip_tolerance": 22.5}
+            raise InputError(
+                f"{source} does not record its directions' tolerances; "
+                f"add --angle-tolerance AZTOL,DIPTOL as half-angles{hint}"
+            )
+        angles = numbers_of("--angle-tolerance", self.angle_tolerance)
+        if len(angles) > 2 or min(angles, default=0) <= 0:
+            raise OptionError(f"--angle-tolerance takes one or two angles above 0, not {angles}")
+        return {"azimuth_tolerance": angles[0], "dip_tolerance": angles[-1]}
+
+
+def table_reader(
+    convert: Callable[[Table, Supplied], Sequence[Variogram]],
+) -> Callable[..., Sequence[Variogram]]:
+    """A format's `read`, which declares the options of `Supplied` and of the table reader."""
+    supplied, form = ([field.name for field in fields(kind)] for kind in (Supplied, TableOptions))
+
+    def read(path: Path, **options: Any) -> Sequence[Variogram]:
+        given = Supplied(**{name: options.pop(name, None) for name in supplied})
+        return convert(open_table(path, TableOptions(**options)), given)
+
+    keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in supplied + form]
+    read.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    return read

@@ -1,0 +1,87 @@
+"""Which column of a variogram table is which. A column that is not read is never passed over."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from geoschema.errors import InputError
+from geoschema.formats.shared.text_files import decoded
+from geoschema.objects.evo.tables import GEOMETRY
+from geoschema.samples import Table
+from geoschema.samples.columns import stem
+from geoschema.samples.numerals import is_number
+from geoschema.text import listing
+
+MEASURES = ("covariance", "correlogram", "madogram")
+_HEADER_LINES = 30
+_MEAN = "(mean|average|avg|av)?"
+# The first pattern that a table meets wins: beside a distance, "lag" is only a number.
+_ROLES = {
+    "distance": ["centroid", f"{_MEAN}(lag)?(dist|distance|separation)|h", "lags?"],
+    "gamma": ["gamma|γ|semivariance", "(semi)?variogram", "value", *MEASURES],
+    "pairs": ["(#|n|nb|no|num|number)?(of)?pairs|paircount|np", "counts?", "n"],
+    **{name: [stem(name)] for name in ("direction", "start", "end", *GEOMETRY)},
+    "azimuth": ["azimuth|azm|azi|az|bearing"],
+    "azimuth_tolerance": ["azimuthtolerance", "tolerance"],
+}
+_ROW_NUMBER = re.compile("|lags?(no|number|index)?|n|no|number|#|i|id|index|row|bin|structure")
+
+
+def headers(head: bytes) -> Iterator[set[str]]:
+    """The names in each line that may be a header, split at signs and then at blanks too."""
+    text = decoded(head).replace("\0", "").replace('"', "")
+    if not text.lstrip().startswith(("{", "<")):
+        for line in text.split("\n", _HEADER_LINES)[:_HEADER_LINES]:
+            for separator in (r"[,;|\t]", r"[,;|\s]"):
+                yield {stem(name) for name in re.split(separator, line[:2000])}
+
+
+def roles_among(stems: Collection[str]) -> set[str]:
+    return {
+        role
+        for role, patterns in _ROLES.items()
+        if any(re.fullmatch("|".join(patterns), name) for name in stems)
+    }
+
+
+def find_roles(table: Table) -> dict[str, int]:
+    """The column of each role that has one."""
+    stems = [stem(name) for name in table.names]
+    found = {}
+    for role, patterns in _ROLES.items():
+        matches = ([k for k, name in enumerate(stems) if re.fullmatch(p, name)] for p in patterns)
+        columns = next(filter(None, matches), [])
+        if len(columns) > 1:
+            raise InputError(
+                f"{table.label}: {listing([table.names[k] for k in columns])} could each be the "
+                f"{role}; keep one, and rename or remove the rest"
+            )
+        if columns:
+            found[role] = columns[0]
+    return found
+
+
+def numbers_the_rows(table: Table, column: int) -> bool:
+    """Whether a column is called Lag, N or the like, and counts from 0 or 1."""
+    if not _ROW_NUMBER.fullmatch(stem(table.names[column])):
+        return False
+    texts = table.texts(column)
+    if not all(re.fullmatch(r"[0-9]{1,9}(\.0*)?", text) for text in texts):
+        return False
+    numbers = texts.astype(float)
+    steps = np.diff(numbers)
+    return bool(numbers[0] <= 1 and ((steps >= 1) | (numbers[1:] <= 1)).all())
+
+
+def unread(table: Table, taken: Collection[int], fields: Collection[str]) -> list[str]:
+    """The names of the other columns that hold numbers, row numbers aside."""
+    known = set(map(stem, fields))
+    return [
+        name
+        for k, name in enumerate(table.names)
+        if k not in taken and stem(name) not in known
+        if any(map(is_number, table.texts(k))) and not numbers_the_rows(table, k)
+    ]

@@ -1,0 +1,1 @@
+"""Variograms as plain tables."""

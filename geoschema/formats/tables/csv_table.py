@@ -1,0 +1,64 @@
+"""The tidy table as CSV. Workbooks and other text tables are read alike."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from geoschema.formats.gstat import experimental as gstat_experimental
+from geoschema.formats.gstat import model as gstat_model
+from geoschema.formats.shared.import_options import Supplied, table_reader
+from geoschema.formats.shared.interface import Format, Variogram
+from geoschema.formats.shared.table_fields import as_cell
+from geoschema.formats.shared.table_headings import headers
+from geoschema.formats.tables import tidy
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.samples import Table
+
+_WORKBOOK = re.compile(rb"PK\x03\x04.*(xl/|\[Content_Types\]|opendocument)|\xd0\xcf\x11", re.DOTALL)
+
+
+def recognise(head: bytes) -> bool:
+    return bool(_WORKBOOK.match(head)) or any(map(tidy.names_a_table, headers(head)))
+
+
+def _from_table(table: Table, supplied: Supplied) -> Sequence[Variogram]:
+    # A workbook or a Parquet file shows whose table it holds only once it is opened.
+    if table.has("np") and table.has("dir.hor"):
+        return gstat_experimental.from_table(table, supplied)
+    if table.has("psill"):
+        return gstat_model.from_table(table, supplied)
+    return tidy.from_table(table, supplied)
+
+
+read = table_reader(_from_table)
+
+
+def write(obj: Variogram, path: Path) -> dict[Path, bytes]:
+    table, text = tidy.to_table(obj), io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(table.column_names)
+    writer.writerows([_cell(cell) for cell in row.values()] for row in table.to_pylist())
+    return {path: text.getvalue().encode()}
+
+
+def _cell(cell: object) -> object:
+    if isinstance(cell, str):
+        return as_cell(cell)
+    return None if isinstance(cell, float) and math.isnan(cell) else cell
+
+
+FORMAT = Format(
+    "csv",
+    (ExperimentalVariogram, VariogramModel),
+    suffixes=(".csv",),
+    recognise=recognise,
+    read=read,
+    write=write,
+    keeps=tidy.KEEPS,
+)

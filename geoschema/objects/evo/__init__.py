@@ -1,0 +1,1 @@
+"""What all Evo objects share: their common fields, units, attributes and tables."""

@@ -1,0 +1,170 @@
+"""References to blobs, and the content that a loaded object keeps behind each one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+import pyarrow as pa
+from pydantic import Field, PrivateAttr
+
+from geoschema.errors import InputError
+from geoschema.objects.evo.tables import type_name
+from geoschema.objects.frozen import Frozen, Open
+from geoschema.objects.json_values import UUID_PATTERN, WHOLE, Count, Integer
+
+Reference = Annotated[str, Field(pattern=rf"^([0-9a-fA-F]{{64}}|{UUID_PATTERN})$")]
+One = Annotated[Literal[1], WHOLE]
+
+
+def _same_column(left: pa.ChunkedArray, right: pa.ChunkedArray) -> bool:
+    if type_name(left.type) != type_name(right.type):
+        return False
+    if not pa.types.is_floating(left.type):
+        return bool(left.to_pylist() == right.to_pylist())
+    a, b = left.to_numpy(), right.to_numpy()
+    return bool(((a == b) | ((a != a) & (b != b))).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Blob:
+    """A blob's table, with the bytes that it was read from, to be written back as it came."""
+
+    table: pa.Table
+    packed: bytes | None = None
+
+    def __eq__(self, other: object) -> bool:
+        """Equal cells by position; NaN equals NaN."""
+        if not isinstance(other, Blob) or self.table.shape != other.table.shape:
+            return False
+        return all(map(_same_column, self.table.columns, other.table.columns))
+
+
+class Stored(Open):
+    """Anything with a blob. `data` is null on an object that has not been written yet."""
+
+    data: Reference | None
+    length: Count
+    _blob: Blob | None = PrivateAttr(None)
+
+    @classmethod
+    def holding(cls, table: pa.Table, **fields: Any) -> Self:
+        stored = cls.model_validate({"data": None, "length": table.num_rows, **fields})
+        stored._blob = Blob(table)
+        return stored
+
+    @property
+    def blob(self) -> Blob | None:
+        return self._blob
+
+    @property
+    def content(self) -> pa.Table:
+        if self._blob is None:
+            raise InputError(
+                "the object's tables are not loaded: its blob references are null, "
+                "or it was parsed from JSON alone. Open the file with geoschema.read"
+            )
+        return self._blob.table
+
+    @property
+    def column_types(self) -> list[str]:
+        """The Evo type name of each column that the blob must have."""
+        raise NotImplementedError
+
+    def replace(self, **changes: Any) -> Self:
+        copy = super().replace(**changes)
+        copy._blob = self._blob
+        return copy
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Stored) or type(self) is not type(other):
+            return False
+        mine, theirs = dict(self), dict(other)
+        if self._blob is not None:
+            # The reference depends on who packed the table; the content is what counts.
+            mine["data"] = theirs["data"]
+        return mine == theirs and self._blob == other._blob
+
+
+def stored_parts(part: object, pointer: str = "") -> Iterator[tuple[str, Stored]]:
+    """Every blob reference in a model, with its JSON pointer."""
+    if isinstance(part, Stored):
+        yield pointer, part
+    if isinstance(part, Frozen):
+        for name, field in type(part).model_fields.items():
+            child = getattr(part, name)
+            if isinstance(child, Frozen | tuple):
+                yield from stored_parts(child, f"{pointer}/{field.alias or name}")
+    elif isinstance(part, tuple):
+        for index, item in enumerate(part):
+            yield from stored_parts(item, f"{pointer}/{index}")
+
+
+class Column(Stored):
+    data_type: str
+
+    @property
+    def column_types(self) -> list[str]:
+        return [self.data_type]
+
+
+class Matrix(Column):
+    width: Integer
+
+    @property
+    def column_types(self) -> list[str]:
+        # No real blob is this wide, and the schema puts no limit on the number.
+        return [self.data_type] * min(self.width, 1_000_000)
+
+
+class BoolColumn(Column):
+    data_type: Literal["bool"]
+
+
+class ColorColumn(Column):
+    data_type: Literal["uint32"]
+
+
+class StringColumn(Column):
+    data_type: Literal["string"]
+
+
+class TimestampColumn(Column):
+    data_type: Literal["timestamp"]
+
+
+class FloatColumn(Column):
+    width: One
+    data_type: Literal["float64"]
+
+
+class IndexColumn(Column):
+    width: One
+    data_type: Literal["uint64"]
+
+
+class IntegerColumn(Column):
+    width: One
+    data_type: Literal["int32", "int64"]
+
+
+class BoolMatrix(Matrix):
+    data_type: Literal["bool"]
+
+
+class FloatMatrix(Matrix):
+    data_type: Literal["float64"]
+
+
+class IntegerMatrix(Matrix):
+    data_type: Literal["int32", "int64"]
+
+
+class Lookup(Stored):
+    keys_data_type: Literal["int32", "int64"]
+    values_data_type: Literal["string"]
+
+    @property
+    def column_types(self) -> list[str]:
+        return [self.keys_data_type, self.values_data_type]

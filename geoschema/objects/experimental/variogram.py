@@ -1,0 +1,231 @@
+"""Evo's experimental-variogram object."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Final, Literal, Self
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import ArrayLike, NDArray
+from pydantic import AfterValidator, Field, WithJsonSchema
+
+from geoschema.errors import OptionError
+from geoschema.objects.evo.attribute_values import attribute_array, make_attribute
+from geoschema.objects.evo.attributes import Attribute
+from geoschema.objects.evo.base import EvoObject
+from geoschema.objects.evo.blob_references import Blob, Stored, stored_parts
+from geoschema.objects.evo.lineage import Lineage
+from geoschema.objects.evo.tables import DIRECTIONS, GEOMETRY, LAGS, data_type, in_layout
+from geoschema.objects.evo.units import LengthUnit, Unit
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.measures import measure_of
+from geoschema.objects.frozen import explained
+from geoschema.objects.json_values import Integer, Items
+
+if TYPE_CHECKING:
+    from geoschema.geometry.distances import Distance
+    from geoschema.objects.records.estimate import EstimateRecord
+
+EXPERIMENTAL_SCHEMA: Final = (
+    "/objects/experimental-variogram/1.0.0/experimental-variogram.schema.json"
+)
+
+
+def _exactly(expected: object) -> AfterValidator:
+    def check(given: object) -> object:
+        if given != expected:
+            raise ValueError(f"Input should be {expected!r}")
+        return given
+
+    return AfterValidator(check)
+
+
+def _shown_as(expected: object) -> WithJsonSchema:
+    return WithJsonSchema({"const": expected})
+
+
+class Table(Stored):
+    layout: ClassVar[pa.Schema]
+    attributes: Items[Attribute] | None = None
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Any]) -> Self:
+        table = pa.table(dict(columns), schema=cls.layout)
+        return cls.holding(table, width=len(cls.layout), data_type=data_type(cls.layout))
+
+    @property
+    def column_types(self) -> list[str]:
+        return data_type(self.layout).split("/")
+
+    def to_arrow(self) -> pa.Table:
+        return in_layout(self.content, self.layout)
+
+
+class DirectionsTable(Table):
+    layout = DIRECTIONS
+    width: Annotated[Integer, _exactly(len(DIRECTIONS)), _shown_as(len(DIRECTIONS))]
+    data_type: Annotated[str, _exactly(data_type(DIRECTIONS)), _shown_as(data_type(DIRECTIONS))]
+
+
+class LagsTable(Table):
+    layout = LAGS
+    width: Annotated[Integer, _exactly(len(LAGS)), _shown_as(len(LAGS))]
+    data_type: Annotated[str, _exactly(data_type(LAGS)), _shown_as(data_type(LAGS))]
+
+
+class ExperimentalVariogram(EvoObject):
+    """An experimental variogram: Evo's fields, and the directions with their lags.
+
+    It is immutable, and equal to another with the same fields and table cells.
+
+    >>> curve = DirectionCurve(start=[0, 10], end=[10, 20], value=[0.4, 0.7], num_pairs=[90, 210])
+    >>> found = ExperimentalVariogram.from_directions([curve], name="Cu", data_variance=0.8)
+    >>> found.directions[0].centroid
+    array([ 5., 15.])
+    """
+
+    _implicit: ClassVar[frozenset[str]] = frozenset({"variogram_type"})
+
+    schema_id: Annotated[str, _exactly(EXPERIMENTAL_SCHEMA), _shown_as(EXPERIMENTAL_SCHEMA)] = (
+        Field(alias="schema")
+    )
+    lineage: Lineage | None = None
+    domain: str | None = None
+    attribute: str | None = None
+    variogram_type: str = "variogram"
+    data_variance: float
+    distance_unit: LengthUnit | None = None
+    attribute_unit: Unit | None = None
+    directions_table: DirectionsTable = Field(alias="directions")
+    lags_table: LagsTable = Field(alias="lags")
+
+    @classmethod
+    def from_directions(
+        cls, directions: Iterable[DirectionCurve], *, name: str, data_variance: float, **fields: Any
+    ) -> Self:
+        """Build an object from curves. `fields` are Evo's optional ones, such as `domain`."""
+        curves = list(directions) if isinstance(directions, Iterable) else None
+        if curves is None or not all(isinstance(curve, DirectionCurve) for curve in curves):
+            raise OptionError("directions must be a list of DirectionCurve objects")
+        counts = np.array([len(curve.start) for curve in curves], dtype=np.uint64)
+        rows: dict[str, Any] = {"offset": np.cumsum(counts) - counts, "count": counts}
+        rows |= {column: [getattr(curve, column) for curve in curves] for column in GEOMETRY}
+        lags: dict[str, Any] = {
+            column: np.concatenate([getattr(curve, column) for curve in curves]) if curves else []
+            for column in LAGS.names
+        }
+        document = {"schema": EXPERIMENTAL_SCHEMA, "name": name, "uuid": None, **fields}
+        document |= {"directions": DirectionsTable.of(rows), "lags": LagsTable.of(lags)}
+        with explained(OptionError):
+            return cls.model_validate({**document, "data_variance": data_variance})
+
+    @classmethod
+    def _from_stored(cls, document: Mapping[str, Any], blobs: Mapping[str, Blob]) -> Self:
+        """Parse a document and attach its checked blobs, given by the JSON pointer of each."""
+        found = cls.from_document(document)
+        for pointer, part in stored_parts(found):
+            part._blob = blobs.get(pointer)
+        return found
+
+    @property
+    def directions(self) -> tuple[DirectionCurve, ...]:
+        """Each direction with its lags, in stored order."""
+        table = self.lags_table.to_arrow()
+        lags = {column: table[column].to_numpy() for column in LAGS.names}
+        curves = []
+        for row in self.directions_table.to_arrow().to_pylist():
+            rows = slice(row["offset"], row["offset"] + row["count"])
+            columns = {
+                column: np.nan if row[column] is None else row[column] for column in GEOMETRY
+            }
+            columns |= {column: values[rows] for column, values in lags.items()}
+            curves.append(DirectionCurve(**columns))  # type: ignore[arg-type]
+        return tuple(curves)
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether both tables are at hand. They are not after parsing JSON alone."""
+        return self.directions_table.blob is not None and self.lags_table.blob is not None
+
+    @property
+    def _recipe(self) -> EstimateRecord:
+        """How it was estimated; an empty record where nothing is recorded."""
+        from geoschema.objects.records.estimate import EstimateRecord
+
+        record = self.record
+        return (record and record.estimate) or EstimateRecord()
+
+    @property
+    def estimator(self) -> str | None:
+        """The name of the estimator that made it, or None if that is not recorded."""
+        return self._recipe.estimator
+
+    @property
+    def distance(self) -> Distance | None:
+        """The distance that the lags measure, or None if that is not recorded."""
+        recorded = self._recipe.distance
+        return recorded.to_distance() if recorded else None
+
+    @property
+    def measure(self) -> str | None:
+        """`variogram_type` in geoschema's spelling, or None if it names no known measure."""
+        return measure_of(self.variogram_type)
+
+    def to_arrow(self, table: Literal["joined", "directions", "lags"] = "joined") -> pa.Table:
+        """A stored table, or both joined: a row a lag, with its `direction` number."""
+        if table != "joined":
+            return self._table(table).to_arrow()
+        directions = self.directions_table.to_arrow()
+        offsets, counts = (directions[key].to_numpy().astype(int) for key in ("offset", "count"))
+        owner = np.repeat(np.arange(len(counts)), counts)
+        lag_rows = np.arange(len(owner)) + (offsets - np.cumsum(counts) + counts)[owner]
+        columns = directions.select(GEOMETRY).take(owner).columns
+        columns += self.lags_table.to_arrow().take(lag_rows).columns
+        return pa.table([owner, *columns], names=["direction", *GEOMETRY, *LAGS.names])
+
+    def with_attribute(
+        self,
+        name: str,
+        values: ArrayLike,
+        *,
+        table: Literal["directions", "lags"] = "lags",
+        categorical: bool = False,
+    ) -> Self:
+        """A copy with one more attribute, or with a new one under a name in use.
+
+        `values` holds a float, integer, bool or text for each row of the table.
+        With `categorical`, they are stored as codes with a lookup.
+        """
+        target = self._table(table)
+        with explained(OptionError):
+            added = make_attribute(name, values, categorical=categorical)
+        if added.values.length != target.length:
+            raise OptionError(
+                f"attribute {name!r} has {added.values.length} values, "
+                f"but the {table} table has {target.length} rows"
+            )
+        kept = [other for other in target.attributes or () if other.name != name]
+        return self.replace(**{f"{table}_table": target.replace(attributes=(*kept, added))})
+
+    def attribute_values(
+        self, name: str, *, table: Literal["directions", "lags"] = "lags"
+    ) -> NDArray[Any]:
+        """An attribute as an array, with a value for each row of its table.
+
+        A missing value is NaN in floats, None in text and categories, and masked otherwise.
+        """
+        present = {item.name: item for item in self._table(table).attributes or ()}
+        if name not in present:
+            names = ", ".join(map(repr, present)) or "none"
+            raise OptionError(f"the {table} table has no attribute {name!r}; it has {names}")
+        return attribute_array(present[name])
+
+    def _table(self, name: str) -> Table:
+        if name not in ("directions", "lags"):
+            raise OptionError(f"there is no table {name!r}; use 'directions' or 'lags'")
+        return self.directions_table if name == "directions" else self.lags_table
+
+    def __repr__(self) -> str:
+        sizes = f"{self.directions_table.length} directions, {self.lags_table.length} lags"
+        return f"<ExperimentalVariogram {self.name!r:.60}: {sizes}>"

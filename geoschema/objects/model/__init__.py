@@ -1,0 +1,1 @@
+"""The variogram model and its structures."""

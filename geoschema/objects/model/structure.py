@@ -1,0 +1,170 @@
+"""One nested structure of a model: a shape, its contribution and its ellipsoid."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from geoschema.errors import OptionError
+from geoschema.geometry.axes import Floats
+from geoschema.geometry.ellipsoid import Ellipsoid, within_limits
+from geoschema.objects.frozen import Frozen, Open, explained
+from geoschema.objects.json_values import Integer
+from geoschema.objects.model.coefficients import Coefficient, as_array, stored
+from geoschema.objects.model.shapes import SHAPES, Shape, find_shape
+
+Positive = Annotated[float, Field(gt=0)]
+
+
+class Ranges(Open):
+    major: Positive
+    semi_major: Positive
+    minor: Positive
+
+
+class Rotation(Open):
+    dip_azimuth: Annotated[float, Field(ge=0, le=360)]
+    dip: Annotated[float, Field(ge=0, le=180)]
+    pitch: Annotated[float, Field(ge=0, le=360)]
+
+
+class Anisotropy(Open):
+    ellipsoid_ranges: Ranges
+    rotation: Rotation
+
+
+class Structure(Frozen):
+    """A shape with its own contribution (partial sill) and ellipsoid of practical ranges.
+
+    >>> Structure.create("spherical", contribution=0.4, range=(20, 10), azimuth=0)
+    <Structure spherical 0.4 (20, 10, 10)>
+    """
+
+    variogram_type: str
+    contribution: Coefficient
+    anisotropy: Anisotropy
+    alpha: Integer | None = None
+    order: float | None = None
+    exponent: float | None = None
+
+    @classmethod
+    def create(
+        cls,
+        shape: str,
+        *,
+        contribution: ArrayLike = 1.0,
+        range: ArrayLike | Ellipsoid | None = None,
+        scale: ArrayLike | Ellipsoid | None = None,
+        azimuth: float | None = None,
+        **parameter: float,
+    ) -> Self:
+        """Make a structure. `parameter` is the shape's `alpha`, `order` or `exponent`.
+
+        `range` (default 1) is a number, an `Ellipsoid`, or two or three ranges with the `azimuth`
+        of the first. `scale` may stand in for it: the a of exp(−h/a), exp(−h²/a²) and Matérn's
+        √(2ν)·h/a. It is converted to the practical range, and not kept.
+        """
+        kind = find_shape(shape)
+        if range is not None and scale is not None:
+            raise OptionError("give range or scale, not both")
+        ellipsoid = _ellipsoid(range if scale is None else scale, azimuth)
+        if scale is not None:
+            ellipsoid = ellipsoid.scaled(kind.range_per_scale)
+        amount = as_array("contribution", contribution)
+        if amount.ndim == 0 and amount <= 0:
+            raise OptionError(f"a {kind.name} structure needs a contribution above 0, not {amount}")
+        fields = {
+            "variogram_type": kind.name,
+            "contribution": stored(amount),
+            "anisotropy": _anisotropy(within_limits(ellipsoid)),
+        }
+        with explained(OptionError):
+            return cls.model_validate(fields | _checked_parameter(kind, parameter))
+
+    @property
+    def shape(self) -> str:
+        """The name of the shape: Evo's `variogram_type`."""
+        return self.variogram_type
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the shape has a sill."""
+        return SHAPES[self.shape].is_bounded
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The shape's `alpha`, `order` or `exponent` by name; empty for most shapes."""
+        own = SHAPES[self.shape].parameter
+        return {own.name: getattr(self, own.name)} if own else {}
+
+    @property
+    def ellipsoid(self) -> Ellipsoid:
+        """The practical ranges and their rotation."""
+        ranges, turn = self.anisotropy.ellipsoid_ranges, self.anisotropy.rotation
+        return Ellipsoid(
+            (ranges.major, ranges.semi_major, ranges.minor),
+            dip_azimuth=turn.dip_azimuth,
+            dip=turn.dip,
+            pitch=turn.pitch,
+        )
+
+    def with_ellipsoid(self, ellipsoid: Ellipsoid) -> Self:
+        """A copy with other ranges or angles."""
+        if not isinstance(ellipsoid, Ellipsoid):
+            raise OptionError(f"with_ellipsoid takes an Ellipsoid, not {ellipsoid!r:.40}")
+        old = self.anisotropy
+        parts = _anisotropy(within_limits(ellipsoid))
+        changed = {name: getattr(old, name).replace(**part) for name, part in parts.items()}
+        return self.replace(anisotropy=old.replace(**changed))
+
+    def __str__(self) -> str:
+        ellipsoid = self.ellipsoid
+        ranges = ellipsoid.ranges[:1] if ellipsoid.is_sphere else ellipsoid.ranges
+        amount = f"{self.contribution:.4g}" if isinstance(self.contribution, float) else "matrix"
+        own = "".join(f", {name} {value:.3g}" for name, value in self.parameters.items())
+        return f"{self.shape} {amount} ({', '.join(f'{length:.5g}' for length in ranges)}{own})"
+
+    def __repr__(self) -> str:
+        return f"<Structure {self}>"
+
+
+def unit_curve(structure: Structure, t: ArrayLike) -> Floats:
+    """The shape at lags `t` in units of the range, for a contribution of 1."""
+    parameter = next(iter(structure.parameters.values()), math.nan)
+    with np.errstate(over="ignore"):
+        return SHAPES[structure.shape].curve(np.asarray(t, dtype=float), parameter)
+
+
+def _ellipsoid(ranges: ArrayLike | Ellipsoid | None, azimuth: float | None) -> Ellipsoid:
+    if isinstance(ranges, Ellipsoid):
+        if azimuth is not None:
+            raise OptionError("an Ellipsoid has its own rotation; leave azimuth out")
+        return ranges
+    ellipsoid = Ellipsoid(1.0 if ranges is None else ranges)
+    if azimuth is not None:
+        return Ellipsoid.from_azimuth(ellipsoid.ranges, azimuth=azimuth)
+    if ellipsoid.ranges[0] != ellipsoid.ranges[1]:
+        # Unrotated means east in Evo and north in GSLIB, so neither is assumed.
+        raise OptionError("unequal ranges need a direction: give azimuth, or pass an Ellipsoid")
+    return ellipsoid
+
+
+def _anisotropy(ellipsoid: Ellipsoid) -> dict[str, dict[str, float]]:
+    return {
+        "ellipsoid_ranges": dict(zip(Ranges.model_fields, ellipsoid.ranges, strict=True)),
+        "rotation": dict(zip(Rotation.model_fields, ellipsoid.angles, strict=True)),
+    }
+
+
+def _checked_parameter(shape: Shape, given: dict[str, Any]) -> dict[str, float]:
+    own = shape.parameter
+    for name in given:
+        if own is None or name != own.name:
+            raise OptionError(f"a {shape.name} structure takes no {name}")
+    if own is None:
+        return {}
+    return {own.name: shape.checked(given.get(own.name, own.default))}

@@ -1,0 +1,1 @@
+"""What Evo has no field for, kept in `extensions`."""

@@ -1,0 +1,47 @@
+"""What Evo has no field for about a fit: `extensions.geoschema.fit`."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from geoschema.objects.frozen import Frozen
+from geoschema.objects.json_values import Count, Items, JsonObject
+from geoschema.objects.records.estimate import DistanceRecord, TransformName
+
+WeightsName = Literal["pairs-over-h2", "pairs", "equal", "cressie", "function"]
+AnisotropyName = Literal["none", "ranges", "full"]
+
+
+class CandidateRecord(Frozen):
+    """A model that was fitted and not chosen."""
+
+    model: str
+    error: float
+    parameters: Count
+
+
+class FitRecord(Frozen):
+    """How a model was fitted, and how well.
+
+    `error` is Σ weight × (experimental − model)², in the units of the lags and values.
+    `relative_error` is the root of its ratio to Σ weight × experimental².
+    `model` is the nest that was asked for, and `constraints` the options that fixed or bounded it.
+    """
+
+    model: str
+    weights: WeightsName
+    anisotropy: AnisotropyName
+    error: float
+    relative_error: float
+    lags: Count
+    parameters: Count
+    rows: Items[Count] | None = None
+    measure: str | None = None
+    transform: TransformName | None = None
+    cutoff: float | None = None
+    category: float | str | None = None
+    distance: DistanceRecord | None = None
+    constraints: JsonObject | None = None
+    runners_up: Items[CandidateRecord] = ()
+    undetermined: Items[str] = ()
+    cautions: Items[str] = ()

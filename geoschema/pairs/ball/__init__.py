@@ -1,0 +1,1 @@
+"""The ball search: only points within the last lag of each other are paired."""

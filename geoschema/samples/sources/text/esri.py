@@ -1,0 +1,82 @@
+"""ESRI ASCII grids: keywords, then rows of cells from north to south."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from geoschema.errors import InputError
+from geoschema.samples.cells import NumberColumn, Spelling
+from geoschema.samples.grid import Grid
+from geoschema.samples.numerals import plain_number
+from geoschema.samples.options import TableOptions
+from geoschema.samples.sentinels import equal_to
+from geoschema.samples.sources.arrays import grid_table
+from geoschema.samples.sources.text.decoding import lines_of
+from geoschema.samples.table import Table
+from geoschema.text import quoted
+
+_START = re.compile(rb"\s*n(cols|rows)[ \t]+\d", re.IGNORECASE)
+_KEYWORD = re.compile("ncols|nrows|[xy]ll(corner|center)|cellsize|d[xy]|nodata_value")
+
+
+def read_esri(data: bytes, label: str, options: TableOptions) -> Table | None:
+    """The grid, or None if the text is not of this kind."""
+    if not _START.match(data):
+        return None
+    header: dict[str, float] = {}
+    cells: list[str] = []
+    starts: list[int] = []
+    for number, line in enumerate(lines_of(data, label), start=1):
+        items = line.split()
+        starts.append(len(cells))
+        if cells or not items or not _KEYWORD.fullmatch(key := items[0].lower()):
+            cells += items
+            continue
+        word = items[1] if len(items) == 2 else ""
+        value = math.nan if key == "nodata_value" and word.lower() == "nan" else plain_number(word)
+        if value is None or (key != "nodata_value" and not math.isfinite(value)):
+            raise InputError(f"{label}, line {number}: expected one number after {quoted(key)}")
+        header[key] = value
+    grid = _grid(header, label)
+    columns, rows = grid.shape
+    if len(cells) != columns * rows:
+        cause = "the file seems cut off" if len(cells) < columns * rows else "check the header"
+        raise InputError(
+            f"{label}: ncols × nrows is {columns * rows:,}, but {len(cells):,} follow; {cause}"
+        )
+
+    def line_of(cell: int) -> str:
+        return f"line {np.searchsorted(starts, cell, side='right')}"
+
+    spelling = Spelling.of(cells[:2000], options.decimal, None)
+    column = NumberColumn("value", lambda cell: f"{label}, {line_of(cell)}", spelling)
+    values = column.read(pa.chunked_array([cells], pa.string()))
+    if "nodata_value" in header:
+        values[equal_to(values, [header["nodata_value"]])] = np.nan
+    table = grid_table(label, values.reshape(rows, columns)[::-1].T)
+    table.grid = grid
+    table.locate = lambda row: line_of((rows - 1 - row // columns) * columns + row % columns)
+    return table
+
+
+def _grid(header: dict[str, float], label: str) -> Grid:
+    def needed(*keys: str, positive: bool = True) -> float:
+        value = next((header[key] for key in keys if key in header), None)
+        if value is None or (positive and value <= 0) or (keys[0][0] == "n" and value % 1):
+            kind = "a positive" if positive else "a"
+            raise InputError(f"{label}: an ESRI grid needs {kind} {keys[0]} in its header")
+        return value
+
+    shape = int(needed("ncols")), int(needed("nrows"))
+    spacing = [needed("cellsize", "dx"), needed("cellsize", "dy")]
+    origin = [
+        header[f"{axis}llcenter"]
+        if f"{axis}llcenter" in header
+        else needed(f"{axis}llcorner", positive=False) + size / 2
+        for axis, size in zip("xy", spacing, strict=True)
+    ]
+    return Grid(shape, spacing, origin)

@@ -1,0 +1,133 @@
+"""GSLIB's Geo-EAS files: a title, a count, a name a line, then Fortran free-format records."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Collection, Iterator, Mapping
+
+import pyarrow as pa
+
+from geoschema.errors import InputError, warn
+from geoschema.samples.cells import Cells, Spelling
+from geoschema.samples.grid import Grid
+from geoschema.samples.numerals import is_missing, is_number, plain_number
+from geoschema.samples.options import TableOptions
+from geoschema.samples.sources.text.decoding import lines_of
+from geoschema.samples.table import Table
+from geoschema.text import counted
+
+_COUNT = re.compile(r"\s*([1-9][0-9]{0,3})(?=[\s,;]|$)(.*)", re.DOTALL)
+_SEPARATOR = re.compile(r"\s*,\s*|\s+")
+_REPEAT = re.compile(r"([1-9][0-9]{0,3})\*(.*)")
+_DECIMAL_COMMAS = re.compile(r"[^.]*\d,\d+\s+[-+\d][^.]*|[^.]*\d\s+[-+]?\d+,\d[^.]*")
+
+
+def read_geoeas(data: bytes, label: str, options: TableOptions) -> Table | None:
+    """The table, or None if the text is not of this kind."""
+    lines = lines_of(data, label)
+    head = list(itertools.islice(lines, 2))
+    if len(head) == 2 and not _COUNT.match(head[1]):  # Blank lines may precede the title.
+        while len(head) < 20 and not head[-2].strip() and not _COUNT.match(head[-1]):
+            head.append(next(lines, "?"))
+    match = _COUNT.match(head[-1]) if len(head) > 1 else None
+    if match is None:
+        return None
+    count = int(match[1])
+    names = [line.strip().rstrip(",;").strip() for line in itertools.islice(lines, count)]
+    first = next((line for line in lines if line.strip()), "")
+    if match[2].strip() and any(_COUNT.match(name) for name in names[:1]):
+        return None  # A table whose rows begin with their number.
+    numeric = [_is_record(name) for name in names]
+    if len(names) < count or any(numeric) or (first and not _is_record(first)):
+        if match[2].strip() or not names or numeric[0] or len(_items(names[0])) > 8:
+            return None
+        if any(len(_items(name)) > 1 and numeric[1:2] == [True] for name in names[:1]):
+            return None  # A year under a title, then a table's header.
+        raise InputError(
+            f"{label}, line {len(head)}: a GSLIB file that announces {counted(count, 'column')} "
+            "must name each on a line of its own and then give numbers; correct the count"
+        )
+    if not first and match[2].strip():
+        return None
+    commas = options.decimal == "comma"
+    if not options.decimal and _DECIMAL_COMMAS.fullmatch(first) and len(first.split()) == count:
+        commas = True
+    records = _Records(data, label, len(head) + count, count, commas=commas)
+    spelling = Spelling("comma" if commas else "point", assumed=False, certain=True)
+    return Table(label, tuple(names), records.fetch, records.locate, spelling, grid=_grid(match[2]))
+
+
+def _items(line: str) -> list[str]:
+    if "," not in line and "*" not in line:
+        return line.split()
+    items = []
+    for item in _SEPARATOR.split(line.strip().removesuffix(",").rstrip()):
+        repeat = _REPEAT.fullmatch(item)
+        items += [repeat[2]] * int(repeat[1]) if repeat else [item]
+    return items
+
+
+def _is_record(line: str) -> bool:
+    items = [item for item in _items(line[:2000]) if not is_missing(item)]
+    return 2 * sum(map(is_number, items)) > len(items)
+
+
+def _grid(text: str) -> Grid | None:
+    """Later builds follow the count with nx ny nz, then the origin and the cell size."""
+    numbers = list(itertools.takewhile(lambda n: n is not None, map(plain_number, _items(text))))
+    given = [number for number in numbers if number is not None]
+    if len(given) < 3 or not all(count >= 1 and count.is_integer() for count in given[:3]):
+        return None
+    axes = 2 if given[2] == 1 else 3
+    shape = tuple(int(count) for count in given[:axes])
+    return Grid(shape, given[6:][:axes], given[3:][:axes]) if len(given) >= 9 else Grid(shape)
+
+
+class _Records:
+    def __init__(self, data: bytes, label: str, skip: int, count: int, *, commas: bool) -> None:
+        self.data, self.label, self.skip, self.count = data, label, skip, count
+        self.split = str.split if commas else _items
+
+    def fetch(self, numbers: Collection[int], texts: Collection[int]) -> Mapping[int, Cells]:
+        columns: dict[int, list[str]] = {k: [] for k in (*numbers, *texts)}
+        surplus = []
+        for line, items in self._records():
+            for k, cells in columns.items():
+                cells.append(items[k])
+            if len(items) > self.count and is_number(items[self.count]):
+                surplus.append(line)
+        if surplus:
+            warn(
+                f"{self.label}, line {surplus[0]}: {counted(len(surplus), 'record')} with more "
+                f"than {self.count} numbers; the surplus is dropped, as GSLIB does"
+            )
+        return {k: pa.chunked_array([cells], pa.string()) for k, cells in columns.items()}
+
+    def locate(self, row: int) -> str:
+        return f"line {next(itertools.islice(self._records(), row, None))[0]}"
+
+    def _records(self) -> Iterator[tuple[int, list[str]]]:
+        record: list[str] = []
+        start = 0
+        lines = enumerate(lines_of(self.data, self.label), start=1)
+        for number, line in itertools.islice(lines, self.skip, None):
+            items = self.split(line)
+            if not any(items):
+                continue
+            # GSLIB would fill a short record from the next one, and lose that.
+            if record and len(items) >= self.count:
+                raise self._short(start, record, "write the missing ones")
+            start = start if record else number
+            record += items
+            if len(record) >= self.count:
+                yield start, record
+                record = []
+        if record:
+            raise self._short(start, record, "the file seems cut off, so copy it again")
+
+    def _short(self, line: int, record: list[str], way_out: str) -> InputError:
+        return InputError(
+            f"{self.label}, line {line}: {counted(len(record), 'number')}, but the header "
+            f"announces {self.count}; {way_out}"
+        )

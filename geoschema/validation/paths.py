@@ -1,0 +1,98 @@
+"""Each object in a file, a zip or a folder, through the rules."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from geoschema.errors import InputError, note
+from geoschema.storage.atomic import PathLike
+from geoschema.storage.containers import (
+    NoObjectError,
+    Source,
+    TooLargeJsonError,
+    open_sources,
+)
+from geoschema.storage.limits import LimitError
+from geoschema.validation.checker import (
+    Checked,
+    check_source_file,
+)
+from geoschema.validation.findings import Findings, Rule
+from geoschema.validation.lookalikes import describe
+from geoschema.validation.rules.files import (
+    LIMIT,
+    NOT_JSON,
+    UNREADABLE,
+    is_variogram,
+    may_be_variogram,
+)
+
+
+def failed(broken: Rule, message: str) -> Checked:
+    findings = Findings()
+    findings.add(broken, "", message)
+    return Checked(findings)
+
+
+def _check_sources(
+    sources: list[Source], no_blobs: bool, skip_others: bool
+) -> Iterator[tuple[str, Checked]]:
+    """One at a time, so that the tables of a zip's objects are never in memory together."""
+    others: list[tuple[str, Checked]] = []
+    for source in sources:
+        checked = check_source_file(source, no_blobs=no_blobs)
+        parsed = checked.findings.document is not None
+        if is_variogram(checked.findings.document) if parsed else may_be_variogram(source.data):
+            yield source.name, checked
+        else:
+            checked.findings.document = None
+            others.append((source.name, checked))
+        del checked
+    if len(others) == len(sources) and not skip_others:
+        yield from others
+    else:
+        for name, _ in others:
+            _note_skipped(name)
+
+
+def _note_skipped(name: str) -> None:
+    note(f"{name}: not an Evo variogram; skipped")
+
+
+def check_path(
+    path: PathLike, *, blobs: PathLike | None, no_blobs: bool = False, skip_others: bool = False
+) -> Iterator[tuple[str, Checked]]:
+    """Each object in a file or zip, by name. A file that cannot be opened is a finding too."""
+    name, foreign = os.fspath(path), False
+    try:
+        with open_sources(path, blobs) as sources:
+            yield from _check_sources(sources, no_blobs, skip_others)
+        return
+    except TooLargeJsonError as error:
+        looks, foreign = describe(error.head), b"variogram" not in error.head
+        failure = failed(NOT_JSON, looks) if looks else failed(LIMIT, str(error))
+    except InputError as error:
+        foreign = isinstance(error, NoObjectError)
+        failure = failed(LIMIT if isinstance(error, LimitError) else UNREADABLE, str(error))
+    except (OSError, ValueError) as error:
+        failure = failed(UNREADABLE, f"cannot open it: {getattr(error, 'strerror', error)}")
+    if foreign and skip_others:
+        _note_skipped(name)
+    else:
+        yield name, failure
+
+
+def check_folder(folder: Path, **options: Any) -> Iterator[tuple[str, Checked]]:
+    closed: list[OSError] = []
+    for parent, folders, files in os.walk(folder, onerror=closed.append):
+        if "pyvenv.cfg" in files:  # A Python environment holds hundreds of other JSON files.
+            folders.clear()
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for path in (Path(parent, name) for name in sorted(files) if not name.startswith(".")):
+            if path.suffix.lower() in (".json", ".zip") and not path.is_fifo():
+                yield from check_path(path, skip_others=True, **options)
+    for error in closed:
+        yield error.filename, failed(UNREADABLE, f"cannot open it: {error.strerror}")

@@ -1,0 +1,1 @@
+"""The rules, each declared beside its check."""

@@ -1,0 +1,84 @@
+"""A schema with its references and `allOf` folded in, so that each fault has one place.
+
+Flattening accepts the same documents. It turns `unevaluatedProperties` into a plain list of fields,
+and a `oneOf` whose branches differ in a constant into a `select` on that constant. Those two
+keywords are what make a plain validator slow, and make it answer one fault with many errors.
+"""
+
+from __future__ import annotations
+
+from functools import cache, reduce
+from typing import Any
+
+from referencing import Registry
+from referencing.jsonschema import DRAFT202012
+
+from geoschema.objects.catalogue import SCHEMA_CLASSES, json_schema
+from geoschema.objects.evo.published import published_schema
+
+Schema = dict[str, Any]
+
+_NOTES = {"$schema", "$id", "$defs", "$comment", "$ref", "title", "description", "default"}
+_NOTES |= {"example", "examples", "discriminator", "allOf"}
+
+
+def _merge(left: Schema, right: Schema) -> Schema:
+    merged = {**right, **left}
+    for key in left.keys() & right.keys():
+        if key == "properties":
+            names = {**left[key], **right[key]}
+            merged[key] = {n: _merge(left[key].get(n, {}), right[key].get(n, {})) for n in names}
+        elif key == "required":
+            merged[key] = list(dict.fromkeys([*left[key], *right[key]]))
+        elif left[key] != right[key]:
+            return {"allOf": [left, right]}
+    return merged
+
+
+def _tags(branch: Schema, key: str) -> list[Any]:
+    field = branch["properties"].get(key, {}) if key in branch.get("required", ()) else {}
+    return [field["const"]] if "const" in field else list(field.get("enum", ()))
+
+
+def _choice(keyword: str, branches: list[Schema]) -> Schema:
+    if len(branches) == 1:
+        return branches[0]
+    if all(branch.keys() == {"type", "enum"} for branch in branches):
+        return {"enum": [value for branch in branches for value in branch["enum"]]}
+    for key in branches[0].get("required", ()):
+        if all("properties" in branch and _tags(branch, key) for branch in branches):
+            tagged = [(tag, branch) for branch in branches for tag in _tags(branch, key)]
+            if len(dict(tagged)) == len(tagged):
+                return {"type": "object", "select": (key, dict(tagged))}
+    return {keyword: branches}
+
+
+def _flatten(schema: Schema, resolver: Any) -> Schema:
+    own = {key: value for key, value in schema.items() if key not in _NOTES}
+    if "properties" in own:
+        own["properties"] = {k: _flatten(v, resolver) for k, v in own["properties"].items()}
+    for key in ("items", "additionalProperties"):
+        if isinstance(own.get(key), dict):
+            own[key] = _flatten(own[key], resolver)
+    if "prefixItems" in own:
+        own["prefixItems"] = [_flatten(item, resolver) for item in own["prefixItems"]]
+    parts = [_flatten(part, resolver) for part in schema.get("allOf", ())]
+    for key in ("oneOf", "anyOf"):
+        if key in own:
+            parts.append(_choice(key, [_flatten(branch, resolver) for branch in own.pop(key)]))
+    if (reference := schema.get("$ref", "")).startswith("#"):
+        parts.append(_flatten(resolver.lookup(reference).contents, resolver))
+    elif reference:
+        parts.append(flat_schema(reference))
+    flat = reduce(_merge, parts, own)
+    if "unevaluatedProperties" in flat and flat.keys().isdisjoint(["allOf", "oneOf", "select"]):
+        flat["additionalProperties"] = flat.pop("unevaluatedProperties")
+    return flat
+
+
+@cache
+def flat_schema(schema_id: str) -> Schema:
+    """Seequent's schema for an Evo id, from the installed package, and our own for ours."""
+    evo = schema_id.startswith("/")
+    schema = published_schema(schema_id) if evo else json_schema(SCHEMA_CLASSES[schema_id])
+    return _flatten(schema, Registry().resolver_with_root(DRAFT202012.create_resource(schema)))

@@ -1,0 +1,81 @@
+"""Rules about an object's own fields that the schema cannot state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import Any
+
+from pydantic import ValidationError
+
+from geoschema.errors import OptionError
+from geoschema.objects.evo.base import EXTENSION_KEY
+from geoschema.objects.frozen import FROM_DOCUMENT
+from geoschema.objects.records.estimate import EstimateRecord
+from geoschema.objects.records.extension import Extension
+from geoschema.validation.findings import Findings, Rule, child, rule, shown
+
+VARIANCE = rule("object.variance", "error", "data_variance is negative, with only one variable.")
+EXTENSION = rule("object.extension", "error", "`extensions.geoschema` does not follow its schema.")
+
+_RECORD = f"/extensions/{EXTENSION_KEY}"
+
+
+def check_variance(findings: Findings) -> None:
+    variance, kind = findings.value("/data_variance"), findings.value("/variogram_type", "")
+    if variance is not None and kind is not None and variance < 0 and "cross" not in kind.lower():
+        message = f"found {shown(variance)}; expected 0 or more, unless variogram_type says cross"
+        findings.add(VARIANCE, "/data_variance", message)
+
+
+def _existing_path(document: Any, location: tuple[int | str, ...]) -> Iterator[int | str]:
+    # Pydantic's location also names the branches of unions, which are no part of the document.
+    for key in location:
+        if isinstance(document, dict | list) and key in (
+            document if isinstance(document, dict) else range(len(document))
+        ):
+            document = document[key]  # type: ignore[index]
+            yield key
+
+
+def _explain(fault: Any, record: Any) -> tuple[Rule, str, str]:
+    pointer = reduce(child, _existing_path(record, fault["loc"]), _RECORD)
+    cause = fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "missing":
+        pointer, cause = child(pointer, fault["loc"][-1]), "this required field is missing"
+    elif fault["type"] == "model_type":
+        cause = f"found {shown(fault['input'])}; expected an object"
+    elif fault["type"] == "extra_forbidden":
+        cause = "unknown field"
+    elif cause.startswith("Input should be "):
+        cause = f"found {shown(fault['input'])}; expected {cause.removeprefix('Input should be ')}"
+    fix = "upgrade geoschema" if fault["loc"] == ("version",) else "write the object again"
+    return EXTENSION, pointer, f"{cause}; {fix}, or remove {_RECORD[1:]}"
+
+
+def _check_recipe(recipe: EstimateRecord, findings: Findings) -> None:
+    """What the record's schema lets through although nothing could be estimated with it."""
+    fix = f"write the object again, or remove {_RECORD[1:]}"
+    if recipe.surface and not any(recipe.surface.normal):
+        findings.reject(EXTENSION, f"{_RECORD}/estimate/surface/normal", f"it is zero; {fix}")
+    try:
+        if recipe.distance:
+            recipe.distance.to_distance()
+    except OptionError as error:
+        findings.reject(EXTENSION, f"{_RECORD}/estimate/distance", f"{error}; {fix}")
+
+
+def check_extension(findings: Findings) -> None:
+    record = findings.value(_RECORD, absent=...)
+    if record is ... or not findings.sound(_RECORD):
+        return
+    try:
+        recipe = Extension.model_validate(record, context=FROM_DOCUMENT).estimate
+    except ValidationError as error:
+        faults = error.errors(include_url=False, include_context=False)
+        # Under another version, the other fields may mean anything.
+        faults = [fault for fault in faults if fault["loc"] == ("version",)] or faults
+        findings.reject_each(_explain(fault, record) for fault in faults)
+        return
+    if recipe:
+        _check_recipe(recipe, findings)

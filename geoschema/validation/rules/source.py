@@ -1,0 +1,157 @@
+"""Rules that compare an experimental variogram with the one that its samples give."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from geoschema.errors import GeoschemaError, InputError, OptionError, note, silenced
+from geoschema.geometry.axes import Floats
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.validation.findings import Findings, rule, shown
+from geoschema.validation.rules.rows import Mask
+
+UNUSABLE = rule("source.unusable", "error", "The object cannot be recomputed from these samples.")
+DIFFERS = rule("source.differs", "error", "A lag, the variance or the type is not what they give.")
+RENAMED = rule("source.renamed", "warning", "`attribute` is not the column that was recomputed.")
+
+# Relative. Another tool's numbers may have passed through single precision or rounded text.
+OWN_TOLERANCE, FOREIGN_TOLERANCE = 1e-8, 1e-4
+MAX_LISTED = 100
+# What gamv prints. An import may have shifted the values since, which hides their rounding.
+GAMV_DECIMALS = {"value": 5, "centroid": 3}
+
+
+def _apart(stored: Any, computed: Any, tolerance: float, slack: float = 0.0) -> Mask:
+    close: Mask = np.isclose(stored, computed, rtol=tolerance, atol=slack)
+    return ~close
+
+
+def _rounding(numbers: Floats, decimals: int | None = None) -> float:
+    """Half of the last decimal that another tool printed, but at most 1% of the largest number."""
+    numbers = numbers[np.isfinite(numbers)]
+    if decimals is None:
+        decimals = next((n for n in range(3, 10) if (np.round(numbers, n) == numbers).all()), 20)
+    return min(0.5001 * 10.0**-decimals, 0.01 * float(np.abs(numbers).max(initial=0)))
+
+
+def _compare_fields(
+    stored: ExperimentalVariogram, again: ExperimentalVariogram, findings: Findings
+) -> None:
+    found, computed = stored.data_variance, again.data_variance
+    if ours := stored._recipe.sources:
+        wrong = _apart(found, computed, OWN_TOLERANCE)
+    else:
+        # Evo does not say whether a variance divides by n or by n - 1.
+        rows = sum(source.rows_used for source in again._recipe.sources or ())
+        either = [computed, computed * rows / (rows - 1)]
+        wrong = _apart(found, either, FOREIGN_TOLERANCE, _rounding(np.array([found])))
+    if wrong.all():
+        message = f"found {found:.10g}; the samples give {computed:.10g}"
+        findings.add(DIFFERS, "/data_variance", message)
+    if stored.measure not in (None, again.measure):
+        message = f"found {shown(stored.variogram_type)}, but it was estimated as {again.measure}"
+        findings.add(DIFFERS, "/variogram_type", message)
+    names = [obj.attribute.casefold() for obj in (stored, again) if obj.attribute]
+    if ours and len(set(names)) > 1:
+        message = f"found {shown(stored.attribute)}, but the column is {shown(again.attribute)}"
+        findings.add(RENAMED, "/attribute", message)
+
+
+def _compare_lags(
+    stored: ExperimentalVariogram, again: ExperimentalVariogram, findings: Findings
+) -> None:
+    recipe, table = stored._recipe, stored.lags_table.to_arrow()
+    tolerance = OWN_TOLERANCE if recipe.sources else FOREIGN_TOLERANCE
+    slack = dict.fromkeys(GAMV_DECIMALS, 0.0)
+    for column in () if recipe.sources else slack:
+        numbers = table[column].to_numpy()[table["num_pairs"].to_numpy() > 0]
+        known = _rounding(numbers, GAMV_DECIMALS[column]) if recipe.rules == "gslib" else 0.0
+        slack[column] = max(known, _rounding(numbers))
+    offsets = stored.directions_table.to_arrow()["offset"].to_pylist()
+    lags = []
+    for offset, old, new in zip(offsets, stored.directions, again.directions, strict=True):
+        filled = (old.num_pairs > 0) & (new.num_pairs > 0)
+        # A covariance passes through zero, where no relative tolerance is enough.
+        floor = 0.01 * tolerance * float(np.abs(new.value[filled]).max(initial=0))
+        wrong = {
+            "num_pairs": old.num_pairs != new.num_pairs,
+            "value": filled & _apart(old.value, new.value, tolerance, floor + slack["value"]),
+            "centroid": filled & _apart(old.centroid, new.centroid, tolerance, slack["centroid"]),
+        }
+        for lag in np.flatnonzero(np.logical_or.reduce(list(wrong.values()))).tolist():
+            column = next(name for name in wrong if wrong[name][lag])
+            lags.append((offset + lag, column, lag, old, new))
+    for index, (row, column, lag, old, new) in enumerate(lags[:MAX_LISTED]):
+        count = len(lags) - index if index == MAX_LISTED - 1 else 1
+        others = f" (and {count - 1:,} more)" if count > 1 else ""
+        found, computed = (getattr(curve, column)[lag].item() for curve in (old, new))
+        message = (
+            f"row {row}{others}, {column}: found {found:.12g} in {old.label}, "
+            f"{old.start[lag]:g} to {old.end[lag]:g}; the samples give {computed:.12g}"
+        )
+        if index == 0 and column == "num_pairs" and recipe.rules == "gslib" and not recipe.sources:
+            message += "; gamv's single precision can move pairs that lie on an edge"
+        place = {"table": "lags", "row": row, "column": column, "count": count}
+        findings.add(DIFFERS, "/lags/data", message, **place)
+
+
+def _recompute(obj: ExperimentalVariogram, source: Any, **options: Any) -> ExperimentalVariogram:
+    from geoschema.estimation import merge
+    from geoschema.estimation.recompute import recompute
+
+    recipe, curves = obj._recipe, obj.directions
+    if curves and all((curve.start == curve.end).all() for curve in curves):
+        raise InputError("its lags have no width; convert it again with --edges or --lag-width")
+    if (obj.measure or "").startswith("cross-") and recipe.value2 is None:
+        named = (obj.attribute or "").split(" × ")
+        if len(named) == 2:
+            options = dict(zip(("value", "value2"), named, strict=True)) | options
+        if "value2" not in options:
+            raise InputError("it crosses two variables; name them with --value and --value2")
+    origins = recipe.sources or ()
+    if len(origins) < 2:
+        return recompute(obj, source, **options)
+    if len({origin.sha256 for origin in origins}) > 1 or origins[0].sha256 is None:
+        raise InputError("it was merged from more than one file; check each part instead")
+    parts = [obj._with_record(estimate=recipe.replace(sources=[origin])) for origin in origins]
+    with silenced():
+        return merge([recompute(part, source, **options) for part in parts])
+
+
+class SourceChecker:
+    """Checks the objects of one run against one set of samples."""
+
+    def __init__(self, source: Any, options: Mapping[str, Any]) -> None:
+        self._source, self._options, self._used = source, options, False
+        self._models: list[tuple[str, Findings]] = []
+
+    def check(self, name: str, obj: object, findings: Findings) -> None:
+        if obj is None:
+            findings.add(UNUSABLE, "", "it cannot be read, because of an error that is ignored")
+            return
+        if not isinstance(obj, ExperimentalVariogram):
+            self._models.append((name, findings))
+            return
+        readings = self._used + max(len(obj._recipe.sources or ()), 1)
+        if readings > 1 and isinstance(self._source, str) and self._source == "-":
+            raise OptionError("stdin can be read only once; save the samples and name the file")
+        self._used = True
+        try:
+            again = _recompute(obj, self._source, **self._options)
+        except GeoschemaError as error:
+            findings.add(UNUSABLE, "", " ".join(str(error).split("\n")))
+            return
+        _compare_fields(obj, again, findings)
+        _compare_lags(obj, again, findings)
+
+    def finish(self) -> None:
+        """Models are passed over beside their variograms, but a run must compare something."""
+        for name, findings in self._models:
+            if self._used:
+                note(f"{name}: a model is not compared with the samples")
+            else:
+                message = "a model cannot be recomputed; check its experimental variogram"
+                findings.add(UNUSABLE, "", message)

@@ -1,0 +1,118 @@
+"""`validate`: from files, folders, zips, documents and objects to one report."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from geoschema.errors import OptionError
+from geoschema.objects.catalogue import Variogram
+from geoschema.storage.atomic import PathLike
+from geoschema.storage.containers import (
+    Source,
+    blob_folders,
+)
+from geoschema.text import did_you_mean
+from geoschema.validation.checker import (
+    Checked,
+    check_document,
+    check_object,
+)
+from geoschema.validation.findings import RULES, Findings
+from geoschema.validation.paths import check_folder, check_path, failed
+from geoschema.validation.report import FileReport, Report
+from geoschema.validation.rules.files import (
+    UNREADABLE,
+)
+from geoschema.validation.rules.source import SourceChecker
+
+Target = PathLike | dict[str, Any] | Variogram
+
+
+def _check_target(
+    target: Target, blobs: PathLike | None, no_blobs: bool, skip_others: bool
+) -> Iterator[tuple[str, Checked]]:
+    nearby = None if no_blobs else Source("", b"", blob_folders(Path(), blobs))
+    if isinstance(target, dict):
+        yield "<document>", check_document(Findings(target), nearby)
+    elif isinstance(target, Variogram):
+        yield "<object>", check_object(target, nearby)
+    elif not isinstance(target, str | os.PathLike):
+        raise OptionError(f"validate takes paths, dicts and objects, not {type(target).__name__}")
+    elif os.path.isdir(target):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        empty = not skip_others
+        for result in check_folder(Path(target), blobs=blobs, no_blobs=no_blobs):
+            empty = False
+            yield result
+            del result
+        if empty:
+            yield os.fspath(target), failed(UNREADABLE, "the folder holds no variogram object")
+    else:
+        yield from check_path(target, blobs=blobs, no_blobs=no_blobs, skip_others=skip_others)
+
+
+def _known_rules(names: str | Iterable[str]) -> set[str]:
+    listed = [names] if isinstance(names, str) else list(names)
+    for name in listed:
+        if name not in RULES:
+            hint = did_you_mean(name, RULES) or "a finding ends with its rule's name"
+            raise OptionError(f"there is no rule {name!r}; {hint}")
+    return set(listed)
+
+
+def validate(
+    target: Target | Iterable[Target],
+    /,
+    *,
+    strict: bool = False,
+    ignore: str | Iterable[str] = (),
+    blobs: PathLike | None = None,
+    no_blobs: bool = False,
+    skip_others: bool = False,
+    source: Any = None,
+    **reading: Any,
+) -> Report:
+    """Check files, folders, zips, parsed documents or objects against every rule.
+
+    A bad or missing file is a finding, never an exception.
+
+    strict: warnings make a file invalid too.
+    ignore: names of rules to leave out of the report.
+    blobs: a folder in which to look for blobs first.
+    no_blobs: check the JSON alone.
+    skip_others: pass over named files that are not variograms, as is done in folders.
+    source: the raw samples, from which each object is recomputed. `reading` holds options of
+        `read_samples`, and for another tool's object `value`, `value2` and `transform`.
+
+    >>> report = validate({"schema": "/objects/variogram/9.0.0/variogram.schema.json"})
+    >>> report.valid, report.findings[0].rule
+    (False, 'file.unknown-schema')
+    """
+    ignored = _known_rules(ignore)
+    if source is None and reading:
+        raise OptionError(f"--{next(iter(reading)).replace('_', '-')} applies only with --source")
+    if source is not None and no_blobs:
+        raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
+    single = isinstance(target, str | bytes | dict | Variogram) or not isinstance(target, Iterable)
+    targets: list[Any] = [target] if single else list(target)  # type: ignore[arg-type]
+    if not targets:
+        raise OptionError("there is nothing to validate: the list is empty")
+    samples = None if source is None else SourceChecker(source, reading)
+    results = []
+    for each in targets:
+        for name, checked in _check_target(each, blobs, no_blobs, skip_others):
+            found = checked.findings.found
+            if samples and all(f.severity != "error" or f.rule in ignored for f in found):
+                samples.check(name, checked.obj, checked.findings)
+            results.append((name, found))
+            del checked  # Frees its tables before the next object's are read.
+    if samples:
+        samples.finish()
+    files = []
+    for name, found in results:
+        kept = tuple(finding for finding in found if finding.rule not in ignored)
+        valid = not any(strict or finding.severity == "error" for finding in kept)
+        files.append(FileReport(path=name, valid=valid, findings=kept))
+    return Report(files=tuple(files))

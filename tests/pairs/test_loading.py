@@ -1,0 +1,72 @@
+"""The cache of compiled code, tried on a small stand-in so that each case takes a moment."""
+
+import importlib.util
+import logging
+
+import numba
+import pytest
+
+from geoschema.pairs.ball.kernel import loading
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch, caplog):
+    """Load as a new process would, from `tmp_path/install`. Returns the notes."""
+    source = tmp_path / "install" / "stand_in.py"
+    source.parent.mkdir()
+    source.write_text("def sum_leaves(number):\n    return number + 1\n")
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    for name in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(source.parent)
+
+    def run():
+        spec = importlib.util.spec_from_file_location("stand_in", source)
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        monkeypatch.setattr(loading, "sum_leaves", module.sum_leaves)
+        monkeypatch.setattr(loading, "_kernel", None)
+        caplog.clear()
+        with caplog.at_level(logging.INFO, "geoschema"):
+            assert loading.load_kernel(0)(41) == 42
+        return caplog.text
+
+    return run
+
+
+def _block(path):
+    """A file in the way stops even root, whom permissions do not."""
+    path.write_text("")
+
+
+def test_only_the_first_run_compiles_and_says_so(load):
+    assert "later runs will reuse it" in load()
+    assert load() == ""
+
+
+def test_a_read_only_install_uses_the_users_cache(load, tmp_path):
+    _block(tmp_path / "install" / "__pycache__")
+    assert "later runs will reuse it" in load()
+    assert load() == ""
+    assert list((tmp_path / "home").rglob("*.nbc"))
+
+
+def test_with_nowhere_to_write_it_still_runs(load, tmp_path):
+    _block(tmp_path / "install" / "__pycache__")
+    _block(tmp_path / "home")
+    assert "set NUMBA_CACHE_DIR" in load()
+
+
+def test_a_damaged_cache_is_passed_over(load, tmp_path):
+    load()
+    for file in tmp_path.rglob("*.nbc"):
+        file.write_bytes(file.read_bytes()[:100])
+    assert "set NUMBA_CACHE_DIR" in load()
+
+
+def test_a_change_in_any_kernel_file_compiles_again(load, monkeypatch):
+    load()
+    monkeypatch.setattr(loading, "_source_digest", lambda: "another")
+    assert "compiling" in load()
