@@ -6,6 +6,7 @@ import numpy as np
 
 from geoschema.geometry.axes import Floats, direction_angles
 from geoschema.objects.experimental.curve import direction_label
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 
 
@@ -16,6 +17,13 @@ def default_maxlag(model: VariogramModel) -> float:
         for structure in model.structures
     ]
     return max(reaches, default=1.0)
+
+
+def unit_lags(obj: ExperimentalVariogram, axes: Floats) -> Floats:
+    """Vectors of length 1 in the distance that the lags measure; ranges are plain lengths."""
+    if obj.distance is None or obj.distance.name in ("haversine", "custom"):
+        return axes
+    return axes / obj.distance.between(np.zeros_like(axes), axes)[:, None]
 
 
 def own_curves(model: VariogramModel, lags: Floats) -> list[tuple[str, Floats]]:

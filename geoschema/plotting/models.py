@@ -8,7 +8,7 @@ from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats, direction_vector
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.model_curves import default_maxlag, own_curves
+from geoschema.plotting.model_curves import default_maxlag, own_curves, unit_lags
 from geoschema.plotting.panel import Drawn, Panel
 from geoschema.plotting.style import Style, plain
 
@@ -39,12 +39,9 @@ def _has_axis(drawn: Drawn) -> bool:
 def _along(model: VariogramModel, drawn: Drawn, lags: Floats) -> Floats:
     if model.distance is not None:
         return model.gamma(lags)
-    curve, distance = drawn.curve, drawn.obj.distance
+    curve = drawn.curve
     axis = direction_vector(*((curve.azimuth, curve.dip) if _has_axis(drawn) else (0, 0)))
-    if distance is not None and distance.name not in ("haversine", "custom"):
-        # The lags are in that distance's units, and the model's ranges are plain lengths.
-        axis = axis / distance.between(np.zeros((1, 3)), axis[None])[0]
-    return model.gamma_at(lags[:, None] * axis)
+    return model.gamma_at(lags[:, None] * unit_lags(drawn.obj, axis[None]))
 
 
 def _over(model: VariogramModel, entry: Entry, drawn: Drawn, lags: Floats) -> Floats:

@@ -56,24 +56,12 @@ def plot(
     colormap: a surface's colour scheme.
     range_model, range_color: on a surface, the range of this shape fitted along each angle.
     """
+    given = locals()
     _require_matplotlib()
     from geoschema.plotting.figure import draw
     from geoschema.plotting.style import Style
 
-    style = Style(
-        maxlag=maxlag,
-        panels=panels,
-        color=color,
-        point_size=point_size,
-        line_width=line_width,
-        text_size=text_size,
-        counts=counts,
-        histogram=histogram,
-        histogram_color=histogram_color,
-        colormap=colormap,
-        range_model=range_model,
-        range_color=range_color,
-    )
+    style = Style(**{name: given[name] for name in Style.__dataclass_fields__})
     groups = (item.values() if isinstance(item, Mapping) else item for item in objects)
     many = (list, tuple, ValuesView)
     flat: list[Any] = [x for item in groups for x in (item if isinstance(item, many) else [item])]

@@ -16,6 +16,7 @@ from geoschema.objects.experimental.curve import direction_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.plotting.experimental import distance_title, value_title
+from geoschema.plotting.model_curves import unit_lags
 from geoschema.plotting.style import Style, plain
 
 
@@ -50,10 +51,8 @@ def draw_model_range(
     """Where each structure's ellipsoid cuts the surface's plane."""
     turns = np.linspace(0, 2 * np.pi, 361)
     vectors = np.column_stack([np.cos(turns), np.sin(turns)]) @ np.array(_plane_axes(obj))
-    if obj.distance is not None and obj.distance.name not in ("haversine", "custom"):
-        vectors /= obj.distance.between(np.zeros_like(vectors), vectors)[:, None]
     for structure in model.structures:
-        _draw_range(ax, turns, 1 / lengths_in(structure.ellipsoid, vectors), style)
+        _draw_range(ax, turns, 1 / lengths_in(structure.ellipsoid, unit_lags(obj, vectors)), style)
 
 
 def _fitted_ranges(obj: ExperimentalVariogram, shape: str) -> Floats:
