@@ -8,10 +8,10 @@ import numpy as np
 
 from geoschema.errors import ConversionError, OptionError
 from geoschema.fitting import fitted_structures, parsimony
-from geoschema.fitting.lags.coverage import FULL, Layout
-from geoschema.fitting.lags.semivariances import Observations
+from geoschema.fitting.lags.coverage import FULL, Coverage
+from geoschema.fitting.lags.semivariances import Semivariances
 from geoschema.fitting.solver.descent import descend
-from geoschema.fitting.solver.least_squares import Nest, Problem, Sharing
+from geoschema.fitting.solver.objective import Nest, Objective, Sharing
 from geoschema.fitting.solver.search import Search, lowest
 from geoschema.fitting.structure_limits import MAX_STRUCTURES, Limits, Term, parse_term
 from geoschema.geometry.axes import Floats
@@ -26,6 +26,7 @@ REACH = 3.0
 # Another structure must cut the largest error to this share, unless it is this small already.
 _WORTHWHILE, _NEGLIGIBLE = 0.75, 1e-3
 _REWEIGHTINGS = 8
+_KEPT = ("name", "description", "tags", "attribute", "domain", "modelling_space", "data_variance")
 
 
 def approximate(
@@ -58,23 +59,14 @@ def approximate(
         structures = _one_by_one(model.structures, terms, names, max_structures)
     else:
         sharing: Sharing = "ellipsoid" if shared_anisotropy else "nothing"
-        layout = Layout() if isotropic else FULL
-        structures = _all_at_once(model.structures, terms, max_structures, layout, sharing)
+        coverage = Coverage() if isotropic else FULL
+        structures = _all_at_once(model.structures, terms, max_structures, coverage, sharing)
     others = {k: v for k, v in (model.extensions or {}).items() if k != EXTENSION_KEY}
-    kept = (
-        "name",
-        "description",
-        "tags",
-        "attribute",
-        "domain",
-        "modelling_space",
-        "data_variance",
-    )
     nearest = VariogramModel.from_structures(
         structures,
         nugget=model.nugget,
         extensions=others or None,
-        **{name: getattr(model, name) for name in kept},
+        **{name: getattr(model, name) for name in _KEPT},
     )
     return nearest, _largest_error(model.structures, structures) / model.sill
 
@@ -132,7 +124,7 @@ def _one_by_one(
             replaced.append(structure)
             continue
         unit = structure.with_ellipsoid(Ellipsoid(1.0))
-        parts = _all_at_once([unit], terms, 1 + spare // len(foreign), Layout(), "nothing")
+        parts = _all_at_once([unit], terms, 1 + spare // len(foreign), Coverage(), "nothing")
         spare -= len(parts) - 1
         foreign.pop()
         replaced += [
@@ -145,47 +137,49 @@ def _all_at_once(
     structures: Sequence[Structure],
     terms: Sequence[Term],
     room: int,
-    layout: Layout,
+    coverage: Coverage,
     sharing: Sharing,
 ) -> list[Structure]:
     spheres = all(structure.ellipsoid.is_sphere for structure in structures)
     vectors = _lag_vectors(structures, *((0, 100) if spheres else (13, 14)))
     distances = np.linalg.norm(vectors, axis=1)
-    found = Observations.of(
+    found = Semivariances.of(
         distances, _values(structures, vectors), direction=vectors / distances[:, None]
     )
     # Holding the sill keeps the error bounded beyond the last lag too.
     sill = float(np.sum([structure.contribution for structure in structures]))
     bounded = all(s.is_bounded for s in structures) and all(term.shape.is_bounded for term in terms)
     held = Limits(sill, sill) if bounded else Limits()
-    problem = Problem(
-        found, np.ones(len(found)), Layout() if spheres else layout, Limits(0, 0), held
+    objective = Objective(
+        found, np.ones(len(found)), Coverage() if spheres else coverage, Limits(0, 0), held
     )
-    search = Search(problem)
+    search = Search(objective)
     level = [search.best((term,), sharing) for term in terms]
-    error, best = _least_worst(problem, lowest(level))
+    error, best = _least_worst(objective, lowest(level))
     for _ in range(1, min(room, MAX_STRUCTURES)):
         if error < _NEGLIGIBLE * sill:
             break
         level = parsimony.grown(search, level, terms, [sharing])
-        larger_error, larger = _least_worst(problem, lowest(level))
+        larger_error, larger = _least_worst(objective, lowest(level))
         if larger_error > _WORTHWHILE * error:
             break
         error, best = larger_error, larger
     return best
 
 
-def _least_worst(problem: Problem, nest: Nest) -> tuple[float, list[Structure]]:
+def _least_worst(objective: Objective, nest: Nest) -> tuple[float, list[Structure]]:
     """From least squares towards the least largest error, by Lawson's reweighting."""
-    weights, tried = np.ones(len(problem.found)), []
+    weights, tried = np.ones(len(objective.found)), []
     for _ in range(_REWEIGHTINGS):
-        misfit = np.abs(problem.gammas(nest)[:, 0, 0] - problem.found.value)
-        tried.append((float(misfit.max()), problem, nest))
-        if misfit.max() < 1e-9 * problem.found.value.max():
+        misfit = np.abs(objective.gammas(nest)[:, 0, 0] - objective.found.value)
+        tried.append((float(misfit.max()), objective, nest))
+        if misfit.max() < 1e-9 * objective.found.value.max():
             break
         weights = weights * (misfit / misfit.max() + 0.1)
-        problem = problem.reweighted(weights)
-        nest = descend(problem, nest, rough=True)
-    error, problem, nest = min(tried, key=lambda entry: entry[0])
-    nest = parsimony.without_idle(problem, problem.scored(nest))
-    return error, fitted_structures.structures(problem, nest, fitted_structures.ellipsoids(nest))[1]
+        objective = objective.reweighted(weights)
+        nest = descend(objective, nest, rough=True)
+    error, objective, nest = min(tried, key=lambda entry: entry[0])
+    nest = parsimony.without_idle(objective, objective.scored(nest))
+    return error, fitted_structures.structures(objective, nest, fitted_structures.ellipsoids(nest))[
+        1
+    ]

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from geoschema.fitting.fitted_structures import AT_BOUND
-from geoschema.fitting.lags.variograms import Source
-from geoschema.fitting.options import Request
+from geoschema.fitting.lags.variograms import InputVariogram
+from geoschema.fitting.options import FitOptions
 from geoschema.fitting.parsimony import criterion
 from geoschema.fitting.solver.descent import parameter_count
-from geoschema.fitting.solver.least_squares import LONGEST, Nest, Part, Problem
+from geoschema.fitting.solver.objective import LONGEST, Nest, Objective, Part
 from geoschema.fitting.solver.search import EXACT
 from geoschema.fitting.structure_limits import Limits
 from geoschema.geometry.axes import Floats
@@ -34,45 +34,49 @@ def _label(nest: Nest) -> str:
     return names + ", separate rotations" * separate
 
 
-def runners_up(problem: Problem, chosen: Nest, tried: Sequence[Nest]) -> list[Nest]:
+def runners_up(objective: Objective, chosen: Nest, tried: Sequence[Nest]) -> list[Nest]:
     """The best of each other nest that was tried, those with the lowest criterion first."""
     others: dict[str, Nest] = {}
-    for nest in sorted(tried, key=lambda nest: criterion(problem, nest)):
+    for nest in sorted(tried, key=lambda nest: criterion(objective, nest)):
         others.setdefault(_label(nest), nest)
     others.pop(_label(chosen), None)
     return list(others.values())[:RUNNERS_UP]
 
 
 def record(
-    request: Request, source: Source, weights: WeightsName, problem: Problem, nests: Sequence[Nest]
+    options: FitOptions,
+    source: InputVariogram,
+    weights: WeightsName,
+    objective: Objective,
+    nests: Sequence[Nest],
 ) -> FitRecord:
     """The record of the first of `nests`; the rest are its runners-up."""
     chosen, *others = nests
     return FitRecord(
-        model=request.model,
+        model=options.model,
         weights=weights,
-        anisotropy=problem.layout.anisotropy,
-        error=chosen.error * problem.error_unit,
+        anisotropy=objective.coverage.anisotropy,
+        error=chosen.error * objective.error_unit,
         relative_error=math.sqrt(chosen.error),
-        lags=len(problem.found),
-        parameters=parameter_count(problem, chosen),
-        rows=tuple(sorted(set(problem.found.row.tolist()))),
+        lags=len(objective.found),
+        parameters=parameter_count(objective, chosen),
+        rows=tuple(sorted(set(objective.found.row.tolist()))),
         measure=source.measure,
-        transform=source.recipe.transform,
-        cutoff=source.recipe.cutoff,
-        category=source.recipe.category,
-        distance=None if order_of(source.distance) == 2 else source.recipe.distance,
-        constraints=request.constraints or None,
+        transform=source.estimate.transform,
+        cutoff=source.estimate.cutoff,
+        category=source.estimate.category,
+        distance=None if order_of(source.distance) == 2 else source.estimate.distance,
+        constraints=options.constraints or None,
         runners_up=tuple(
             CandidateRecord(
                 model=_label(nest),
-                error=nest.error * problem.error_unit,
-                parameters=parameter_count(problem, nest),
+                error=nest.error * objective.error_unit,
+                parameters=parameter_count(objective, nest),
             )
             for nest in others
         ),
-        undetermined=problem.layout.undetermined,
-        cautions=tuple(_cautions(problem, chosen)),
+        undetermined=objective.coverage.undetermined,
+        cautions=tuple(_cautions(objective, chosen)),
     )
 
 
@@ -82,38 +86,38 @@ def _reached(name: str, value: float, limits: Limits) -> Iterator[str]:
             yield f"{name} is at its {side} bound, {bound:.4g}"
 
 
-def _cautions(problem: Problem, nest: Nest) -> Iterator[str]:
-    coefficients = problem.coefficients(nest)
-    if isinstance(problem.nugget, Limits) and coefficients[0].size == 1:
+def _cautions(objective: Objective, nest: Nest) -> Iterator[str]:
+    coefficients = objective.coefficients(nest)
+    if isinstance(objective.nugget, Limits) and coefficients[0].size == 1:
         # A curve that is met exactly has its nugget of 0 by right.
         if nest.error > EXACT:
-            yield from _reached("the nugget", coefficients[0].item(), problem.nugget)
-        yield from _reached("the sill", coefficients.sum(), problem.sill)
+            yield from _reached("the nugget", coefficients[0].item(), objective.nugget)
+        yield from _reached("the sill", coefficients.sum(), objective.sill)
     for number, part in enumerate(nest.parts, start=1):
         label = f"structure {number} ({part.term.shape.name})"
         if part.term.fits_parameter and (own := part.term.shape.parameter):
             yield from _reached(f"the {own.name} of {label}", part.parameter, part.term.searched)
         if part.term.shape.is_bounded:
-            yield from dict.fromkeys(_range_cautions(problem, part, label))
+            yield from dict.fromkeys(_range_cautions(objective, part, label))
     if nest.error > _POOR**2:
         yield (
             f"the model misses the lags by {math.sqrt(nest.error):.0%}; "
             "look at the plot, and at any number that was fixed"
         )
-    if nest.parts and problem.fits_nugget:
-        flat = problem.scored(Nest((), nest.sharing))
-        if criterion(problem, flat) < criterion(problem, nest):
+    if nest.parts and objective.fits_nugget:
+        flat = objective.scored(Nest((), nest.sharing))
+        if criterion(objective, flat) < criterion(objective, nest):
             yield "a pure nugget fits about as well: the lags show little spatial structure"
 
 
-def _range_cautions(problem: Problem, part: Part, label: str) -> Iterator[str]:
+def _range_cautions(objective: Objective, part: Part, label: str) -> Iterator[str]:
     for axis, (length, limits) in enumerate(zip(part.ranges, part.term.ranges, strict=True)):
-        if limits.fixed or axis in problem.layout.repeats:
+        if limits.fixed or axis in objective.coverage.repeats:
             continue
         yield from _reached(f"a range of {label}", length, limits)
-        lags = _lags_along(problem, part, axis)
+        lags = _lags_along(objective, part, axis)
         if length > _FAR * lags[-1]:
-            at_end = math.isclose(length, LONGEST * problem.farthest, rel_tol=1e-3)
+            at_end = math.isclose(length, LONGEST * objective.farthest, rel_tol=1e-3)
             yield (
                 f"{label} has a range of {length:.4g}, far beyond the last lag "
                 f"({lags[-1]:.4g}){' and at the bound of the search' * at_end}; "
@@ -125,8 +129,8 @@ def _range_cautions(problem: Problem, part: Part, label: str) -> Iterator[str]:
                 f"({lags[0]:.4g}); the lags cannot tell it from a nugget"
             )
         elif (
-            problem.isotropic
-            and problem.fits_nugget
+            objective.isotropic
+            and objective.fits_nugget
             and (lags < length * (1 - AT_BOUND)).sum() == 1
         ):
             yield (
@@ -135,11 +139,11 @@ def _range_cautions(problem: Problem, part: Part, label: str) -> Iterator[str]:
             )
 
 
-def _lags_along(problem: Problem, part: Part, axis: int) -> Floats:
+def _lags_along(objective: Objective, part: Part, axis: int) -> Floats:
     """The rising distances of the lags near an axis, or near those that share its range."""
-    found = problem.found.where(problem.found.second == 0)
-    group = next(group for group in problem.layout.groups if axis in group)
+    found = objective.found.where(objective.found.second == 0)
+    group = next(group for group in objective.coverage.groups if axis in group)
     near = np.linalg.norm(found.direction @ part.axes[list(group)].T, axis=1) > _ALONG
     return np.unique(
-        found.distance[near] if near.any() and not problem.isotropic else found.distance
+        found.distance[near] if near.any() and not objective.isotropic else found.distance
     )

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from geoschema.errors import note, warn
 from geoschema.fitting import cautions, fitted_structures, parsimony
-from geoschema.fitting.free_parameters import pose
-from geoschema.fitting.lags.semivariances import observe
-from geoschema.fitting.lags.variograms import Experimental, Source, gather
+from geoschema.fitting.lag_selection import objective_of
+from geoschema.fitting.lags.semivariances import semivariances_of
+from geoschema.fitting.lags.variograms import Experimental, InputVariogram, gather
 from geoschema.fitting.lags.weights import (
     CRESSIE,
     DEFAULT,
@@ -21,9 +21,9 @@ from geoschema.fitting.lags.weights import (
     cressie_weights,
     weight_function,
 )
-from geoschema.fitting.options import Request
+from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.descent import descend
-from geoschema.fitting.solver.least_squares import Nest, Problem
+from geoschema.fitting.solver.objective import Nest, Objective
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.coefficients import stored
 from geoschema.objects.model.variogram import VariogramModel
@@ -79,100 +79,93 @@ def fit(
     >>> fit(found, "spherical")
     <VariogramModel 'Cu model': nugget 2 + spherical 3 (10)>
     """
-    request = Request.of(
-        model,
-        anisotropy,
-        rotation=rotation,
-        shared_rotation=shared_rotation,
-        max_structures=max_structures,
-        nugget=nugget,
-        min_nugget=min_nugget,
-        max_nugget=max_nugget,
-        sill=sill,
-        min_sill=min_sill,
-        max_sill=max_sill,
-        range=range,
-        min_range=min_range,
-        max_range=max_range,
-    )
+    options = FitOptions.of(locals())
     function = weight_function(weights)
     sources = gather(experimental)
-    found = observe(sources, sources[0].distance)
-    request = request.suited_to(sources, found)
-    problem, nests = _solved(request, pose(request, found, function), cressie=weights == CRESSIE)
-    _note_dropped(request, nests[0])
+    found = semivariances_of(sources, sources[0].distance)
+    options = options.suited_to(sources, found)
+    objective, nests = _solved(
+        options, objective_of(options, found, function), cressie=weights == CRESSIE
+    )
+    _note_dropped(options, nests[0])
     scheme = cast(WeightsName, weights if isinstance(weights, str) else "function")
-    record = cautions.record(request, sources[0], scheme, problem, nests)
+    record = cautions.record(options, sources[0], scheme, objective, nests)
     for caution in record.cautions:
         warn(caution)
-    return _model(request, sources, problem, nests[0], name)._with_record(fit=record)
+    return _model(options, sources, objective, nests[0], name)._with_record(fit=record)
 
 
-def _candidates(request: Request, problem: Problem) -> list[Nest]:
-    sharings = request.sharings(problem.layout)
-    if request.automatic:
-        return parsimony.automatic(problem, request.terms, sharings, request.max_structures)
-    return parsimony.named(problem, request.terms, sharings)
+def _candidates(options: FitOptions, objective: Objective) -> list[Nest]:
+    sharings = options.sharings(objective.coverage)
+    if options.automatic:
+        return parsimony.automatic(objective, options.terms, sharings, options.max_structures)
+    return parsimony.named(objective, options.terms, sharings)
 
 
-def _solved(request: Request, problem: Problem, *, cressie: bool) -> tuple[Problem, list[Nest]]:
-    """The chosen nest, then its runners-up, and the problem with the weights that judged them."""
-    chosen, *tried = _candidates(request, problem)
+def _solved(
+    options: FitOptions, objective: Objective, *, cressie: bool
+) -> tuple[Objective, list[Nest]]:
+    """The chosen nest, then its runners-up, and the objective with the weights that judged them."""
+    chosen, *tried = _candidates(options, objective)
     if cressie:
-        problem, _ = _reweighted(problem, chosen)
-        chosen, *tried = _candidates(request, problem)
-        problem, chosen = _reweighted(problem, chosen)
-    chosen = parsimony.without_idle(problem, chosen)
-    others = cautions.runners_up(problem, chosen, tried)
+        objective, _ = _reweighted(objective, chosen)
+        chosen, *tried = _candidates(options, objective)
+        objective, chosen = _reweighted(objective, chosen)
+    chosen = parsimony.without_idle(objective, chosen)
+    others = cautions.runners_up(objective, chosen, tried)
     if cressie:
-        others = [descend(problem, nest) for nest in others]
-    return problem, [
-        fitted_structures.settled(problem, chosen, keep_order=not request.automatic),
+        others = [descend(objective, nest) for nest in others]
+    return objective, [
+        fitted_structures.settled(objective, chosen, keep_order=not options.automatic),
         *others,
     ]
 
 
-def _reweighted(problem: Problem, nest: Nest) -> tuple[Problem, Nest]:
+def _reweighted(objective: Objective, nest: Nest) -> tuple[Objective, Nest]:
     """Refit until the model is the one that its own Cressie weights give."""
-    weights = cressie_weights(problem.found, problem.gammas(nest))
+    weights = cressie_weights(objective.found, objective.gammas(nest))
     for attempt in range(_MAX_REWEIGHTINGS):
-        problem = problem.reweighted(weights)
-        nest = descend(problem, nest)
-        following = cressie_weights(problem.found, problem.gammas(nest))
+        objective = objective.reweighted(weights)
+        nest = descend(objective, nest)
+        following = cressie_weights(objective.found, objective.gammas(nest))
         if np.allclose(following, weights, rtol=1e-6, atol=0):
             break
         # Half steps end a swing between two models.
         weights = following if attempt < 8 else np.sqrt(weights * following)
-    return problem, nest
+    return objective, nest
 
 
-def _note_dropped(request: Request, chosen: Nest) -> None:
-    if request.automatic:
+def _note_dropped(options: FitOptions, chosen: Nest) -> None:
+    if options.automatic:
         if not chosen.parts:
             note("every structure fits to zero, which leaves a pure nugget")
         return
-    asked, kept = (Counter(t.shape.name for t in terms) for terms in (request.terms, chosen.terms))
+    asked, kept = (Counter(t.shape.name for t in terms) for terms in (options.terms, chosen.terms))
     for shape in (asked - kept).elements():
         note(f"one {shape} structure fits to zero, and is dropped")
 
 
 def _model(
-    request: Request, sources: Sequence[Source], problem: Problem, nest: Nest, name: str | None
+    options: FitOptions,
+    sources: Sequence[InputVariogram],
+    objective: Objective,
+    nest: Nest,
+    name: str | None,
 ) -> VariogramModel:
     shapes = fitted_structures.ellipsoids(
-        nest, rotation=request.rotation, shared=bool(request.shared_rotation)
+        nest, rotation=options.rotation, shared=bool(options.shared_rotation)
     )
-    nugget, structures = fitted_structures.structures(problem, nest, shapes)
+    nugget, structures = fitted_structures.structures(objective, nest, shapes)
     fields = _carried(sources) | ({} if name is None else {"name": name})
     model = VariogramModel.from_structures(
         structures, nugget=nugget, distance=sources[0].distance, **fields
     )
-    if isinstance(model.sill, float) and (sill := request.sill.clip(model.sill)) != model.sill:
+    if isinstance(model.sill, float) and (sill := options.sill.clip(model.sill)) != model.sill:
         return model.replace(sill=sill)  # The sum of its parts is a rounding error away.
     return model
 
 
-def _carried(sources: Sequence[Source]) -> dict[str, Any]:
+def _carried(sources: Sequence[InputVariogram]) -> dict[str, Any]:
     """What the model inherits from the experimental variograms."""
     first = sources[0].experimental
     spaces = {source.modelling_space for source in sources}

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geoschema.fitting.solver.least_squares import Nest, Part, Problem
+from geoschema.fitting.solver.objective import Nest, Objective, Part
 from geoschema.fitting.structure_limits import Limits
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.ellipsoid import Ellipsoid, longest_first
@@ -17,27 +17,27 @@ from geoschema.objects.model.structure import Structure
 AT_BOUND = 1e-6
 
 
-def settled(problem: Problem, nest: Nest, *, keep_order: bool = False) -> Nest:
+def settled(objective: Objective, nest: Nest, *, keep_order: bool = False) -> Nest:
     """The nest with its final ranges, shortest structure first.
 
     With `keep_order`, only structures of the same term change places.
     """
-    parts = [_settled(problem, part) for part in nest.parts]
+    parts = [_settled(objective, part) for part in nest.parts]
     by_size = sorted(parts, key=lambda part: (not part.term.shape.is_bounded, part.size))
     if keep_order:
         queues = {term: [part for part in by_size if part.term == term] for term in nest.terms}
         by_size = [queues[term].pop(0) for term in nest.terms]
-    return problem.scored(Nest(tuple(by_size), nest.sharing))
+    return objective.scored(Nest(tuple(by_size), nest.sharing))
 
 
-def _settled(problem: Problem, part: Part) -> Part:
+def _settled(objective: Objective, part: Part) -> Part:
     ranges = part.ranges.copy()
-    for bound in problem.bounds(part.term):
+    for bound in objective.bounds(part.term):
         ranges = np.where(np.abs(ranges / bound - 1) < AT_BOUND, bound, ranges)
-    for axis, nearest in problem.layout.repeats.items():
+    for axis, nearest in objective.coverage.repeats.items():
         ranges[axis] = part.term.ranges[axis].clip(ranges[list(nearest)].min())
     if not part.term.shape.is_bounded and set(part.term.ranges) == {Limits()}:
-        ranges = ranges / ranges.max() * problem.farthest
+        ranges = ranges / ranges.max() * objective.farthest
     parameter = (
         part.term.searched.clip(part.parameter) if part.term.fits_parameter else part.parameter
     )
@@ -59,14 +59,14 @@ def ellipsoids(
 
 
 def structures(
-    problem: Problem, nest: Nest, shapes: Sequence[Ellipsoid]
+    objective: Objective, nest: Nest, shapes: Sequence[Ellipsoid]
 ) -> tuple[Floats, list[Structure]]:
     """The nugget, exactly as given if it was, and the structures on these ellipsoids."""
-    nugget, *contributions = problem.coefficients(nest)
-    if not isinstance(problem.nugget, Limits):
-        nugget = problem.nugget
+    nugget, *contributions = objective.coefficients(nest)
+    if not isinstance(objective.nugget, Limits):
+        nugget = objective.nugget
     elif nugget.size == 1:
-        nugget = np.array(problem.nugget.clip(nugget.item()))
+        nugget = np.array(objective.nugget.clip(nugget.item()))
     made = []
     for part, contribution, ellipsoid in zip(nest.parts, contributions, shapes, strict=True):
         own = part.term.shape.parameter

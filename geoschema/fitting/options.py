@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 import numpy as np
 
 from geoschema.errors import FitError, OptionError
-from geoschema.fitting.lags.coverage import Layout
-from geoschema.fitting.lags.semivariances import Observations
-from geoschema.fitting.lags.variograms import Source
-from geoschema.fitting.solver.least_squares import Sharing
+from geoschema.fitting.lags.coverage import Coverage
+from geoschema.fitting.lags.semivariances import Semivariances
+from geoschema.fitting.lags.variograms import InputVariogram
+from geoschema.fitting.solver.objective import Sharing
 from geoschema.fitting.structure_limits import (
     ALL,
     AUTO,
@@ -33,10 +33,12 @@ from geoschema.objects.model.validity import NOT_ON_SPHERE
 from geoschema.objects.records.fit import AnisotropyName
 
 DOWNHOLE = "downhole"
+_LIMITS = [side + name for name in ("nugget", "sill", "range") for side in ("", "min_", "max_")]
+_CONSTRAINTS = ("rotation", "shared_rotation", "max_structures", *_LIMITS)
 
 
 @dataclass(frozen=True)
-class Request:
+class FitOptions:
     """`nugget` is limits, a fixed matrix, or None for the downhole row's."""
 
     model: str
@@ -50,7 +52,9 @@ class Request:
     constraints: dict[str, Any]
 
     @classmethod
-    def of(cls, model: str, anisotropy: AnisotropyName | None, **options: Any) -> Request:
+    def of(cls, given: Mapping[str, Any]) -> FitOptions:
+        """From the arguments of `fit`, by name."""
+        model, anisotropy = given["model"], given["anisotropy"]
         if not isinstance(model, str):
             raise OptionError(
                 f"model must be text such as 'spherical+spherical', not {model!r:.40}"
@@ -58,34 +62,34 @@ class Request:
         model = "".join(model.lower().split())
         if anisotropy not in (None, *get_args(AnisotropyName)):
             raise OptionError(f"unknown anisotropy {anisotropy!r:.40}; use none, ranges or full")
-        if (shared := options["shared_rotation"]) not in (None, True, False):
+        if (shared := given["shared_rotation"]) not in (None, True, False):
             raise OptionError(f"shared_rotation must be True, False or None, not {shared!r:.40}")
-        request = cls(
+        options = cls(
             model,
-            _terms(model, options),
-            _max_structures(model, options["max_structures"]),
-            _nugget(options["nugget"], options["min_nugget"], options["max_nugget"]),
-            Limits.of("sill", options["sill"], options["min_sill"], options["max_sill"]),
+            _terms(model, given),
+            _max_structures(model, given["max_structures"]),
+            _nugget(given["nugget"], given["min_nugget"], given["max_nugget"]),
+            Limits.of("sill", given["sill"], given["min_sill"], given["max_sill"]),
             anisotropy,
-            _rotation(options["rotation"], anisotropy),
+            _rotation(given["rotation"], anisotropy),
             shared,
-            {name: _plain(value) for name, value in options.items() if value is not None},
+            {name: _plain(given[name]) for name in _CONSTRAINTS if given[name] is not None},
         )
-        if request.rotation is None and any(len(set(term.ranges)) > 1 for term in request.terms):
+        if options.rotation is None and any(len(set(term.ranges)) > 1 for term in options.terms):
             raise OptionError("a range for each axis needs a rotation that says where the axes lie")
-        return request
+        return options
 
     @property
     def automatic(self) -> bool:
         return self.model in (AUTO, ALL)
 
-    def sharings(self, layout: Layout) -> list[Sharing]:
-        if self.shared_rotation or not layout.turns:
+    def sharings(self, coverage: Coverage) -> list[Sharing]:
+        if self.shared_rotation or not coverage.turns:
             return ["rotation"]
         return ["rotation", "nothing"] if self.shared_rotation is None else ["nothing"]
 
-    def suited_to(self, sources: Sequence[Source], found: Observations) -> Request:
-        """The request with only the shapes that are valid here. A named invalid one is refused."""
+    def suited_to(self, sources: Sequence[InputVariogram], found: Semivariances) -> FitOptions:
+        """The options with only the shapes that are valid here. A named invalid one is refused."""
         distance, size = sources[0].distance, found.variable_count
         if self.rotation and order_of(distance) != 2:
             raise OptionError(f"a rotation does not go with {distance.name} distance")
@@ -93,7 +97,7 @@ class Request:
             raise OptionError("the sill of several variables cannot be fixed or bounded")
         spanned = np.linalg.matrix_rank(found.direction, tol=1e-6)
         # Unasked, a shape must be valid in 3-D unless the samples are known to need less.
-        dimensions = sources[0].recipe.dimensions or (3 if self.automatic else spanned)
+        dimensions = sources[0].estimate.dimensions or (3 if self.automatic else spanned)
         terms = []
         for term in self.terms:
             obstacle = self._obstacle(term, dimensions, distance.radius)
@@ -122,13 +126,13 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if is_list(value) else value
 
 
-def _terms(model: str, options: dict[str, Any]) -> tuple[Term, ...]:
+def _terms(model: str, given: Mapping[str, Any]) -> tuple[Term, ...]:
     terms = parse_model(model)
     count = None if model in (AUTO, ALL) else len(terms)
-    given = [options[name] for name in ("range", "min_range", "max_range")]
-    if count == 0 and any(value is not None for value in given):
+    ranges = [given[name] for name in ("range", "min_range", "max_range")]
+    if count == 0 and any(value is not None for value in ranges):
         raise OptionError("a pure nugget has no range")
-    limits = range_limits(*given, structures=count)
+    limits = range_limits(*ranges, structures=count)
     return tuple(replace(term, ranges=limits[k % len(limits)]) for k, term in enumerate(terms))
 
 

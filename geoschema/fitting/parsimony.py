@@ -9,7 +9,7 @@ from itertools import product
 
 from geoschema.errors import FitError
 from geoschema.fitting.solver.descent import parameter_count
-from geoschema.fitting.solver.least_squares import Nest, Problem, Sharing
+from geoschema.fitting.solver.objective import Nest, Objective, Sharing
 from geoschema.fitting.solver.search import Search, improves, lowest
 from geoschema.fitting.structure_limits import Term
 
@@ -19,63 +19,63 @@ REQUIRED_CUT = 0.3
 _CLOSE_ENOUGH = 1e-8
 
 
-def criterion(problem: Problem, nest: Nest) -> float:
+def criterion(objective: Objective, nest: Nest) -> float:
     """The Bayesian information criterion; lower is better.
 
     A pinned range counts too, or a line would beat a shape with a sill that fits better.
     """
-    count = len(problem.found)
+    count = len(objective.found)
     fit = count * math.log(max(nest.error, _CLOSE_ENOUGH**2))
     pinned = sum(not term.shape.is_bounded for term in nest.terms)
-    return fit + (parameter_count(problem, nest) + pinned) * math.log(count)
+    return fit + (parameter_count(objective, nest) + pinned) * math.log(count)
 
 
-def earns(problem: Problem, larger: Nest, smaller: Nest) -> bool:
+def earns(objective: Objective, larger: Nest, smaller: Nest) -> bool:
     return (
         smaller.error > _CLOSE_ENOUGH
         and larger.error <= (1 - REQUIRED_CUT) * smaller.error
-        and parameter_count(problem, larger) < len(problem.found)
-        and criterion(problem, larger) < criterion(problem, smaller)
+        and parameter_count(objective, larger) < len(objective.found)
+        and criterion(objective, larger) < criterion(objective, smaller)
     )
 
 
-def _parameters(problem: Problem, terms: Iterable[Term], sharing: Sharing) -> int:
-    frame = problem.layout.frame
-    parts = tuple(problem.part(term, problem.bounds(term)[0], frame) for term in terms)
-    return parameter_count(problem, Nest(parts, sharing))
+def _parameters(objective: Objective, terms: Iterable[Term], sharing: Sharing) -> int:
+    frame = objective.coverage.frame
+    parts = tuple(objective.part(term, objective.bounds(term)[0], frame) for term in terms)
+    return parameter_count(objective, Nest(parts, sharing))
 
 
-def _require_lags(problem: Problem, needed: int) -> None:
-    if (count := len(problem.found)) < needed:
-        simpler = "fewer structures" + ("" if problem.isotropic else ", less anisotropy")
+def _require_lags(objective: Objective, needed: int) -> None:
+    if (count := len(objective.found)) < needed:
+        simpler = "fewer structures" + ("" if objective.isotropic else ", less anisotropy")
         raise FitError(
             f"{count} lag{'s' * (count != 1)} with pairs cannot determine {needed} parameters; "
             f"estimate more lags, or fit {simpler} or a fixed nugget"
         )
 
 
-def _simplest_that_earns(problem: Problem, nests: Sequence[Nest]) -> Nest:
+def _simplest_that_earns(objective: Objective, nests: Sequence[Nest]) -> Nest:
     chosen = nests[0]
     for nest in nests[1:]:
-        if earns(problem, nest, chosen):
+        if earns(objective, nest, chosen):
             chosen = nest
     return chosen
 
 
-def named(problem: Problem, terms: Sequence[Term], sharings: Sequence[Sharing]) -> list[Nest]:
+def named(objective: Objective, terms: Sequence[Term], sharings: Sequence[Sharing]) -> list[Nest]:
     """The best nest of these terms, less any that add nothing; then the others that were tried."""
-    _require_lags(problem, _parameters(problem, terms, sharings[0]))
-    search = Search(problem)
+    _require_lags(objective, _parameters(objective, terms, sharings[0]))
+    search = Search(objective)
     tried = [search.best(tuple(term.variants[0] for term in terms), s) for s in sharings]
     tried = [_reshaped(search, nest, [term.variants for term in terms]) for nest in tried]
-    return [_pruned(search, _simplest_that_earns(problem, tried)), *tried]
+    return [_pruned(search, _simplest_that_earns(objective, tried)), *tried]
 
 
 def _pruned(search: Search, nest: Nest) -> Nest:
     # From the end, so that of two alike terms the one named first stays.
     for index in reversed(range(len(nest.parts))):
         rest = nest.without(index)
-        smaller = lowest([search.problem.scored(rest), search.best(rest.terms, nest.sharing)])
+        smaller = lowest([search.objective.scored(rest), search.best(rest.terms, nest.sharing)])
         if not improves(nest, smaller):
             return _pruned(search, smaller)
     return nest
@@ -97,15 +97,15 @@ def _reshaped(search: Search, nest: Nest, choices: Sequence[Sequence[Term]]) -> 
 
 
 def automatic(
-    problem: Problem, terms: Sequence[Term], sharings: Sequence[Sharing], max_structures: int
+    objective: Objective, terms: Sequence[Term], sharings: Sequence[Sharing], max_structures: int
 ) -> list[Nest]:
     """The best nest that earns its size, then the others that were tried."""
-    needs = {term: _parameters(problem, [term], sharings[0]) for term in terms}
-    _require_lags(problem, min(needs.values()) + any(term.shape.is_bounded for term in terms))
-    terms = [term for term in terms if needs[term] <= len(problem.found)]
-    search = Search(problem)
+    needs = {term: _parameters(objective, [term], sharings[0]) for term in terms}
+    _require_lags(objective, min(needs.values()) + any(term.shape.is_bounded for term in terms))
+    terms = [term for term in terms if needs[term] <= len(objective.found)]
+    search = Search(objective)
     level = [search.best((term,), sharings[0]) for term in terms]
-    chosen = min(level, key=lambda nest: criterion(problem, nest))
+    chosen = min(level, key=lambda nest: criterion(objective, nest))
     tried = list(level)
     for size in range(2, max_structures + 1):
         if chosen.error <= _CLOSE_ENOUGH:
@@ -113,7 +113,7 @@ def automatic(
         level = grown(search, level, terms, sharings)
         tried += level
         best = [lowest(n for n in level if n.sharing == s) for s in sharings]
-        chosen = _simplest_that_earns(problem, [chosen, *best])
+        chosen = _simplest_that_earns(objective, [chosen, *best])
         if len(chosen.parts) < size:
             break
     return [chosen, *tried]
@@ -124,7 +124,7 @@ def grown(
 ) -> list[Nest]:
     """Nests with one more structure than the best few of `level`, under each way of sharing."""
     size = len(level[0].parts)
-    width = 3 if search.problem.isotropic and size == 1 else 1
+    width = 3 if search.objective.isotropic and size == 1 else 1
     larger: list[Nest] = []
     for sharing in sharings:
         # One structure shares everything; several can only come to share less.
@@ -139,9 +139,9 @@ def grown(
     return larger
 
 
-def without_idle(problem: Problem, nest: Nest) -> Nest:
+def without_idle(objective: Objective, nest: Nest) -> Nest:
     """The nest less the structures that it does as well without."""
     for index in range(len(nest.parts)):
-        if not improves(nest, smaller := problem.scored(nest.without(index))):
-            return without_idle(problem, smaller)
+        if not improves(nest, smaller := objective.scored(nest.without(index))):
+            return without_idle(objective, smaller)
     return nest

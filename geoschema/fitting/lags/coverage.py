@@ -18,7 +18,7 @@ _AXIS_NAMES = ("major", "semi-major", "minor")
 
 
 @dataclass(frozen=True)
-class Layout:
+class Coverage:
     """What a fit is free to choose of each ellipsoid, which starts on the rows of `frame`.
 
     The axes of a group share one range. `turns` lists the axes about which it may rotate.
@@ -33,18 +33,18 @@ class Layout:
     undetermined: tuple[str, ...] = ()
 
 
-FULL = Layout("full", groups=((0,), (1,), (2,)), turns=(0, 1, 2))
+FULL = Coverage("full", groups=((0,), (1,), (2,)), turns=(0, 1, 2))
 
 
-def choose_layout(directions: Floats, wanted: AnisotropyName | None, axes: Floats | None) -> Layout:
+def coverage_of(directions: Floats, wanted: AnisotropyName | None, axes: Floats | None) -> Coverage:
     """The most that unit `directions` determine, up to what is `wanted`, on `axes` if given."""
     if wanted == "none":
-        return Layout()
+        return Coverage()
     _, first_seen = np.unique(directions.round(9), axis=0, return_index=True)
     distinct = directions[np.sort(first_seen)]
     if _rank(_quadratic_terms(distinct)) < 2:
         reason = "anisotropy: it takes at least two distinct directions, so the model is isotropic"
-        return Layout(undetermined=(reason,))
+        return Coverage(undetermined=(reason,))
     if axes is not None:
         return _on_axes(distinct, axes, given=True)
     if wanted != "ranges" and (turning := _turning(distinct)):
@@ -80,7 +80,7 @@ def _squarest_frame(directions: Floats) -> Floats:
     return _frame_through(directions[first], directions[second])
 
 
-def _turning(directions: Floats) -> Layout | None:
+def _turning(directions: Floats) -> Coverage | None:
     """A free ellipsoid, or failing that a free ellipse in the plane with the most directions."""
     if _rank(_quadratic_terms(directions)) == 6:
         return FULL
@@ -99,12 +99,12 @@ def _turning(directions: Floats) -> Layout | None:
         tilt = f"tilt: two axes are found in a plane, whose normal ({normal}) is taken as the third"
         if inside.all():
             unseen = f"range along {normal}: no direction sees it, so the nearest is repeated"
-            return Layout("full", frame, ((0,), (1, 2)), (2,), {2: (0, 1)}, (unseen,))
-        return Layout("full", frame, FULL.groups, (2,), undetermined=(tilt,))
+            return Coverage("full", frame, ((0,), (1, 2)), (2,), {2: (0, 1)}, (unseen,))
+        return Coverage("full", frame, FULL.groups, (2,), undetermined=(tilt,))
     return None
 
 
-def _on_axes(directions: Floats, frame: Floats, *, given: bool) -> Layout:
+def _on_axes(directions: Floats, frame: Floats, *, given: bool) -> Coverage:
     squares = (directions @ frame.T) ** 2
     seen = [axis for axis in range(3) if squares[:, axis].max() > _FLAT**2]
     names = _AXIS_NAMES if given else tuple(map(_bearing, frame))
@@ -121,7 +121,7 @@ def _on_axes(directions: Floats, frame: Floats, *, given: bool) -> Layout:
         if 1 < len(groups) == _rank(design):
             break
     else:
-        return Layout(undetermined=("anisotropy: the directions cannot tell the axes apart",))
+        return Coverage(undetermined=("anisotropy: the directions cannot tell the axes apart",))
     said += [
         f"ranges along {names[group[0]]} and {names[group[1]]}: "
         "the directions cannot tell them apart, so they are equal"
@@ -133,7 +133,7 @@ def _on_axes(directions: Floats, frame: Floats, *, given: bool) -> Layout:
         repeats[axis] = _nearest(axis, seen, frame, given=given)
         said.append(f"range along {names[axis]}: no direction sees it, so the nearest is repeated")
         groups = tuple((*g, axis) if repeats[axis][-1] in g else g for g in groups)
-    return Layout("ranges", frame, groups, (), repeats, tuple(said))
+    return Coverage("ranges", frame, groups, (), repeats, tuple(said))
 
 
 def _nearest(axis: int, seen: list[int], frame: Floats, *, given: bool) -> tuple[int, ...]:

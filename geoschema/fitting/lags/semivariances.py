@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoschema.errors import FitError, note, warn
-from geoschema.fitting.lags.variograms import Source
+from geoschema.fitting.lags.variograms import InputVariogram
 from geoschema.geometry.axes import Floats, direction_vector
 from geoschema.geometry.distances import Distance, matrix_of
 from geoschema.objects.experimental.curve import DirectionCurve
@@ -22,7 +22,7 @@ _LARGEST = 1e120
 
 
 @dataclass(frozen=True)
-class Observations:
+class Semivariances:
     """One entry a lag. `direction` is a unit vector, or zero for a row that has none.
 
     `first` and `second` number the lag's two variables, and `row` its direction in its object.
@@ -48,7 +48,7 @@ class Observations:
         downhole: bool = False,
         row: int = 0,
         variables: tuple[int, int] = (0, 0),
-    ) -> Observations:
+    ) -> Semivariances:
         count = len(distance)
         return cls(
             distance,
@@ -59,12 +59,12 @@ class Observations:
         )
 
     @classmethod
-    def joined(cls, parts: Sequence[Observations]) -> Observations:
+    def joined(cls, parts: Sequence[Semivariances]) -> Semivariances:
         names = [field.name for field in fields(cls)]
         return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
-    def where(self, kept: Mask) -> Observations:
-        return Observations(*(getattr(self, field.name)[kept] for field in fields(self)))
+    def where(self, kept: Mask) -> Semivariances:
+        return Semivariances(*(getattr(self, field.name)[kept] for field in fields(self)))
 
     def __len__(self) -> int:
         return len(self.distance)
@@ -84,7 +84,7 @@ class Observations:
         return np.array([np.abs(self.value[lags]).mean() for lags in own])
 
 
-def observe(sources: Sequence[Source], distance: Distance) -> Observations:
+def semivariances_of(sources: Sequence[InputVariogram], distance: Distance) -> Semivariances:
     """Every lag that has pairs. Under an ellipsoidal distance, directions are in its space."""
     parts = []
     for source in sources:
@@ -96,7 +96,7 @@ def observe(sources: Sequence[Source], distance: Distance) -> Observations:
                 "estimate it with longer lags or wider tolerances"
             )
         parts += rows
-    found = Observations.joined(parts)
+    found = Semivariances.joined(parts)
     for source in sources:
         first, second = source.variables
         if (
@@ -110,7 +110,9 @@ def observe(sources: Sequence[Source], distance: Distance) -> Observations:
     return found
 
 
-def _row(source: Source, curve: DirectionCurve, row: int, distance: Distance) -> Observations:
+def _row(
+    source: InputVariogram, curve: DirectionCurve, row: int, distance: Distance
+) -> Semivariances:
     filled = curve.num_pairs > 0
     if not np.isfinite(curve.value[filled] + curve.centroid[filled]).all():
         raise FitError(f"{source.label}, {curve.label}: a lag with pairs is not a finite number")
@@ -124,11 +126,11 @@ def _row(source: Source, curve: DirectionCurve, row: int, distance: Distance) ->
         _warn_of_wedge(source, curve, used)
         direction = direction_vector(curve.azimuth, curve.dip)
         # Whatever the row's axis, its pairs lie in the line or plane of the samples.
-        direction[source.recipe.dimensions or 3 :] = 0
+        direction[source.estimate.dimensions or 3 :] = 0
         if distance.name == "ellipsoidal":
             direction = matrix_of(distance) @ direction
         direction /= np.linalg.norm(direction) or 1
-    return Observations.of(
+    return Semivariances.of(
         curve.centroid[used],
         source.semivariances(curve.value[used]),
         pairs=curve.num_pairs[used].astype(float),
@@ -160,9 +162,9 @@ def _limits(curve: DirectionCurve, used: Mask) -> tuple[bool, bool]:
     )
 
 
-def _warn_of_wedge(source: Source, curve: DirectionCurve, used: Mask) -> None:
-    recipe = source.recipe
-    if recipe.dimensions == 3 and recipe.rules != "gslib" and not all(_limits(curve, used)):
+def _warn_of_wedge(source: InputVariogram, curve: DirectionCurve, used: Mask) -> None:
+    estimate = source.estimate
+    if estimate.dimensions == 3 and estimate.rules != "gslib" and not all(_limits(curve, used)):
         warn(
             f"{curve.label} is a wedge that holds pairs at right angles to it, but is fitted as "
             "a line; estimate it with both tolerances below 90"

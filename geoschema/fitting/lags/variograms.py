@@ -23,11 +23,11 @@ _RELATIVE = ("pairwise-relative", "general-relative")
 
 
 @dataclass(frozen=True)
-class Source:
-    """An object with its recipe. `spread` is the product of its variables' deviations."""
+class InputVariogram:
+    """An object and how it was estimated. `spread` is the product of its variables' deviations."""
 
     experimental: ExperimentalVariogram
-    recipe: EstimateRecord
+    estimate: EstimateRecord
     variables: tuple[int, int] = (0, 0)
     spread: float = math.nan
 
@@ -37,7 +37,7 @@ class Source:
 
     @property
     def variable(self) -> str:
-        return self.recipe.value or self.experimental.attribute or self.experimental.name
+        return self.estimate.value or self.experimental.attribute or self.experimental.name
 
     @property
     def measure(self) -> str | None:
@@ -46,21 +46,21 @@ class Source:
 
     @property
     def is_cross(self) -> bool:
-        two = self.recipe.value2 not in (None, self.recipe.value)
+        two = self.estimate.value2 not in (None, self.estimate.value)
         return two or "cross" in self.experimental.variogram_type.lower()
 
     @property
     def distance(self) -> Distance:
-        return self.recipe.distance.to_distance() if self.recipe.distance else Distance()
+        return self.estimate.distance.to_distance() if self.estimate.distance else Distance()
 
     @property
     def modelling_space(self) -> str | None:
         """Evo's name for the units of the values; None where it has none, or nothing tells."""
-        recipe = self.recipe
-        indicator = recipe.cutoff is not None or recipe.category is not None
-        if recipe.estimator is None or indicator or self.measure in _RELATIVE:
+        estimate = self.estimate
+        indicator = estimate.cutoff is not None or estimate.category is not None
+        if estimate.estimator is None or indicator or self.measure in _RELATIVE:
             return None
-        return {None: "data", "normal-score": "normalscore"}.get(recipe.transform)
+        return {None: "data", "normal-score": "normalscore"}.get(estimate.transform)
 
     def semivariances(self, values: Floats) -> Floats:
         if self.measure == "covariance":
@@ -70,9 +70,9 @@ class Source:
         return values
 
 
-def gather(given: object) -> list[Source]:
+def gather(given: object) -> list[InputVariogram]:
     """The direct variograms in the order given, then the cross ones. Unusable ones are refused."""
-    sources = [Source(found, found._recipe) for found in _listed(given)]
+    sources = [InputVariogram(found, found._recipe) for found in _listed(given)]
     for source in sources:
         if len(sources) > 1 and source.measure in _RELATIVE:
             raise FitError(
@@ -105,7 +105,7 @@ def gather(given: object) -> list[Source]:
     _check_alike(sources)
     deviations = [math.sqrt(abs(source.experimental.data_variance)) for source in direct]
     return [
-        Source(source.experimental, source.recipe, (a, b), deviations[a] * deviations[b])
+        InputVariogram(source.experimental, source.estimate, (a, b), deviations[a] * deviations[b])
         for source, (a, b) in zip(direct + cross, pairs, strict=True)
     ]
 
@@ -126,7 +126,7 @@ def _listed(given: object) -> list[ExperimentalVariogram]:
     return found
 
 
-def _check_measure(source: Source) -> None:
+def _check_measure(source: InputVariogram) -> None:
     written = source.experimental.variogram_type
     if re.search("(mad|rod)ogram", written.lower()):
         raise FitError(
@@ -146,7 +146,7 @@ def _check_measure(source: Source) -> None:
         note(f"{source.label} is a {source.measure}, made a variogram with its data_variance")
 
 
-def _check_distance(source: Source) -> None:
+def _check_distance(source: InputVariogram) -> None:
     distance = source.distance
     if order_of(distance) != 2 and distance.name not in ("ellipsoidal", "haversine"):
         raise FitError(
@@ -155,12 +155,12 @@ def _check_distance(source: Source) -> None:
         )
 
 
-def _check_alike(sources: list[Source]) -> None:
+def _check_alike(sources: list[InputVariogram]) -> None:
     traits: dict[str, list[object]] = {
         "distance": [source.distance for source in sources],
-        "transform": [source.recipe.transform for source in sources],
-        "cutoff": [source.recipe.cutoff for source in sources],
-        "category": [source.recipe.category for source in sources],
+        "transform": [source.estimate.transform for source in sources],
+        "cutoff": [source.estimate.cutoff for source in sources],
+        "category": [source.estimate.category for source in sources],
         "domain": [source.experimental.domain for source in sources],
         "distance_unit": [
             s.experimental.distance_unit for s in sources if s.experimental.distance_unit
@@ -171,11 +171,13 @@ def _check_alike(sources: list[Source]) -> None:
             raise FitError(f"the objects differ in {name}, so they cannot share one model")
 
 
-def _variables_of(cross: Source, names: list[str]) -> tuple[int, int]:
-    """Which two variables a cross-variogram is of: by its recipe, or else by its own naming."""
-    if cross.recipe.value2 is not None:
+def _variables_of(cross: InputVariogram, names: list[str]) -> tuple[int, int]:
+    """Which two variables a cross-variogram is of: by its record, or else by its own naming."""
+    if cross.estimate.value2 is not None:
         found = [
-            k for k, name in enumerate(names) if name in (cross.recipe.value, cross.recipe.value2)
+            k
+            for k, name in enumerate(names)
+            if name in (cross.estimate.value, cross.estimate.value2)
         ]
     elif len(names) == 2:
         found = [0, 1]

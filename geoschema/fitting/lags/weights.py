@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoschema.errors import OptionError
-from geoschema.fitting.lags.semivariances import Observations
+from geoschema.fitting.lags.semivariances import Semivariances
 from geoschema.geometry.axes import Floats
 from geoschema.text import did_you_mean
 
@@ -34,7 +34,7 @@ def weight_function(given: str | WeightFunction) -> WeightFunction:
     return _SCHEMES[given]
 
 
-def weigh(function: WeightFunction, found: Observations) -> Floats:
+def weigh(function: WeightFunction, found: Semivariances) -> Floats:
     """The weights. With several variables, each is measured against its own variogram's level."""
     try:
         given = function(found.distance.copy(), found.pairs.copy())
@@ -50,7 +50,7 @@ def weigh(function: WeightFunction, found: Observations) -> Floats:
     return weights / (found.levels[found.first] * found.levels[found.second])
 
 
-def cressie_weights(found: Observations, gammas: Floats) -> Floats:
+def cressie_weights(found: Semivariances, gammas: Floats) -> Floats:
     """Pairs over the variance of an estimate, from the model's (n, k, k) values at the lags."""
     lag, a, b = np.arange(len(found)), found.first, found.second
     variance = (gammas[lag, a, a] * gammas[lag, b, b] + gammas[lag, a, b] ** 2) / 2

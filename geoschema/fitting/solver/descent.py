@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from geoschema.fitting.solver.least_squares import Nest, Part, Problem
+from geoschema.fitting.solver.objective import Nest, Objective, Part
 from geoschema.geometry.axes import Floats
 
 # A part moves by the logs of three ranges, turns about its three axes, and a log of its parameter.
@@ -19,25 +19,25 @@ _RANGES, _TURNS, _PARAMETER, _MOVES = slice(0, 3), slice(3, 6), 6, 7
 _STEP = 1e-7
 
 
-def freedoms(problem: Problem, nest: Nest) -> tuple[Floats, Floats]:
+def freedoms(objective: Objective, nest: Nest) -> tuple[Floats, Floats]:
     """For each free number, the (parts, 7) moves that it makes, and how far it may go each way."""
     free: list[tuple[list[int], list[int], float, float]] = []
-    layout, everyone = problem.layout, list(range(len(nest.parts)))
+    coverage, everyone = objective.coverage, list(range(len(nest.parts)))
     for index, part in enumerate(nest.parts):
-        low, high = np.log(problem.bounds(part.term) / part.ranges)
-        for group in [(0, 1, 2)] if nest.sharing == "ellipsoid" else layout.groups:
+        low, high = np.log(objective.bounds(part.term) / part.ranges)
+        for group in [(0, 1, 2)] if nest.sharing == "ellipsoid" else coverage.groups:
             free.append(([index], list(group), low[group[0]], high[group[0]]))
         if nest.sharing == "nothing":
-            free += [([index], [_TURNS.start + axis], -np.inf, np.inf) for axis in layout.turns]
+            free += [([index], [_TURNS.start + axis], -np.inf, np.inf) for axis in coverage.turns]
         if part.term.fits_parameter:
             ends = np.log([part.term.searched.low, part.term.searched.high]) - np.log(
                 part.parameter
             )
             free.append(([index], [_PARAMETER], ends[0], ends[1]))
     if nest.parts and nest.sharing != "nothing":
-        free += [(everyone, [_TURNS.start + axis], -np.inf, np.inf) for axis in layout.turns]
+        free += [(everyone, [_TURNS.start + axis], -np.inf, np.inf) for axis in coverage.turns]
     if nest.parts and nest.sharing == "ellipsoid":
-        free += [(everyone, list(group), -10.0, 10.0) for group in layout.groups[1:]]
+        free += [(everyone, list(group), -10.0, 10.0) for group in coverage.groups[1:]]
     free = [entry for entry in free if entry[3] - entry[2] > 1e-9]
     moves = np.zeros((len(free), len(nest.parts), _MOVES))
     for move, (parts, kinds, _, _) in zip(moves, free, strict=True):
@@ -45,20 +45,20 @@ def freedoms(problem: Problem, nest: Nest) -> tuple[Floats, Floats]:
     return moves, np.array([entry[2:] for entry in free]).reshape(-1, 2).T
 
 
-def parameter_count(problem: Problem, nest: Nest) -> int:
+def parameter_count(objective: Objective, nest: Nest) -> int:
     """How many numbers the fit of this nest chooses."""
-    size = problem.found.variable_count
-    coefficients = (len(nest.parts) + problem.fits_nugget) * size * (size + 1) // 2
-    return len(freedoms(problem, nest)[0]) + max(0, coefficients - problem.sill.fixed)
+    size = objective.found.variable_count
+    coefficients = (len(nest.parts) + objective.fits_nugget) * size * (size + 1) // 2
+    return len(freedoms(objective, nest)[0]) + max(0, coefficients - objective.sill.fixed)
 
 
-def descend(problem: Problem, nest: Nest, *, rough: bool = False) -> Nest:
+def descend(objective: Objective, nest: Nest, *, rough: bool = False) -> Nest:
     """The nest moved downhill: far enough to rank it if `rough`, otherwise to the bottom."""
-    moves, (low, high) = freedoms(problem, nest)
+    moves, (low, high) = freedoms(objective, nest)
     if not len(moves):
-        return problem.scored(nest)
+        return objective.scored(nest)
     tolerance = 1e-3 if rough else 1e-9
-    walk = _Walk(problem, nest, moves, tolerance)
+    walk = _Walk(objective, nest, moves, tolerance)
     # Counted from 1, since SciPy takes the size of the start for the size of its first step.
     result = least_squares(
         lambda x: walk.residual(x - 1),
@@ -84,8 +84,8 @@ def _rotation(angles: Floats) -> tuple[Floats, Floats]:
 class _Walk:
     """The residual and its derivatives, as functions of the steps taken from a start."""
 
-    def __init__(self, problem: Problem, start: Nest, moves: Floats, tolerance: float) -> None:
-        self.problem, self.start, self.tolerance = problem, start, tolerance
+    def __init__(self, objective: Objective, start: Nest, moves: Floats, tolerance: float) -> None:
+        self.objective, self.start, self.tolerance = objective, start, tolerance
         self.moves = moves.reshape(len(moves), -1)
         self.steps: Floats | None = None
         self.near: Floats | None = None
@@ -96,7 +96,7 @@ class _Walk:
             self.start.parts, (steps @ self.moves).reshape(-1, _MOVES), strict=True
         ):
             axes = part.axes
-            if self.problem.layout.turns:
+            if self.objective.coverage.turns:
                 turn, hinge = _rotation(move[_TURNS])
                 axes = turn @ axes
                 hinges.append(hinge)
@@ -108,17 +108,19 @@ class _Walk:
         if self.steps is None or not (steps == self.steps).all():
             self.steps = steps
             self.nest, self.hinges = self.moved(steps)
-            self.basis = self.problem.basis(self.nest)
-            self.solution = self.problem.solve(self.basis, tolerance=self.tolerance, near=self.near)
+            self.basis = self.objective.basis(self.nest)
+            self.solution = self.objective.solve(
+                self.basis, tolerance=self.tolerance, near=self.near
+            )
             self.near = self.solution.coefficients
         return self.solution.residual
 
     def jacobian(self, steps: Floats) -> Floats:
         """Kaufman's form: the change at fixed coefficients, less what they would absorb."""
         self.residual(steps)
-        found, free = self.problem.found, self.solution.free
+        found, free = self.objective.found, self.solution.free
         amounts = self.solution.coefficients[1:, found.first, found.second]
-        amounts = amounts * self.problem.root_weights
+        amounts = amounts * self.objective.root_weights
         slopes = [amount[:, None] * self._slopes(index) for index, amount in enumerate(amounts)]
         jacobian: Floats = np.hstack(slopes) @ self.moves.T
         if free.shape[1]:
@@ -127,21 +129,21 @@ class _Walk:
 
     def _slopes(self, index: int) -> Floats:
         """The derivative of one part's curve by each of its moves."""
-        problem, part, curve = self.problem, self.nest.parts[index], self.basis[:, 1 + index]
-        lags, shape = problem.lags(part), part.term.shape
+        objective, part, curve = self.objective, self.nest.parts[index], self.basis[:, 1 + index]
+        lags, shape = objective.scaled_lags(part), part.term.shape
         by_log_lag = (shape.curve(lags * (1 + _STEP), part.parameter) - curve)[:, None] / _STEP
         slopes = np.zeros((len(lags), _MOVES))
         if part.term.fits_parameter:
             slopes[:, _PARAMETER] = (
                 shape.curve(lags, part.parameter * (1 + _STEP)) - curve
             ) / _STEP
-        if problem.isotropic:
+        if objective.isotropic:
             slopes[:, _RANGES] = by_log_lag / -3
             return slopes
-        local = problem.vectors @ part.axes.T / lags[:, None]
+        local = objective.vectors @ part.axes.T / lags[:, None]
         pull = local / part.ranges**2
         slopes[:, _RANGES] = -by_log_lag * local * pull
-        if problem.layout.turns:
+        if objective.coverage.turns:
             ahead, behind = [1, 2, 0], [2, 0, 1]
             torque = local[:, ahead] * pull[:, behind] - local[:, behind] * pull[:, ahead]
             slopes[:, _TURNS] = by_log_lag * torque @ self.hinges[index]

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from geoschema.fitting.solver.descent import descend
-from geoschema.fitting.solver.least_squares import Nest, Part, Problem, Sharing
+from geoschema.fitting.solver.objective import Nest, Objective, Part, Sharing
 from geoschema.fitting.structure_limits import Term
 from geoschema.geometry.axes import Floats
 
@@ -37,13 +37,13 @@ def _spread(count: int, dimensions: int) -> Floats:
 
 
 class Search:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
         self._known: dict[tuple[tuple[Term, ...], Sharing], Nest] = {}
 
     def best(self, terms: tuple[Term, ...], sharing: Sharing) -> Nest:
         """The optimum of exactly these terms. Those of every smaller nest are found on the way."""
-        if sharing == "nothing" and (len(terms) < 2 or not self.problem.layout.turns):
+        if sharing == "nothing" and (len(terms) < 2 or not self.objective.coverage.turns):
             sharing = "rotation"
         if (terms, sharing) not in self._known:
             self._known[terms, sharing] = self._find(terms, sharing)
@@ -51,7 +51,7 @@ class Search:
 
     def _find(self, terms: tuple[Term, ...], sharing: Sharing) -> Nest:
         if not terms:
-            return self.problem.scored(Nest((), sharing))
+            return self.objective.scored(Nest((), sharing))
         starts: list[Nest] = []
         if sharing == "nothing":
             shared = self.best(terms, "rotation")
@@ -70,9 +70,9 @@ class Search:
         """Take every start part of the way down, and the most promising to the bottom."""
         ranked = list(starts)
         if len(ranked) > finalists:
-            ranked = [descend(self.problem, start, rough=True) for start in ranked]
+            ranked = [descend(self.objective, start, rough=True) for start in ranked]
             ranked.sort(key=lambda nest: nest.error)
-        return lowest(descend(self.problem, nest) for nest in ranked[:finalists])
+        return lowest(descend(self.objective, nest) for nest in ranked[:finalists])
 
     def shaken(self, nest: Nest) -> Nest:
         """Escape local optima: take each structure out, and put it back wherever it does best."""
@@ -100,7 +100,7 @@ class Search:
     def like(self, part: Part, term: Term, factor: float = 1.0) -> Part:
         """A part of this term with the ellipsoid of another, resized."""
         parameter = part.parameter if term == part.term else None
-        return self.problem.part(term, part.ranges * factor, part.axes, parameter)
+        return self.objective.part(term, part.ranges * factor, part.axes, parameter)
 
     def _swapped(self, nest: Nest) -> Iterator[Nest]:
         for first, second in combinations(range(len(nest.parts)), 2):
@@ -112,8 +112,8 @@ class Search:
 
     def _resized(self, nest: Nest) -> list[Nest]:
         """The best few of many ways to change the sizes of all structures at once."""
-        problem, count = self.problem, len(nest.parts)
-        sizes = problem.nearest * (2 * problem.farthest / problem.nearest) ** _spread(
+        objective, count = self.objective, len(nest.parts)
+        sizes = objective.nearest * (2 * objective.farthest / objective.nearest) ** _spread(
             40 * count, count
         )
         trials = [
@@ -126,57 +126,61 @@ class Search:
             )
             for row in sizes
         ]
-        return sorted(trials, key=lambda trial: problem.error(problem.basis(trial), rough=True))[:3]
+        return sorted(
+            trials, key=lambda trial: objective.error(objective.basis(trial), rough=True)
+        )[:3]
 
     def _scanned(self, nest: Nest, index: int, term: Term) -> list[Nest]:
         """The best few ellipsoids for one more term while the others are held."""
-        problem = self.problem
-        basis = problem.basis(nest)
+        objective = self.objective
+        basis = objective.basis(nest)
         basis = np.column_stack([basis, basis[:, 0]])
-        bounds = problem.bounds(term)
+        bounds = objective.bounds(term)
         found = []
         for ratios, axes in self._ellipsoids(nest):
-            unit = problem.part(term, ratios * problem.farthest, axes)
+            unit = objective.part(term, ratios * objective.farthest, axes)
             factors = self._sizes(bounds) / unit.size if term.shape.is_bounded else np.ones(1)
-            curves = term.shape.curve(problem.lags(unit) / factors[:, None], unit.parameter)
+            curves = term.shape.curve(
+                objective.scaled_lags(unit) / factors[:, None], unit.parameter
+            )
             errors = np.full(len(factors) + 2, np.inf)
             for place, curve in enumerate(curves, start=1):
                 basis[:, -1] = curve
-                errors[place] = problem.error(basis, rough=True)
+                errors[place] = objective.error(basis, rough=True)
             # The last point of a level stretch counts, since a descent can leave it.
             dips = np.flatnonzero((errors[1:-1] <= errors[:-2]) & (errors[1:-1] < errors[2:]))
             found += [(errors[1 + dip], unit, factors[dip]) for dip in dips]
         found.sort(key=lambda entry: entry[0])
-        if problem.isotropic:
+        if objective.isotropic:
             found = [entry for entry in found[:3] if entry[0] <= 2 * found[0][0]]
         return [
             nest.with_part(index, self.like(unit, term, factor)) for _, unit, factor in found[:4]
         ]
 
     def _sizes(self, bounds: Floats) -> Floats:
-        problem = self.problem
+        objective = self.objective
         limits = bounds[0].min(), bounds[1].max()
-        low, high = np.clip([problem.nearest * 0.7, problem.farthest * 4], *limits)
-        count = int(np.log(high / low) * (10 if problem.isotropic else 2))
+        low, high = np.clip([objective.nearest * 0.7, objective.farthest * 4], *limits)
+        count = int(np.log(high / low) * (10 if objective.isotropic else 2))
         return np.geomspace(low, high, 1 + min(count, 150))
 
     def _ellipsoids(self, nest: Nest) -> list[tuple[Floats, Floats]]:
         """Ratios of ranges, and axes, to try: the nest's own, and what others it allows."""
         own = [(part.ranges / part.size, part.axes) for part in nest.parts]
-        if self.problem.isotropic or (own and nest.sharing == "ellipsoid"):
-            return own[:1] or [(np.ones(3), self.problem.layout.frame)]
+        if self.objective.isotropic or (own and nest.sharing == "ellipsoid"):
+            return own[:1] or [(np.ones(3), self.objective.coverage.frame)]
         if own and nest.sharing == "rotation":
             return own + [(ratios, nest.parts[0].axes) for ratios, _ in self._trial_ellipsoids]
         return own + self._trial_ellipsoids
 
     @cached_property
     def _trial_ellipsoids(self) -> list[tuple[Floats, Floats]]:
-        layout = self.problem.layout
-        trials = [(np.ones(3), layout.frame)]
+        coverage = self.objective.coverage
+        trials = [(np.ones(3), coverage.frame)]
         for point in _spread(_TRIAL_ELLIPSOIDS, 6):
             ratios, angles = np.ones(3), np.zeros(3)
-            for group, share in zip(layout.groups, point, strict=False):
+            for group, share in zip(coverage.groups, point, strict=False):
                 ratios[list(group)] = _MAX_RATIO ** (1.5 * share - 0.75)
-            angles[list(layout.turns)] = np.pi * point[3 : 3 + len(layout.turns)]
-            trials.append((ratios, Rotation.from_euler("xyz", angles).as_matrix() @ layout.frame))
+            angles[list(coverage.turns)] = np.pi * point[3 : 3 + len(coverage.turns)]
+            trials.append((ratios, Rotation.from_euler("xyz", angles).as_matrix() @ coverage.frame))
         return trials

@@ -1,4 +1,4 @@
-"""From a request and lags to a problem: which rows count, how much, and what is left free."""
+"""Which lags a fit counts, how much, and what they leave it free to choose."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ import numpy as np
 
 from geoschema.errors import FitError, OptionError, note, warn
 from geoschema.fitting import parsimony
-from geoschema.fitting.lags.coverage import Layout, choose_layout
-from geoschema.fitting.lags.semivariances import Observations
+from geoschema.fitting.lags.coverage import Coverage, coverage_of
+from geoschema.fitting.lags.semivariances import Semivariances
 from geoschema.fitting.lags.weights import DEFAULT, WeightFunction, weigh, weight_function
-from geoschema.fitting.options import Request
-from geoschema.fitting.solver.least_squares import Problem
+from geoschema.fitting.options import FitOptions
+from geoschema.fitting.solver.objective import Objective
 from geoschema.fitting.structure_limits import Limits, parse_term
 from geoschema.geometry.axes import Floats
 
@@ -24,18 +24,18 @@ _STRAY = 0.05
 _OUT_OF_SCALE = 1e12
 
 
-def pose(request: Request, found: Observations, function: WeightFunction) -> Problem:
-    nugget = _downhole_nugget(found) if request.nugget is None else request.nugget
+def objective_of(options: FitOptions, found: Semivariances, function: WeightFunction) -> Objective:
+    nugget = _downhole_nugget(found) if options.nugget is None else options.nugget
     if isinstance(nugget, Limits):
-        _check_room(request, nugget)
+        _check_room(options, nugget)
     weights = weigh(function, found)
     counts = weights > 0
-    axes = request.rotation.axes if request.rotation else None
-    layout = choose_layout(found.direction[counts & found.oriented], request.anisotropy, axes)
-    asked = request.anisotropy or ("ranges" if request.rotation else layout.anisotropy)
-    for text in layout.undetermined:
-        (note if asked == layout.anisotropy else warn)(f"undetermined {text}")
-    if layout.anisotropy != "none":
+    axes = options.rotation.axes if options.rotation else None
+    coverage = coverage_of(found.direction[counts & found.oriented], options.anisotropy, axes)
+    asked = options.anisotropy or ("ranges" if options.rotation else coverage.anisotropy)
+    for text in coverage.undetermined:
+        (note if asked == coverage.anisotropy else warn)(f"undetermined {text}")
+    if coverage.anisotropy != "none":
         rows = found.oriented
         reason = "omnidirectional, plane and downhole rows have no direction"
     else:
@@ -44,14 +44,14 @@ def pose(request: Request, found: Observations, function: WeightFunction) -> Pro
     if (counts & ~rows).any():
         note(f"{(counts & ~rows).sum()} lags are left out: {reason}")
     used = _complete(found, counts & rows)
-    _check_scale(used, nugget, request.sill)
-    problem = Problem(used, weigh(function, used), layout, nugget, request.sill)
-    if any((np.diff(problem.bounds(term), axis=0) < 0).any() for term in request.terms):
+    _check_scale(used, nugget, options.sill)
+    objective = Objective(used, weigh(function, used), coverage, nugget, options.sill)
+    if any((np.diff(objective.bounds(term), axis=0) < 0).any() for term in options.terms):
         raise FitError("the directions cannot tell apart axes that were given different ranges")
-    return problem
+    return objective
 
 
-def _complete(found: Observations, kept: np.ndarray) -> Observations:
+def _complete(found: Semivariances, kept: np.ndarray) -> Semivariances:
     """The kept lags, which must still hold something of every variable and pair of them."""
     used, size = found.where(kept), found.variable_count
     if len(set(zip(used.first, used.second, strict=True))) < size * (size + 1) // 2:
@@ -62,7 +62,7 @@ def _complete(found: Observations, kept: np.ndarray) -> Observations:
     return used
 
 
-def _check_scale(found: Observations, nugget: Limits | Floats, sill: Limits) -> None:
+def _check_scale(found: Semivariances, nugget: Limits | Floats, sill: Limits) -> None:
     least = nugget.low if isinstance(nugget, Limits) else np.diag(nugget)
     for name, amount in {"nugget": least, "sill": sill.low}.items():
         if (amount > _OUT_OF_SCALE * found.levels).any():
@@ -72,17 +72,17 @@ def _check_scale(found: Observations, nugget: Limits | Floats, sill: Limits) -> 
             )
 
 
-def _check_room(request: Request, nugget: Limits) -> None:
-    sill = request.sill
-    if nugget.low > sill.high or (nugget.low == sill.high and request.terms):
+def _check_room(options: FitOptions, nugget: Limits) -> None:
+    sill = options.sill
+    if nugget.low > sill.high or (nugget.low == sill.high and options.terms):
         raise OptionError(
             f"the sill {sill.high:g} is the total, so it must be above the nugget {nugget.low:g}"
         )
-    if not request.terms and nugget.high < sill.low:
+    if not options.terms and nugget.high < sill.low:
         raise OptionError("the sill of a pure nugget is its nugget; limit only one of them")
 
 
-def _downhole_nugget(found: Observations) -> Limits | Floats:
+def _downhole_nugget(found: Semivariances) -> Limits | Floats:
     """Where the downhole lags meet zero distance, by a fit of their own."""
     if not found.downhole.any():
         raise FitError(
@@ -97,12 +97,12 @@ def _downhole_nugget(found: Observations) -> Limits | Floats:
         replace(term, ranges=(Limits(low=second * term.shape.range_per_scale),) * 3)
         for term in map(parse_term, _DOWNHOLE_SHAPES)
     ]
-    problem = Problem(lags, weigh(weight_function(DEFAULT), lags), Layout())
+    objective = Objective(lags, weigh(weight_function(DEFAULT), lags), Coverage())
     try:
-        nest = parsimony.automatic(problem, terms, ["rotation"], max_structures=2)[0]
+        nest = parsimony.automatic(objective, terms, ["rotation"], max_structures=2)[0]
     except FitError:
         raise FitError("the downhole row has too few lags with pairs to give a nugget") from None
-    nugget: Floats = problem.coefficients(nest)[0]
+    nugget: Floats = objective.coefficients(nest)[0]
     if nugget.size > 1:
         return nugget
     note(f"the downhole row gives a nugget of {nugget.item():.4g}")

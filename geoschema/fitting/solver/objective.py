@@ -1,4 +1,4 @@
-"""The weighted least-squares problem, and a nest of structures as a point in its search."""
+"""The weighted squared error, and a nest of structures as a point in its search."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from geoschema.fitting.lags.coverage import Layout
-from geoschema.fitting.lags.semivariances import Observations
-from geoschema.fitting.solver.coregionalisation import SeveralVariables
-from geoschema.fitting.solver.sills import OneVariable, Solution
+from geoschema.fitting.lags.coverage import Coverage
+from geoschema.fitting.lags.semivariances import Semivariances
+from geoschema.fitting.solver.contributions import OneVariable, SeveralVariables, Solution
 from geoschema.fitting.structure_limits import FREE, Limits, Term
 from geoschema.geometry.axes import Floats
 
@@ -54,11 +53,8 @@ class Nest:
     def with_part(self, index: int, part: Part) -> Nest:
         return Nest((*self.parts[:index], part, *self.parts[index:]), self.sharing)
 
-    def __str__(self) -> str:
-        return "+".join(map(str, self.terms)) or "nugget"
 
-
-class Problem:
+class Objective:
     """Lags, weights and limits. Inside, values are scaled to about 1, so units do not matter.
 
     `nugget` is a pair of limits, or with several variables a fixed matrix or no limits.
@@ -66,13 +62,13 @@ class Problem:
 
     def __init__(
         self,
-        found: Observations,
+        found: Semivariances,
         weights: Floats,
-        layout: Layout,
+        coverage: Coverage,
         nugget: Limits | Floats = FREE,
         sill: Limits = FREE,
     ) -> None:
-        self.found, self.layout, self.nugget, self.sill = found, layout, nugget, sill
+        self.found, self.coverage, self.nugget, self.sill = found, coverage, nugget, sill
         self.nearest, self.farthest = float(found.distance.min()), float(found.distance.max())
         self.vectors = found.direction * found.distance[:, None]
         self.units = np.sqrt(np.outer(found.levels, found.levels))
@@ -92,21 +88,21 @@ class Problem:
 
     @property
     def isotropic(self) -> bool:
-        return len(self.layout.groups) == 1
+        return len(self.coverage.groups) == 1
 
     @property
     def fits_nugget(self) -> bool:
         return isinstance(self.nugget, Limits) and not self.nugget.fixed
 
-    def reweighted(self, weights: Floats) -> Problem:
-        return Problem(self.found, weights, self.layout, self.nugget, self.sill)
+    def reweighted(self, weights: Floats) -> Objective:
+        return Objective(self.found, weights, self.coverage, self.nugget, self.sill)
 
     def bounds(self, term: Term) -> Floats:
         """The lowest and highest range on each axis, as two rows."""
         bounds = np.empty((2, 3))
-        for group in self.layout.groups:
+        for group in self.coverage.groups:
             # The range of an axis that no direction sees is settled after the search.
-            limits = [term.ranges[axis] for axis in group if axis not in self.layout.repeats]
+            limits = [term.ranges[axis] for axis in group if axis not in self.coverage.repeats]
             low, high = max(each.low for each in limits), min(each.high for each in limits)
             if not term.shape.is_bounded and 0 in group:
                 # Only contribution over range matters, so one of the two must be pinned.
@@ -129,7 +125,7 @@ class Problem:
         )
         return Part(term, np.clip(ranges, low, high), axes, value)
 
-    def lags(self, part: Part) -> Floats:
+    def scaled_lags(self, part: Part) -> Floats:
         """Every lag in units of the part's ellipsoid."""
         if self.isotropic:
             return self.found.distance / float(part.ranges[0])
@@ -141,7 +137,7 @@ class Problem:
         """The curves of the nugget and of each part, as columns."""
         basis = np.ones((len(self.found), 1 + len(nest.parts)))
         for column, part in enumerate(nest.parts, start=1):
-            basis[:, column] = part.term.shape.curve(self.lags(part), part.parameter)
+            basis[:, column] = part.term.shape.curve(self.scaled_lags(part), part.parameter)
         return basis
 
     def solve(
