@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -20,6 +21,10 @@ class NotParquetError(InputError):
     """Bytes that are not a whole Parquet file."""
 
 
+class ChangedBlobError(InputError):
+    """A blob whose SHA-256 is not its reference."""
+
+
 @contextmanager
 def _parquet_faults() -> Iterator[None]:
     try:
@@ -27,6 +32,13 @@ def _parquet_faults() -> Iterator[None]:
     except (pa.ArrowException, OSError, ValueError) as error:
         cause = str(error).strip().split("\n")[0][:120]
         raise NotParquetError(f"the blob is damaged Parquet ({cause})") from None
+
+
+def check_hash(packed: bytes, reference: str) -> None:
+    digest = hashlib.sha256(packed).hexdigest()
+    if len(reference) == len(digest) and reference.lower() != digest:  # A UUID is no hash.
+        fix = "get the original, or write the object again"
+        raise ChangedBlobError(f"blob {reference} has changed: its SHA-256 is {digest}; {fix}")
 
 
 def check_ends(packed: bytes) -> None:

@@ -6,8 +6,6 @@ import io
 import os
 import posixpath
 import sys
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,18 +16,14 @@ from geoschema.storage import limits
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.limits import LimitError, check_size
 from geoschema.storage.packing import BLOB_FOLDER
+from geoschema.storage.zips import Zip
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _PLACES = (BLOB_FOLDER, "", "data")
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 class MissingBlobError(InputError):
     """A blob that is in none of the places where readers look."""
-
-
-class ZipError(InputError):
-    """A zip that is damaged, or packed in a way that we do not open."""
 
 
 class NoObjectError(InputError):
@@ -47,21 +41,6 @@ def _file_names(reference: str) -> list[str]:
     return [name + ending for name in spellings for ending in ("", ".parquet")]
 
 
-def _read_member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
-    member = archive.getinfo(name)
-    check_size(f"{name} in the zip", member.file_size, limit)
-    # The other methods cannot be stopped at the declared size while they expand.
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise ZipError(f"{name} uses an unusual compression; zip it again with deflate")
-    if member.flag_bits & 1:
-        raise ZipError(f"{name} is encrypted; zip it again without a password")
-    try:
-        with archive.open(member) as file:
-            return file.read(member.file_size)
-    except _ZIP_FAULTS as error:
-        raise ZipError(f"{name} is damaged ({error}); ask for the zip again") from None
-
-
 @dataclass(frozen=True)
 class Source:
     """One object's JSON, and the places to look for its blobs."""
@@ -69,7 +48,7 @@ class Source:
     name: str
     data: bytes
     folders: tuple[Path, ...]
-    archive: zipfile.ZipFile | None = None
+    archive: Zip | None = None
     folder_in_archive: str = ""
 
     def read_blob(self, reference: str, limit: int = limits.BLOB_BYTES) -> bytes:
@@ -90,8 +69,8 @@ class Source:
             places = [posixpath.join(self.folder_in_archive, place, "") for place in _PLACES]
             sought += [f"the zip's {place or 'top level'}" for place in places]
             for member in (place + name for place in places for name in names):
-                if member in self.archive.NameToInfo:
-                    return _read_member(self.archive, member, limit)
+                if member in self.archive.members:
+                    return self.archive.read(member, limit)
         if not sought:
             raise MissingBlobError("the table is not loaded; open the object with geoschema.read")
         raise MissingBlobError(
@@ -105,59 +84,20 @@ def blob_folders(beside: Path | None, blobs: PathLike | None) -> tuple[Path, ...
     return (*given, *(beside / place for place in _PLACES if beside is not None))
 
 
-class _ZipFileReader(io.BufferedReader):
-    """Refuses an index of millions of members, which `zipfile` would parse before we count them."""
-
-    opening = True
-
-    def read(self, size: int | None = -1, /) -> bytes:
-        if self.opening and (size or 0) > 512 * limits.ZIP_MEMBERS:
-            raise _too_many_members()
-        return super().read(size)
-
-
-def _too_many_members() -> LimitError:
-    return LimitError(f"the zip has more than {limits.ZIP_MEMBERS:,} members, which is the limit")
-
-
-def _open_zip(file: _ZipFileReader) -> zipfile.ZipFile:
-    try:
-        archive = zipfile.ZipFile(file)
-    except _ZIP_FAULTS as error:
-        raise ZipError(f"the zip is damaged or cut off ({error}); ask for it again") from None
-    file.opening = False
-    members = archive.infolist()
-    if len(members) > limits.ZIP_MEMBERS:
-        raise _too_many_members()
-    check_size("the expanded zip", sum(member.file_size for member in members), limits.ZIP_BYTES)
-    if len(archive.NameToInfo) < len(members):
-        raise ZipError("the zip has two members of one name, so programs would read it differently")
-    return archive
-
-
-def _zip_sources(file: _ZipFileReader, name: str, blobs: PathLike | None) -> list[Source]:
-    archive = _open_zip(file)
-    documents = [
-        member
-        for member in archive.namelist()
-        if member.lower().endswith(".json") and not posixpath.basename(member).startswith(".")
-    ]
+def _zip_sources(archive: Zip, name: str, blobs: PathLike | None) -> list[Source]:
+    archive.check_size("the expanded zip", list(archive.members), limits.ZIP_BYTES)
+    documents = archive.documents
     if not documents:
-        if any(member.startswith("xl/") for member in archive.namelist()):
+        if any(member.startswith("xl/") for member in archive.members):
             raise NoObjectError("this is a workbook, not an object; `geoschema estimate` takes it")
         raise NoObjectError("the zip holds no .json file")
-    size = sum(archive.getinfo(member).file_size for member in documents)
-    check_size("the JSON in the zip", size, limits.ZIP_JSON_BYTES)
-    return [
-        Source(
-            name if len(documents) == 1 else f"{name}/{member}",
-            _read_member(archive, member, limits.JSON_BYTES),
-            blob_folders(None, blobs),
-            archive,
-            posixpath.dirname(member),
-        )
-        for member in documents
-    ]
+    archive.check_size("the JSON in the zip", documents, limits.ZIP_JSON_BYTES)
+    sources, folders = [], blob_folders(None, blobs)
+    for member in documents:
+        label = name if len(documents) == 1 else f"{name}/{member}"
+        data = archive.read(member, limits.JSON_BYTES)
+        sources.append(Source(label, data, folders, archive, posixpath.dirname(member)))
+    return sources
 
 
 @contextmanager
@@ -172,7 +112,7 @@ def open_sources(path: PathLike, blobs: PathLike | None = None) -> Iterator[list
         if data.startswith(ZIP_SIGNATURES):
             if from_stdin or not stream.seekable():
                 stream = io.BytesIO(data + stream.read(limits.ZIP_BYTES))
-            yield _zip_sources(_ZipFileReader(stream), name, blobs)  # type: ignore[arg-type]
+            yield _zip_sources(Zip(stream), name, blobs)
             return
         if len(data) == 2**16:
             data += stream.read(limits.JSON_BYTES)

@@ -9,17 +9,9 @@ from typing import Any
 
 from geoschema.errors import InputError, note
 from geoschema.storage.atomic import PathLike
-from geoschema.storage.containers import (
-    NoObjectError,
-    Source,
-    TooLargeJsonError,
-    open_sources,
-)
+from geoschema.storage.containers import NoObjectError, Source, TooLargeJsonError, open_sources
 from geoschema.storage.limits import LimitError
-from geoschema.validation.checker import (
-    Checked,
-    check_source_file,
-)
+from geoschema.validation.checker import Checked, check_source_file
 from geoschema.validation.findings import Findings, Rule
 from geoschema.validation.lookalikes import describe
 from geoschema.validation.rules.files import (

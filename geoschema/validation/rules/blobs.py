@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Mapping, Sequence
 
 from geoschema.errors import InputError
 from geoschema.objects.evo.blob_references import Blob
 from geoschema.objects.evo.tables import LAYOUTS, type_name
-from geoschema.storage.blob_reader import (
-    MAGIC,
-    NotParquetError,
-    ParquetBlob,
-    check_ends,
-    footer_size,
-)
+from geoschema.storage import blob_reader
+from geoschema.storage.blob_reader import ChangedBlobError, NotParquetError, ParquetBlob
 from geoschema.storage.containers import MissingBlobError, Source
 from geoschema.storage.limits import BLOB_BYTES, DIRECTION_ROWS, LimitError, check_count
 from geoschema.validation.findings import Findings, rule
@@ -30,6 +24,7 @@ COMPRESSION = rule("blob.compression", "warning", "The blob is not compressed wi
 COLUMN_ORDER = rule("blob.column-order", "warning", "The standard column names are out of order.")
 
 _RULE_OF = {MissingBlobError: MISSING, NotParquetError: NOT_PARQUET, LimitError: LIMIT}
+_RULE_OF[ChangedBlobError] = HASH
 
 
 class BlobChecker:
@@ -68,15 +63,11 @@ class BlobChecker:
             return None
         packed = self._source.read_blob(reference, self._allowance)
         self._allowance -= len(packed)
-        digest = hashlib.sha256(packed).hexdigest()
-        if len(reference) == len(digest) and reference.lower() != digest:
-            if not packed.endswith(MAGIC):
-                check_ends(packed)
-            message = f"the blob's SHA-256 is {digest}; it has changed since the object was written"
-            findings.add(HASH, at, f"{message}; get the original, or write the object again")
-            return None
+        if not packed.endswith(blob_reader.MAGIC):  # Says more than a wrong hash would.
+            blob_reader.check_ends(packed)
+        blob_reader.check_hash(packed, reference)
         parquet = ParquetBlob(packed, self._footers)
-        self._footers += footer_size(packed)
+        self._footers += blob_reader.footer_size(packed)
         if pointer == "/directions":
             check_count("the directions table", parquet.rows, "rows", DIRECTION_ROWS)
         reordered = parquet.names != list(names) and sorted(parquet.names) == sorted(names)
