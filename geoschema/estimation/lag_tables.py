@@ -10,7 +10,7 @@ import numpy as np
 
 from geoschema.estimation.directions import Plane
 from geoschema.estimation.estimators import Estimator
-from geoschema.estimation.options import Recipe
+from geoschema.estimation.options import RECORDED, Recipe
 from geoschema.estimation.pairing import scale_factors
 from geoschema.estimation.prepared.statistics import Summary
 from geoschema.objects.experimental.curve import DirectionCurve
@@ -68,15 +68,11 @@ def assemble(
     ]
     record = EstimateRecord.model_validate(
         {
-            "estimator": recipe.estimator,
+            **{name: getattr(recipe, name) for name in RECORDED},
             "distance": DistanceRecord.of(recipe.metric),
-            "rules": recipe.rules,
             "dimensions": summary.dimensions,
             "value": origin.names[0],
             "value2": origin.names[1] if cross else None,
-            "transform": recipe.transform,
-            "cutoff": recipe.cutoff,
-            "category": recipe.category,
             "planes": planes or None,
             "surface": surface
             and SurfaceRecord(normal=tuple(surface.normal), sectors=bool(surface.sectors)),

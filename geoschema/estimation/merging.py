@@ -11,17 +11,17 @@ import numpy as np
 from geoschema.errors import InputError, OptionError, warn
 from geoschema.estimation.estimators import ESTIMATORS, Estimator
 from geoschema.estimation.lag_tables import filled, sums_record
+from geoschema.estimation.options import RECORDED
 from geoschema.estimation.prepared.statistics import Moments
 from geoschema.geometry.axes import Floats
 from geoschema.objects.evo.base import EvoObject
 from geoschema.objects.evo.tables import GEOMETRY
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.objects.records.estimate import EstimateRecord, SourceRecord
+from geoschema.objects.records.estimate import EstimateRecord
 from geoschema.pairs.sums import PairSums
 from geoschema.pairs.terms import Term
 
-_SETTINGS = ("estimator", "rules", "transform", "cutoff", "category", "surface")
 _UNITS = ("distance_unit", "attribute_unit")
 
 
@@ -30,7 +30,6 @@ class _Part:
     label: str
     variogram: ExperimentalVariogram
     record: EstimateRecord
-    sources: tuple[SourceRecord, ...]
     curves: tuple[DirectionCurve, ...]
     estimator: Estimator
     moments: Moments
@@ -97,7 +96,7 @@ def merge_labelled(
     return merged._with_record(
         estimate=first.record.replace(
             **{key: _common(records, key) for key in ("value", "value2", "dimensions")},
-            sources=[source for part in parts for source in part.sources],
+            sources=[source for part in parts for source in part.record.sources or ()],
             coincident_pairs=sum(record.coincident_pairs or 0 for record in records),
             sums=sums_record(moments.means.tolist(), sums),
         )
@@ -127,11 +126,11 @@ def _part(label: str, variogram: Any) -> _Part:
         means = np.zeros_like(means)
     # Only the covariance between the first and the last variable is known, or used.
     moments = Moments(count, means, np.full((len(means),) * 2, variogram.data_variance))
-    return _Part(label, variogram, record, record.sources, curves, estimator, moments, terms)
+    return _Part(label, variogram, record, curves, estimator, moments, terms)
 
 
 def _comparisons(a: _Part, b: _Part) -> Iterator[tuple[str, object, object]]:
-    for setting in _SETTINGS:
+    for setting in (*RECORDED, "surface"):
         ours, theirs = (getattr(part.record, setting) for part in (a, b))
         yield setting, "not set" if ours is None else ours, "not set" if theirs is None else theirs
     yield "distance", a.variogram.distance, b.variogram.distance
@@ -161,7 +160,7 @@ def _warn_of_doubts(parts: Sequence[_Part]) -> None:
     attributes = dict.fromkeys(part.variogram.attribute for part in parts)
     if len(attributes) > 1:
         warn(f"merging variables of different names: {', '.join(map(str, attributes))}")
-    files = [source for part in parts for source in part.sources if source.sha256]
+    files = [source for part in parts for source in part.record.sources or () if source.sha256]
     if repeated := [source for k, source in enumerate(files) if source in files[:k]]:
         warn(f"the same rows of {repeated[0].file} are merged twice, so their pairs count twice")
 

@@ -25,6 +25,8 @@ from geoschema.objects.records.estimate import RulesName, TransformName
 from geoschema.pairs.choice import ALGORITHMS
 from geoschema.pairs.sums import Progress
 
+# The options that the record holds as they are, under the same names.
+RECORDED = ("estimator", "rules", "transform", "cutoff", "category")
 _EARTH_RADII = {"km": (6.3e3, 6.4e3), "m": (6.3e6, 6.4e6)}
 
 
@@ -89,9 +91,8 @@ class Recipe:
     def metric(self) -> Distance:
         if isinstance(self.distance, str):
             return Distance(self.distance)  # type: ignore[arg-type]
-        return (
-            self.distance if isinstance(self.distance, Distance) else Distance.custom(self.distance)
-        )
+        given = self.distance
+        return given if isinstance(given, Distance) else Distance.custom(given)
 
     @cached_property
     def asked(self) -> tuple[AnyDirection, ...]:

@@ -6,17 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from geoschema.errors import InputError, OptionError, silenced
-from geoschema.estimation.directions import (
-    AnyDirection,
-    Direction,
-    Downhole,
-    Omnidirectional,
-    Surface,
-)
+from geoschema.errors import InputError, silenced
+from geoschema.estimation import Direction, Downhole, Omnidirectional, Surface
+from geoschema.estimation.directions import AnyDirection
 from geoschema.estimation.estimators import ESTIMATORS
 from geoschema.estimation.in_memory import estimate_locally
-from geoschema.estimation.options import Recipe
+from geoschema.estimation.options import RECORDED, Recipe
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.records.estimate import SourceRecord
@@ -26,41 +21,48 @@ from geoschema.samples import Samples, read_samples
 def recompute(
     obj: ExperimentalVariogram,
     source: Any,
+    readings: dict[str, Samples] | None = None,
+    /,
     *,
     value: str | None = None,
     value2: str | None = None,
-    transform: str | None = None,
-    **reading: Any,
+    **given: Any,
 ) -> ExperimentalVariogram:
     """Follow the object's record, or for another tool's object its tables and `variogram_type`.
 
     `source` is `Samples` or whatever `read_samples` takes. The keywords override the record.
+    `readings` keeps what was read, for further objects with the same source.
     """
     record = obj._recipe
     if len(record.sources or ()) > 1:
         raise InputError("it was merged from several sets of samples; check each part instead")
     origin = record.sources[0] if record.sources else SourceRecord(rows_read=0, rows_used=0)
+    cross, named = (obj.measure or "").startswith("cross-"), (obj.attribute or "").split(" × ")
+    if cross and record.value2 is None and len(named) == 2:
+        value, value2 = value or named[0], value2 or named[1]
     value, value2 = value or record.value or obj.attribute, value2 or record.value2
-    if (obj.measure or "").startswith("cross-") and value2 is None:
-        raise OptionError("it crosses two variables but does not name both; give value and value2")
-    curves = obj.directions
-    if not curves or not all(len(curve.start) for curve in curves):
+    if cross and value2 is None:
+        raise InputError("it crosses two variables; name them with --value and --value2")
+    if not (curves := obj.directions) or not all(len(curve.start) for curve in curves):
         raise InputError("it has no lags to recompute, or a direction that has none")
+    settings = {name: given.pop(name, getattr(record, name)) for name in RECORDED}
+    settings["estimator"] = settings["estimator"] or _estimator_of(obj)
     recipe = Recipe(
         directions=Surface(record.surface.normal) if record.surface else [*map(_asked, curves)],
-        estimator=record.estimator or _estimator_of(obj),
         distance=record.distance.to_distance() if record.distance else "euclidean",
-        transform=transform or record.transform,
-        cutoff=record.cutoff,
-        category=record.category,
-        rules=record.rules,
+        **settings,
         sample=origin.sample,
         seed=origin.seed,
         name=obj.name,
         value=value,
         value2=value2,
     )
-    samples = source if isinstance(source, Samples) else _read(source, origin, recipe, reading)
+    samples, readings = source, {} if readings is None else readings
+    if not isinstance(source, Samples):
+        options = _reading(origin, recipe, given)
+        if (key := repr(sorted(options.items()))) not in readings:
+            readings[key] = read_samples(source, **options)
+        samples = readings[key]
     found_hash = samples.source and samples.source.sha256
     if origin.sha256 and found_hash and origin.sha256 != found_hash:
         raise InputError(
@@ -68,8 +70,7 @@ def recompute(
             f"file has {found_hash[:12]}…; give the original file, or estimate again"
         )
     if origin.domain is not None and samples.domain != origin.domain:
-        domains = samples.split()
-        if origin.domain not in domains:
+        if origin.domain not in (domains := samples.split()):
             raise InputError(f"the samples have no domain {origin.domain!r}")
         samples = domains[origin.domain]
     if value2 is None and len(samples.names) == 1:
@@ -79,16 +80,13 @@ def recompute(
         return estimate_locally(samples, recipe, curves)
 
 
-def _read(source: Any, origin: SourceRecord, recipe: Recipe, reading: Mapping[str, Any]) -> Samples:
-    options = {**(origin.reading or {}), **reading}
+def _reading(origin: SourceRecord, recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Any]:
+    options = {**(origin.reading or {}), **given}
     recorded = options.get("value") or []
+    known = {*([recorded] if isinstance(recorded, str) else recorded)}
     wanted = [name for name in (recipe.value, recipe.value2) if name is not None]
     # Other recorded variables stay, since they may have decided which rows were read.
-    if not origin.reading or not {*wanted} <= {
-        *([recorded] if isinstance(recorded, str) else recorded)
-    }:
-        options["value"] = wanted or None
-    return read_samples(source, **options)
+    return options if origin.reading and {*wanted} <= known else options | {"value": wanted or None}
 
 
 def _asked(curve: DirectionCurve) -> AnyDirection:

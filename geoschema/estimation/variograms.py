@@ -15,7 +15,7 @@ from geoschema.estimation.cautions import check_coordinates, check_count
 from geoschema.estimation.directions import AnyDirection
 from geoschema.estimation.in_memory import curves_for, estimate_locally
 from geoschema.estimation.options import Recipe
-from geoschema.estimation.prepared.variables import Points, find_variable, place_of
+from geoschema.estimation.prepared.variables import Points, along_holes, find_variable, place_of
 from geoschema.geometry.distances import Distance
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.samples import Samples
@@ -118,9 +118,9 @@ def estimate_each(
     rows, place = ~np.isnan(columns).all(axis=1), place_of(samples)
     check_coordinates(samples, recipe, place)
     check_count(int(rows.sum()), samples.dropped, place)
-    holes = None if samples.holes is None else samples.holes[rows]
-    depths = None if samples.depths is None else samples.depths[rows]
-    union = Points(samples.coords[rows], columns[rows], holes, depths, samples.dropped)
+    union = Points(
+        samples.coords[rows], columns[rows], *along_holes(samples, rows), samples.dropped
+    )
     curves = curves_for(union, recipe, place)
     found = {}
     for pair, chosen in recipes.items():

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +13,8 @@ from numpy.typing import NDArray
 from geoschema.errors import InputError, OptionError
 from geoschema.estimation.options import Recipe
 from geoschema.geometry.axes import Floats
-from geoschema.samples import Samples
-from geoschema.text import counted, listing
+from geoschema.samples import Samples, transforms
+from geoschema.text import listing
 
 # Beyond this, squares of separations and fourth powers of values would overflow.
 _LARGEST = 1e50
@@ -55,16 +57,15 @@ def place_of(samples: Samples, names: tuple[str, ...] = ()) -> str:
     """What begins a message about these samples, or about some of their several variables."""
     parts = [samples.source and samples.source.name, samples.domain and f"domain {samples.domain}"]
     parts += [" × ".join(names)] if len(samples.names) > 1 else []
-    place = ", ".join(part for part in parts if part)
-    return f"{place}: " if place else ""
+    return f"{place}: " if (place := ", ".join(filter(None, parts))) else ""
 
 
 def select_points(samples: Samples, names: tuple[str, ...], recipe: Recipe) -> Points:
     values = np.column_stack([_column(samples, name, recipe) for name in names])
-    dropped, rows = dict(samples.dropped), np.arange(len(samples))
+    dropped, rows = Counter(samples.dropped), np.arange(len(samples))
     for name, column in zip(names, values.T, strict=True):
         complete = rows[~np.isnan(column[rows])]
-        dropped[f"no {name}"] = dropped.get(f"no {name}", 0) + len(rows) - len(complete)
+        dropped[f"no {name}"] += len(rows) - len(complete)
         rows = complete
     if recipe.sample is not None and recipe.sample < len(rows):
         dropped["not in the random sample"] = len(rows) - recipe.sample
@@ -77,14 +78,12 @@ def select_points(samples: Samples, names: tuple[str, ...], recipe: Recipe) -> P
         if (largest := np.abs(numbers).max(initial=0)) > _LARGEST:
             raise InputError(f"{place}{what} of {largest:g} is too large; is it a missing value?")
     for name, column in zip(names, values.T, strict=True):
-        column[:] = _transformed(column, recipe.transform, f"{place}{name}")
-    return Points(
-        coords,
-        values,
-        None if samples.holes is None else samples.holes[rows],
-        None if samples.depths is None else samples.depths[rows],
-        {reason: count for reason, count in dropped.items() if count},
-    )
+        column[:] = transforms.transformed(column, recipe.transform, f"{place}{name}")
+    return Points(coords, values, *along_holes(samples, rows), +dropped)
+
+
+def along_holes(samples: Samples, rows: NDArray[Any]) -> list[Any]:
+    return [None if column is None else column[rows] for column in (samples.holes, samples.depths)]
 
 
 def _column(samples: Samples, name: str, recipe: Recipe) -> Floats:
@@ -95,42 +94,14 @@ def _column(samples: Samples, name: str, recipe: Recipe) -> Floats:
                 return samples.indicator(name, recipe.category)
             except InputError as never_seen:
                 raise TooFewSamplesError(f"{place_of(samples)}{never_seen}") from None
-        # gamv rounds both to whole numbers.
-        code = np.trunc(_code(recipe.category) + 0.5)
-        return np.where(np.isnan(column), np.nan, np.trunc(column + 0.5) == code)
+        try:
+            return transforms.code_indicator(column, float(recipe.category))
+        except ValueError:
+            message = f"the values are numbers, so category cannot be {recipe.category!r}"
+            raise OptionError(message) from None
     if name in samples.categories:
         raise InputError(
             f"{place_of(samples)}{name} holds labels, not numbers; "
             f"choose a category from {listing(samples.categories[name])}"
         )
-    if recipe.cutoff is not None:
-        return np.where(np.isnan(column), np.nan, column >= recipe.cutoff)
-    return column
-
-
-def _code(category: float | str) -> float:
-    try:
-        return float(category)
-    except ValueError:
-        raise OptionError(f"the values are numbers, so category cannot be {category!r}") from None
-
-
-def _transformed(column: Floats, transform: str | None, label: str) -> Floats:
-    """`standardize` is not done here: it needs the variance of all points, wherever they are."""
-    if transform == "log":
-        if unfit := int((column <= 0).sum()):
-            raise InputError(
-                f"{label} has {counted(unfit, 'value')} at or below zero, with no logarithm; "
-                "leave them out with --missing or --trim, or use --transform normal-score"
-            )
-        return np.log(column)
-    return normal_scores(column) if transform == "normal-score" else column
-
-
-def normal_scores(column: Floats) -> Floats:
-    """Φ⁻¹((rank − ½) / n). Equal values share their mean rank, so row order cannot matter."""
-    from scipy.special import ndtri
-
-    _, group, sizes = np.unique(column, return_inverse=True, return_counts=True)
-    scores: Floats = ndtri((np.cumsum(sizes) - sizes / 2) / len(column))
-    return scores[group]
+    return column if recipe.cutoff is None else transforms.cutoff_indicator(column, recipe.cutoff)

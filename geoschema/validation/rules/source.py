@@ -98,27 +98,20 @@ def _compare_lags(
         findings.add(DIFFERS, "/lags/data", message, **place)
 
 
-def _recompute(obj: ExperimentalVariogram, source: Any, **options: Any) -> ExperimentalVariogram:
+def _recompute(obj: ExperimentalVariogram, *source: Any, **options: Any) -> ExperimentalVariogram:
     from geoschema.estimation import merge
     from geoschema.estimation.recompute import recompute
 
     recipe, curves = obj._recipe, obj.directions
     if curves and all((curve.start == curve.end).all() for curve in curves):
         raise InputError("its lags have no width; convert it again with --edges or --lag-width")
-    if (obj.measure or "").startswith("cross-") and recipe.value2 is None:
-        named = (obj.attribute or "").split(" × ")
-        if len(named) == 2:
-            options = dict(zip(("value", "value2"), named, strict=True)) | options
-        if "value2" not in options:
-            raise InputError("it crosses two variables; name them with --value and --value2")
-    origins = recipe.sources or ()
-    if len(origins) < 2:
-        return recompute(obj, source, **options)
+    if len(origins := recipe.sources or ()) < 2:
+        return recompute(obj, *source, **options)
     if len({origin.sha256 for origin in origins}) > 1 or origins[0].sha256 is None:
         raise InputError("it was merged from more than one file; check each part instead")
     parts = [obj._with_record(estimate=recipe.replace(sources=[origin])) for origin in origins]
     with silenced():
-        return merge([recompute(part, source, **options) for part in parts])
+        return merge([recompute(part, *source, **options) for part in parts])
 
 
 class SourceChecker:
@@ -127,6 +120,7 @@ class SourceChecker:
     def __init__(self, source: Any, options: Mapping[str, Any]) -> None:
         self._source, self._options, self._used = source, options, False
         self._models: list[tuple[str, Findings]] = []
+        self._readings: dict[str, Any] = {}
 
     def check(self, name: str, obj: object, findings: Findings) -> None:
         if obj is None:
@@ -140,7 +134,7 @@ class SourceChecker:
             raise OptionError("stdin can be read only once; save the samples and name the file")
         self._used = True
         try:
-            again = _recompute(obj, self._source, **self._options)
+            again = _recompute(obj, self._source, self._readings, **self._options)
         except GeoschemaError as error:
             findings.add(UNUSABLE, "", " ".join(str(error).split("\n")))
             return
