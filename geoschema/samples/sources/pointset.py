@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -18,7 +17,6 @@ from geoschema.samples.table import Table
 from geoschema.text import quoted
 
 _KINDS = ("scalar", "integer", "category", "string", "bool")
-_SHA256_LENGTH = 64
 
 
 def is_pointset(document: Any) -> bool:
@@ -27,13 +25,10 @@ def is_pointset(document: Any) -> bool:
 
 def read_pointset(document: dict[str, Any], label: str, read_blob: Callable[[str], bytes]) -> Table:
     def columns_of(stored: dict[str, Any]) -> list[pa.ChunkedArray]:
-        from geoschema.storage.blob_reader import ParquetBlob
+        from geoschema.storage.blob_reader import ParquetBlob, check_hash
 
         reference = str(stored["data"])
-        packed = read_blob(reference)
-        digest = hashlib.sha256(packed).hexdigest()
-        if len(reference) == _SHA256_LENGTH and digest != reference.lower():
-            raise InputError(f"blob {reference} has changed since it was named; copy it again")
+        check_hash(packed := read_blob(reference), reference)
         table = ParquetBlob(packed).read()
         if table.num_rows != stored["length"]:
             raise InputError(f"its blob has {table.num_rows:,} rows, not {stored['length']}")
