@@ -14,7 +14,7 @@ from geoschema.storage.containers import (
     Source,
     blob_folders,
 )
-from geoschema.text import did_you_mean
+from geoschema.text import did_you_mean, flag_of
 from geoschema.validation.checker import (
     Checked,
     check_document,
@@ -92,7 +92,7 @@ def validate(
     """
     ignored = _known_rules(ignore)
     if source is None and reading:
-        raise OptionError(f"--{next(iter(reading)).replace('_', '-')} applies only with --source")
+        raise OptionError(f"{flag_of(next(iter(reading)))} applies only with --source")
     if source is not None and no_blobs:
         raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
     single = isinstance(target, str | bytes | dict | Variogram) or not isinstance(target, Iterable)

@@ -19,10 +19,9 @@ def show_object(obj: Variogram) -> None:
     from rich.table import Column, Table
     from rich.text import Text
 
-    from geoschema.objects.summary import summarise
     from geoschema.plotting.terminal import sketch
 
-    summary = summarise(obj)
+    summary = obj._summary()
     click.secho(printable(summary.title), bold=True)
     margin = max(len(name) for name, _ in summary.facts)
     for name, text in summary.facts:

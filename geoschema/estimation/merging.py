@@ -14,13 +14,13 @@ from geoschema.estimation.lag_tables import filled, sums_record
 from geoschema.estimation.options import RECORDED
 from geoschema.estimation.prepared.statistics import Moments
 from geoschema.geometry.axes import Floats
-from geoschema.objects.evo.base import EvoObject
 from geoschema.objects.evo.tables import GEOMETRY
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.records.estimate import EstimateRecord
 from geoschema.pairs.sums import PairSums
 from geoschema.pairs.terms import Term
+from geoschema.text import flattened
 
 _UNITS = ("distance_unit", "attribute_unit")
 
@@ -48,11 +48,7 @@ def merge(
     Pairs between one data set and another are not added. `data_variance` becomes that of all
     the samples together.
     """
-    given: list[object] = []
-    for item in variograms:
-        members = item.values() if isinstance(item, Mapping) else item
-        several = isinstance(members, Iterable) and not isinstance(members, EvoObject | str)
-        given += members if several else [item]
+    given = flattened(variograms)
     return merge_labelled([(f"variogram {k + 1}", one) for k, one in enumerate(given)], name=name)
 
 

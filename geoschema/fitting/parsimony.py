@@ -12,6 +12,7 @@ from geoschema.fitting.solver.descent import parameter_count
 from geoschema.fitting.solver.objective import Nest, Objective, Sharing
 from geoschema.fitting.solver.search import Search, improves, lowest
 from geoschema.fitting.structure_limits import Term
+from geoschema.text import counted
 
 # Neighbouring lags share their samples, so BIC alone would buy structures that only follow noise.
 REQUIRED_CUT = 0.3
@@ -49,7 +50,7 @@ def _require_lags(objective: Objective, needed: int) -> None:
     if (count := len(objective.found)) < needed:
         simpler = "fewer structures" + ("" if objective.isotropic else ", less anisotropy")
         raise FitError(
-            f"{count} lag{'s' * (count != 1)} with pairs cannot determine {needed} parameters; "
+            f"{counted(count, 'lag')} with pairs cannot determine {needed} parameters; "
             f"estimate more lags, or fit {simpler} or a fixed nugget"
         )
 

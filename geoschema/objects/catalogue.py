@@ -7,7 +7,8 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
-from geoschema.objects.experimental.variogram import EXPERIMENTAL_SCHEMA, ExperimentalVariogram
+from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.documents import MODEL_SCHEMAS
 from geoschema.objects.model.variogram import VariogramModel
 

@@ -12,8 +12,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 
 from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.summary import window_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.objects.summary import window_label
 from geoschema.plotting.panel import HISTOGRAM_HEIGHT, Drawn, Panel
 from geoschema.plotting.style import MARKERS, Style, plain
 

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
+from geoschema.numerals import MISSING_WORDS, Mark, Numeral, marks_in, read_numeral
 from geoschema.samples.labels import label_of
-from geoschema.samples.numerals import MISSING_WORDS, Mark, Numeral, marks_in, read_numeral
 from geoschema.samples.samples import Labels
 from geoschema.text import counted, quoted
 

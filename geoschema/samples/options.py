@@ -10,9 +10,9 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from geoschema.errors import OptionError
+from geoschema.numerals import Mark, number_list, plain_number
 from geoschema.samples.cells import BELOW_DETECTION
 from geoschema.samples.labels import label_of
-from geoschema.samples.numerals import Mark, plain_number
 
 BLANKS = " "
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "blank": BLANKS}
@@ -136,10 +136,7 @@ def _parts(usage: str, given: Any, counts: tuple[int, ...]) -> list[str]:
 
 
 def _numbers(usage: str, given: Any, counts: tuple[int, ...]) -> list[float]:
-    numbers = [plain_number(part) for part in _parts(usage, given, counts)]
-    if None in numbers:
-        raise OptionError(f"expected numbers in {usage}, not {given!r}")
-    return [number for number in numbers if number is not None]
+    return number_list(usage, given) if _parts(usage, given, counts) else []
 
 
 def _limits(given: Any) -> list[float]:

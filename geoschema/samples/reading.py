@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
+from geoschema.numerals import is_missing, plain_number
 from geoschema.samples.cells import read_labels
 from geoschema.samples.labels import matching_labels
-from geoschema.samples.numerals import is_missing, plain_number
 from geoschema.samples.options import SampleOptions, TableOptions, recorded
 from geoschema.samples.roles import Roles, assign_roles, distinct_names
 from geoschema.samples.samples import Labels, Samples, Source, code_labels

@@ -11,8 +11,9 @@ from geoschema.errors import InvalidObjectError
 from geoschema.objects.catalogue import Variogram
 from geoschema.objects.evo.blob_references import Blob, stored_parts
 from geoschema.objects.evo.tables import LAYOUTS, data_type
+from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA
 from geoschema.objects.experimental.measures import measure_of
-from geoschema.objects.experimental.variogram import EXPERIMENTAL_SCHEMA, ExperimentalVariogram
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.documents import OWN_MODEL_SCHEMA
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.storage.containers import Source

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from geoschema.errors import printable
+from geoschema.text import counted
 from geoschema.validation.findings import Finding
 
 
@@ -55,12 +56,8 @@ class Report:
         severities = [finding.severity for finding in self.findings]
         good = sum(file.valid for file in self.files)
         lines.append(
-            f"{good} of {_counted(len(self.files), 'file')} valid, "
-            f"{_counted(severities.count('error'), 'error')}, "
-            f"{_counted(severities.count('warning'), 'warning')}"
+            f"{good} of {counted(len(self.files), 'file')} valid, "
+            f"{counted(severities.count('error'), 'error')}, "
+            f"{counted(severities.count('warning'), 'warning')}"
         )
         return "\n".join(map(printable, lines))
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

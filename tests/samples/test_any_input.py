@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geoschema import GeoschemaError, read_samples
-from geoschema.samples.numerals import read_numeral
+from geoschema.numerals import read_numeral
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::geoschema.GeoschemaWarning", "error::RuntimeWarning"

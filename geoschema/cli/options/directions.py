@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from geoschema.errors import OptionError
+from geoschema.numerals import number_list
 
 if TYPE_CHECKING:
     from geoschema.estimation import Lags
@@ -116,10 +117,7 @@ def take_distance(flags: dict[str, Any]) -> Distance:
 
 
 def numbers(flag: str, text: str | None) -> tuple[float, ...] | None:
-    if text is None:
-        return None
-    with _about(flag, text):
-        return _numbers(text)
+    return None if text is None else tuple(number_list(flag, text))
 
 
 @contextmanager
@@ -130,16 +128,9 @@ def _about(flag: str, text: str) -> Iterator[None]:
         raise OptionError(f"{flag} {text}: {error}") from None
 
 
-def _numbers(text: str, separator: str = ",") -> tuple[float, ...]:
-    try:
-        return tuple(float(part.replace("−", "-")) for part in text.split(separator))
-    except ValueError:
-        raise OptionError(f"expected numbers, with {separator!r} between them") from None
-
-
 def _with_lags(text: str, counts: tuple[int, ...]) -> tuple[tuple[float, ...], Lags | None]:
     geometry, colon, lags = text.partition(":")
-    given = _numbers(geometry)
+    given = tuple(number_list("its geometry", geometry))
     if len(given) not in counts:
         raise OptionError("expected {}, {} or {} numbers".format(*counts))
     return given, _lags(lags) if colon else None
@@ -159,7 +150,9 @@ def _lags(text: str) -> Lags:
         if key.replace("-", "_") in settings:
             raise OptionError(f"{key} is given twice")
         if key == "edges":
-            settings[key] = _numbers(given, "/")
+            settings[key] = tuple(number_list(key, given, "/"))
         else:
-            settings[key.replace("-", "_")] = given if key == "maxlag" else _numbers(given)[0]
+            settings[key.replace("-", "_")] = (
+                given if key == "maxlag" else number_list(key, given)[0]
+            )
     return Lags(**settings)

@@ -15,6 +15,7 @@ from geoschema.geometry.distances import Distance, order_of
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.estimate import EstimateRecord
+from geoschema.text import flattened
 
 Experimental = (
     ExperimentalVariogram | Iterable[ExperimentalVariogram] | Mapping[Any, ExperimentalVariogram]
@@ -111,10 +112,7 @@ def gather(given: object) -> list[InputVariogram]:
 
 
 def _listed(given: object) -> list[ExperimentalVariogram]:
-    if isinstance(given, ExperimentalVariogram | VariogramModel):
-        given = [given]
-    items = given.values() if isinstance(given, Mapping) else given
-    found = list(items) if isinstance(items, Iterable) else []
+    found = flattened(given)
     for item in found:
         if isinstance(item, VariogramModel):
             raise FitError(f"{item.name!r:.60} is a model already; fit takes what estimate makes")

@@ -17,11 +17,8 @@ from geoschema.errors import InputError, InvalidObjectError
 from geoschema.formats.shared.interface import Format, Variogram
 from geoschema.objects import catalogue
 from geoschema.objects.evo.blob_references import Blob, Stored, stored_parts
-from geoschema.objects.experimental.variogram import (
-    EXPERIMENTAL_SCHEMA,
-    ExperimentalVariogram,
-    Table,
-)
+from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA, Table
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.frozen import Frozen
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.storage.json_reader import parse_json

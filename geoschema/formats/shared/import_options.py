@@ -17,6 +17,7 @@ from geoschema.errors import InputError, OptionError
 from geoschema.formats.shared.declared_options import refuse_unused
 from geoschema.formats.shared.interface import Variogram
 from geoschema.geometry.axes import Floats
+from geoschema.numerals import number_list
 from geoschema.samples import Table
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources import open_table
@@ -46,13 +47,9 @@ def _left_as_gap(what: str) -> bool:
 
 
 def numbers_of(flag: str, given: Numbers) -> list[float]:
-    try:
-        parts = given.split(",") if isinstance(given, str) else np.ravel(given).tolist()
-        numbers = [float(part) for part in parts]
-    except (TypeError, ValueError):
-        numbers = [math.nan]
+    numbers = number_list(flag, given)
     if not all(map(math.isfinite, numbers)):
-        raise OptionError(f"{flag} takes numbers with commas between them, not {given!r:.60}")
+        raise OptionError(f"{flag} takes finite numbers, not {given!r:.60}")
     return numbers
 
 

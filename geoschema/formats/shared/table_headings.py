@@ -9,10 +9,10 @@ import numpy as np
 
 from geoschema.errors import InputError
 from geoschema.formats.shared.text_files import decoded
+from geoschema.numerals import is_number
 from geoschema.objects.evo.tables import GEOMETRY
 from geoschema.samples import Table
 from geoschema.samples.columns import stem
-from geoschema.samples.numerals import is_number
 from geoschema.text import listing
 
 MEASURES = ("covariance", "correlogram", "madogram")

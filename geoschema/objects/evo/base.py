@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from geoschema.objects.frozen import Frozen as Frozen
 from geoschema.objects.frozen import Open as Open
 from geoschema.objects.json_values import JsonObject, Tags, Uuid
-
-if TYPE_CHECKING:
-    from geoschema.objects.records.extension import Extension
+from geoschema.objects.records.extension import Extension
+from geoschema.objects.summary import Summary, html
 
 EXTENSION_KEY = "geoschema"
 
@@ -24,22 +23,24 @@ class EvoObject(Frozen):
     @property
     def record(self) -> Extension | None:
         """How geoschema made it (`extensions.geoschema`). None for other tools' objects."""
-        from geoschema.objects.records.extension import Extension
-
         found = (self.extensions or {}).get(EXTENSION_KEY)
-        return None if found is None else Extension.from_document(found)
+        # Kept with what it was parsed from, since Pydantic's copies bring it along.
+        parsed: tuple[Any, Extension | None] = vars(self).get("_parsed", (None, None))
+        if parsed[0] is not found:
+            parsed = found, None if found is None else Extension.from_document(found)
+            vars(self)["_parsed"] = parsed
+        return parsed[1]
 
     def _with_record(self, **parts: Any) -> Self:
         """A copy with parts of `extensions.geoschema` replaced. Other extensions stay."""
-        from geoschema.objects.records.extension import Extension
-
         record = (self.record or Extension(version=1)).replace(**parts).to_document()
         return self.replace(extensions={**(self.extensions or {}), EXTENSION_KEY: record})
 
     def __str__(self) -> str:
         return repr(self)
 
-    def _repr_html_(self) -> str:
-        from geoschema.objects.summary import html
+    def _summary(self) -> Summary:
+        raise NotImplementedError
 
-        return html(self)
+    def _repr_html_(self) -> str:
+        return html(self._summary())

@@ -3,78 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Final, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
-from pydantic import AfterValidator, Field, WithJsonSchema
 
 from geoschema.errors import OptionError
+from geoschema.geometry.distances import Distance
 from geoschema.objects.evo.attribute_values import attribute_array, make_attribute
-from geoschema.objects.evo.attributes import Attribute
-from geoschema.objects.evo.base import EvoObject
-from geoschema.objects.evo.blob_references import Blob, Stored, stored_parts
-from geoschema.objects.evo.lineage import Lineage
-from geoschema.objects.evo.tables import DIRECTIONS, GEOMETRY, LAGS, data_type, in_layout
-from geoschema.objects.evo.units import LengthUnit, Unit
+from geoschema.objects.evo.blob_references import Blob, stored_parts
+from geoschema.objects.evo.tables import GEOMETRY, LAGS
 from geoschema.objects.experimental.curve import DirectionCurve
-from geoschema.objects.experimental.measures import measure_of
-from geoschema.objects.frozen import explained
-from geoschema.objects.json_values import Integer, Items
-
-if TYPE_CHECKING:
-    from geoschema.geometry.distances import Distance
-    from geoschema.objects.records.estimate import EstimateRecord
-
-EXPERIMENTAL_SCHEMA: Final = (
-    "/objects/experimental-variogram/1.0.0/experimental-variogram.schema.json"
+from geoschema.objects.experimental.document import (
+    EXPERIMENTAL_SCHEMA,
+    DirectionsTable,
+    ExperimentalFields,
+    LagsTable,
+    Table,
 )
+from geoschema.objects.experimental.measures import measure_of
+from geoschema.objects.experimental.summary import summarise
+from geoschema.objects.frozen import explained
+from geoschema.objects.records.estimate import EstimateRecord
+from geoschema.objects.summary import Summary
 
 
-def _exactly(expected: object) -> AfterValidator:
-    def check(given: object) -> object:
-        if given != expected:
-            raise ValueError(f"Input should be {expected!r}")
-        return given
-
-    return AfterValidator(check)
-
-
-def _shown_as(expected: object) -> WithJsonSchema:
-    return WithJsonSchema({"const": expected})
-
-
-class Table(Stored):
-    layout: ClassVar[pa.Schema]
-    attributes: Items[Attribute] | None = None
-
-    @classmethod
-    def of(cls, columns: Mapping[str, Any]) -> Self:
-        table = pa.table(dict(columns), schema=cls.layout)
-        return cls.holding(table, width=len(cls.layout), data_type=data_type(cls.layout))
-
-    @property
-    def column_types(self) -> list[str]:
-        return data_type(self.layout).split("/")
-
-    def to_arrow(self) -> pa.Table:
-        return in_layout(self.content, self.layout)
-
-
-class DirectionsTable(Table):
-    layout = DIRECTIONS
-    width: Annotated[Integer, _exactly(len(DIRECTIONS)), _shown_as(len(DIRECTIONS))]
-    data_type: Annotated[str, _exactly(data_type(DIRECTIONS)), _shown_as(data_type(DIRECTIONS))]
-
-
-class LagsTable(Table):
-    layout = LAGS
-    width: Annotated[Integer, _exactly(len(LAGS)), _shown_as(len(LAGS))]
-    data_type: Annotated[str, _exactly(data_type(LAGS)), _shown_as(data_type(LAGS))]
-
-
-class ExperimentalVariogram(EvoObject):
+class ExperimentalVariogram(ExperimentalFields):
     """An experimental variogram: Evo's fields, and the directions with their lags.
 
     It is immutable, and equal to another with the same fields and table cells.
@@ -84,21 +39,6 @@ class ExperimentalVariogram(EvoObject):
     >>> found.directions[0].centroid
     array([ 5., 15.])
     """
-
-    _implicit: ClassVar[frozenset[str]] = frozenset({"variogram_type"})
-
-    schema_id: Annotated[str, _exactly(EXPERIMENTAL_SCHEMA), _shown_as(EXPERIMENTAL_SCHEMA)] = (
-        Field(alias="schema")
-    )
-    lineage: Lineage | None = None
-    domain: str | None = None
-    attribute: str | None = None
-    variogram_type: str = "variogram"
-    data_variance: float
-    distance_unit: LengthUnit | None = None
-    attribute_unit: Unit | None = None
-    directions_table: DirectionsTable = Field(alias="directions")
-    lags_table: LagsTable = Field(alias="lags")
 
     @classmethod
     def from_directions(
@@ -129,30 +69,8 @@ class ExperimentalVariogram(EvoObject):
         return found
 
     @property
-    def directions(self) -> tuple[DirectionCurve, ...]:
-        """Each direction with its lags, in stored order."""
-        table = self.lags_table.to_arrow()
-        lags = {column: table[column].to_numpy() for column in LAGS.names}
-        curves = []
-        for row in self.directions_table.to_arrow().to_pylist():
-            rows = slice(row["offset"], row["offset"] + row["count"])
-            columns = {
-                column: np.nan if row[column] is None else row[column] for column in GEOMETRY
-            }
-            columns |= {column: values[rows] for column, values in lags.items()}
-            curves.append(DirectionCurve(**columns))  # type: ignore[arg-type]
-        return tuple(curves)
-
-    @property
-    def is_loaded(self) -> bool:
-        """Whether both tables are at hand. They are not after parsing JSON alone."""
-        return self.directions_table.blob is not None and self.lags_table.blob is not None
-
-    @property
     def _recipe(self) -> EstimateRecord:
         """How it was estimated; an empty record where nothing is recorded."""
-        from geoschema.objects.records.estimate import EstimateRecord
-
         record = self.record
         return (record and record.estimate) or EstimateRecord()
 
@@ -225,6 +143,9 @@ class ExperimentalVariogram(EvoObject):
         if name not in ("directions", "lags"):
             raise OptionError(f"there is no table {name!r}; use 'directions' or 'lags'")
         return self.directions_table if name == "directions" else self.lags_table
+
+    def _summary(self) -> Summary:
+        return summarise(self)
 
     def __repr__(self) -> str:
         sizes = f"{self.directions_table.length} directions, {self.lags_table.length} lags"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +13,10 @@ from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance, ellipsoid_of, matrix_of, order_of, parameters_of
 from geoschema.geometry.ellipsoid import Ellipsoid, from_transform, longest_first, transform_of
 from geoschema.objects.model.coefficients import as_array, matrix_fault, stored
+from geoschema.objects.model.documents import Nest
 from geoschema.objects.model.shapes import NUGGET
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.validity import share_rotation
-
-if TYPE_CHECKING:
-    from geoschema.objects.model.variogram import VariogramModel
 
 # What stays true of a model when it is added to or scaled. Its identity and its fit do not.
 _CARRIED = ("attribute", "domain", "variables")
@@ -106,11 +104,11 @@ def _folded(ellipsoid: Ellipsoid, distance: Distance) -> Ellipsoid:
     return longest_first(ellipsoid_of(distance)).scaled(ellipsoid.ranges[0])
 
 
-def _distance(model: VariogramModel) -> Distance | None:
+def _distance(model: Nest) -> Distance | None:
     return Distance.haversine(model.distance.radius) if model.distance else None
 
 
-def added(first: VariogramModel, second: VariogramModel) -> dict[str, Any]:
+def added(first: Nest, second: Nest) -> dict[str, Any]:
     """The arguments of `from_structures` that make the sum of two models."""
     if np.shape(first.sill) != np.shape(second.sill):
         raise OptionError("models to add must have the same number of variables")
@@ -133,7 +131,7 @@ def added(first: VariogramModel, second: VariogramModel) -> dict[str, Any]:
     }
 
 
-def scaled(model: VariogramModel, given: ArrayLike) -> dict[str, Any]:
+def scaled(model: Nest, given: ArrayLike) -> dict[str, Any]:
     """The arguments of `from_structures` that make a model times a number or a matrix."""
     factor = as_array("the factor", given)
     carried = {name: getattr(model, name) for name in _CARRIED}

@@ -12,9 +12,9 @@ from geoschema.objects.evo.base import EvoObject
 from geoschema.objects.evo.lineage import Lineage
 from geoschema.objects.frozen import Frozen, Open
 from geoschema.objects.json_values import WHOLE, Items
-from geoschema.objects.model.coefficients import Matrix
+from geoschema.objects.model.coefficients import Coefficient, Matrix
 from geoschema.objects.model.shapes import SHAPES, Shape
-from geoschema.objects.model.structure import Anisotropy, Positive, Ranges
+from geoschema.objects.model.structure import Anisotropy, Positive, Ranges, Structure
 
 EVO_MODEL_SCHEMAS: Final = {
     version: f"/objects/variogram/{version}/variogram.schema.json"
@@ -54,6 +54,35 @@ class ModelFields(EvoObject):
     domain: str | None = None
     modelling_space: Literal["data", "normalscore"] | None = None
     is_rotation_fixed: bool
+
+
+class Nest(ModelFields):
+    """A model's fields, whatever its schema. `VariogramModel` adds what can be done with it."""
+
+    schema_id: str = Field(alias="schema")
+    lineage: Lineage | None = None
+    variables: Items[str] | None = None
+    distance: GreatCircle | None = None
+    data_variance: Coefficient | None = None
+    nugget: Coefficient = 0.0
+    sill: Coefficient
+    structures: Items[Structure]
+
+    @property
+    def version(self) -> str | None:
+        """The version of Evo's variogram schema, or None under geoschema's own."""
+        versions = {schema_id: version for version, schema_id in EVO_MODEL_SCHEMAS.items()}
+        return versions.get(self.schema_id)
+
+    @property
+    def is_isotropic(self) -> bool:
+        """Whether the curve is the same in every direction."""
+        return all(structure.ellipsoid.is_sphere for structure in self.structures)
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the curve levels off at the sill, so that it has a covariance."""
+        return all(structure.is_bounded for structure in self.structures)
 
 
 def _structure(shape: Shape, contribution: Any, anisotropy: type[Open]) -> type[Frozen]:

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from geoschema.objects.model.coefficients import matrix_fault
+from geoschema.objects.model.documents import Nest
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.structure import Structure
-
-if TYPE_CHECKING:
-    from geoschema.objects.model.variogram import VariogramModel
 
 NOT_ON_SPHERE = (
     "is not valid with haversine distance; use spherical, exponential or a Matérn order up to 0.5"
@@ -29,7 +26,7 @@ def share_rotation(structures: Sequence[Structure]) -> bool:
     return len({structure.ellipsoid.angles for structure in structures}) <= 1
 
 
-def evo_obstacles(model: VariogramModel) -> Iterator[str]:
+def evo_obstacles(model: Nest) -> Iterator[str]:
     if not isinstance(model.sill, float):
         yield "Evo has no matrix coefficients"
     if not model.structures:
@@ -41,7 +38,7 @@ def evo_obstacles(model: VariogramModel) -> Iterator[str]:
         yield "Evo has no haversine distance"
 
 
-def faults(model: VariogramModel) -> Iterator[str]:
+def faults(model: Nest) -> Iterator[str]:
     """Reasons why the model is no variogram at all. Only our own schema leaves room for them."""
     yield from _matrix_faults(model)
     if model.distance is None:
@@ -57,7 +54,7 @@ def faults(model: VariogramModel) -> Iterator[str]:
             yield f"{label} is valid on a sphere only with a range up to half its circumference"
 
 
-def _matrix_faults(model: VariogramModel) -> Iterator[str]:
+def _matrix_faults(model: Nest) -> Iterator[str]:
     amounts = {
         f"the contribution of {label}": s.contribution for label, s in numbered(model.structures)
     }

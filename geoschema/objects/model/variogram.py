@@ -7,30 +7,29 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from geoschema.errors import ConversionError, InvalidObjectError, OptionError, warn
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid, within_limits
-from geoschema.objects.evo.lineage import Lineage
 from geoschema.objects.frozen import explained
-from geoschema.objects.json_values import Items
 from geoschema.objects.model import composition, evaluation, validity
-from geoschema.objects.model.coefficients import Coefficient, stored
+from geoschema.objects.model.coefficients import stored
 from geoschema.objects.model.documents import (
     EVO_MODEL_SCHEMAS,
     LATEST_VERSION,
     MODEL_SCHEMAS,
     NARROW_LIMITS,
     OWN_MODEL_SCHEMA,
-    GreatCircle,
-    ModelFields,
+    Nest,
 )
 from geoschema.objects.model.structure import Structure
+from geoschema.objects.model.summary import summarise
+from geoschema.objects.summary import Summary
 
 
-class VariogramModel(ModelFields):
+class VariogramModel(Nest):
     """A nugget and nested structures. `sill` is their total, and ranges are practical ranges.
 
     Models are immutable. They add, and scale by a number or a matrix. With matrix coefficients
@@ -40,15 +39,6 @@ class VariogramModel(ModelFields):
     >>> model.gamma([0, 5, 10]).tolist()
     [0.0, 4.0625, 5.0]
     """
-
-    schema_id: str = Field(alias="schema")
-    lineage: Lineage | None = None
-    variables: Items[str] | None = None
-    distance: GreatCircle | None = None
-    data_variance: Coefficient | None = None
-    nugget: Coefficient = 0.0
-    sill: Coefficient
-    structures: Items[Structure]
 
     # Makes `array * model` reach __rmul__, instead of NumPy multiplying cell by cell.
     __array_ufunc__ = None
@@ -119,25 +109,9 @@ class VariogramModel(ModelFields):
         return super().from_document(document)
 
     @property
-    def version(self) -> str | None:
-        """The version of Evo's variogram schema, or None under geoschema's own."""
-        versions = {schema_id: version for version, schema_id in EVO_MODEL_SCHEMAS.items()}
-        return versions.get(self.schema_id)
-
-    @property
     def evo_obstacle(self) -> str | None:
         """Why Evo's variogram object cannot hold this model, or None if it can."""
         return next(validity.evo_obstacles(self), None)
-
-    @property
-    def is_isotropic(self) -> bool:
-        """Whether the curve is the same in every direction."""
-        return all(structure.ellipsoid.is_sphere for structure in self.structures)
-
-    @property
-    def is_bounded(self) -> bool:
-        """Whether the curve levels off at the sill, so that it has a covariance."""
-        return all(structure.is_bounded for structure in self.structures)
 
     def to_version(self, version: str) -> Self:
         """The same curve as an Evo variogram of this schema version, angles within its limits."""
@@ -226,6 +200,9 @@ class VariogramModel(ModelFields):
         return self.from_structures(**composition.scaled(self, factor))
 
     __rmul__ = __mul__
+
+    def _summary(self) -> Summary:
+        return summarise(self)
 
     def __repr__(self) -> str:
         scalar = isinstance(self.sill, float)

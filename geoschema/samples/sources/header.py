@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from geoschema.errors import InputError, note, warn
-from geoschema.samples.numerals import is_missing, is_number
+from geoschema.numerals import is_missing, is_number
 from geoschema.text import counted
 
 HEAD_ROWS = 120

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from geoschema.errors import InputError, note
+from geoschema.numerals import is_number
 from geoschema.samples.cells import Spelling
 from geoschema.samples.labels import label_of
-from geoschema.samples.numerals import is_number
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.header import (
     HEAD_ROWS,

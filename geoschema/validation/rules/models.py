@@ -9,6 +9,7 @@ import numpy as np
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.documents import OWN_MODEL_SCHEMA
 from geoschema.objects.model.shapes import SHAPES
+from geoschema.text import number_text
 from geoschema.validation.findings import Findings, rule
 
 SILL = rule("model.sill", "error", "sill is not the nugget plus the contributions.")
@@ -27,7 +28,7 @@ _SAME_AXIS = np.cos(np.radians(0.01))
 
 
 def _number(value: Any) -> str:
-    return f"{float(value):.10g}" if np.ndim(value) == 0 else str(np.round(value, 10).tolist())
+    return number_text(value, 10) if np.ndim(value) == 0 else str(np.round(value, 10).tolist())
 
 
 def _check_sill(structures: list[str], findings: Findings) -> None:

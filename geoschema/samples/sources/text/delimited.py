@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from geoschema.errors import InputError, note
+from geoschema.numerals import MISSING_WORDS
 from geoschema.samples.cells import Cells, Spelling
-from geoschema.samples.numerals import MISSING_WORDS
 from geoschema.samples.options import BLANKS, TableOptions
 from geoschema.samples.sources.header import (
     TAIL_ROWS,

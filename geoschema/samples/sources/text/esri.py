@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 
 from geoschema.errors import InputError
+from geoschema.numerals import plain_number
 from geoschema.samples.cells import NumberColumn, Spelling
 from geoschema.samples.grid import Grid
-from geoschema.samples.numerals import plain_number
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sentinels import equal_to
 from geoschema.samples.sources.arrays import grid_table

@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterator, Mapping
 import pyarrow as pa
 
 from geoschema.errors import InputError, warn
+from geoschema.numerals import is_missing, is_number, plain_number
 from geoschema.samples.cells import Cells, Spelling
 from geoschema.samples.grid import Grid
-from geoschema.samples.numerals import is_missing, is_number, plain_number
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.text.decoding import lines_of
 from geoschema.samples.table import Table

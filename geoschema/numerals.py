@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
+
+from geoschema.errors import OptionError
+from geoschema.text import flattened
 
 MISSING_WORDS = frozenset(
     ["", "na", "nan", "-nan", "null", "none", "n/a", "#n/a", "<na>", "ns", "\\n", "-", "–", "—"]
@@ -56,6 +60,18 @@ def plain_number(word: str) -> float | None:
     """A number that stands alone, as in an option: with a decimal point if that makes sense."""
     numeral = read_numeral(word)
     return None if numeral is None else numeral.comma if numeral.point is None else numeral.point
+
+
+def number_list(usage: str, given: object, separator: str = ",") -> list[float]:
+    """The numbers of an option, given as text with separators, as a sequence or as one number."""
+    parts = given.split(separator) if isinstance(given, str) else flattened(given)
+    try:
+        numbers = [float(x if (n := plain_number(str(x))) is None else n) for x in parts]
+    except (TypeError, ValueError):
+        numbers = [math.nan]
+    if any(map(math.isnan, numbers)):
+        raise OptionError(f"expected numbers in {usage}, not {given!r:.60}")
+    return numbers
 
 
 def is_missing(cell: str) -> bool:
