@@ -3,9 +3,11 @@
 import dataclasses
 import inspect
 import json
+import re
 from pathlib import Path
 
 import click
+import cloup
 import pydantic
 
 import geoschema
@@ -17,6 +19,14 @@ from geoschema.validation.findings import RULES
 ROOT = Path(__file__).parent.parent
 PINNED = ROOT / "fixtures" / "public-surface.json"
 REFERENCE = ROOT / "docs" / "commands.md"
+INTRODUCTION = """# Commands
+
+When you need the exact name or default of an option, look it up here or run
+`geoschema COMMAND --help`. Options that several commands share stand once, at the end.
+
+Your shell can complete commands, options and their fixed values. In bash, add
+`eval "$(_GEOSCHEMA_COMPLETE=bash_source geoschema)"` to `~/.bashrc`. For zsh, write `zsh_source`.
+"""
 
 
 def parameters(name, function):
@@ -78,13 +88,37 @@ def surface():
     }
 
 
-def reference():
+def help_of(name, command):
     top = click.Context(main, info_name="geoschema", terminal_width=96)
-    parts = ["# Commands\n\nEach section is what `geoschema COMMAND --help` prints.\n"]
-    for name, command in commands().items():
-        text = command.get_help(click.Context(command, info_name=name, parent=top))
-        parts.append(f"## {name}\n\n```text\n{text}\n```\n")
+    return command.get_help(cloup.Context(command, info_name=name, parent=top))
+
+
+def reference():
+    """Each command's help, with the groups that several commands share given once."""
+    helps = {name: help_of(name, command) for name, command in commands().items()}
+    users = {}
+    for name, text in helps.items():
+        for section in text.split("\n\n"):
+            if re.match(r"\w.*:\n  -", section) and "--help" not in section:
+                users.setdefault(section, []).append(name)
+    shared = {section: section.split(":")[0] for section in users if len(users[section]) > 1}
+    parts = [INTRODUCTION]
+    for name, text in helps.items():
+        sections = text.split("\n\n")
+        own = "\n\n".join(s for s in sections if s not in shared and "  --help " not in s)
+        links = [f"[{shared[s]}](#{anchor(shared[s])})" for s in sections if s in shared]
+        also = f"\nIt also takes these shared options: {', '.join(links)}.\n" if links else ""
+        parts.append(f"## {name}\n\n```text\n{own}\n```\n{also}")
+    parts.append("## Shared options\n")
+    for section, title in shared.items():
+        options = section.split("\n", 1)[1]
+        names = ", ".join(f"`{name}`" for name in users[section])
+        parts.append(f"### {title}\n\nThese belong to {names}.\n\n```text\n{options}\n```\n")
     return "\n".join(parts)
+
+
+def anchor(title):
+    return re.sub(r"[^\w -]", "", title).lower().replace(" ", "-")
 
 
 if __name__ == "__main__":

@@ -5,24 +5,48 @@ from __future__ import annotations
 from typing import Any
 
 import click
+import cloup
 
-from geoschema.cli.options.imports import import_options
+from geoschema.cli.options.groups import one_of
+from geoschema.cli.options.imports import FORMATS, import_options
 from geoschema.errors import printable
 
 
-@click.command("convert", short_help="Convert a variogram without changing its curve.")
+@cloup.command(
+    "convert",
+    align_option_groups=False,
+    short_help="Convert a variogram without changing its curve.",
+)
 @click.argument("source", metavar="IN")
-@click.option("-o", "--output", metavar="OUT", required=True, help="The file to write.")
-@click.option("--to", metavar="FORMAT", help="Default: what the ending of OUT says.")
-@click.option("--approximate", is_flag=True, help="Write the nearest model that the target holds.")
-@click.option("--schema-version", metavar="X.Y.Z", help="For an Evo model: 1.0.1, 1.1.0 or 1.2.0.")
-@click.option("--template", metavar="PAR", help="For gslib: copy this .par with the new model.")
-@click.option("--dimensions", type=int, metavar="2|3", help="For geostats-jl.")
+@cloup.option_group(
+    "Everyday",
+    click.option("-o", "--output", metavar="OUT", required=True, help="The file to write."),
+    click.option(
+        "--to",
+        **one_of(
+            *FORMATS,
+            "geostats-jl",
+            metavar="FORMAT",
+            help="{}. Default: what the ending of OUT says.",
+        ),
+    ),
+    click.option(
+        "--approximate", is_flag=True, help="Write the nearest model that the target holds."
+    ),
+)
+@cloup.option_group(
+    "For one format",
+    click.option(
+        "--schema-version",
+        **one_of("1.0.1", "1.1.0", "1.2.0", help="For an Evo model: {}.", metavar="X.Y.Z"),
+    ),
+    click.option("--template", metavar="PAR", help="For gslib: copy this .par with the new model."),
+    click.option("--dimensions", type=int, metavar="2|3", help="For geostats-jl."),
+)
 @import_options
 def command(source: str, output: str, importing: dict[str, Any], **options: Any) -> None:
     """Convert a variogram to another format, without changing its curve.
 
-    The formats are evo, inline-json, csv, parquet, gslib, gstat, sgems and geostats-jl.
     An input that holds several variograms gives a file for each.
 
     \b

@@ -5,15 +5,19 @@ from __future__ import annotations
 from typing import Any
 
 import click
+import cloup
 
 from geoschema.cli.options.imports import import_options
 from geoschema.errors import printable
 
 
-@click.command("diff")
+@cloup.command("diff", align_option_groups=False)
 @click.argument("a")
 @click.argument("b")
-@click.option("--tolerance", type=float, default=1e-6, show_default=True, help="Relative.")
+@cloup.option_group(
+    "Everyday",
+    click.option("--tolerance", type=float, default=1e-6, show_default=True, help="Relative."),
+)
 @import_options
 def command(a: str, b: str, tolerance: float, importing: dict[str, Any]) -> None:
     """Compare two variograms of any formats by meaning. Exit 1 if they differ.

@@ -6,70 +6,111 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+import cloup
 from click.core import ParameterSource
 
 from geoschema.cli.options.directions import (
-    direction_options,
+    DIRECTIONS,
+    DISTANCE,
+    SURFACE,
     numbers,
     take_directions,
     take_distance,
 )
-from geoschema.cli.options.samples import sample_options
+from geoschema.cli.options.groups import one_of
+from geoschema.cli.options.samples import TRANSFORMS, sample_options
 from geoschema.cli.progress import progress_bar
 from geoschema.cli.results import check_outputs, save_results
 from geoschema.errors import OptionError
+from geoschema.text import flag_of
 
 if TYPE_CHECKING:
     from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
 
-@click.command("estimate", short_help="Estimate an experimental variogram from samples.")
+@cloup.command(
+    "estimate",
+    align_option_groups=False,
+    short_help="Estimate an experimental variogram from samples.",
+)
 @click.argument("data")
-@click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file.")
-@click.option(
-    "--value",
-    multiple=True,
-    metavar="COL",
-    help="The variable. Repeat it for all direct and cross variograms of several.",
+@cloup.option_group(
+    "Everyday",
+    click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file."),
+    click.option(
+        "--value",
+        multiple=True,
+        metavar="COL",
+        help="The variable. Repeat it for all direct and cross variograms of several.",
+    ),
+    click.option("--by", metavar="COL", help="One object for each domain in this column."),
+    click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .svg or .pdf."),
 )
-@click.option("--value2", metavar="COL", help="A second variable, for their cross-variogram.")
-@click.option("--transform", metavar="NAME", help="log, normal-score or standardize.")
-@click.option("--cutoff", type=float, help="Use the indicator of value ≥ CUTOFF.")
-@click.option("--category", metavar="LABEL", help="Use the indicator of value = LABEL.")
-@click.option("--by", metavar="COL", help="One object for each domain in this column.")
-@click.option("--nlags", type=int, help="Number of lags. Default: 20.")
-@click.option(
-    "--maxlag",
-    metavar="D|P%",
-    help="End of the last lag. Default: a third of the bounding-box diagonal.",
+@cloup.option_group(
+    "Lags",
+    click.option("--nlags", type=int, help="Number of lags. Default: 20."),
+    click.option(
+        "--maxlag",
+        metavar="D|P%",
+        help="End of the last lag. Default: a third of the bounding-box diagonal.",
+    ),
+    click.option("--lag", type=float, metavar="W", help="Centre the lags on 0, W, 2W and so on."),
+    click.option(
+        "--lag-tolerance", type=float, metavar="T", help="Their half-width. Default: W/2."
+    ),
+    click.option("--edges", metavar="E0,E1,...", help="The distances between lags."),
 )
-@click.option("--lag", type=float, metavar="W", help="Centre the lags on 0, W, 2W and so on.")
-@click.option("--lag-tolerance", type=float, metavar="T", help="Their half-width. Default: W/2.")
-@click.option("--edges", metavar="E0,E1,...", help="The distances between lags.")
-@direction_options
-@click.option(
-    "--estimator",
-    default="matheron",
-    metavar="NAME",
-    help="matheron (the default), cressie, madogram, covariance, correlogram, "
-    "pairwise-relative or general-relative.",
+@DIRECTIONS
+@cloup.option_group(
+    "What is measured",
+    click.option("--transform", **one_of(*TRANSFORMS, help="{}.")),
+    click.option("--cutoff", type=float, help="Use the indicator of value ≥ CUTOFF."),
+    click.option("--category", metavar="LABEL", help="Use the indicator of value = LABEL."),
+    click.option("--value2", metavar="COL", help="A second variable, for their cross-variogram."),
+    click.option(
+        "--estimator",
+        default="matheron",
+        **one_of(
+            "matheron",
+            "cressie",
+            "madogram",
+            "covariance",
+            "correlogram",
+            "pairwise-relative",
+            "general-relative",
+            help="{}. Default: matheron.",
+        ),
+    ),
 )
-@click.option("--rules", default="geoschema", metavar="NAME", help="geoschema (default) or gslib.")
-@click.option(
-    "--algorithm", default="auto", metavar="NAME", help="auto (default), full, ball, fft."
-)
-@click.option("--threads", type=int, metavar="N", help="Use at most N cores. Default: all.")
-@click.option("--sample", type=int, metavar="N", help="A quick look at N rows drawn at random.")
-@click.option("--seed", type=int, metavar="S", help="Which rows --sample draws. Default: 0.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on Dask; DATA is a Parquet dataset.")
-@click.option("--name", help="The object's name. Default: from the variable and the file.")
-@click.option("--description", help="The object's description.")
-@click.option("--domain", help="The object's domain. It selects no rows; --where does.")
-@click.option("--distance-unit", metavar="UNIT", help="Such as m or ft.")
-@click.option("--attribute-unit", metavar="UNIT", help="Such as % or g/t.")
-@click.option("--tag", multiple=True, metavar="KEY=VALUE", help="Repeatable.")
-@click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .svg or .pdf.")
+@SURFACE
+@DISTANCE
 @sample_options
+@cloup.option_group(
+    "Labels of the object",
+    click.option("--name", help="The object's name. Default: from the variable and the file."),
+    click.option("--description", help="The object's description."),
+    click.option("--domain", help="The object's domain. It selects no rows; --where does."),
+    click.option("--distance-unit", metavar="UNIT", help="Such as m or ft."),
+    click.option("--attribute-unit", metavar="UNIT", help="Such as % or g/t."),
+    click.option("--tag", multiple=True, metavar="KEY=VALUE", help="Repeatable."),
+)
+@cloup.option_group(
+    "Computation",
+    click.option("--sample", type=int, metavar="N", help="A quick look at N rows drawn at random."),
+    click.option("--seed", type=int, metavar="S", help="Which rows --sample draws. Default: 0."),
+    click.option("--threads", type=int, metavar="N", help="Use at most N cores. Default: all."),
+    click.option(
+        "--algorithm",
+        default="auto",
+        **one_of("auto", "full", "ball", "fft", help="{}. Default: auto."),
+    ),
+    click.option(
+        "--rules",
+        default="geoschema",
+        **one_of("geoschema", "gslib", help="Whose rules count the pairs: {}. Default: geoschema."),
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on Dask; DATA is a Parquet dataset."),
+)
 def command(
     data: str, output: str, plot: str | None, reading: dict[str, Any], **flags: Any
 ) -> None:
@@ -129,8 +170,9 @@ def _from_gamv_job(
     context = click.get_current_context()
     for name in flags:
         if context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
-            flag = name.replace("_", "-")
-            raise OptionError(f"{data} is a gamv job, which sets everything; leave --{flag} out")
+            raise OptionError(
+                f"{data} is a gamv job, which sets everything; leave {flag_of(name)} out"
+            )
     found = run_gamv_job(data, **reading)
     return [(str(k) if len(found) > 1 else "", one) for k, one in enumerate(found, 1)]
 

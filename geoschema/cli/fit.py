@@ -6,12 +6,19 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+import cloup
 
 from geoschema.cli.options.directions import numbers
+from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.imports import import_options
 from geoschema.cli.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
 from geoschema.errors import printable
+
+_SHAPES = (
+    "spherical exponential gaussian cubic linear spheroidal generalisedcauchy matern "
+    "pentaspherical sinehole circular power nugget all auto"
+)
 
 
 def _nugget(_: click.Context, __: click.Parameter, text: str | None) -> float | str | None:
@@ -35,46 +42,63 @@ def _range_option(flag: str, text: str) -> Callable[[Callable[..., Any]], Callab
     return click.option(flag, multiple=True, callback=_ranges, metavar="R[,R2,R3]", help=text)
 
 
-@click.command("fit", short_help="Fit a model to an experimental variogram.")
+@cloup.command(
+    "fit", align_option_groups=False, short_help="Fit a model to an experimental variogram."
+)
 @click.argument("paths", nargs=-1, required=True, metavar="EXPERIMENTAL...")
-@click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file.")
-@click.option(
-    "--model",
-    default="auto",
-    metavar="SHAPE[+SHAPE]...",
-    help="Up to four of spherical, exponential, gaussian, cubic, linear, spheroidal, "
-    "generalisedcauchy, matern, pentaspherical, sinehole, circular and power; matern:1.5 fixes a "
-    "parameter. Or nugget; auto (default), the best that Evo can hold; or all.",
+@cloup.option_group(
+    "Everyday",
+    click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file."),
+    click.option(
+        "--model",
+        default="auto",
+        **one_of(
+            *_SHAPES.split(),
+            metavar="SHAPE[+SHAPE]...",
+            help="{} (the default: the best that Evo can hold). Join up to four shapes with +; "
+            "matern:1.5 fixes a parameter.",
+        ),
+    ),
+    click.option("--nugget", callback=_nugget, metavar="V|downhole", help="Fix the nugget."),
+    click.option("--plot", metavar="FILE", help="Also draw the fit, as .png, .svg or .pdf."),
+    click.option("--name", help="The model's name. Default: from the experimental variogram's."),
 )
-@click.option("--max-structures", type=int, metavar="N", help="For auto and all. Default: 4.")
-@click.option(
-    "--weights",
-    default="pairs-over-h2",
-    metavar="NAME",
-    help="pairs-over-h2 (default), pairs, equal or cressie.",
+@cloup.option_group(
+    "Method",
+    click.option(
+        "--weights",
+        default="pairs-over-h2",
+        **one_of("pairs-over-h2", "pairs", "equal", "cressie", help="{}. Default: pairs-over-h2."),
+    ),
+    click.option("--max-structures", type=int, metavar="N", help="For auto and all. Default: 4."),
+    click.option(
+        "--anisotropy",
+        **one_of(
+            "none", "ranges", "full", help="{}. Default: the most that the directions determine."
+        ),
+    ),
+    click.option(
+        "--rotation", metavar="DIPAZ,DIP,PITCH", help="Evo's angles: the axes for ranges."
+    ),
+    click.option(
+        "--shared-rotation/--no-shared-rotation",
+        default=None,
+        help="One orientation for all structures. Default: unless separate ones fit much better.",
+    ),
 )
-@click.option(
-    "--anisotropy",
-    metavar="NAME",
-    help="none, ranges or full. Default: the most that the directions determine.",
+@cloup.option_group(
+    "Limits",
+    click.option("--min-nugget", type=float, metavar="V", help="Bound it from below."),
+    click.option("--max-nugget", type=float, metavar="V", help="Bound it from above."),
+    click.option("--sill", type=float, metavar="V", help="Fix the total sill."),
+    click.option("--min-sill", type=float, metavar="V", help="Bound it from below."),
+    click.option("--max-sill", type=float, metavar="V", help="Bound it from above."),
+    _range_option(
+        "--range", "Fix the ranges: once for all, or once a structure. 'free' skips one."
+    ),
+    _range_option("--min-range", "Bound them from below."),
+    _range_option("--max-range", "Bound them from above."),
 )
-@click.option("--rotation", metavar="DIPAZ,DIP,PITCH", help="Evo's angles: the axes for ranges.")
-@click.option(
-    "--shared-rotation/--no-shared-rotation",
-    default=None,
-    help="One orientation for all structures. Default: unless separate ones fit much better.",
-)
-@click.option("--nugget", callback=_nugget, metavar="V|downhole", help="Fix the nugget.")
-@click.option("--min-nugget", type=float, metavar="V", help="Bound it from below.")
-@click.option("--max-nugget", type=float, metavar="V", help="Bound it from above.")
-@click.option("--sill", type=float, metavar="V", help="Fix the total sill.")
-@click.option("--min-sill", type=float, metavar="V", help="Bound it from below.")
-@click.option("--max-sill", type=float, metavar="V", help="Bound it from above.")
-@_range_option("--range", "Fix the ranges: once for all, or once a structure. 'free' skips one.")
-@_range_option("--min-range", "Bound them from below.")
-@_range_option("--max-range", "Bound them from above.")
-@click.option("--name", help="The model's name. Default: from the experimental variogram's.")
-@click.option("--plot", metavar="FILE", help="Also draw the fit, as .png, .svg or .pdf.")
 @import_options
 def command(
     paths: tuple[str, ...],

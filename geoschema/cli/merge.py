@@ -5,15 +5,23 @@ from __future__ import annotations
 from pathlib import Path
 
 import click
+import cloup
 
 from geoschema.cli.results import check_outputs, save_results
 
 
-@click.command("merge", short_help="Pool the pairs of several experimental variograms.")
+@cloup.command(
+    "merge",
+    align_option_groups=False,
+    short_help="Pool the pairs of several experimental variograms.",
+)
 @click.argument("paths", nargs=-1, required=True, metavar="A B [C]...")
-@click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file.")
-@click.option("--name", help="The object's name. Default: the names of the parts.")
-@click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .svg or .pdf.")
+@cloup.option_group(
+    "Everyday",
+    click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file."),
+    click.option("--name", help="The object's name. Default: the names of the parts."),
+    click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .svg or .pdf."),
+)
 def command(paths: tuple[str, ...], output: str, name: str | None, plot: str | None) -> None:
     """Pool the pairs of variograms with the same directions, lags, distance and estimator.
 

@@ -5,30 +5,42 @@ from __future__ import annotations
 from typing import Any
 
 import click
+import cloup
 
 from geoschema.cli.options.imports import import_options
 from geoschema.cli.results import save_picture
 
 
-@click.command("plot", short_help="Draw variograms, models and surfaces.")
+@cloup.command(
+    "plot", align_option_groups=False, short_help="Draw variograms, models and surfaces."
+)
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@click.option("-o", "--output", metavar="OUT", required=True, help="A .png, .svg or .pdf file.")
-@click.option("--maxlag", type=float, metavar="D", help="Where the distance axis ends.")
-@click.option("--panels", is_flag=True, help="A panel for each direction, not one for all.")
-@click.option("--color", multiple=True, help="Of the curves. Repeat it to give one each.")
-@click.option("--point-size", type=float, metavar="PT", help="Default: 5.")
-@click.option("--line-width", type=float, metavar="PT", help="Default: 1.2; 0 for no segments.")
-@click.option("--text-size", type=float, metavar="PT", help="Of the pair counts. Default: 7.")
-@click.option(
-    "--counts/--no-counts", default=None, help="Pair counts as text. Default: if one curve."
+@cloup.option_group(
+    "Everyday",
+    click.option("-o", "--output", metavar="OUT", required=True, help="A .png, .svg or .pdf file."),
+    click.option("--maxlag", type=float, metavar="D", help="Where the distance axis ends."),
+    click.option("--panels", is_flag=True, help="A panel for each direction, not one for all."),
 )
-@click.option("--histogram/--no-histogram", default=None, help="Pair counts as bars. Likewise.")
-@click.option("--histogram-color", metavar="COLOR", help="Default: that of the curve.")
-@click.option("--colormap", metavar="NAME", help="Of a surface. Default: viridis.")
-@click.option(
-    "--range-model", metavar="SHAPE", help="On a surface, draw this shape's fitted range."
+@cloup.option_group(
+    "Curves",
+    click.option("--color", multiple=True, help="Of the curves. Repeat it to give one each."),
+    click.option("--point-size", type=float, metavar="PT", help="Default: 5."),
+    click.option("--line-width", type=float, metavar="PT", help="Default: 1.2; 0 for no segments."),
+    click.option("--text-size", type=float, metavar="PT", help="Of the pair counts. Default: 7."),
+    click.option(
+        "--counts/--no-counts", default=None, help="Pair counts as text. Default: if one curve."
+    ),
+    click.option("--histogram/--no-histogram", default=None, help="Pair counts as bars. Likewise."),
+    click.option("--histogram-color", metavar="COLOR", help="Default: that of the curve."),
 )
-@click.option("--range-color", metavar="COLOR", help="Of that range curve. Default: white.")
+@cloup.option_group(
+    "Surfaces",
+    click.option("--colormap", metavar="NAME", help="Of a surface. Default: viridis."),
+    click.option(
+        "--range-model", metavar="SHAPE", help="On a surface, draw this shape's fitted range."
+    ),
+    click.option("--range-color", metavar="COLOR", help="Of that range curve. Default: white."),
+)
 @import_options
 def command(paths: tuple[str, ...], output: str, importing: dict[str, Any], **style: Any) -> None:
     """Draw experimental variograms, models over them, or a variogram surface.

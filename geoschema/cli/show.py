@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import click
+import cloup
 
 from geoschema.cli.options.imports import import_options
 from geoschema.errors import printable
@@ -42,7 +43,7 @@ def show_object(obj: Variogram) -> None:
         click.echo(f"\n{picture}")
 
 
-@click.command("show")
+@cloup.command("show", align_option_groups=False)
 @click.argument("path")
 @import_options
 def command(path: str, importing: dict[str, Any]) -> None:

@@ -6,22 +6,37 @@ import json
 from typing import Any
 
 import click
+import cloup
 
-from geoschema.cli.options.samples import sample_options
+from geoschema.cli.options.groups import one_of
+from geoschema.cli.options.samples import TRANSFORMS, sample_options
 
 
-@click.command("validate")
+@cloup.command("validate", align_option_groups=False)
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
-@click.option("--strict", is_flag=True, help="Warnings fail too.")
-@click.option("--ignore", metavar="RULE", multiple=True, help="Leave out a rule. Repeatable.")
-@click.option("--no-blobs", is_flag=True, help="Check the JSON alone.")
-@click.option("--blobs", metavar="DIR", help="Look for blobs here first.")
-@click.option("--skip-others", is_flag=True, help="Pass over named files that are not variograms.")
-@click.option("--source", metavar="DATA", help="Recompute from these samples, and compare.")
-@click.option("--value", metavar="COL", help="With --source: the column, for other tools' objects.")
-@click.option("--value2", metavar="COL", help="Likewise, the second of a cross-variogram.")
-@click.option("--transform", metavar="NAME", help="Likewise: log, normal-score or standardize.")
+@cloup.option_group(
+    "Everyday",
+    click.option("--strict", is_flag=True, help="Warnings fail too."),
+    click.option("--json", "as_json", is_flag=True, help="Print the report as JSON."),
+    click.option("--ignore", metavar="RULE", multiple=True, help="Leave out a rule. Repeatable."),
+)
+@cloup.option_group(
+    "Which files",
+    click.option(
+        "--skip-others", is_flag=True, help="Pass over named files that are not variograms."
+    ),
+    click.option("--blobs", metavar="DIR", help="Look for blobs here first."),
+    click.option("--no-blobs", is_flag=True, help="Check the JSON alone."),
+)
+@cloup.option_group(
+    "Comparing with the samples",
+    click.option("--source", metavar="DATA", help="Recompute from these samples, and compare."),
+    click.option(
+        "--value", metavar="COL", help="With --source: the column, for other tools' objects."
+    ),
+    click.option("--value2", metavar="COL", help="Likewise, the second of a cross-variogram."),
+    click.option("--transform", **one_of(*TRANSFORMS, help="Likewise: {}.")),
+)
 @sample_options
 def command(
     paths: tuple[str, ...],
@@ -32,7 +47,7 @@ def command(
     """Check Evo variograms, their blobs and their sense.
 
     A PATH is a file, a zip, a folder or - for stdin. The exit status is 1 if any is invalid.
-    The options after --transform say how to read the samples of --source.
+    The options for reading samples and tables describe the file of --source.
 
     \b
     Example:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
+from cloup import option_group
 
+from geoschema.cli.options.groups import one_of
 from geoschema.errors import OptionError
 from geoschema.numerals import number_list
 
@@ -18,9 +20,11 @@ if TYPE_CHECKING:
 
 _WINDOW = ("azimuth", "dip", "azimuth_tolerance", "dip_tolerance", "bandwidth", "bandheight")
 _SURFACE = ("normal", "nangs", "ptol", "dtol", "sectors")
+_DISTANCES = ("euclidean", "haversine", "ellipsoidal", "manhattan", "chebyshev", "minkowski")
 _LAG_KEYS = ("nlags", "maxlag", "lag", "lag-tolerance", "edges")
 
-_FLAGS = [
+DIRECTIONS = option_group(
+    "Directions",
     click.option("--omni", is_flag=True, help="Pairs in all directions (the default)."),
     click.option(
         "--direction",
@@ -43,29 +47,28 @@ _FLAGS = [
     ),
     click.option("--downhole", metavar="HOLECOL", help="Pairs within each hole."),
     click.option("--downhole-lags", metavar="LAGS", help="Its own lags, as in lag=2,nlags=15."),
+)
+SURFACE = option_group(
+    "Variogram surface",
     click.option("--surface", is_flag=True, help="A variogram surface, in place of directions."),
     click.option("--normal", metavar="NX,NY,NZ", help="Of the surface. Default: 0,0,1."),
     click.option("--nangs", type=int, help="Directions in the surface. Default: 50."),
     click.option("--ptol", type=float, help="Half-thickness of the surface. Default: 0.5."),
     click.option("--dtol", type=float, help="Half-width of its directions. Default: 0.5."),
     click.option("--sectors", is_flag=True, help="Angular sectors, for scattered samples."),
+)
+DISTANCE = option_group(
+    "Distance",
     click.option(
         "--distance",
         default="euclidean",
-        metavar="NAME",
-        help="euclidean (the default), haversine, ellipsoidal, manhattan, chebyshev or minkowski.",
+        **one_of(*_DISTANCES, help="{}. Default: euclidean."),
     ),
     click.option("--radius", type=float, help="Of the sphere, for haversine. Default: 6371 km."),
     click.option("--ranges", metavar="A,B[,C]", help="Semi-axes, for ellipsoidal."),
     click.option("--rotation", metavar="DIPAZ,DIP,PITCH", help="Evo's angles, for ellipsoidal."),
     click.option("--p", type=float, help="The exponent, for minkowski."),
-]
-
-
-def direction_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for flag in reversed(_FLAGS):
-        command = flag(command)
-    return command
+)
 
 
 def take_directions(flags: dict[str, Any]) -> list[AnyDirection]:

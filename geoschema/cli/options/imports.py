@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from geoschema.cli.options.samples import TABLE_FLAGS, Command, Flags, with_flags
+from geoschema.cli.options.groups import Command, Flags, one_of, with_flags
+from geoschema.cli.options.samples import TABLE_FLAGS
+
+FORMATS = ("evo", "inline-json", "csv", "parquet", "gslib", "gstat", "sgems")
 
 _FLAGS: Flags = {
     "format": {
         "flag": "--from",
-        "metavar": "FORMAT",
-        "help": "The input's format. Default: from its content.",
+        **one_of(*FORMATS, metavar="FORMAT", help="{}. Default: from the input's content."),
     },
     "select": {"metavar": "N|NAME", "help": "One of the variograms in a file that holds several."},
     "blobs": {"metavar": "DIR", "help": "Look for an Evo object's blobs here first."},
@@ -32,4 +34,4 @@ _FLAGS: Flags = {
 
 def import_options(command: Command) -> Command:
     """Add the flags. Those given reach `command` as `importing`, for `read`."""
-    return with_flags(command, _FLAGS | TABLE_FLAGS, "importing")
+    return with_flags(command, {"Reading variograms": _FLAGS, **TABLE_FLAGS}, "importing")

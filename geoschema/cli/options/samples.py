@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
-from typing import Any
-
 import click
 
-Command = Callable[..., Any]
-Flags = dict[str, dict[str, Any]]
+from geoschema.cli.options.groups import Command, Flags, with_flags
+
+TRANSFORMS = ("log", "normal-score", "standardize")
 
 _FLAGS: Flags = {
     "coords": {"metavar": "X,Y[,Z]", "help": "Coordinate columns. Default: found by name."},
@@ -37,7 +34,7 @@ _FLAGS: Flags = {
     "spacing": {"metavar": "DX[,DY[,DZ]]", "help": "Cell size of a grid. Default: 1."},
     "origin": {"metavar": "X,Y[,Z]", "help": "Centre of a grid's first cell. Default: 0."},
 }
-TABLE_FLAGS: Flags = {
+_FORM: Flags = {
     "sheet": {"metavar": "NAME", "help": "Sheet of a workbook, by name or number."},
     "header_line": {
         "metavar": "N",
@@ -51,28 +48,9 @@ TABLE_FLAGS: Flags = {
     "decimal": {"type": click.Choice(["point", "comma"]), "help": "Default: detected."},
     "encoding": {"metavar": "NAME", "help": "Such as cp1250. Default: detected."},
 }
+TABLE_FLAGS = {"The form of a table": _FORM}
 
 
 def sample_options(command: Command) -> Command:
     """Add the reading flags. Those given reach `command` as `reading`, for `read_samples`."""
-    return with_flags(command, _FLAGS | TABLE_FLAGS, "reading")
-
-
-def with_flags(command: Command, flags: Flags, keyword: str) -> Command:
-    """Add `flags`, and pass those that were given as one dict. `flag` respells one of them."""
-
-    @functools.wraps(command)
-    def gathered(*arguments: Any, **options: Any) -> Any:
-        values = {name: options.pop(name) for name in flags}
-        given = {
-            name: value
-            for name, value in values.items()
-            if value is not None and value is not False and value != ()
-        }
-        return command(*arguments, **{keyword: given}, **options)
-
-    for name in reversed(flags):
-        settings = dict(flags[name])
-        flag = settings.pop("flag", f"--{name.replace('_', '-')}")
-        click.option(flag, name, **settings)(gathered)
-    return gathered
+    return with_flags(command, {"Reading samples": _FLAGS, **TABLE_FLAGS}, "reading")

@@ -1,0 +1,52 @@
+"""The help is grouped, and the values that it lists and completes are the library's own."""
+
+from typing import get_args
+
+import click
+import pytest
+from click.shell_completion import ShellComplete
+
+from geoschema.cli import main
+from geoschema.formats.registry import formats
+from geoschema.geometry.distances import DistanceName
+from geoschema.objects.model.documents import EVO_MODEL_SCHEMAS
+from geoschema.objects.model.shapes import SHAPES
+from geoschema.objects.records.estimate import EstimatorName, RulesName, TransformName
+from geoschema.objects.records.fit import AnisotropyName
+from tests import surface
+
+
+def completions(*words, typed=""):
+    shell = ShellComplete(main, {}, "geoschema", "_GEOSCHEMA_COMPLETE")
+    return {item.value for item in shell.get_completions(list(words), typed)}
+
+
+@pytest.mark.parametrize(
+    ("command", "flag", "values"),
+    [
+        ("estimate", "--estimator", get_args(EstimatorName)),
+        ("estimate", "--transform", get_args(TransformName)),
+        ("estimate", "--rules", get_args(RulesName)),
+        ("estimate", "--distance", set(get_args(DistanceName)) - {"custom"}),
+        ("fit", "--anisotropy", get_args(AnisotropyName)),
+        ("fit", "--model", [*SHAPES, "nugget", "auto", "all"]),
+        ("convert", "--schema-version", EVO_MODEL_SCHEMAS),
+        ("convert", "--to", [entry.name for entry in formats() if entry.write]),
+        ("convert", "--from", [entry.name for entry in formats() if entry.read]),
+    ],
+)
+def test_fixed_values_are_listed_and_completed(cli, command, flag, values):
+    assert completions(command, flag) == set(values)
+    text = "".join(cli(command, "--help").stdout.split())
+    assert [value for value in values if value not in text] == []
+
+
+def test_completion_follows_what_is_typed():
+    assert completions("estimate", "--estimator", typed="co") == {"covariance", "correlogram"}
+
+
+@pytest.mark.parametrize("name", surface.commands())
+def test_every_option_stands_under_a_heading(name):
+    command = surface.commands()[name]
+    options = [item for item in command.params if isinstance(item, click.Option)]
+    assert [option.name for option in options if not getattr(option, "group", None)] == []
