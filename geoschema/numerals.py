@@ -62,7 +62,7 @@ def plain_number(word: str) -> float | None:
     return None if numeral is None else numeral.comma if numeral.point is None else numeral.point
 
 
-def number_list(usage: str, given: object, separator: str = ",") -> list[float]:
+def number_list(given: object, usage: str = "", separator: str = ",") -> list[float]:
     """The numbers of an option, given as text with separators, as a sequence or as one number."""
     parts = given.split(separator) if isinstance(given, str) else flattened(given)
     try:
@@ -70,7 +70,8 @@ def number_list(usage: str, given: object, separator: str = ",") -> list[float]:
     except (TypeError, ValueError):
         numbers = [math.nan]
     if any(map(math.isnan, numbers)):
-        raise OptionError(f"expected numbers in {usage}, not {given!r:.60}")
+        place = f" in {usage}, not {given!r:.60}" if usage else f", with {separator!r} between them"
+        raise OptionError(f"expected numbers{place}")
     return numbers
 
 

@@ -21,6 +21,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+SLOW = ("acceptance", "cluster", "test_hostile.py", "test_nothing_lost.py")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if set(SLOW) & set(item.path.relative_to(ROOT).parts) or "rscript" in getattr(
+            item, "fixturenames", ()
+        ):
+            item.add_marker(pytest.mark.slow)
+
+
 def absent(reason):
     # CI promises to run these tests, so there a skip would be a silent miss.
     (pytest.fail if os.environ.get("GEOSCHEMA_REQUIRE_ALL") else pytest.skip)(reason)

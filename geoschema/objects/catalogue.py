@@ -29,6 +29,10 @@ class _DocumentSchema(GenerateJsonSchema):
             return self.generate_inner(inner["schema"])
         return super().default_schema(schema)
 
+    def normalize_name(self, name: str) -> str:
+        # Pydantic tells like-named classes apart by their module. The published names must stay.
+        return super().normalize_name(name.replace("model.documents.", "model_schemas."))
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Mapping, Sequence, ValuesView
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 from geoschema.errors import MissingExtraError, OptionError
 from geoschema.objects.catalogue import Variogram
 from geoschema.storage.atomic import PathLike, write_bytes
+from geoschema.text import flattened
 
 # Without a date, the same objects give the same bytes.
 _METADATA: dict[str, dict[str, None]] = {
@@ -62,9 +63,7 @@ def plot(
     from geoschema.plotting.style import Style
 
     style = Style(**{name: given[name] for name in Style.__dataclass_fields__})
-    groups = (item.values() if isinstance(item, Mapping) else item for item in objects)
-    many = (list, tuple, ValuesView)
-    flat: list[Any] = [x for item in groups for x in (item if isinstance(item, many) else [item])]
+    flat = flattened(objects)
     if not flat or not all(isinstance(obj, Variogram) for obj in flat):
         raise OptionError("plot takes variogram objects; open a file with geoschema.read first")
     return draw(flat, ax, style)

@@ -136,7 +136,7 @@ def _parts(usage: str, given: Any, counts: tuple[int, ...]) -> list[str]:
 
 
 def _numbers(usage: str, given: Any, counts: tuple[int, ...]) -> list[float]:
-    return number_list(usage, given) if _parts(usage, given, counts) else []
+    return number_list(given, usage) if _parts(usage, given, counts) else []
 
 
 def _limits(given: Any) -> list[float]:

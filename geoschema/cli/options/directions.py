@@ -120,11 +120,12 @@ def take_distance(flags: dict[str, Any]) -> Distance:
 
 
 def numbers(flag: str, text: str | None) -> tuple[float, ...] | None:
-    return None if text is None else tuple(number_list(flag, text))
+    with _about(flag, text):
+        return None if text is None else tuple(number_list(text))
 
 
 @contextmanager
-def _about(flag: str, text: str) -> Iterator[None]:
+def _about(flag: str, text: str | None) -> Iterator[None]:
     try:
         yield
     except OptionError as error:
@@ -133,7 +134,7 @@ def _about(flag: str, text: str) -> Iterator[None]:
 
 def _with_lags(text: str, counts: tuple[int, ...]) -> tuple[tuple[float, ...], Lags | None]:
     geometry, colon, lags = text.partition(":")
-    given = tuple(number_list("its geometry", geometry))
+    given = tuple(number_list(geometry))
     if len(given) not in counts:
         raise OptionError("expected {}, {} or {} numbers".format(*counts))
     return given, _lags(lags) if colon else None
@@ -153,9 +154,7 @@ def _lags(text: str) -> Lags:
         if key.replace("-", "_") in settings:
             raise OptionError(f"{key} is given twice")
         if key == "edges":
-            settings[key] = tuple(number_list(key, given, "/"))
+            settings[key] = tuple(number_list(given, separator="/"))
         else:
-            settings[key.replace("-", "_")] = (
-                given if key == "maxlag" else number_list(key, given)[0]
-            )
+            settings[key.replace("-", "_")] = given if key == "maxlag" else number_list(given)[0]
     return Lags(**settings)

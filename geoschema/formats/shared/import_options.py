@@ -47,7 +47,7 @@ def _left_as_gap(what: str) -> bool:
 
 
 def numbers_of(flag: str, given: Numbers) -> list[float]:
-    numbers = number_list(flag, given)
+    numbers = number_list(given, flag)
     if not all(map(math.isfinite, numbers)):
         raise OptionError(f"{flag} takes finite numbers, not {given!r:.60}")
     return numbers
