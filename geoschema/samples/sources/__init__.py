@@ -9,15 +9,14 @@ import os
 import posixpath
 import re
 import sys
-import zipfile
 import zlib
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from geoschema.errors import GeoschemaError, InputError, OptionError
+from geoschema.errors import InputError, OptionError
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.arrays import array_table, read_npy
 from geoschema.samples.sources.frames import frame_table, read_arrow, read_parquet
@@ -31,6 +30,8 @@ from geoschema.samples.sources.workbook import read_workbook
 from geoschema.samples.table import Table
 from geoschema.storage.containers import ZIP_SIGNATURES, Source, blob_folders
 from geoschema.storage.json_reader import parse_json
+from geoschema.storage.limits import LimitError
+from geoschema.storage.zips import Zip, ZipError
 from geoschema.text import listing
 
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
@@ -118,22 +119,15 @@ def _recognised(data: bytes, label: str, blobs: Source, options: TableOptions) -
 def _zipped(data: bytes, label: str, options: TableOptions) -> Table:
     """A workbook, an Evo pointset with its blobs, or one zipped file of any kind."""
     try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        members = [
-            name
-            for name in archive.namelist()
-            if not name.endswith("/") and not PurePosixPath(name).name.startswith(".")
-        ]
-        documents = [name for name in members if name.lower().endswith(".json")] or members
-        if "[Content_Types].xml" in members or "content.xml" in members:
+        archive = Zip(io.BytesIO(data))
+        documents = archive.documents or archive.files
+        if "[Content_Types].xml" in archive.files or "content.xml" in archive.files:
             return read_workbook(data, label, options)
         if len(documents) != 1 or documents[0].lower().endswith(".zip"):
             raise InputError(f"{label}: the zip holds {listing(documents)}; unpack the one to read")
         content = archive.read(documents[0])
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-        if isinstance(error, GeoschemaError):
-            raise
-        raise InputError(f"{label}: damaged or cut-off zip ({error}); copy it again") from None
+    except (ZipError, LimitError) as error:
+        raise InputError(f"{label}: {error}") from None
     blobs = Source(label, content, (), archive, posixpath.dirname(documents[0]))
     return _recognised(content, label, blobs, options)
 
