@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from geoschema.errors import note
+from geoschema.errors import OptionError, note
 from geoschema.estimation.cautions import advise, check_coordinates, check_count, report
 from geoschema.estimation.directions import Downhole
 from geoschema.estimation.lag_tables import Origin, assemble
@@ -16,7 +16,7 @@ from geoschema.estimation.prepared.variables import Points, place_of, select_poi
 from geoschema.geometry.extent import embedded
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.pairs.choice import run_search
+from geoschema.pairs.choice import UnsuitedSearchError, run_search
 from geoschema.pairs.downhole import search_holes
 from geoschema.pairs.full import search_full
 from geoschema.pairs.sums import PairSums
@@ -66,12 +66,11 @@ def estimate_locally(
     if spatial:
         chosen = [curves[row] for row in spatial]
         plan = Plan.of(chosen, recipe, recipe.metric, summary.box, summary.moments)
-        cells = run_search(
-            plan.job(points.coords, points.values),
-            algorithm=recipe.algorithm,
-            threads=recipe.threads,
-            progress=recipe.progress,
-        )
+        job, how = plan.job(points.coords, points.values), recipe.algorithm
+        try:
+            cells = run_search(job, algorithm=how, threads=recipe.threads, progress=recipe.progress)
+        except UnsuitedSearchError as error:
+            raise OptionError(f"algorithm {error}") from None
         sums |= zip(spatial, plan.by_lag(cells), strict=True)
         coincident = cells.coincident
 

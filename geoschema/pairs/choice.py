@@ -9,10 +9,8 @@ from __future__ import annotations
 import math
 from functools import partial
 
-from geoschema.errors import OptionError
 from geoschema.pairs.ball.compiled import search_ball
-from geoschema.pairs.ball.neighbourhood import Neighbourhood
-from geoschema.pairs.ball.uncompiled import search_near
+from geoschema.pairs.ball.neighbourhood import Neighbourhood, search_near
 from geoschema.pairs.fft.lattice import Lattice, find_lattice
 from geoschema.pairs.fft.offsets import fft_obstacle, reach_in_steps, search_fft
 from geoschema.pairs.full import search_full
@@ -34,6 +32,10 @@ _PAIRS_PER_NODE = 100
 """Pairs that the kernel sums in the time that the FFT spends on one padded node."""
 
 
+class UnsuitedSearchError(ValueError):
+    """Why the search that was named cannot do the job, and which can."""
+
+
 def run_search(
     job: PairJob,
     *,
@@ -48,7 +50,7 @@ def run_search(
         return _by_fft(job, _required_lattice(job), threads, progress)
     if job.distance.name == "custom" or job.holes is not None:
         if algorithm == "ball":
-            raise OptionError("algorithm ball needs a built-in distance; use auto or full")
+            raise UnsuitedSearchError("ball needs a built-in distance; use auto or full")
         algorithm = "full"
     if algorithm == "full" or len(job.coords) < 2:
         return search_full(job, progress=progress)
@@ -103,4 +105,4 @@ def _required_lattice(job: PairJob) -> Lattice:
         obstacle = "needs samples on a regular, unrotated grid, at most one to a node"
         if lattice:
             obstacle = f"cannot hold a grid of {' × '.join(map(str, lattice.shape))} nodes"
-    raise OptionError(f"algorithm fft {obstacle}; use auto or ball")
+    raise UnsuitedSearchError(f"fft {obstacle}; use auto or ball")

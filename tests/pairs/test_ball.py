@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geoschema import Direction, Distance, Samples, Surface, estimate
-from geoschema.pairs.ball.neighbourhood import Neighbourhood
-from geoschema.pairs.ball.uncompiled import search_near
+from geoschema.pairs.ball.neighbourhood import Neighbourhood, search_near
 from geoschema.pairs.choice import run_search
 from geoschema.pairs.full import search_full
 from geoschema.pairs.sums import PairJob

@@ -9,7 +9,8 @@ import numpy as np
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import order_of
 from geoschema.geometry.extent import coordinate_tie, embedded
-from geoschema.pairs.sums import PairJob
+from geoschema.pairs.full import PAIRS_AT_ONCE, add_pairs
+from geoschema.pairs.sums import PairJob, PairSums
 
 _PROBES = 1 << 16
 
@@ -43,3 +44,16 @@ class Neighbourhood:
         near = np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) <= self.radius(self._job.reach)
         # One more than was seen, since a sample that saw none does not show that there are none.
         return (int(np.count_nonzero(near)) + 1) / _PROBES * size * (size - 1) / 2
+
+
+def search_near(job: PairJob, around: Neighbourhood) -> PairSums:
+    """Nothing is compiled: SciPy lists every pair within reach at once, at 16 bytes each."""
+    from scipy.spatial import KDTree
+
+    pairs = KDTree(around.places).query_pairs(around.radius(job.reach), output_type="ndarray")
+    sums = PairSums.zeros(job)
+    for start in range(0, len(pairs), PAIRS_AT_ONCE):
+        i, j = pairs[start : start + PAIRS_AT_ONCE].astype(np.int64).T
+        owned = i < len(job.coords) - job.halo
+        add_pairs(sums, job, i[owned], j[owned])
+    return sums

@@ -1,1 +1,1 @@
-"""The compiled pair kernel. Only `layout` and `packing` can be imported without numba."""
+"""The compiled pair kernel. Only `arrays` and `packing` can be imported without numba."""

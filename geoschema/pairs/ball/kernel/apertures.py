@@ -1,4 +1,4 @@
-"""The tests of `estimation.windows`, for one separation at a time."""
+"""The tests of `pairs.windows`, for one separation at a time."""
 
 from __future__ import annotations
 
