@@ -13,8 +13,8 @@ from geoschema.comparison.curves import curve_differences
 from geoschema.comparison.models import model_differences
 from geoschema.errors import OptionError, note
 from geoschema.formats.reading import only, read_each
+from geoschema.formats.shared.file_format import Variogram
 from geoschema.formats.shared.import_options import TOLERANCES, VARIANCE, leaving_gaps
-from geoschema.formats.shared.interface import Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.storage.atomic import PathLike

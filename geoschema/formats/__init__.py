@@ -1,1 +1,1 @@
-"""`read` and `write`: one folder or file a program, behind `shared.interface.Format`."""
+"""`read` and `write`: one folder or file a program, behind `shared.file_format.Format`."""

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from geoschema.formats.shared.capability import Capability, holdable
-from geoschema.formats.shared.interface import Format
-from geoschema.formats.shared.rotations import in_dimensions
+from geoschema.formats.shared.capability import Capability, holdable, in_dimensions
+from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.text_files import encoded, figure, title
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.coefficients import Coefficient

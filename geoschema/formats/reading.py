@@ -10,8 +10,7 @@ from typing import Any
 from geoschema.errors import InputError, OptionError
 from geoschema.formats.evo import with_blobs
 from geoschema.formats.registry import reader_for
-from geoschema.formats.shared.declared_options import accepted, refuse_unused
-from geoschema.formats.shared.interface import Format, Variogram
+from geoschema.formats.shared.file_format import Format, Variogram, accepted, refuse_unused
 from geoschema.storage.atomic import PathLike
 from geoschema.validation.checker import require_valid
 

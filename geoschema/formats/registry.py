@@ -7,13 +7,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from geoschema.errors import ConversionError, InputError, OptionError
-from geoschema.formats.shared.interface import Format, Variogram
+from geoschema.formats.evo.with_blobs import starts_as_json
+from geoschema.formats.shared.file_format import Format, Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.text import did_you_mean
 from geoschema.validation.lookalikes import CONVERT_IT, describe
 
 # In the order in which they are asked to recognise a file: the least particular comes last.
+# Each is loaded only when its turn comes.
 MODULES = [
+    "evo.with_blobs",
     "evo.inline_json",
     "tables.parquet_table",
     "sgems.model",
@@ -23,7 +26,6 @@ MODULES = [
     "gslib.gamv",
     "gstat.experimental",
     "tables.csv_table",
-    "evo.with_blobs",
 ]
 HEAD_BYTES = 2**16
 
@@ -33,30 +35,26 @@ def formats() -> Iterator[Format]:
         yield importlib.import_module(f"geoschema.formats.{module}").FORMAT
 
 
-def _named(name: str) -> list[Format]:
-    found = [entry for entry in formats() if entry.name == name]
-    if not found:
+def _named(name: str) -> Iterator[Format]:
+    if not any(entry.name == name for entry in formats()):
         names = list(dict.fromkeys(entry.name for entry in formats()))
         hint = did_you_mean(name, names) or f"use one of {', '.join(names)}"
         raise OptionError(f"there is no format {name!r}; {hint}")
-    return found
+    return (entry for entry in formats() if entry.name == name)
 
 
 def reader_for(path: Path, name: str | None) -> Format:
     """The format of a file, from its content and, where given, the format's name."""
-    candidates = formats() if name is None else [entry for entry in _named(name) if entry.read]
-    if not candidates:
+    if name is not None and not any(entry.read for entry in _named(name)):
         raise OptionError(f"{name} can be written but not read")
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
-    for entry in candidates:
+    for entry in formats() if name is None else _named(name):
         if entry.recognise is not None and entry.recognise(head):
             return entry
-    if name is not None:
+    if name or path.suffix.lower() in (".json", ".zip") or starts_as_json(head):
         # Its reader can say which line is wrong, and what it expected there.
-        return next(iter(candidates))
-    if path.suffix.lower() in (".json", ".zip"):
-        return _named("evo")[0]
+        return next(_named(name or "evo"))
     looks = describe(head) if head.strip() else "the file is empty"
     # No reader knew the file, so the advice to convert it would lead back here.
     if looks is None or CONVERT_IT in looks:

@@ -12,9 +12,7 @@ from typing import Any
 from geoschema.errors import OptionError, OutputError
 from geoschema.formats.evo import with_blobs
 from geoschema.formats.registry import writer_for
-from geoschema.formats.shared.declared_options import accepted, refuse_unused
-from geoschema.formats.shared.interface import Variogram
-from geoschema.formats.shared.losses import report_dropped
+from geoschema.formats.shared.file_format import Variogram, accepted, refuse_unused, report_dropped
 from geoschema.storage.atomic import PathLike, refuse_overwrite, write_files
 from geoschema.storage.packing import BLOB_FOLDER
 from geoschema.validation.checker import require_valid

@@ -6,7 +6,6 @@ import functools
 import json
 import math
 import operator
-import re
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,7 +13,8 @@ import pyarrow as pa
 from pydantic import Field, create_model
 
 from geoschema.errors import InputError, InvalidObjectError
-from geoschema.formats.shared.interface import Format, Variogram
+from geoschema.formats.evo.with_blobs import INLINE_FAMILY, is_inline
+from geoschema.formats.shared.file_format import Format, Variogram
 from geoschema.objects import catalogue
 from geoschema.objects.evo.blob_references import Blob, Stored, stored_parts
 from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA, Table
@@ -25,8 +25,7 @@ from geoschema.storage.json_reader import parse_json
 from geoschema.storage.limits import BLOB_BYTES, check_size
 from geoschema.storage.packing import at_pointer
 
-_FAMILY = "urn:geoschema:inline-json:"
-_SCHEMA = f"{_FAMILY}1.0.0"
+_SCHEMA = f"{INLINE_FAMILY}1.0.0"
 _NOT_FINITE = ("NaN", "Infinity", "-Infinity")
 
 
@@ -46,10 +45,6 @@ def json_schema() -> dict[str, Any]:
         "InlineJson", __base__=InlineJson, __doc__=InlineJson.__doc__, object=(any_object, ...)
     )
     return {**catalogue.json_schema(exact), "$id": _SCHEMA}
-
-
-def recognise(head: bytes) -> bool:
-    return bool(re.search(rf'"schema"\s*:\s*"{_FAMILY}'.encode(), head.replace(b"\0", b"")))
 
 
 def write(obj: Variogram, path: Path) -> dict[Path, bytes]:
@@ -72,7 +67,7 @@ def read(path: Path) -> list[Variogram]:
         document = parse_json(path.read_bytes())
         version = document.get("schema") if isinstance(document, dict) else None
         if version != _SCHEMA:
-            newer = "; it may need a newer geoschema" if str(version).startswith(_FAMILY) else ""
+            newer = "; it may need a newer geoschema" * str(version).startswith(INLINE_FAMILY)
             raise InputError(f"expected schema {_SCHEMA}, found {version!r:.80}{newer}")
         return [_object(InlineJson.from_document(document))]
     except InputError as error:
@@ -162,7 +157,7 @@ def _braced(members: list[str]) -> str:
 FORMAT = Format(
     "inline-json",
     (ExperimentalVariogram, VariogramModel),
-    recognise=recognise,
+    recognise=is_inline,
     read=read,
     write=write,
     keeps=None,

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from geoschema.errors import OptionError, note
-from geoschema.formats.shared.interface import Format, Variogram
+from geoschema.formats.shared.file_format import Format, Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.documents import LATEST_VERSION
 from geoschema.objects.model.variogram import VariogramModel
@@ -17,12 +17,21 @@ from geoschema.validation.checker import refusal
 from geoschema.validation.paths import check_path
 
 EXPERIMENTAL_VERSION = "1.0.0"
+INLINE_FAMILY = "urn:geoschema:inline-json:"
+
+
+def starts_as_json(head: bytes) -> bool:
+    return bool(re.match(rb"\W{0,3}\s*\{", head.replace(b"\0", b"")))
+
+
+def is_inline(head: bytes) -> bool:
+    return bool(re.search(rf'"schema"\s*:\s*"{INLINE_FAMILY}'.encode(), head.replace(b"\0", b"")))
 
 
 def recognise(head: bytes) -> bool:
     if head.startswith(ZIP_SIGNATURES):
         return b"xl/" not in head and b"[Content_Types].xml" not in head
-    return bool(re.match(rb"\W{0,3}\s*\{", head.replace(b"\0", b"")))
+    return starts_as_json(head) and b'"schema"' in head.replace(b"\0", b"") and not is_inline(head)
 
 
 def read(path: PathLike, *, blobs: PathLike | None = None) -> list[Variogram]:

@@ -9,17 +9,18 @@ from pathlib import Path
 from geoschema.errors import ConversionError, InputError, warn
 from geoschema.formats.gslib.block import Lines
 from geoschema.formats.shared.capability import Capability, holdable
+from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
     Foreign,
     Vocabulary,
     at,
     contributes,
+    gslib_ellipsoid,
+    gslib_rotation,
     imported,
     per_unit_length,
 )
-from geoschema.formats.shared.interface import Format
-from geoschema.formats.shared.rotations import gslib_angles, gslib_ellipsoid
 from geoschema.formats.shared.text_files import decoded, encoded, figure, read_text, title
 from geoschema.geometry.axes import direction_angles
 from geoschema.geometry.ellipsoid import Ellipsoid
@@ -111,7 +112,7 @@ def _block(model: VariogramModel) -> Iterator[str]:
         if part.parameter is not None:
             ranges = part.ellipsoid.scaled(part.parameter / ranges[0]).ranges
             part = per_unit_length(part)
-        numbers = [part.contribution, *gslib_angles(part.ellipsoid)]
+        numbers = [part.contribution, *gslib_rotation(part.ellipsoid)]
         yield _line([part.code, *map(figure, numbers)], "it, cc, ang1, ang2, ang3")
         yield _line(["   ", *map(figure, ranges)], "a_hmax, a_hmin, a_vert")
 

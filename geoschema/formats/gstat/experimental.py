@@ -11,12 +11,11 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import ConversionError, InputError, note, warn
+from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import at
-from geoschema.formats.shared.import_options import Supplied, table_reader, variances
-from geoschema.formats.shared.interface import Format
+from geoschema.formats.shared.import_options import ImportOptions, table_reader, variances
 from geoschema.formats.shared.lag_rows import LagRows, Rows, expect, grouped, note_unbounded
-from geoschema.formats.shared.table_fields import as_cell
-from geoschema.formats.shared.table_headings import headers
+from geoschema.formats.shared.table_columns import as_cell, headers
 from geoschema.formats.shared.text_files import encoded
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.measures import measure_of
@@ -33,7 +32,7 @@ def recognise(head: bytes) -> bool:
     return any({"np", "gamma", "dirhor"} <= names for names in headers(head))
 
 
-def from_table(table: Table, supplied: Supplied) -> list[ExperimentalVariogram]:
+def from_table(table: Table, supplied: ImportOptions) -> list[ExperimentalVariogram]:
     pairs, distance, value, *angles = (table.find(name) for name in _NUMBERS)
     lags = LagRows.of(table, distance, value, pairs)
     for column in angles:
@@ -85,7 +84,7 @@ def _ends_at_zero(lags: LagRows, rows: Rows) -> bool:
     return len(rows) > 1 and bool(lags.distance[rows[-1]] == 0)
 
 
-def _type(name: str, names: list[str], lags: LagRows, rows: Rows, supplied: Supplied) -> str:
+def _type(name: str, names: list[str], lags: LagRows, rows: Rows, supplied: ImportOptions) -> str:
     crossed = any(name == f"{first}.{second}" for first in names for second in names)
     even = not (lags.pairs[rows] % 2).any()
     if supplied.variogram_type:
@@ -105,7 +104,7 @@ def _type(name: str, names: list[str], lags: LagRows, rows: Rows, supplied: Supp
 
 
 def _window(
-    table: Table, row: int, kind: str, directions: list[Rows], supplied: Supplied
+    table: Table, row: int, kind: str, directions: list[Rows], supplied: ImportOptions
 ) -> dict[str, Any]:
     if kind in ("omnidirectional", "downhole"):
         return {"direction_type": kind}

@@ -11,6 +11,7 @@ import numpy as np
 
 from geoschema.errors import InputError, note
 from geoschema.formats.shared.capability import Capability, holdable
+from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
     Foreign,
@@ -18,12 +19,12 @@ from geoschema.formats.shared.foreign_structures import (
     at,
     bessel_length,
     contributes,
+    gslib_ellipsoid,
+    gslib_rotation,
     imported,
     per_unit_length,
 )
-from geoschema.formats.shared.import_options import Supplied, table_reader
-from geoschema.formats.shared.interface import Format
-from geoschema.formats.shared.rotations import gslib_angles, gslib_ellipsoid
+from geoschema.formats.shared.import_options import ImportOptions, table_reader
 from geoschema.formats.shared.text_files import decoded, encoded, title
 from geoschema.geometry.ellipsoid import longest_first
 from geoschema.objects.model.structure import Structure
@@ -71,7 +72,7 @@ def recognise(head: bytes) -> bool:
     return any({"model", "psill"} <= names or {"kappa", "anis1"} <= names for names in headers)
 
 
-def from_table(table: Table, supplied: Supplied) -> list[VariogramModel]:
+def from_table(table: Table, supplied: ImportOptions) -> list[VariogramModel]:
     supplied.refuse_for_model()
     codes = [str(code).strip().title() for code in table.texts(table.find("model"))]
     # R prints a model without the columns that do not matter to it.
@@ -147,7 +148,7 @@ def _rows(model: VariogramModel) -> Iterator[Row]:
         if not structure.is_bounded:
             length, kappa = 0.0 if part.code == "Lin" else kappa, Row._field_defaults["kappa"]
             part = per_unit_length(part)
-        ang1, ang2, ang3 = (angle % 360 for angle in gslib_angles(part.ellipsoid))
+        ang1, ang2, ang3 = (angle % 360 for angle in gslib_rotation(part.ellipsoid))
         ratios = semi_major / major, minor / major
         yield Row(part.code, part.contribution, length, kappa, ang1, ang2, ang3, *ratios)
 

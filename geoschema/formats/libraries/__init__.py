@@ -7,10 +7,8 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
 from geoschema.errors import InputError, MissingExtraError, OptionError
-from geoschema.formats.shared.capability import holdable
-from geoschema.formats.shared.interface import Variogram
-from geoschema.formats.shared.losses import report_dropped
-from geoschema.formats.shared.rotations import in_dimensions
+from geoschema.formats.shared.capability import holdable, in_dimensions
+from geoschema.formats.shared.file_format import Variogram, report_dropped
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.text import did_you_mean
 

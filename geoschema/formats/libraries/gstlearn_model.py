@@ -14,12 +14,13 @@ from geoschema.formats.shared.foreign_structures import (
     Counterpart,
     Foreign,
     Vocabulary,
+    along_axes,
     at,
     bessel_length,
     contributes,
+    gslib_rotation,
     imported,
 )
-from geoschema.formats.shared.rotations import ellipsoid_of, gslib_angles
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.samples import Samples
 
@@ -53,7 +54,7 @@ def export(model: VariogramModel, dimensions: int, samples: Samples | None) -> A
     if np.any(model.nugget):
         result.addCovFromParam(gstlearn.ECov.NUGGET, sills=np.atleast_2d(model.nugget))
     for foreign in map(_VOCABULARY.theirs, model.structures):
-        azimuth, dip, rake = gslib_angles(foreign.ellipsoid)
+        azimuth, dip, rake = gslib_rotation(foreign.ellipsoid)
         result.addCovFromParam(
             getattr(gstlearn.ECov, foreign.code),
             sills=np.atleast_2d(foreign.contribution),
@@ -97,6 +98,6 @@ def model_from(obj: Any) -> VariogramModel:
         elif contributes(place, sill):
             with at(place):
                 axes = np.transpose(part.getAnisoRotMat().toTL())
-                ellipsoid = ellipsoid_of(list(part.getScales()), axes)
+                ellipsoid = along_axes(list(part.getScales()), axes)
                 structures.append(_VOCABULARY.ours(Foreign(code, sill, ellipsoid, part.getParam())))
     return imported("the gstlearn model", structures, nugget)

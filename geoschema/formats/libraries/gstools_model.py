@@ -15,11 +15,12 @@ from geoschema.formats.shared.foreign_structures import (
     Counterpart,
     Foreign,
     Vocabulary,
+    along_axes,
     at,
     contributes,
     imported,
 )
-from geoschema.formats.shared.rotations import ellipsoid_of, fixed_axis_angles
+from geoschema.geometry.conventions import fixed_axis_angles
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.samples import Samples
@@ -65,7 +66,7 @@ def export(model: VariogramModel, dimensions: int, samples: Samples | None) -> A
     geometry = {
         "dim": dimensions,
         "anis": [length / shared.ranges[0] for length in shared.ranges[1:dimensions]],
-        "angles": np.radians(fixed_axis_angles(shared)[: 3 if dimensions == 3 else 1]),
+        "angles": np.radians(fixed_axis_angles(shared.axes)[: 3 if dimensions == 3 else 1]),
     }
     parts = []
     for foreign in map(_VOCABULARY.theirs, model.structures):
@@ -111,5 +112,5 @@ def _structure(part: Any) -> Structure:
     parameter = float(getattr(part, _PARAMETERS[code])) if code in _PARAMETERS else None
     if code == "Matern" and part.nu > _MATERN_ORDERS[1]:
         code, length = "Gaussian", 2 * length
-    ellipsoid = ellipsoid_of([length, *(length * part.anis)], part.main_axes())
+    ellipsoid = along_axes([length, *(length * part.anis)], part.main_axes())
     return _VOCABULARY.ours(Foreign(code, part.var, ellipsoid, parameter))

@@ -14,12 +14,13 @@ from geoschema.formats.shared.foreign_structures import (
     Counterpart,
     Foreign,
     Vocabulary,
+    along_axes,
     at,
     contributes,
     imported,
     per_unit_length,
 )
-from geoschema.formats.shared.rotations import ellipsoid_of, fixed_axes, fixed_axis_angles
+from geoschema.geometry.conventions import fixed_axes, fixed_axis_angles
 from geoschema.geometry.distances import Distance, parameters_of
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.variogram import VariogramModel
@@ -71,7 +72,7 @@ def _parameters(part: Foreign) -> dict[str, Any]:
 
 def _anisotropy(ellipsoid: Ellipsoid, dimensions: int) -> dict[str, Any]:
     major, semi_major, minor = ellipsoid.ranges
-    about_z, about_y, about_x = fixed_axis_angles(ellipsoid)
+    about_z, about_y, about_x = fixed_axis_angles(ellipsoid.axes)
     if ellipsoid.is_sphere:
         return {}
     if dimensions == 2:
@@ -123,4 +124,4 @@ def _ellipsoid(obj: Any, length: float, sphere: Distance | None) -> Ellipsoid:
     if not all(scalings):
         raise ConversionError("an anisotropy scaling of 0 is an endless range; use a small one")
     lengths = [length, *(length / abs(scaling) for scaling in scalings)]
-    return ellipsoid_of(lengths, fixed_axes(*angles))
+    return along_axes(lengths, fixed_axes(*angles))

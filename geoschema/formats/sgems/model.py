@@ -11,16 +11,17 @@ from xml.parsers import expat
 
 from geoschema.errors import InputError
 from geoschema.formats.shared.capability import Capability, holdable
+from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
     Foreign,
     Vocabulary,
     at,
     contributes,
+    gslib_ellipsoid,
+    gslib_rotation,
     imported,
 )
-from geoschema.formats.shared.interface import Format
-from geoschema.formats.shared.rotations import gslib_angles, gslib_ellipsoid
 from geoschema.formats.shared.text_files import decoded, encoded, figure, number_in, read_text
 from geoschema.geometry.ellipsoid import longest_first
 from geoschema.objects.model.structure import Structure
@@ -147,7 +148,7 @@ def write(model: VariogramModel, path: Path, *, approximate: bool = False) -> di
         lines += [
             f'  <structure_{number} contribution="{figure(part.contribution)}" type="{part.code}">',
             f"    <ranges {_attributes(_RANGES, ellipsoid.ranges)}/>",
-            f"    <angles {_attributes(_ANGLES, gslib_angles(ellipsoid))}/>",
+            f"    <angles {_attributes(_ANGLES, gslib_rotation(ellipsoid))}/>",
             f"  </structure_{number}>",
         ]
     return {path: encoded([*lines, "</variogram_model>"])}

@@ -7,14 +7,11 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from geoschema.errors import ConversionError, warn
-from geoschema.geometry.ellipsoid import are_similar
+from geoschema.errors import ConversionError, OptionError, warn
+from geoschema.geometry.ellipsoid import are_similar, from_transform, transform_of
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.validity import numbered
 from geoschema.objects.model.variogram import VariogramModel
-
-# More structures than this add nothing to a fit, and several programs have room for no more.
-_MOST_FITTED = 4
 
 
 @dataclass(frozen=True)
@@ -81,13 +78,14 @@ def _curve_obstacles(model: VariogramModel, target: Capability) -> Iterator[str]
 
 def _nearest(model: VariogramModel, target: Capability) -> VariogramModel:
     from geoschema.fitting import approximate
+    from geoschema.fitting.structure_limits import MAX_STRUCTURES
 
     # A fit does not know of a target's limits on one shape, so it gets no such shape.
     limited = {*target.limits, *target.isotropic_shapes}
     nearest, error = approximate(
         model,
         shapes=[shape for shape in target.shapes if shape not in limited],
-        max_structures=1 if target.single_structure else _MOST_FITTED,
+        max_structures=1 if target.single_structure else MAX_STRUCTURES,
         shared_anisotropy=target.anisotropy == "shared",
         isotropic=target.anisotropy == "none",
     )
@@ -99,3 +97,21 @@ def _nearest(model: VariogramModel, target: Capability) -> VariogramModel:
         f"the largest error is {100 * error:.3g}% of the sill"
     )
     return nearest
+
+
+def in_dimensions(model: VariogramModel, dimensions: int) -> VariogramModel:
+    """The model itself in 3-D. In 2-D, one with level axes and the same horizontal curves."""
+    if dimensions not in (2, 3):
+        raise OptionError(f"dimensions must be 2 or 3, not {dimensions!r}")
+    if dimensions == 3 or model.is_isotropic:
+        return model
+    level = [
+        part.with_ellipsoid(from_transform(transform_of(part.ellipsoid)[:, :2]))
+        for part in model.structures
+    ]
+    if not all(
+        new.ellipsoid.matches(old.ellipsoid)
+        for new, old in zip(level, model.structures, strict=True)
+    ):
+        warn("in 2-D only the horizontal section of the model is kept")
+    return model.replace(structures=level)

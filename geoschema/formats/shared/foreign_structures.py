@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoschema.errors import ConversionError, InputError, OptionError, note
+from geoschema.errors import ConversionError, InputError, OptionError, note, warn
+from geoschema.geometry.axes import Floats
+from geoschema.geometry.conventions import Angles, gslib_angles, gslib_axes
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.structure import Structure
@@ -95,6 +97,26 @@ def _structure(entry: Counterpart, foreign: Foreign, ours: float) -> Structure:
     return Structure.create(
         shape.name, contribution=foreign.contribution, range=ellipsoid, **parameter
     )
+
+
+def along_axes(lengths: Sequence[float], axes: Floats) -> Ellipsoid:
+    """From a program's lengths and axes (rows), in its one, two or three dimensions."""
+    if len(set(lengths)) == 1:
+        return Ellipsoid(lengths)
+    if len(lengths) == 2:
+        note("a 2-D structure has no vertical range; it is set to the second range")
+    return Ellipsoid.from_axes(lengths, axes[: len(lengths)])
+
+
+def gslib_ellipsoid(place: str, ranges: Sequence[float], angles: Sequence[float]) -> Ellipsoid:
+    if ranges[2] == 0 and angles[1] == angles[2] == 0 and min(ranges[:2]) > 0:
+        warn(f"{place}: the vertical range is 0, as in a 2-D model; it is set to the second range")
+        ranges = [*ranges[:2], ranges[1]]
+    return along_axes(ranges, gslib_axes(*angles))
+
+
+def gslib_rotation(ellipsoid: Ellipsoid) -> Angles:
+    return (0.0, 0.0, 0.0) if ellipsoid.is_sphere else gslib_angles(ellipsoid.axes)
 
 
 def bessel_length(order: float) -> float:

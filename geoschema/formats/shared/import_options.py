@@ -14,8 +14,7 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import InputError, OptionError
-from geoschema.formats.shared.declared_options import refuse_unused
-from geoschema.formats.shared.interface import Variogram
+from geoschema.formats.shared.file_format import Variogram, refuse_unused
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import number_list
 from geoschema.samples import Table
@@ -72,7 +71,7 @@ def variances(
 
 
 @dataclass(frozen=True)
-class Supplied:
+class ImportOptions:
     """The options of a tabular import."""
 
     data_variance: Numbers | None = None
@@ -114,13 +113,15 @@ class Supplied:
 
 
 def table_reader(
-    convert: Callable[[Table, Supplied], Sequence[Variogram]],
+    convert: Callable[[Table, ImportOptions], Sequence[Variogram]],
 ) -> Callable[..., Sequence[Variogram]]:
-    """A format's `read`, which declares the options of `Supplied` and of the table reader."""
-    supplied, form = ([field.name for field in fields(kind)] for kind in (Supplied, TableOptions))
+    """A format's `read`, which declares the options of `ImportOptions` and of the table reader."""
+    supplied, form = (
+        [field.name for field in fields(kind)] for kind in (ImportOptions, TableOptions)
+    )
 
     def read(path: Path, **options: Any) -> Sequence[Variogram]:
-        given = Supplied(**{name: options.pop(name, None) for name in supplied})
+        given = ImportOptions(**{name: options.pop(name, None) for name in supplied})
         return convert(open_table(path, TableOptions(**options)), given)
 
     keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in supplied + form]

@@ -11,10 +11,9 @@ from pathlib import Path
 
 from geoschema.formats.gstat import experimental as gstat_experimental
 from geoschema.formats.gstat import model as gstat_model
-from geoschema.formats.shared.import_options import Supplied, table_reader
-from geoschema.formats.shared.interface import Format, Variogram
-from geoschema.formats.shared.table_fields import as_cell
-from geoschema.formats.shared.table_headings import headers
+from geoschema.formats.shared.file_format import Format, Variogram
+from geoschema.formats.shared.import_options import ImportOptions, table_reader
+from geoschema.formats.shared.table_columns import as_cell, headers
 from geoschema.formats.tables import tidy
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
@@ -27,7 +26,7 @@ def recognise(head: bytes) -> bool:
     return bool(_WORKBOOK.match(head)) or any(map(tidy.names_a_table, headers(head)))
 
 
-def _from_table(table: Table, supplied: Supplied) -> Sequence[Variogram]:
+def _from_table(table: Table, supplied: ImportOptions) -> Sequence[Variogram]:
     # A workbook or a Parquet file shows whose table it holds only once it is opened.
     if table.has("np") and table.has("dir.hor"):
         return gstat_experimental.from_table(table, supplied)

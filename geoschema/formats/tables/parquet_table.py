@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from geoschema.formats.shared.interface import Format, Variogram
+from geoschema.formats.shared.file_format import Format, Variogram
 from geoschema.formats.tables import csv_table, tidy
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel

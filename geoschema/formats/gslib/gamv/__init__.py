@@ -7,8 +7,8 @@ from pathlib import Path
 
 from geoschema.formats.gslib.gamv.companion import KEEPS
 from geoschema.formats.gslib.gamv.output import TITLE
+from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.import_options import Numbers
-from geoschema.formats.shared.interface import Format
 from geoschema.formats.shared.text_files import decoded
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 

@@ -34,6 +34,7 @@ from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.records.estimate import EstimateRecord
 from geoschema.samples import Samples
+from geoschema.samples.transforms import code_indicator, cutoff_indicator, transformed
 from geoschema.text import counted, listing, quoted
 
 _WRONG_JOB = "name the parameter file that made it with --par"
@@ -203,12 +204,11 @@ def _variances(samples: Samples, request: Request) -> tuple[float, float]:
     """The variance or covariance after any transform, and √(var tail × var head)."""
     values = samples.values
     present = ~np.isnan(values).any(axis=1)
-    if request.threshold is None:
-        values = np.log(values) if request.type == LOGARITHMS else values
-    elif request.type == CUTOFF:
-        values = (values >= request.threshold).astype(float)
-    else:
-        values = (np.trunc(values + 0.5) == math.trunc(request.threshold + 0.5)).astype(float)
+    if request.threshold is not None:
+        indicator = cutoff_indicator if request.type == CUTOFF else code_indicator
+        values = indicator(values, request.threshold)
+    elif request.type == LOGARITHMS:
+        values = transformed(values, "log", request.place)
     if not present.any():
         raise InputError(f"{request.place}: no row has both variables; add --data-variance")
     centred = values[present] - values[present].mean(axis=0)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import pyarrow as pa
 
-from geoschema.formats.shared.import_options import Supplied
-from geoschema.formats.shared.interface import Variogram
-from geoschema.formats.shared.table_fields import FIELDS, field_columns
+from geoschema.formats.shared.file_format import Variogram
+from geoschema.formats.shared.import_options import ImportOptions
+from geoschema.formats.shared.table_columns import FIELDS, field_columns
 from geoschema.formats.tables.tidy import curves, models
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.samples import Table
@@ -26,7 +26,7 @@ def names_a_table(words: set[str]) -> bool:
     return models.names_a_model(words) or curves.names_curves(words)
 
 
-def from_table(table: Table, supplied: Supplied) -> list[Variogram]:
+def from_table(table: Table, supplied: ImportOptions) -> list[Variogram]:
     if not table.has("contribution"):
         return [curves.from_table(table, supplied)]
     supplied.refuse_for_model()

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.formats.shared.foreign_structures import at
-from geoschema.formats.shared.import_options import Supplied, variances
+from geoschema.formats.shared.import_options import ImportOptions, variances
 from geoschema.formats.shared.lag_rows import (
     Columns,
     LagRows,
@@ -18,11 +18,12 @@ from geoschema.formats.shared.lag_rows import (
     grouped,
     note_unbounded,
 )
-from geoschema.formats.shared.table_fields import FIELDS, read_fields
-from geoschema.formats.shared.table_headings import (
+from geoschema.formats.shared.table_columns import (
+    FIELDS,
     MEASURES,
     find_roles,
     numbers_the_rows,
+    read_fields,
     roles_among,
     unread,
 )
@@ -54,7 +55,7 @@ def to_table(obj: ExperimentalVariogram) -> pa.Table:
     return obj.to_arrow("joined")
 
 
-def from_table(table: Table, supplied: Supplied) -> ExperimentalVariogram:
+def from_table(table: Table, supplied: ImportOptions) -> ExperimentalVariogram:
     named = find_roles(table)
     bounds = _bounds(table, named) if {"start", "end"} <= named.keys() else None
     lags = _lags(table, named, bounds)
@@ -157,7 +158,7 @@ def _stated(lags: LagRows, bounds: Columns, rows: Rows) -> Columns:
     return {name: column[rows] for name, column in columns.items()}
 
 
-def _geometry(table: Table, named: dict[str, int], supplied: Supplied) -> Columns:
+def _geometry(table: Table, named: dict[str, int], supplied: ImportOptions) -> Columns:
     """The columns of the directions table that are there, and the tolerances if they are not."""
     found: Columns = {
         name: (table.texts if name == "direction_type" else table.numbers)(named[name])

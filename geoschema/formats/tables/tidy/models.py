@@ -11,8 +11,7 @@ import pyarrow as pa
 from geoschema.errors import ConversionError, InputError
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.formats.shared.lag_rows import expect
-from geoschema.formats.shared.table_fields import FIELDS, read_fields, shared_value
-from geoschema.formats.shared.table_headings import unread
+from geoschema.formats.shared.table_columns import FIELDS, read_fields, shared_value, unread
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.structure import Ranges, Rotation, Structure

@@ -1,0 +1,66 @@
+"""A file format: what its module offers, which options it takes, and what it has no place for."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from geoschema.errors import OptionError, warn
+from geoschema.objects.catalogue import Variogram as Variogram
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+
+METADATA = (
+    *("name", "uuid", "description", "domain", "attribute", "data_variance", "distance_unit"),
+    *("attribute_unit", "modelling_space", "tags", "lineage", "extensions", "attributes"),
+)
+
+
+@dataclass(frozen=True)
+class Format:
+    """The `FORMAT` of a module. Two modules may share a name, one for each kind of object.
+
+    A format's options are the keyword-only parameters of its `read` and `write`.
+    """
+
+    name: str
+    kinds: tuple[type[Variogram], ...]
+    # Output endings, in lower case, that name this format and no other.
+    suffixes: tuple[str, ...] = ()
+    # recognise(head): whether a file that starts with these bytes is this format.
+    recognise: Callable[[bytes], bool] | None = None
+    # read(path, **options): every object in the file.
+    read: Callable[..., Sequence[Variogram]] | None = None
+    # write(obj, path, **options): the bytes of each file to write. It touches no file itself.
+    write: Callable[..., dict[Path, bytes]] | None = None
+    # The fields of METADATA that the written file holds. None means all of them.
+    keeps: frozenset[str] | None = frozenset()
+
+
+def accepted(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    parameters = inspect.signature(function).parameters
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        return dict(options)
+    named = {name for name, item in parameters.items() if item.kind is item.KEYWORD_ONLY}
+    return {name: value for name, value in options.items() if name in named}
+
+
+def refuse_unused(options: Mapping[str, Any], used: Mapping[str, Any], doing: str) -> None:
+    """An option that had no effect must not pass for one that did."""
+    for name in options:
+        if name not in used:
+            raise OptionError(f"--{name.replace('_', '-')} does not apply to {doing}")
+
+
+def _has(obj: Variogram, field: str) -> bool:
+    if field == "attributes" and isinstance(obj, ExperimentalVariogram):
+        return bool(obj.directions_table.attributes or obj.lags_table.attributes)
+    return getattr(obj, field, None) not in (None, "", {})
+
+
+def report_dropped(obj: Variogram, target: str, keeps: Collection[str]) -> None:
+    dropped = [field for field in METADATA if field not in keeps and _has(obj, field)]
+    if dropped:
+        warn(f"{target} has no place for {', '.join(dropped)}; left out")
