@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,13 +31,8 @@ class Grid:
 
     def _per_axis(self, name: str, given: ArrayLike) -> Floats:
         axes = len(self.shape)
-        wrong = OptionError(
-            f"{name} needs one finite number, or {axes} for this grid, not {given!r}"
-        )
-        try:
+        with contextlib.suppress(TypeError, ValueError):
             numbers = np.broadcast_to(np.asarray(given, dtype=np.float64), axes)
-        except (TypeError, ValueError):
-            raise wrong from None
-        if not np.isfinite(numbers).all():
-            raise wrong
-        return numbers
+            if np.isfinite(numbers).all():
+                return numbers
+        raise OptionError(f"{name} needs one finite number, or {axes} for this grid, not {given!r}")

@@ -14,24 +14,18 @@ from numpy.typing import NDArray
 from geoschema.errors import InputError
 from geoschema.samples.grid import Grid
 from geoschema.samples.options import SampleOptions
-from geoschema.samples.sources.frames import dict_table
+from geoschema.samples.sources.frames import dict_table, one_by_one
 from geoschema.samples.table import Table
 
 # Fewer columns than this may as well be x, y, z and some values.
 _SURELY_A_MATRIX = 10
+_BROKEN_NPY = (ValueError, EOFError, SyntaxError, TypeError, MemoryError, tokenize.TokenError)
 
 
 def read_npy(data: bytes, label: str) -> Table:
     try:
         array = np.load(io.BytesIO(data), allow_pickle=False)
-    except (
-        ValueError,
-        EOFError,
-        SyntaxError,
-        TypeError,
-        MemoryError,
-        tokenize.TokenError,
-    ) as error:
+    except _BROKEN_NPY as error:
         raise InputError(f"{label}: not a whole .npy file of numbers ({error})") from None
     return array_table(label, array)
 
@@ -48,12 +42,8 @@ def array_table(label: str, array: NDArray[Any]) -> Table:
     if numbers.ndim != 2:
         return grid_table(label, numbers)
     names = tuple(f"column {k + 1}" for k in range(numbers.shape[1]))
-    return Table(
-        label,
-        names,
-        lambda wanted, texts: {k: pa.chunked_array([numbers[:, k]]) for k in (*wanted, *texts)},
-        headerless=True,
-    )
+    fetch = one_by_one(lambda k: pa.chunked_array([numbers[:, k]]))
+    return Table(label, names, fetch, headerless=True)
 
 
 def grid_table(label: str, cells: NDArray[np.float64]) -> Table:

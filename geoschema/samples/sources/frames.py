@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Collection, Iterator, Mapping, Set
+from collections.abc import Callable, Collection, Iterator, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from geoschema.errors import InputError
 from geoschema.samples.cells import Cells
-from geoschema.samples.table import Table
+from geoschema.samples.table import Fetch, Table
 from geoschema.text import listing
 
 
@@ -23,6 +23,10 @@ def damaged(label: str, kind: str) -> Iterator[None]:
     except (pa.ArrowException, OSError, UnicodeError) as error:
         cause = str(error).strip().partition("\n")[0]
         raise InputError(f"{label}: damaged or cut-off {kind} ({cause}); copy it again") from None
+
+
+def one_by_one(cells_of: Callable[[int], Cells]) -> Fetch:
+    return lambda numbers, texts: {k: cells_of(k) for k in (*numbers, *texts)}
 
 
 def read_parquet(data: bytes, label: str) -> Table:
@@ -93,8 +97,7 @@ def with_points(table: Table, points: list[Cells], axes: Collection[str]) -> Tab
 
 
 def _arrow_table(table: pa.Table, label: str) -> Table:
-    columns = list(zip(table.column_names, table.columns, strict=True))
-    return Table.of(label, columns)
+    return Table.of(label, list(zip(table.column_names, table.columns, strict=True)))
 
 
 def _pandas_table(frame: Any, label: str) -> Table:
@@ -105,11 +108,7 @@ def _pandas_table(frame: Any, label: str) -> Table:
     if levels := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.assign(**{str(name): frame.index.get_level_values(name) for name in levels})
     names = tuple(str(name).strip() for name in frame.columns)
-
-    def fetch(numbers: Collection[int], texts: Collection[int]) -> dict[int, Cells]:
-        return {k: _cells(frame.iloc[:, k], names[k], label) for k in (*numbers, *texts)}
-
-    table = Table(label, names, fetch)
+    table = Table(label, names, one_by_one(lambda k: _cells(frame.iloc[:, k], names[k], label)))
     if shapes is None:
         return table
     if others := sorted(set(shapes.geom_type.dropna()) - {"Point"}):

@@ -67,10 +67,13 @@ class Layout:
     """The number of cells that most rows have."""
 
     @property
+    def reach(self) -> int:
+        return max((row.reach for row in self.body if len(row.cells) == self.width), default=0)
+
+    @property
     def header_fits(self) -> bool:
         """Whether the header has a name a column, allowing for R's row names."""
-        header = self.header
-        reach = max((row.reach for row in self.body if len(row.cells) == self.width), default=0)
+        header, reach = self.header, self.reach
         return header is not None and header.reach <= self.width and len(header.cells) >= reach - 1
 
 
@@ -80,7 +83,6 @@ def is_comment(line: str) -> bool:
 
 def summaries(body: Sequence[Row], tail: Sequence[Row]) -> Callable[[Row], bool] | None:
     """A test for rows such as `Total,,1520.4`, if the table ends with any."""
-
     # MIN is also a domain, so such a row counts only at the end, among others of its kind.
     block = list(itertools.takewhile(lambda row: _word(row, _SUMMARY, _STATISTIC), tail[::-1]))
     words = Counter(_word(row, _SUMMARY, _STATISTIC) for row in block)
@@ -194,7 +196,4 @@ def _annotates(row: Row, header: Row) -> bool:
 def _first_headerless(rows: Sequence[Row]) -> int:
     columns = _number_columns(rows)
     # Even a short or partly missing row is data: to skip it would lose it in silence.
-    return next(
-        (k for k, row in enumerate(rows) if row.numbers & columns or not row.words),
-        0,
-    )
+    return next((k for k, row in enumerate(rows) if row.numbers & columns or not row.words), 0)

@@ -33,24 +33,17 @@ def read_workbook(data: bytes, label: str, options: TableOptions) -> Table:
     # A table need not begin in column A.
     margin = min(next(k for k, cell in enumerate(cells) if label_of(cell)) for _, cells in rows)
     rows = [(line, cells[margin:]) for line, cells in rows]
-    head = [
-        Row(line, [label_of(cell) for cell in cells])
-        for line, cells in rows[: HEAD_ROWS + (options.header_line or 0)]
-        if line == options.header_line or not _is_remark(cells)
-    ]
+    top = rows[: HEAD_ROWS + (options.header_line or 0)]
+    head = _as_text([row for row in top if row[0] == options.header_line or not _is_remark(row[1])])
     layout = find_layout(head, options.header_line, label)
     note_skipped(head, layout, label)
     body = [row for row in rows if row[0] >= layout.first_line and not _is_remark(row[1])]
-    tail = [Row(line, [label_of(cell) for cell in cells]) for line, cells in body[-TAIL_ROWS:]]
-    if is_summary := summaries(layout.body, tail):
-        texts = (Row(line, [label_of(cell) for cell in cells]) for line, cells in body)
-        totals = list(filter(is_summary, texts))
+    if is_summary := summaries(layout.body, _as_text(body[-TAIL_ROWS:])):
+        totals = list(filter(is_summary, _as_text(body)))
         warn_skipped(totals, TOTALS, label)
         lines = {row.line for row in totals}
         body = [row for row in body if row[0] not in lines]
-    width = max(
-        (row.reach for row in head if row is layout.header or row in layout.body), default=0
-    )
+    width = max((row.reach for row in (layout.header, *layout.body) if row), default=0)
     if layout.header:
         names = [" ".join(name.split()) for name in layout.header.cells[:width]]
     else:
@@ -63,6 +56,10 @@ def read_workbook(data: bytes, label: str, options: TableOptions) -> Table:
         spelling=Spelling.of(written, options.decimal, None),
         headerless=layout.header is None,
     )
+
+
+def _as_text(rows: Rows) -> list[Row]:
+    return [Row(line, [label_of(cell) for cell in cells]) for line, cells in rows]
 
 
 def _is_remark(cells: list[Any]) -> bool:

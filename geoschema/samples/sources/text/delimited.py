@@ -48,8 +48,7 @@ def read_delimited(data: bytes, label: str, options: TableOptions) -> Table:
 
 
 def _column_names(layout: Layout, data: bytes, label: str) -> tuple[str, ...]:
-    reach = max((row.reach for row in layout.body if len(row.cells) == layout.width), default=0)
-    header = layout.header
+    header, reach = layout.header, layout.reach
     if header is None:
         return tuple(f"column {k + 1}" for k in range(reach))
     names = [" ".join(cell.split()) for cell in header.cells]

@@ -50,9 +50,8 @@ def read_geoeas(data: bytes, label: str, options: TableOptions) -> Table | None:
         )
     if not first and match[2].strip():
         return None
-    commas = options.decimal == "comma"
-    if not options.decimal and _DECIMAL_COMMAS.fullmatch(first) and len(first.split()) == count:
-        commas = True
+    evident = bool(_DECIMAL_COMMAS.fullmatch(first)) and len(first.split()) == count
+    commas = options.decimal == "comma" if options.decimal else evident
     records = _Records(data, label, len(head) + count, count, commas=commas)
     spelling = Spelling("comma" if commas else "point", assumed=False, certain=True)
     return Table(label, tuple(names), records.fetch, records.locate, spelling, grid=_grid(match[2]))
