@@ -1,5 +1,5 @@
 # The public names. `__init__.py` reads this list, and so do type checkers.
-from .comparison.differences import diff as diff
+from .comparison import diff as diff
 from .errors import ConversionError as ConversionError
 from .errors import FitError as FitError
 from .errors import GeoschemaError as GeoschemaError
@@ -9,15 +9,15 @@ from .errors import InvalidObjectError as InvalidObjectError
 from .errors import MissingExtraError as MissingExtraError
 from .errors import OptionError as OptionError
 from .errors import OutputError as OutputError
-from .estimation import Direction as Direction
-from .estimation import Downhole as Downhole
-from .estimation import Lags as Lags
-from .estimation import Omnidirectional as Omnidirectional
-from .estimation import Plane as Plane
-from .estimation import Surface as Surface
-from .estimation import estimate as estimate
-from .estimation import estimate_all as estimate_all
-from .estimation import merge as merge
+from .estimation.directions import Direction as Direction
+from .estimation.directions import Downhole as Downhole
+from .estimation.directions import Omnidirectional as Omnidirectional
+from .estimation.directions import Plane as Plane
+from .estimation.directions import Surface as Surface
+from .estimation.lags import Lags as Lags
+from .estimation.merging import merge as merge
+from .estimation.variograms import estimate as estimate
+from .estimation.variograms import estimate_all as estimate_all
 from .fitting import fit as fit
 from .formats.libraries import from_tool as from_tool
 from .formats.libraries import to_tool as to_tool

@@ -24,8 +24,7 @@ from geoschema.errors import printable
     click.option(
         "--to",
         **one_of(
-            *FORMATS,
-            "geostats-jl",
+            f"{FORMATS} geostats-jl",
             metavar="FORMAT",
             help="{}. Default: what the ending of OUT says.",
         ),
@@ -38,7 +37,7 @@ from geoschema.errors import printable
     "For one format",
     click.option(
         "--schema-version",
-        **one_of("1.0.1", "1.1.0", "1.2.0", help="For an Evo model: {}.", metavar="X.Y.Z"),
+        **one_of("1.0.1 1.1.0 1.2.0", help="For an Evo model: {}.", metavar="X.Y.Z"),
     ),
     click.option("--template", metavar="PAR", help="For gslib: copy this .par with the new model."),
     click.option("--dimensions", type=int, metavar="2|3", help="For geostats-jl."),

@@ -26,7 +26,7 @@ def command(a: str, b: str, tolerance: float, importing: dict[str, Any]) -> None
     Example:
       geoschema diff out/cu-model.json out/cu-model.par
     """
-    from geoschema.comparison.differences import diff
+    from geoschema.comparison import diff
 
     differences = diff(a, b, tolerance=tolerance, **importing)
     click.echo("\n".join(map(printable, differences)) or "no differences")

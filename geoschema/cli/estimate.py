@@ -63,7 +63,7 @@ if TYPE_CHECKING:
 @DIRECTIONS
 @cloup.option_group(
     "What is measured",
-    click.option("--transform", **one_of(*TRANSFORMS, help="{}.")),
+    click.option("--transform", **one_of(TRANSFORMS, help="{}.")),
     click.option("--cutoff", type=float, help="Use the indicator of value ≥ CUTOFF."),
     click.option("--category", metavar="LABEL", help="Use the indicator of value = LABEL."),
     click.option("--value2", metavar="COL", help="A second variable, for their cross-variogram."),
@@ -71,13 +71,7 @@ if TYPE_CHECKING:
         "--estimator",
         default="matheron",
         **one_of(
-            "matheron",
-            "cressie",
-            "madogram",
-            "covariance",
-            "correlogram",
-            "pairwise-relative",
-            "general-relative",
+            "matheron cressie madogram covariance correlogram pairwise-relative general-relative",
             help="{}. Default: matheron.",
         ),
     ),
@@ -100,14 +94,12 @@ if TYPE_CHECKING:
     click.option("--seed", type=int, metavar="S", help="Which rows --sample draws. Default: 0."),
     click.option("--threads", type=int, metavar="N", help="Use at most N cores. Default: all."),
     click.option(
-        "--algorithm",
-        default="auto",
-        **one_of("auto", "full", "ball", "fft", help="{}. Default: auto."),
+        "--algorithm", default="auto", **one_of("auto full ball fft", help="{}. Default: auto.")
     ),
     click.option(
         "--rules",
         default="geoschema",
-        **one_of("geoschema", "gslib", help="Whose rules count the pairs: {}. Default: geoschema."),
+        **one_of("geoschema gslib", help="Whose rules count the pairs: {}. Default: geoschema."),
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on Dask; DATA is a Parquet dataset."),
 )

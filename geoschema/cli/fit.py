@@ -53,7 +53,7 @@ def _range_option(flag: str, text: str) -> Callable[[Callable[..., Any]], Callab
         "--model",
         default="auto",
         **one_of(
-            *_SHAPES.split(),
+            _SHAPES,
             metavar="SHAPE[+SHAPE]...",
             help="{} (the default: the best that Evo can hold). Join up to four shapes with +; "
             "matern:1.5 fixes a parameter.",
@@ -68,14 +68,12 @@ def _range_option(flag: str, text: str) -> Callable[[Callable[..., Any]], Callab
     click.option(
         "--weights",
         default="pairs-over-h2",
-        **one_of("pairs-over-h2", "pairs", "equal", "cressie", help="{}. Default: pairs-over-h2."),
+        **one_of("pairs-over-h2 pairs equal cressie", help="{}. Default: pairs-over-h2."),
     ),
     click.option("--max-structures", type=int, metavar="N", help="For auto and all. Default: 4."),
     click.option(
         "--anisotropy",
-        **one_of(
-            "none", "ranges", "full", help="{}. Default: the most that the directions determine."
-        ),
+        **one_of("none ranges full", help="{}. Default: the most that the directions determine."),
     ),
     click.option(
         "--rotation", metavar="DIPAZ,DIP,PITCH", help="Evo's angles: the axes for ranges."

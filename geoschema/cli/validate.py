@@ -35,15 +35,10 @@ from geoschema.cli.options.samples import TRANSFORMS, sample_options
         "--value", metavar="COL", help="With --source: the column, for other tools' objects."
     ),
     click.option("--value2", metavar="COL", help="Likewise, the second of a cross-variogram."),
-    click.option("--transform", **one_of(*TRANSFORMS, help="Likewise: {}.")),
+    click.option("--transform", **one_of(TRANSFORMS, help="Likewise: {}.")),
 )
 @sample_options
-def command(
-    paths: tuple[str, ...],
-    as_json: bool,
-    reading: dict[str, Any],
-    **options: Any,
-) -> None:
+def command(paths: tuple[str, ...], as_json: bool, reading: dict[str, Any], **options: Any) -> None:
     """Check Evo variograms, their blobs and their sense.
 
     A PATH is a file, a zip, a folder or - for stdin. The exit status is 1 if any is invalid.

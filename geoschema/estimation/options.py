@@ -20,7 +20,7 @@ from geoschema.estimation.estimators import ESTIMATORS, Estimator
 from geoschema.estimation.lags import Lags, completed, is_spaced
 from geoschema.estimation.option_checks import finite, one_of, whole
 from geoschema.geometry.distances import Distance
-from geoschema.objects.evo.units import check_unit
+from geoschema.objects.evo.published import check_unit
 from geoschema.objects.records.estimate import RulesName, TransformName
 from geoschema.pairs.choice import ALGORITHMS
 from geoschema.pairs.sums import Progress

@@ -7,8 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 from geoschema.errors import InputError, silenced
-from geoschema.estimation import Direction, Downhole, Omnidirectional, Surface
-from geoschema.estimation.directions import AnyDirection
+from geoschema.estimation.directions import (
+    AnyDirection,
+    Direction,
+    Downhole,
+    Omnidirectional,
+    Surface,
+)
 from geoschema.estimation.estimators import ESTIMATORS
 from geoschema.estimation.in_memory import estimate_locally
 from geoschema.estimation.options import RECORDED, Recipe

@@ -25,7 +25,7 @@ from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.descent import descend
 from geoschema.fitting.solver.objective import Nest, Objective
 from geoschema.geometry.ellipsoid import Ellipsoid
-from geoschema.objects.model.coefficients import stored
+from geoschema.objects.model.structure import stored
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.fit import AnisotropyName, WeightsName
 

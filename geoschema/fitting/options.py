@@ -28,7 +28,7 @@ from geoschema.fitting.structure_limits import (
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import order_of
 from geoschema.geometry.ellipsoid import Ellipsoid
-from geoschema.objects.model.coefficients import as_array, matrix_fault
+from geoschema.objects.model.structure import as_array, matrix_fault
 from geoschema.objects.model.validity import NOT_ON_SPHERE
 from geoschema.objects.records.fit import AnisotropyName
 

@@ -10,8 +10,7 @@ from geoschema.formats.shared.capability import Capability, holdable, in_dimensi
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.text_files import encoded, figure, title
 from geoschema.geometry.ellipsoid import Ellipsoid
-from geoschema.objects.model.coefficients import Coefficient
-from geoschema.objects.model.structure import Structure
+from geoschema.objects.model.structure import Coefficient, Structure
 from geoschema.objects.model.variogram import VariogramModel
 
 _TYPES = {

@@ -108,6 +108,11 @@ class SampleOptions:
         return [number for word in self.missing if (number := plain_number(word)) is not None]
 
 
+def split_options(given: Mapping[str, Any]) -> tuple[TableOptions, SampleOptions]:
+    form = TableOptions(**{name: given.get(name) for name in vars(TableOptions())})
+    return form, SampleOptions.of(**given)
+
+
 def recorded(options: SampleOptions, table: TableOptions) -> dict[str, Any]:
     """The keywords that were given, as JSON can hold them."""
     given = {name: value for name, value in asdict(options).items() if value}

@@ -17,7 +17,7 @@ from geoschema.geometry.axes import Floats
 from geoschema.numerals import is_missing, plain_number
 from geoschema.samples.cells import read_labels
 from geoschema.samples.labels import matching_labels
-from geoschema.samples.options import SampleOptions, TableOptions, recorded
+from geoschema.samples.options import SampleOptions, TableOptions, recorded, split_options
 from geoschema.samples.roles import Roles, assign_roles, distinct_names
 from geoschema.samples.samples import Labels, Samples, Source, code_labels
 from geoschema.samples.sentinels import equal_to, likely_sentinels, refuse_sentinels, warn_of_origin
@@ -69,23 +69,7 @@ def read_samples(
     >>> read_samples({"East": [0, 1, 2], "North": [5, 5, 6], "Cu": [1, -99, 3]}, missing=-99)
     Samples(3 in 2-D: Cu)
     """
-    form = TableOptions(sheet, header_line, delimiter, decimal, encoding)
-    options = SampleOptions.of(
-        value=value,
-        coords=coords,
-        hole=hole,
-        depth=depth,
-        by=by,
-        where=where,
-        categorical=categorical,
-        missing=missing,
-        trim=trim,
-        keep_sentinels=keep_sentinels,
-        below_detection=below_detection,
-        grid=grid,
-        spacing=spacing,
-        origin=origin,
-    )
+    form, options = split_options(locals())
     table = open_table(source, form)
     if table.headerless and not (options.value or options.coords or options.grid):
         table = as_matrix(table, options)
@@ -94,8 +78,8 @@ def read_samples(
 
 def read_part(part: pa.Table, *, label: str, **reading: Any) -> Samples:
     """Read one part of a data set, as `read_samples` would, except that it may hold nothing."""
-    form = TableOptions(**{name: reading.pop(name, None) for name in vars(TableOptions())})
-    return _read(open_table(part, form, label), SampleOptions.of(**reading), form, whole=False)
+    form, options = split_options(reading)
+    return _read(open_table(part, form, label), options, form, whole=False)
 
 
 def _read(table: Table, options: SampleOptions, form: TableOptions, *, whole: bool) -> Samples:

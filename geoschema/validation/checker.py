@@ -23,11 +23,15 @@ from geoschema.validation.rules import files as file_rules
 from geoschema.validation.rules import schema as schema_rules
 from geoschema.validation.rules.attributes import check_attributes
 from geoschema.validation.rules.blobs import BlobChecker
-from geoschema.validation.rules.directions import check_geometry, check_sharing, check_slices
-from geoschema.validation.rules.lags import check_lags
 from geoschema.validation.rules.models import NOT_PERMISSIBLE, check_model
 from geoschema.validation.rules.objects import check_extension, check_variance
-from geoschema.validation.rules.rows import Rows
+from geoschema.validation.rules.tables import (
+    Rows,
+    check_geometry,
+    check_lags,
+    check_sharing,
+    check_slices,
+)
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,13 @@ from geoschema.errors import OptionError
 from geoschema.numerals import number_list
 
 if TYPE_CHECKING:
-    from geoschema.estimation import Lags
     from geoschema.estimation.directions import AnyDirection
+    from geoschema.estimation.lags import Lags
     from geoschema.geometry.distances import Distance
 
 _WINDOW = ("azimuth", "dip", "azimuth_tolerance", "dip_tolerance", "bandwidth", "bandheight")
 _SURFACE = ("normal", "nangs", "ptol", "dtol", "sectors")
-_DISTANCES = ("euclidean", "haversine", "ellipsoidal", "manhattan", "chebyshev", "minkowski")
+_DISTANCES = "euclidean haversine ellipsoidal manhattan chebyshev minkowski"
 _LAG_KEYS = ("nlags", "maxlag", "lag", "lag-tolerance", "edges")
 
 DIRECTIONS = option_group(
@@ -60,9 +60,7 @@ SURFACE = option_group(
 DISTANCE = option_group(
     "Distance",
     click.option(
-        "--distance",
-        default="euclidean",
-        **one_of(*_DISTANCES, help="{}. Default: euclidean."),
+        "--distance", default="euclidean", **one_of(_DISTANCES, help="{}. Default: euclidean.")
     ),
     click.option("--radius", type=float, help="Of the sphere, for haversine. Default: 6371 km."),
     click.option("--ranges", metavar="A,B[,C]", help="Semi-axes, for ellipsoidal."),
@@ -73,7 +71,7 @@ DISTANCE = option_group(
 
 def take_directions(flags: dict[str, Any]) -> list[AnyDirection]:
     """Remove the directions' flags from `flags`, and return what they ask for."""
-    from geoschema.estimation import Direction, Downhole, Omnidirectional, Plane, Surface
+    from geoschema.estimation.directions import Direction, Downhole, Omnidirectional, Plane, Surface
 
     asked: list[AnyDirection] = [Omnidirectional()] if flags.pop("omni") else []
     for text in flags.pop("direction"):
@@ -141,7 +139,7 @@ def _with_lags(text: str, counts: tuple[int, ...]) -> tuple[tuple[float, ...], L
 
 
 def _lags(text: str) -> Lags:
-    from geoschema.estimation import Lags
+    from geoschema.estimation.lags import Lags
 
     settings: dict[str, Any] = {}
     for setting in text.split(","):

@@ -16,8 +16,10 @@ Command = Callable[..., Any]
 Flags = dict[str, dict[str, Any]]
 
 
-def one_of(*values: str, help: str, metavar: str = "NAME") -> dict[str, Any]:
+def one_of(names: str, help: str, metavar: str = "NAME") -> dict[str, Any]:
     """The settings of an option with fixed values, which the library itself checks."""
+
+    values = names.split()
 
     def complete(_: click.Context, __: click.Parameter, typed: str) -> list[CompletionItem]:
         return [CompletionItem(value) for value in values if value.startswith(typed)]

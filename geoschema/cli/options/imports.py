@@ -5,12 +5,12 @@ from __future__ import annotations
 from geoschema.cli.options.groups import Command, Flags, one_of, with_flags
 from geoschema.cli.options.samples import TABLE_FLAGS
 
-FORMATS = ("evo", "inline-json", "csv", "parquet", "gslib", "gstat", "sgems")
+FORMATS = "evo inline-json csv parquet gslib gstat sgems"
 
 _FLAGS: Flags = {
     "format": {
         "flag": "--from",
-        **one_of(*FORMATS, metavar="FORMAT", help="{}. Default: from the input's content."),
+        **one_of(FORMATS, metavar="FORMAT", help="{}. Default: from the input's content."),
     },
     "select": {"metavar": "N|NAME", "help": "One of the variograms in a file that holds several."},
     "blobs": {"metavar": "DIR", "help": "Look for an Evo object's blobs here first."},

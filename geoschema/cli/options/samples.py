@@ -6,7 +6,7 @@ import click
 
 from geoschema.cli.options.groups import Command, Flags, with_flags
 
-TRANSFORMS = ("log", "normal-score", "standardize")
+TRANSFORMS = "log normal-score standardize"
 
 _FLAGS: Flags = {
     "coords": {"metavar": "X,Y[,Z]", "help": "Coordinate columns. Default: found by name."},
@@ -41,10 +41,7 @@ _FORM: Flags = {
         "type": int,
         "help": "Line of the column names, 0 for none. Default: detected.",
     },
-    "delimiter": {
-        "metavar": "CHAR",
-        "help": "A character, 'tab' or 'blank'. Default: detected.",
-    },
+    "delimiter": {"metavar": "CHAR", "help": "A character, 'tab' or 'blank'. Default: detected."},
     "decimal": {"type": click.Choice(["point", "comma"]), "help": "Default: detected."},
     "encoding": {"metavar": "NAME", "help": "Such as cp1250. Default: detected."},
 }

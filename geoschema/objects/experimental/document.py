@@ -10,11 +10,10 @@ import pyarrow as pa
 from pydantic import AfterValidator, Field, WithJsonSchema
 
 from geoschema.objects.evo.attributes import Attribute
-from geoschema.objects.evo.base import EvoObject
+from geoschema.objects.evo.base import EvoObject, Lineage
 from geoschema.objects.evo.blob_references import Stored
-from geoschema.objects.evo.lineage import Lineage
+from geoschema.objects.evo.published import LengthUnit, Unit
 from geoschema.objects.evo.tables import DIRECTIONS, GEOMETRY, LAGS, data_type, in_layout
-from geoschema.objects.evo.units import LengthUnit, Unit
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.json_values import Integer, Items
 

@@ -12,10 +12,9 @@ from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance, ellipsoid_of, matrix_of, order_of, parameters_of
 from geoschema.geometry.ellipsoid import Ellipsoid, from_transform, longest_first, transform_of
-from geoschema.objects.model.coefficients import as_array, matrix_fault, stored
 from geoschema.objects.model.documents import Nest
 from geoschema.objects.model.shapes import NUGGET
-from geoschema.objects.model.structure import Structure
+from geoschema.objects.model.structure import Structure, as_array, matrix_fault, stored
 from geoschema.objects.model.validity import share_rotation
 
 # What stays true of a model when it is added to or scaled. Its identity and its fit do not.

@@ -8,13 +8,18 @@ from typing import Annotated, Any, ClassVar, Final, Literal
 
 from pydantic import Field, create_model
 
-from geoschema.objects.evo.base import EvoObject
-from geoschema.objects.evo.lineage import Lineage
+from geoschema.objects.evo.base import EvoObject, Lineage
 from geoschema.objects.frozen import Frozen, Open
 from geoschema.objects.json_values import WHOLE, Items
-from geoschema.objects.model.coefficients import Coefficient, Matrix
 from geoschema.objects.model.shapes import SHAPES, Shape
-from geoschema.objects.model.structure import Anisotropy, Positive, Ranges, Structure
+from geoschema.objects.model.structure import (
+    Anisotropy,
+    Coefficient,
+    Matrix,
+    Positive,
+    Ranges,
+    Structure,
+)
 
 EVO_MODEL_SCHEMAS: Final = {
     version: f"/objects/variogram/{version}/variogram.schema.json"

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from geoschema.objects.model.coefficients import matrix_fault
 from geoschema.objects.model.documents import Nest
 from geoschema.objects.model.shapes import SHAPES
-from geoschema.objects.model.structure import Structure
+from geoschema.objects.model.structure import Structure, matrix_fault
 
 NOT_ON_SPHERE = (
     "is not valid with haversine distance; use spherical, exponential or a Matérn order up to 0.5"

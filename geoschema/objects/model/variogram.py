@@ -15,7 +15,6 @@ from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid, within_limits
 from geoschema.objects.frozen import explained
 from geoschema.objects.model import composition, evaluation, validity
-from geoschema.objects.model.coefficients import stored
 from geoschema.objects.model.documents import (
     EVO_MODEL_SCHEMAS,
     LATEST_VERSION,
@@ -24,7 +23,7 @@ from geoschema.objects.model.documents import (
     OWN_MODEL_SCHEMA,
     Nest,
 )
-from geoschema.objects.model.structure import Structure
+from geoschema.objects.model.structure import Structure, stored
 from geoschema.objects.model.summary import summarise
 from geoschema.objects.summary import Summary
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from jsonschema import Draft202012Validator, FormatChecker, ValidationError, validators
 
-from geoschema.objects.evo.lineage import JSON_POINTER
-from geoschema.objects.evo.units import unit_hint
+from geoschema.objects.evo.base import JSON_POINTER
+from geoschema.objects.evo.published import unit_hint
 from geoschema.objects.json_values import UUID_PATTERN
 from geoschema.text import nearest
 from geoschema.validation.findings import MAX_FAULTS, Findings, Rule, child, rule, shown

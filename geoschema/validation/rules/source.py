@@ -11,7 +11,7 @@ from geoschema.errors import GeoschemaError, InputError, OptionError, note, sile
 from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.validation.findings import Findings, rule, shown
-from geoschema.validation.rules.rows import Mask
+from geoschema.validation.rules.tables import Mask
 
 UNUSABLE = rule("source.unusable", "error", "The object cannot be recomputed from these samples.")
 DIFFERS = rule("source.differs", "error", "A lag, the variance or the type is not what they give.")
@@ -99,7 +99,7 @@ def _compare_lags(
 
 
 def _recompute(obj: ExperimentalVariogram, *source: Any, **options: Any) -> ExperimentalVariogram:
-    from geoschema.estimation import merge
+    from geoschema.estimation.merging import merge
     from geoschema.estimation.recompute import recompute
 
     recipe, curves = obj._recipe, obj.directions

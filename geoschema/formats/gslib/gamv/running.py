@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import InputError, OptionError, note, warn
-from geoschema.estimation import estimate
+from geoschema.estimation.variograms import estimate
 from geoschema.formats.gslib.gamv.parameters import CROSS, LOGARITHMS, Job, Request, read_job
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.samples import Samples, read_samples

@@ -1,1 +1,0 @@
-"""Whether two objects mean the same."""

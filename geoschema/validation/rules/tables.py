@@ -1,0 +1,237 @@
+"""Rules about the directions table, the lags table, and how the one divides the other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from geoschema.objects.evo.tables import DIRECTION_TYPES, GEOMETRY, LAYOUTS
+from geoschema.text import did_you_mean
+from geoschema.validation.findings import Findings, Rule, rule, shown
+
+NULLS = rule(
+    "blob.nulls", "error", "offset, count, direction_type, start, end or num_pairs is null."
+)
+
+NEVER_NULL = {"offset", "count", "direction_type", "start", "end", "num_pairs"}
+
+Mask = NDArray[np.bool_]
+
+
+class Rows:
+    """`rows[column]` is an array with NaN, 0 or "" for null."""
+
+    def __init__(self, name: str, table: pa.Table, findings: Findings) -> None:
+        self.name, self._findings = name, findings
+        self._length = table.num_rows
+        self._nulls: list[tuple[str, Mask]] = []
+        self._arrays: dict[str, NDArray[Any]] = {}
+        for field, column in zip(LAYOUTS[name], table.columns, strict=True):
+            if column.type != field.type:
+                column = column.cast(field.type)
+            if column.null_count and field.name in NEVER_NULL:
+                null = column.is_null().to_numpy()
+                self.flag(NULLS, null, field.name, lambda _: "found null; expected a value")
+                self._nulls.append((field.name, null))
+                column = column.fill_null("" if field.type == pa.string() else 0)
+            self._arrays[field.name] = column.to_numpy()
+
+    def __len__(self) -> int:
+        return int(self._length)
+
+    def present(self, *columns: str) -> Mask:
+        """The rows where none of these columns has a null that was reported."""
+        rows = np.ones(len(self), dtype=bool)
+        for name, null in self._nulls:
+            if name in columns:
+                rows &= ~null
+        return rows
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        return self._arrays[column]
+
+    def flag(self, broken: Rule, faulty: Mask, column: str, explain: Callable[[int], str]) -> None:
+        """Report the first faulty row with the count of all."""
+        if not faulty.any():
+            return
+        row, count = int(faulty.argmax()), int(faulty.sum())
+        others = f" (and {count - 1:,} more)" if count > 1 else ""
+        message = f"row {row}{others}, {column}: {explain(row)}"
+        place = {"table": self.name, "row": row, "column": column, "count": count}
+        self._findings.add(broken, f"/{self.name}/data", message, **place)
+
+
+SLICE = rule("directions.slice", "error", "offset + count reaches past the last lag.")
+OVERLAP = rule("directions.overlap", "error", "Two directions claim the same lag rows.")
+TYPE = rule("directions.type", "error", "direction_type is not one of Evo's three.")
+DIP = rule("directions.dip", "error", "dip is beyond ±90.")
+WINDOW = rule("directions.negative-window", "error", "A tolerance or band is negative.")
+UNUSED = rule("directions.unused-lags", "warning", "Some lag rows belong to no direction.")
+NONE = rule("directions.none", "warning", "There are no directions.")
+AZIMUTH = rule("directions.azimuth", "warning", "azimuth is outside 0 to 360.")
+NO_ANGLE = rule("directions.no-angle", "warning", "A directional row has no azimuth or no dip.")
+DUPLICATE = rule("directions.duplicate", "warning", "Two directions have one window and lags.")
+
+Indices = NDArray[np.int64]
+
+
+def check_geometry(rows: Rows) -> None:
+    kind, azimuth, dip = rows["direction_type"], rows["azimuth"], rows["dip"]
+
+    def unknown_type(row: int) -> str:
+        hint = did_you_mean(kind[row], DIRECTION_TYPES)
+        return f"found {shown(kind[row])}; {hint or 'expected ' + ' or '.join(DIRECTION_TYPES)}"
+
+    known = np.logical_or.reduce([kind == name for name in DIRECTION_TYPES])
+    rows.flag(TYPE, rows.present("direction_type") & ~known, "direction_type", unknown_type)
+    rows.flag(
+        DIP, abs(dip) > 90, "dip", lambda r: f"found {dip[r]:g}; expected -90 (down) to 90 (up)"
+    )
+    rows.flag(
+        AZIMUTH,
+        (azimuth < 0) | (azimuth > 360),
+        "azimuth",
+        lambda r: (
+            f"found {azimuth[r]:g}; expected 0 to 360"
+            + f", here {azimuth[r] % 360:g}" * bool(np.isfinite(azimuth[r]))
+        ),
+    )
+    for column in ("azimuth", "dip"):
+        absent = (kind == "directional") & np.isnan(rows[column])
+        rows.flag(NO_ANGLE, absent, column, lambda _: "found no value; expected an angle")
+    for column in GEOMETRY[3:]:
+        _check_window(rows, column)
+
+
+def _check_window(rows: Rows, column: str) -> None:
+    values = rows[column]
+    none = "90" if "tolerance" in column else "inf"
+    rows.flag(
+        WINDOW,
+        values < 0,
+        column,
+        lambda r: f"found {values[r]:g}; expected 0 or more ({none} for none)",
+    )
+
+
+def check_slices(rows: Rows, lag_rows: int, findings: Findings) -> Indices | None:
+    """For each lag row, the direction that owns it or -1. None where that is not well defined."""
+    if not len(rows):
+        findings.add(NONE, "/directions", "the table has no rows; expected at least one direction")
+        return None
+    offset, count = rows["offset"], rows["count"]
+    # Subtracting, because offset + count may wrap around in uint64.
+    room = np.uint64(lag_rows) - np.minimum(offset, np.uint64(lag_rows))
+    located = rows.present("offset", "count")
+    outside = located & ((offset > np.uint64(lag_rows)) | (count > room))
+    rows.flag(
+        SLICE,
+        outside,
+        "count",
+        lambda r: f"offset {offset[r]} + count {count[r]} is past the {lag_rows} rows of lags",
+    )
+    used = np.flatnonzero(located & ~outside & (count > 0))
+    used = used[np.argsort(offset[used], kind="stable")]
+    first, last = offset[used].astype(np.int64), (offset[used] + count[used]).astype(np.int64)
+    overlapping = np.zeros(len(offset), dtype=bool)
+    overlapping[used[1:]] = first[1:] < np.maximum.accumulate(last)[:-1]
+    rows.flag(
+        OVERLAP,
+        overlapping,
+        "offset",
+        lambda r: f"lag row {offset[r]} belongs to another direction too; give each its own rows",
+    )
+    if outside.any() or overlapping.any() or not located.all():
+        return None
+    steps = np.zeros(lag_rows + 1, dtype=np.int64)
+    steps[first] += used + 1
+    steps[last] -= used + 1
+    return np.cumsum(steps[:-1]) - 1
+
+
+def check_sharing(rows: Rows, lags: Rows, owner: Indices) -> None:
+    lags.flag(UNUSED, owner < 0, "start", lambda _: "no direction's offset and count select it")
+    # As bytes, so that NaN equals NaN. Adding 0 turns -0 into 0.
+    numbers = np.column_stack([rows["azimuth"] % 360, *(rows[name] for name in GEOMETRY[2:])]) + 0.0
+    first_with: dict[tuple[str, bytes, bytes, bytes], int] = {}
+    twin = np.arange(len(numbers))
+    slices = zip(rows["offset"].tolist(), rows["count"].tolist(), strict=True)
+    for row, (offset, count) in enumerate(slices):
+        starts, ends = (lags[name][offset : offset + count].tobytes() for name in ("start", "end"))
+        key = (rows["direction_type"][row], numbers[row].tobytes(), starts, ends)
+        twin[row] = first_with.setdefault(key, row)
+    rows.flag(
+        DUPLICATE,
+        twin != np.arange(len(twin)),
+        "azimuth",
+        lambda r: f"it has the window and lags of row {twin[r]}; remove one of them",
+    )
+
+
+START = rule("lags.negative-start", "error", "start is negative or not a number.")
+REVERSED = rule("lags.reversed", "error", "start is greater than end.")
+CENTROID = rule("lags.centroid", "error", "A lag has pairs, and its centroid lies outside it.")
+VALUE = rule("lags.value", "error", "A lag has pairs, and its value is not finite.")
+ORDER = rule("lags.order", "warning", "A direction's lags do not rise.")
+NEGATIVE = rule("lags.negative-value", "warning", "A plain semivariogram has a negative value.")
+
+# Room for numbers that have passed through rounded text.
+SHARE_OF_WIDTH, SHARE_OF_END = 0.005, 1e-5
+
+
+def check_lags(rows: Rows, owner: Indices | None, measure: str | None) -> None:
+    start, end, centroid, value, pairs = (
+        rows[name] for name in ("start", "end", "centroid", "value", "num_pairs")
+    )
+    bad_start = ~(start >= 0)
+    rows.flag(START, bad_start, "start", lambda r: f"found {start[r]:g}; expected 0 or more")
+    comparable = rows.present("start", "end") & ~bad_start
+    backwards = comparable & ~(start <= end)
+    rows.flag(
+        REVERSED,
+        backwards,
+        "end",
+        lambda r: f"found {end[r]:g}; expected {start[r]:g} (start) or more",
+    )
+    bounded, filled = comparable & ~backwards, pairs > 0
+    finite_end = np.where(np.isfinite(end), end, start)
+    slack = SHARE_OF_WIDTH * (finite_end - start) + SHARE_OF_END * finite_end
+    inside = np.isfinite(centroid) & (centroid >= start - slack) & (centroid <= end + slack)
+    rows.flag(
+        CENTROID,
+        bounded & filled & ~inside,
+        "centroid",
+        lambda r: (
+            f"found {centroid[r]:g}; expected a mean distance from {start[r]:g} to {end[r]:g}"
+        ),
+    )
+    rows.flag(
+        VALUE,
+        filled & ~np.isfinite(value),
+        "value",
+        lambda r: f"found {value[r]:g} for {pairs[r]} pairs; expected a number, or num_pairs 0",
+    )
+    if measure == "variogram":
+        rows.flag(
+            NEGATIVE,
+            filled & np.isfinite(value) & (value < 0),
+            "value",
+            lambda r: (
+                f"found {value[r]:g}; a semivariogram is never negative; check variogram_type"
+            ),
+        )
+    if owner is not None:
+        falling = np.zeros(len(start), dtype=bool)
+        placed = bounded & (filled | (end > 0))  # Some programs pad with rows of zeros.
+        follows = (owner[1:] == owner[:-1]) & (owner[1:] >= 0) & placed[1:] & placed[:-1]
+        falling[1:] = follows & (start[1:] < start[:-1])
+        rows.flag(
+            ORDER,
+            falling,
+            "start",
+            lambda r: f"found {start[r]:g} after {start[r - 1]:g}; sort each direction's lags",
+        )
