@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from geoschema.errors import printable
+from geoschema.text import counted
 
 if TYPE_CHECKING:
     from geoschema.objects.experimental.variogram import ExperimentalVariogram
@@ -36,7 +37,6 @@ def save_results(
     """Write each variogram, with its label added to the name of `output` if it has one."""
     from geoschema.formats.writing import paths_for, write_checked
     from geoschema.storage.atomic import refuse_overwrite
-    from geoschema.text import counted
 
     labels, variograms = zip(*labelled, strict=True)
     paths = paths_for(output, labels) if any(labels) else [output]

@@ -34,7 +34,7 @@ class Zip:
     """`members` holds every entry by name, and `files` the names of those that a user would see."""
 
     def __init__(self, stream: IO[bytes]) -> None:
-        file = _ShortReads(stream)  # type: ignore[type-var]
+        file = _ShortReads(stream)  # type: ignore[arg-type]
         try:
             self._archive = zipfile.ZipFile(file)
         except _FAULTS as error:
