@@ -11,7 +11,7 @@ import cloup
 import pydantic
 
 import geoschema
-from geoschema.cli import COMMANDS, main
+from geoschema.cli import COMMANDS, SETTINGS, main
 from geoschema.formats.evo.json_schemas import GENERATORS
 from geoschema.formats.registry import formats
 from geoschema.validation.findings import RULES
@@ -89,7 +89,7 @@ def surface():
 
 
 def help_of(name, command):
-    top = click.Context(main, info_name="geoschema", terminal_width=96)
+    top = cloup.Context(main, info_name="geoschema", terminal_width=96, **SETTINGS)
     return command.get_help(cloup.Context(command, info_name=name, parent=top))
 
 

@@ -6,13 +6,17 @@ import importlib
 from typing import Any
 
 import click
+import cloup
 
 from geoschema.cli.messages import reporting
 
 COMMANDS = ("estimate", "merge", "fit", "validate", "show", "plot", "convert", "diff", "schema")
+SETTINGS: dict[str, Any] = {"max_content_width": 100, "align_option_groups": False}
 
 
 class Commands(click.Group):
+    context_class = cloup.Context
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -27,7 +31,7 @@ class Commands(click.Group):
             return super().invoke(ctx)
 
 
-@click.group(cls=Commands, name="geoschema", context_settings={"max_content_width": 100})
+@click.group(cls=Commands, name="geoschema", context_settings=SETTINGS)
 @click.version_option(package_name="geoschema")
 def main() -> None:
     """Estimate, fit, validate and convert variograms as Seequent Evo objects.

@@ -12,11 +12,7 @@ from geoschema.cli.options.imports import FORMATS, import_options
 from geoschema.errors import printable
 
 
-@cloup.command(
-    "convert",
-    align_option_groups=False,
-    short_help="Convert a variogram without changing its curve.",
-)
+@cloup.command("convert", short_help="Convert a variogram without changing its curve.")
 @click.argument("source", metavar="IN")
 @cloup.option_group(
     "Everyday",

@@ -11,7 +11,7 @@ from geoschema.cli.options.imports import import_options
 from geoschema.errors import printable
 
 
-@cloup.command("diff", align_option_groups=False)
+@cloup.command("diff")
 @click.argument("a")
 @click.argument("b")
 @cloup.option_group(

@@ -28,11 +28,7 @@ if TYPE_CHECKING:
     from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
 
-@cloup.command(
-    "estimate",
-    align_option_groups=False,
-    short_help="Estimate an experimental variogram from samples.",
-)
+@cloup.command("estimate", short_help="Estimate an experimental variogram from samples.")
 @click.argument("data")
 @cloup.option_group(
     "Everyday",

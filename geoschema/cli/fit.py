@@ -42,9 +42,7 @@ def _range_option(flag: str, text: str) -> Callable[[Callable[..., Any]], Callab
     return click.option(flag, multiple=True, callback=_ranges, metavar="R[,R2,R3]", help=text)
 
 
-@cloup.command(
-    "fit", align_option_groups=False, short_help="Fit a model to an experimental variogram."
-)
+@cloup.command("fit", short_help="Fit a model to an experimental variogram.")
 @click.argument("paths", nargs=-1, required=True, metavar="EXPERIMENTAL...")
 @cloup.option_group(
     "Everyday",

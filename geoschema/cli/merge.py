@@ -10,11 +10,7 @@ import cloup
 from geoschema.cli.results import check_outputs, save_results
 
 
-@cloup.command(
-    "merge",
-    align_option_groups=False,
-    short_help="Pool the pairs of several experimental variograms.",
-)
+@cloup.command("merge", short_help="Pool the pairs of several experimental variograms.")
 @click.argument("paths", nargs=-1, required=True, metavar="A B [C]...")
 @cloup.option_group(
     "Everyday",

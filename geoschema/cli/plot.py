@@ -11,9 +11,7 @@ from geoschema.cli.options.imports import import_options
 from geoschema.cli.results import save_picture
 
 
-@cloup.command(
-    "plot", align_option_groups=False, short_help="Draw variograms, models and surfaces."
-)
+@cloup.command("plot", short_help="Draw variograms, models and surfaces.")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @cloup.option_group(
     "Everyday",

@@ -43,7 +43,7 @@ def show_object(obj: Variogram) -> None:
         click.echo(f"\n{picture}")
 
 
-@cloup.command("show", align_option_groups=False)
+@cloup.command("show")
 @click.argument("path")
 @import_options
 def command(path: str, importing: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.samples import TRANSFORMS, sample_options
 
 
-@cloup.command("validate", align_option_groups=False)
+@cloup.command("validate")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @cloup.option_group(
     "Everyday",
