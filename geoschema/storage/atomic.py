@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import secrets
 import stat
+import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +13,9 @@ from pathlib import Path
 from geoschema.errors import OptionError, OutputError
 
 PathLike = str | os.PathLike[str]
+
+BLOB_FOLDER = "blobs"
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8)
 
 
 def _stage(path: Path, temporary: Path, data: bytes) -> None:
@@ -33,6 +37,27 @@ def _sync_folder(folder: Path) -> None:
             os.close(handle)
 
 
+def _holds(path: Path, data: bytes) -> bool:
+    try:
+        return (
+            not path.is_symlink() and path.stat().st_size == len(data) and path.read_bytes() == data
+        )
+    except OSError:
+        return False
+
+
+def _rename(temporary: Path, path: Path, data: bytes) -> None:
+    # Windows refuses while any program has the target open: another run, or a virus scanner.
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            temporary.replace(path)
+            return
+        if _holds(path, data):
+            return
+        time.sleep(pause)
+    temporary.replace(path)
+
+
 def _check_target(path: Path) -> None:
     if path.is_dir():
         raise OutputError(f"cannot write {path}: it is a folder; give a file name")
@@ -51,11 +76,13 @@ def write_files(files: Mapping[Path, bytes]) -> None:
         for path in files:
             _check_target(path)
         for path, data in files.items():
+            if path.parent.name == BLOB_FOLDER and _holds(path, data):
+                continue
             path.parent.mkdir(parents=True, exist_ok=True)
             staged[path] = path.with_name(f".geoschema-{secrets.token_hex(8)}.tmp")
             _stage(path, staged[path], data)
         for path, temporary in staged.items():
-            temporary.replace(path)
+            _rename(temporary, path, files[path])
             _sync_folder(path.parent)
     except OSError as error:
         raise OutputError(f"cannot write {path}: {error.strerror or error}") from None

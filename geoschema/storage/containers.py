@@ -13,9 +13,8 @@ from pathlib import Path
 
 from geoschema.errors import InputError
 from geoschema.storage import limits
-from geoschema.storage.atomic import PathLike
+from geoschema.storage.atomic import BLOB_FOLDER, PathLike
 from geoschema.storage.limits import LimitError, check_size
-from geoschema.storage.packing import BLOB_FOLDER
 from geoschema.storage.zips import Zip
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")

@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from geoschema.objects.evo.base import EvoObject
 from geoschema.objects.evo.blob_references import stored_parts
+from geoschema.storage.atomic import BLOB_FOLDER as BLOB_FOLDER
 from geoschema.storage.limits import (
     BLOB_BYTES,
     BLOB_ROWS,
@@ -23,8 +24,6 @@ from geoschema.storage.limits import (
     check_count,
     check_size,
 )
-
-BLOB_FOLDER = "blobs"
 
 
 def pack_table(table: pa.Table) -> bytes:
@@ -80,6 +79,11 @@ def object_files(obj: EvoObject, path: Path) -> dict[Path, bytes]:
         max(table.nbytes, 8 * table.num_rows * table.num_columns) for table in tables.values()
     )
     check_size(f"cannot write {path}: its data", size, BLOB_BYTES)
+    return laid_out(text, blobs, path)
+
+
+def laid_out(text: bytes, blobs: Mapping[str, bytes], path: Path) -> dict[Path, bytes]:
+    """The files of any Evo object, from its JSON and its blobs by reference."""
     members = {f"{BLOB_FOLDER}/{name}": blobs[name] for name in sorted(blobs)}
     if path.suffix.lower() == ".zip":
         # Readers pass over hidden members.

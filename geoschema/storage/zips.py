@@ -40,7 +40,8 @@ class Zip:
         except _FAULTS as error:
             raise ZipError(f"the zip is damaged or cut off ({error}); ask for it again") from None
         file.opening = False
-        self.members = self._archive.NameToInfo
+        # Some Windows tools separate folders with backslashes.
+        self.members = {each.filename.replace("\\", "/"): each for each in self._archive.infolist()}
         self.files = [name for name in self.members if posixpath.basename(name)[:1] not in "."]
         self.documents = [name for name in self.files if name.lower().endswith(".json")]
         if len(self._archive.infolist()) > limits.ZIP_MEMBERS:
