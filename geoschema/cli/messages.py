@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import logging
 import sys
@@ -11,6 +12,7 @@ from contextlib import contextmanager
 
 import click
 
+from geoschema.cli.plain_text import IN_ASCII
 from geoschema.errors import LOGGER, GeoschemaError, GeoschemaWarning, OptionError, printable
 
 
@@ -29,8 +31,7 @@ def reporting() -> Iterator[None]:
     """Run a command, so that whatever the library says or raises reaches stderr as plain lines."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # An ASCII terminal must not turn a degree sign into a crash.
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=IN_ASCII)
     notes, level = _Notes(), LOGGER.level
     LOGGER.addHandler(notes)
     LOGGER.setLevel(logging.INFO)
@@ -46,6 +47,9 @@ def reporting() -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
+        if error.errno == errno.EINVAL and not error.filename and not sys.stdout.isatty():
+            # This is how Windows reports a closed pipe.
+            raise BrokenPipeError(errno.EPIPE, error.strerror) from None
         place = f"{error.filename}: " if error.filename else ""
         say("error", f"{place}{error.strerror or error}")
         raise SystemExit(1) from None
