@@ -41,6 +41,10 @@ def plot(
     colormap: str = "viridis",
     range_model: str | None = None,
     range_color: Any = "white",
+    split_scales: bool = False,
+    model_numbers: bool = False,
+    min_pairs: int | None = None,
+    value_limits: Sequence[float] | None = None,
 ) -> Any:
     """Draw experimental variograms and models, and return the matplotlib axes.
 
@@ -56,11 +60,16 @@ def plot(
     histogram_color: by default the curve's.
     colormap: a surface's colour scheme.
     range_model, range_color: on a surface, the range of this shape fitted along each angle.
+    split_scales: directions whose lags differ much in scale get panels with their own distance
+        axes. The commands do this by default.
+    model_numbers: print each model's nugget, contributions, ranges and axes under the picture.
+    min_pairs: leave out lags and cells with fewer pairs. A surface's cells are then not pooled.
+    value_limits: the (low, high) ends of the vertical axis, or of a surface's colours.
     """
     given = locals()
     _require_matplotlib()
-    from geoschema.plotting.figure import draw
-    from geoschema.plotting.style import Style
+    from geoschema.plotting.drawing.figure import draw
+    from geoschema.plotting.drawing.style import Style
 
     style = Style(**{name: given[name] for name in Style.__dataclass_fields__})
     flat = flattened(objects)
@@ -83,7 +92,7 @@ def save_plot(objects: Sequence[Variogram], path: PathLike, **style: Any) -> Non
     from matplotlib.figure import Figure
 
     figure, picture, suffix = Figure(), io.BytesIO(), Path(path).suffix.lower()
-    plot(objects, ax=figure, **style)
+    plot(objects, ax=figure, **{"split_scales": True} | style)
     with rc_context({"svg.hashsalt": "geoschema"}):
         figure.savefig(picture, format=suffix[1:], dpi=130, metadata=_METADATA[suffix])
     write_bytes(path, picture.getvalue())

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.colors import is_color_like
 
-from geoschema.errors import OptionError, printable
+from geoschema.errors import OptionError
 from geoschema.text import did_you_mean
 
 # Okabe and Ito's colours, which stay distinct in the common kinds of colour blindness.
@@ -18,10 +20,12 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 MARKERS = "os^DvPX<>"
 
 
-def plain(text: str, limit: int = 60) -> str:
-    """Users' text as matplotlib shows it literally, cut to fit."""
-    text = printable(text)
-    return (text if len(text) <= limit else f"{text[: limit - 1]}…").replace("$", r"\$")
+def _limits(given: Any) -> tuple[float, float]:
+    with suppress(TypeError, ValueError):
+        low, high = map(float, given)
+        if -math.inf < low < high < math.inf:
+            return low, high
+    raise OptionError(f"value_limits must be two numbers, the lower first, not {given!r:.40}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +42,10 @@ class Style:
     colormap: str
     range_model: str | None
     range_color: Any
+    split_scales: bool
+    model_numbers: bool
+    min_pairs: int | None
+    value_limits: Sequence[float] | None
 
     def __post_init__(self) -> None:
         for color in [*self._colors, self.histogram_color or "black", self.range_color]:
@@ -52,6 +60,12 @@ class Style:
                 raise OptionError(f"{name} must be {least} to 100 points, not {size!r}")
         if self.maxlag is not None and not 0 < self.maxlag < math.inf:
             raise OptionError(f"maxlag must be a distance above 0, not {self.maxlag}")
+        if self.min_pairs is not None and not (
+            isinstance(self.min_pairs, Integral) and self.min_pairs > 0
+        ):
+            raise OptionError(f"min_pairs must be a whole number above 0, not {self.min_pairs!r}")
+        if self.value_limits is not None:
+            vars(self)["value_limits"] = _limits(self.value_limits)
 
     @property
     def _colors(self) -> list[Any]:

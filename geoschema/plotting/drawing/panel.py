@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,7 @@ from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
 MAX_LEGEND_ENTRIES = 20
+THIN = "few pairs"
 # The share of the axes that the tallest bar takes.
 HISTOGRAM_HEIGHT = 0.2
 
@@ -29,6 +31,7 @@ class Panel:
     models: int = 0
     colors_used: int = 0
     right: float = 0.0
+    maxlag: float | None = None
     has_bars: bool = False
     group: int | None = None
     variances: set[float] = field(default_factory=set)
@@ -42,23 +45,26 @@ class Panel:
             panel = vars(ax)["_geoschema_panel"] = cls(ax)
         return panel
 
-    def finish(self, maxlag: float | None) -> None:
+    def finish(self, limits: Sequence[float] | None) -> None:
         """Set the limits and the legend for all that is drawn so far."""
         ax = self.ax
         low, high = min(ax.dataLim.y0, 0.0), max(ax.dataLim.y1, 0.0)
         room = 0.1 * (high - low) or 1.0
-        ax.set_xlim(0, maxlag or self.right or 1.0)
+        ax.set_xlim(0, self.maxlag or self.right or 1.0)
         bottom, top = low - room * (low < 0), high + room
         if low < 0 and self.has_bars:
             # A covariance settles at the bottom, just where the bars would be.
             bottom -= (top - bottom) * HISTOGRAM_HEIGHT / (1 - HISTOGRAM_HEIGHT) - room
-        ax.set_ylim(bottom, top)
+        ax.set_ylim(*limits or (bottom, top))
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(alpha=0.25, linewidth=0.6)
         ax.set_axisbelow(True)
-        handles, labels = ax.get_legend_handles_labels()
-        if not labels:
+        entries = sorted(
+            zip(*ax.get_legend_handles_labels(), strict=True), key=lambda x: x[1] == THIN
+        )
+        if not entries:
             return
+        handles, labels = map(list, zip(*entries, strict=True))
         if len(labels) > MAX_LEGEND_ENTRIES:
             handles, labels = handles[:MAX_LEGEND_ENTRIES], labels[:MAX_LEGEND_ENTRIES]
             labels[-1] += "\n(more curves are not listed)"

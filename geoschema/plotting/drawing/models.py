@@ -4,48 +4,34 @@ from __future__ import annotations
 
 import numpy as np
 
-from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats, direction_vector
-from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.model_curves import default_maxlag, own_curves, unit_lags
-from geoschema.plotting.panel import Drawn, Panel
-from geoschema.plotting.style import Style, plain
+from geoschema.plotting.drawing.panel import Drawn, Panel
+from geoschema.plotting.drawing.style import Style
+from geoschema.plotting.labels import plain
+from geoschema.plotting.model_curves import (
+    Entry,
+    default_maxlag,
+    has_axis,
+    in_measure,
+    own_curves,
+    unit_lags,
+)
 
 POINTS = 600
 DASHES = ("solid", "dashed", "dashdot", "dotted")
-
-Entry = tuple[int, int]
-
-
-def _in_measure(obj: ExperimentalVariogram, gamma: Floats) -> Floats:
-    """The model on the scale of the experimental values: the inverse of what a fit does."""
-    measure = (obj.measure or "variogram").removeprefix("cross-")
-    if measure == "covariance":
-        return obj.data_variance - gamma
-    if obj.measure == "correlogram":
-        return 1 - gamma / obj.data_variance
-    if measure in ("madogram", "correlogram"):
-        raise OptionError(f"a model cannot be drawn over a {obj.measure}; plot them separately")
-    return gamma
-
-
-def _has_axis(drawn: Drawn) -> bool:
-    curve = drawn.curve
-    angled = np.isfinite(curve.azimuth + curve.dip)
-    return bool(curve.direction_type == "directional" and not curve.is_plane and angled)
 
 
 def _along(model: VariogramModel, drawn: Drawn, lags: Floats) -> Floats:
     if model.distance is not None:
         return model.gamma(lags)
     curve = drawn.curve
-    axis = direction_vector(*((curve.azimuth, curve.dip) if _has_axis(drawn) else (0, 0)))
+    axis = direction_vector(*((curve.azimuth, curve.dip) if has_axis(drawn.curve) else (0, 0)))
     return model.gamma_at(lags[:, None] * unit_lags(drawn.obj, axis[None]))
 
 
 def _over(model: VariogramModel, entry: Entry, drawn: Drawn, lags: Floats) -> Floats:
-    return _in_measure(drawn.obj, _entry(_along(model, drawn, lags), entry))
+    return in_measure(drawn.obj, _entry(_along(model, drawn, lags), entry))
 
 
 def _entry(values: Floats, entry: Entry) -> Floats:
@@ -60,13 +46,13 @@ def _curves(
         return [(label, None, _entry(values, entry)) for label, values in own_curves(model, lags)]
     first = panel.curves[0]
     kind = first.obj.distance.name if first.obj.distance else "euclidean"
-    directional = [drawn for drawn in panel.curves if _has_axis(drawn)]
+    directional = [drawn for drawn in panel.curves if has_axis(drawn.curve)]
     # A model fitted with an ellipsoidal distance is one curve in that distance.
     if model.is_isotropic if kind == "euclidean" else not directional:
         one_each = {drawn.obj.measure: drawn for drawn in reversed(panel.curves)}
         return [("", "black", _over(model, entry, x, lags)) for x in one_each.values()]
     return [("", x.color, _over(model, entry, x, lags)) for x in directional] or [
-        (label, None, _in_measure(first.obj, _entry(values, entry)))
+        (label, None, in_measure(first.obj, _entry(values, entry)))
         for label, values in own_curves(model, lags)
     ]
 
@@ -74,7 +60,7 @@ def _curves(
 def draw_model(
     panel: Panel, model: VariogramModel, entry: Entry, style: Style, named: bool
 ) -> None:
-    reach = style.maxlag or (
+    reach = panel.maxlag or (
         panel.right if panel.curves else max(panel.right, default_maxlag(model))
     )
     # From just above 0, so that the curve starts at the nugget, and closest together there,

@@ -1,0 +1,122 @@
+"""Which curves go in which panel."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from geoschema.objects.catalogue import Variogram
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.plotting.labels import direction_names
+from geoschema.plotting.lags import SQUEEZED, filled_reach, reach_of, scale_groups
+from geoschema.plotting.model_curves import Entry
+
+Pair = tuple[str, str]
+Cell = tuple[int, int]
+
+
+@dataclass
+class Content:
+    title: str
+    curves: list[tuple[ExperimentalVariogram, DirectionCurve]] = field(default_factory=list)
+    models: list[tuple[VariogramModel, Entry]] = field(default_factory=list)
+    # Panels of one group show the same variables, and share a vertical scale.
+    group: int | None = None
+    # Each curve's place among those of its variable, and the end of a shortened distance axis.
+    numbers: Sequence[int] = ()
+    maxlag: float | None = None
+
+
+def _variables(obj: ExperimentalVariogram) -> Pair:
+    recipe = obj._recipe
+    first = recipe.value or obj.attribute or ""
+    return first, recipe.value2 or first
+
+
+def _entries(model: VariogramModel, known: list[str]) -> dict[Pair, Entry]:
+    if isinstance(model.sill, float):
+        # A model that names no variable of the panels belongs to the only one there is.
+        own = model.attribute or ""
+        name = known[0] if len(known) == 1 or (known and not own) else own
+        return {(name, name): (0, 0)}
+    size = len(model.sill)
+    names = model.variables or (known if len(known) == size else [f"#{n + 1}" for n in range(size)])
+    return {(names[i], names[j]): (i, j) for i in range(size) for j in range(i + 1)}
+
+
+def by_variables(objects: Sequence[Variogram]) -> dict[Cell, Content]:
+    """The lower triangle of a grid, with a row and a column for each variable."""
+    names: list[str] = []
+    cells: dict[Cell, Content] = {}
+
+    def content(pair: Pair) -> Content:
+        names.extend(name for name in dict.fromkeys(pair) if name not in names)
+        column, row = sorted(map(names.index, pair))
+        title = " × ".join(dict.fromkeys([names[column], names[row]]))
+        return cells.setdefault((row, column), Content(title))
+
+    experimental = [obj for obj in objects if isinstance(obj, ExperimentalVariogram)]
+    for obj in experimental:
+        content(_variables(obj)).curves.extend((obj, curve) for curve in obj.directions)
+    known = list(names)
+    for model in (obj for obj in objects if isinstance(obj, VariogramModel)):
+        for pair, entry in _entries(
+            model, known or ([""] if np.ndim(model.sill) == 0 else [])
+        ).items():
+            content(pair).models.append((model, entry))
+    if len(cells) == 1:
+        [only] = cells.values()
+        shown = experimental or objects
+        return {
+            (0, 0): Content(
+                shown[0].name if len(shown) == 1 else only.title, only.curves, only.models
+            )
+        }
+    if all(row == column for row, column in cells):
+        return wrapped(list(cells.values()))
+    return cells
+
+
+def wrapped(contents: list[Content]) -> dict[Cell, Content]:
+    columns = len(contents) if len(contents) <= 3 else math.ceil(math.sqrt(len(contents)))
+    return {divmod(index, columns): content for index, content in enumerate(contents)}
+
+
+def by_direction(
+    cells: dict[Cell, Content], split_scales: bool, maxlag: float | None
+) -> dict[Cell, Content]:
+    contents = []
+    for group, whole in enumerate(cells.values()):
+        parts: dict[str, Content] = {}
+        for label, pair in zip(direction_names(whole.curves), whole.curves, strict=True):
+            title = f"{whole.title}: {label}" if len(cells) > 1 else label
+            parts.setdefault(label, Content(title, [], whole.models, group)).curves.append(pair)
+        for part in parts.values() if split_scales else ():
+            filled, full = (
+                max(f(curve) for _, curve in part.curves) for f in (filled_reach, reach_of)
+            )
+            part.maxlag = filled if filled < SQUEEZED * (maxlag or full) else None
+        contents += list(parts.values()) or [whole]
+    return wrapped(contents)
+
+
+def by_scale(cells: dict[Cell, Content], maxlag: float | None) -> dict[Cell, Content]:
+    """A row of panels for each cell, long lags first; or the cells as they are, if none splits."""
+    split = {}
+    for row, whole in enumerate(cells.values()):
+        reaches = [min(filled_reach(curve), maxlag or math.inf) for _, curve in whole.curves]
+        for column, group in enumerate(scale_groups(reaches) or [[]]):
+            curves = [whole.curves[number] for number in group]
+            title = whole.title if len(cells) > 1 else "shorter lags" if column else "longer lags"
+            reach = max(reaches[number] for number in group) if column else None
+            split[row, column] = Content(title, curves, whole.models, row, group, reach)
+    return split if len(split) > len(cells) else cells
+
+
+def shape_of(cells: dict[Cell, Content]) -> Cell:
+    return max(row for row, _ in cells) + 1, max(column for _, column in cells) + 1
