@@ -18,6 +18,18 @@ from geoschema.cli.results import save_picture
     click.option("-o", "--output", metavar="OUT", required=True, help="A .png, .svg or .pdf file."),
     click.option("--maxlag", type=float, metavar="D", help="Where the distance axis ends."),
     click.option("--panels", is_flag=True, help="A panel for each direction, not one for all."),
+    click.option(
+        "--split-scales/--no-split-scales",
+        default=None,
+        help="Directions whose lags differ much in scale get their own distance axes. Default: on.",
+    ),
+    click.option("--model-numbers", is_flag=True, help="Print the model's numbers on the figure."),
+    click.option("--min-pairs", type=int, metavar="N", help="Leave out lags with fewer pairs."),
+    click.option(
+        "--value-limits",
+        metavar="LO,HI",
+        help="The ends of the vertical axis, or of a surface's colours.",
+    ),
 )
 @cloup.option_group(
     "Curves",

@@ -92,7 +92,8 @@ def save_plot(objects: Sequence[Variogram], path: PathLike, **style: Any) -> Non
     from matplotlib.figure import Figure
 
     figure, picture, suffix = Figure(), io.BytesIO(), Path(path).suffix.lower()
-    plot(objects, ax=figure, **{"split_scales": True} | style)
+    style.setdefault("split_scales", True)
+    plot(objects, ax=figure, **style)
     with rc_context({"svg.hashsalt": "geoschema"}):
         figure.savefig(picture, format=suffix[1:], dpi=130, metadata=_METADATA[suffix])
     write_bytes(path, picture.getvalue())

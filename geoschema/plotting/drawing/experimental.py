@@ -156,7 +156,8 @@ def _draw_lags(
         look |= {"markersize": 0.8 * style.point_size, "mfc": "white", "mew": 0.8, "ls": ""}
         panel.ax.plot(curve.centroid[thin], curve.value[thin], gid="thin", **look)
         if not any(line.get_label() == THIN for line in panel.ax.lines):
-            panel.ax.plot([], [], label=THIN, **look | {"color": "0.4", "marker": "o"})
+            look |= {"color": "0.4", "marker": "o"}
+            panel.ax.plot([], [], label=THIN, **look)
 
 
 def draw_curves(

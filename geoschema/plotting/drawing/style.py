@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -13,6 +12,7 @@ from matplotlib import colormaps
 from matplotlib.colors import is_color_like
 
 from geoschema.errors import OptionError
+from geoschema.numerals import number_list
 from geoschema.text import did_you_mean
 
 # Okabe and Ito's colours, which stay distinct in the common kinds of colour blindness.
@@ -21,11 +21,10 @@ MARKERS = "os^DvPX<>"
 
 
 def _limits(given: Any) -> tuple[float, float]:
-    with suppress(TypeError, ValueError):
-        low, high = map(float, given)
-        if -math.inf < low < high < math.inf:
-            return low, high
-    raise OptionError(f"value_limits must be two numbers, the lower first, not {given!r:.40}")
+    ends = number_list(given)
+    if len(ends) != 2 or not -math.inf < ends[0] < ends[1] < math.inf:
+        raise OptionError(f"value_limits must be two numbers, the lower first, not {given!r:.40}")
+    return ends[0], ends[1]
 
 
 @dataclass(frozen=True, kw_only=True)

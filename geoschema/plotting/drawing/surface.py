@@ -128,7 +128,7 @@ def _draw_cells(
     bar = ax.figure.colorbar(
         mesh, ax=ax, label=plain(value_title(obj)), shrink=0.75, pad=0.06, extend=beyond
     )
-    mesh.set_alpha(opacity)
+    mesh.set(alpha=opacity)  # After the bar is made, which must not fade.
     if sill is not None:
         levels = {"sill\n(variance)" if sill else "sill": sill}
         for model in models[:1]:
