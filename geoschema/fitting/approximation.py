@@ -16,10 +16,10 @@ from geoschema.fitting.solver.search import Search, lowest
 from geoschema.fitting.structure_limits import MAX_STRUCTURES, Limits, Term, parse_term
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.ellipsoid import Ellipsoid, are_similar, lengths_in
-from geoschema.objects.evo.base import EXTENSION_KEY
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.records.keys import without_record
 
 # Lags run to this many times the longest range in their direction.
 REACH = 3.0
@@ -61,7 +61,7 @@ def approximate(
         sharing: Sharing = "ellipsoid" if shared_anisotropy else "nothing"
         coverage = Coverage() if isotropic else FULL
         structures = _all_at_once(model.structures, terms, max_structures, coverage, sharing)
-    others = {k: v for k, v in (model.extensions or {}).items() if k != EXTENSION_KEY}
+    others = without_record(model.extensions)
     nearest = VariogramModel.from_structures(
         structures,
         nugget=model.nugget,

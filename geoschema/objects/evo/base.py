@@ -10,6 +10,7 @@ from geoschema.objects.frozen import Frozen as Frozen
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import DateTime, Items, JsonObject, Tags, Uri, Uuid, freeze
 from geoschema.objects.records.extension import Extension
+from geoschema.objects.records.keys import record_extensions, record_in, without_record
 from geoschema.objects.summary import Summary, html
 
 Facets = Annotated[dict[str, dict[str, Any]], AfterValidator(freeze)]
@@ -53,9 +54,6 @@ class Lineage(Open):
     events: Items[RunEvent]
 
 
-EXTENSION_KEY = "geoschema"
-
-
 class EvoObject(Frozen):
     name: str
     uuid: Uuid | None
@@ -66,18 +64,18 @@ class EvoObject(Frozen):
     @property
     def record(self) -> Extension | None:
         """How geoschema made it (`extensions.geoschema`). None for other tools' objects."""
-        found = (self.extensions or {}).get(EXTENSION_KEY)
         # Kept with what it was parsed from, since Pydantic's copies bring it along.
         parsed: tuple[Any, Extension | None] = vars(self).get("_parsed", (None, None))
-        if parsed[0] is not found:
-            parsed = found, None if found is None else Extension.from_document(found)
+        if parsed[0] is not self.extensions:
+            found = record_in(self.extensions)
+            parsed = self.extensions, None if found is None else Extension.from_document(found)
             vars(self)["_parsed"] = parsed
         return parsed[1]
 
     def _with_record(self, **parts: Any) -> Self:
         """A copy with parts of `extensions.geoschema` replaced. Other extensions stay."""
         record = (self.record or Extension(version=1)).replace(**parts).to_document()
-        return self.replace(extensions={**(self.extensions or {}), EXTENSION_KEY: record})
+        return self.replace(extensions=without_record(self.extensions) | record_extensions(record))
 
     def __str__(self) -> str:
         return repr(self)

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from geoschema.geometry.distances import Distance, DistanceName, parameters_of
-from geoschema.objects.frozen import Frozen
+from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import Count, Items, JsonObject
 
 EstimatorName = Literal[
@@ -24,7 +24,7 @@ RulesName = Literal["geoschema", "gslib"]
 Triple = Annotated[Items[float], Field(min_length=3, max_length=3)]
 
 
-class DistanceRecord(Frozen):
+class DistanceRecord(Open):
     """The distance that the lags measure. `label` names a Python function."""
 
     name: DistanceName
@@ -39,17 +39,17 @@ class DistanceRecord(Frozen):
         return cls(name=distance.name, **parameters_of(distance))
 
     def to_distance(self) -> Distance:
-        return Distance(**self.to_document())
+        return Distance(**self.model_dump(include=set(DistanceRecord.model_fields), mode="json"))
 
 
-class PlaneRecord(Frozen):
+class PlaneRecord(Open):
     """The direction in row `row` takes the pairs in the plane of this unit normal."""
 
     row: Count
     normal: Triple
 
 
-class SurfaceRecord(Frozen):
+class SurfaceRecord(Open):
     """The directions fan out evenly in the plane of this unit normal.
 
     Their bandheight is measured along the normal, and their bandwidth in the plane.
@@ -59,7 +59,7 @@ class SurfaceRecord(Frozen):
     sectors: bool
 
 
-class SourceRecord(Frozen):
+class SourceRecord(Open):
     """One set of samples. `reading` holds the options with which to read `file` again."""
 
     file: str | None = None
@@ -72,14 +72,14 @@ class SourceRecord(Frozen):
     seed: Count | None = None
 
 
-class SumsRecord(Frozen):
+class SumsRecord(Open):
     """What pooling needs: each variable's mean, and the sum of each term in each lag."""
 
     means: Items[float]
     terms: Items[Items[float]]
 
 
-class EstimateRecord(Frozen):
+class EstimateRecord(Open):
     """How an experimental variogram was estimated. A merged one has several sources."""
 
     estimator: EstimatorName | None = None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from geoschema.objects.frozen import Frozen
+from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import Count, Items, JsonObject
 from geoschema.objects.records.estimate import DistanceRecord, TransformName
 
@@ -12,7 +12,7 @@ WeightsName = Literal["pairs-over-h2", "pairs", "equal", "cressie", "function"]
 AnisotropyName = Literal["none", "ranges", "full"]
 
 
-class CandidateRecord(Frozen):
+class CandidateRecord(Open):
     """A model that was fitted and not chosen."""
 
     model: str
@@ -20,7 +20,7 @@ class CandidateRecord(Frozen):
     parameters: Count
 
 
-class FitRecord(Frozen):
+class FitRecord(Open):
     """How a model was fitted, and how well.
 
     `error` is Σ weight × (experimental − model)², in the units of the lags and values.

@@ -9,10 +9,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from geoschema.errors import OptionError
-from geoschema.objects.evo.base import EXTENSION_KEY
 from geoschema.objects.frozen import FROM_DOCUMENT
 from geoschema.objects.records.estimate import EstimateRecord
 from geoschema.objects.records.extension import Extension
+from geoschema.objects.records.keys import ADDITIONS_KEY, EXTENSION_KEY, record_in
 from geoschema.validation.findings import Findings, Rule, child, rule, shown
 
 VARIANCE = rule("object.variance", "error", "data_variance is negative, with only one variable.")
@@ -38,15 +38,15 @@ def _existing_path(document: Any, location: tuple[int | str, ...]) -> Iterator[i
             yield key
 
 
-def _explain(fault: Any, record: Any) -> tuple[Rule, str, str]:
-    pointer = reduce(child, _existing_path(record, fault["loc"]), _RECORD)
+def _explain(fault: Any, extensions: Any) -> tuple[Rule, str, str]:
+    keys = (EXTENSION_KEY, ADDITIONS_KEY)
+    paths = [list(_existing_path(extensions, (key, *fault["loc"]))) for key in keys]
+    pointer = reduce(child, max((p for p in paths if p and p[0] in keys), key=len), "/extensions")
     cause = fault["msg"].removeprefix("Value error, ")
     if fault["type"] == "missing":
         pointer, cause = child(pointer, fault["loc"][-1]), "this required field is missing"
     elif fault["type"] == "model_type":
         cause = f"found {shown(fault['input'])}; expected an object"
-    elif fault["type"] == "extra_forbidden":
-        cause = "unknown field"
     elif cause.startswith("Input should be "):
         cause = f"found {shown(fault['input'])}; expected {cause.removeprefix('Input should be ')}"
     fix = "upgrade geoschema" if fault["loc"] == ("version",) else "write the object again"
@@ -66,16 +66,16 @@ def _check_recipe(recipe: EstimateRecord, findings: Findings) -> None:
 
 
 def check_extension(findings: Findings) -> None:
-    record = findings.value(_RECORD, absent=...)
-    if record is ... or not findings.sound(_RECORD):
+    if findings.value(_RECORD, absent=...) is ... or not findings.sound(_RECORD):
         return
+    extensions = findings.document["extensions"]
     try:
-        recipe = Extension.model_validate(record, context=FROM_DOCUMENT).estimate
+        recipe = Extension.model_validate(record_in(extensions), context=FROM_DOCUMENT).estimate
     except ValidationError as error:
         faults = error.errors(include_url=False, include_context=False)
         # Under another version, the other fields may mean anything.
         faults = [fault for fault in faults if fault["loc"] == ("version",)] or faults
-        findings.reject_each(_explain(fault, record) for fault in faults)
+        findings.reject_each(_explain(fault, extensions) for fault in faults)
         return
     if recipe:
         _check_recipe(recipe, findings)
