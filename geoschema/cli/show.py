@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import cloup
 
+from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.imports import import_options
 from geoschema.errors import printable
 
@@ -14,15 +15,17 @@ if TYPE_CHECKING:
     from geoschema.objects.catalogue import Variogram
 
 
-def show_object(obj: Variogram) -> None:
+def show_object(obj: Variogram, angles: str | None = None) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
+    from geoschema.objects.model.summary import summarise
+    from geoschema.objects.model.variogram import VariogramModel
     from geoschema.plotting.terminal import sketch
 
-    summary = obj._summary()
+    summary = summarise(obj, angles) if isinstance(obj, VariogramModel) else obj._summary()
     click.secho(printable(summary.title), bold=True)
     margin = max(len(name) for name, _ in summary.facts)
     for name, text in summary.facts:
@@ -45,8 +48,9 @@ def show_object(obj: Variogram) -> None:
 
 @cloup.command("show")
 @click.argument("path")
+@cloup.option_group("Everyday", angles_option)
 @import_options
-def command(path: str, importing: dict[str, Any]) -> None:
+def command(path: str, angles: str | None, importing: dict[str, Any]) -> None:
     """Print a variogram of any format as tables and a small curve.
 
     \b
@@ -54,8 +58,12 @@ def command(path: str, importing: dict[str, Any]) -> None:
       geoschema show out/cu.json
     """
     from geoschema.formats.reading import read_each
+    from geoschema.geometry.conventions import convention
 
-    for number, obj in enumerate(read_each([path], **importing)[0]):
+    convention(angles)
+    for number, obj in enumerate(
+        read_each([path], angles=angles, spare=["angles"], **importing)[0]
+    ):
         if number:
             click.echo()
-        show_object(obj)
+        show_object(obj, angles)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -62,17 +62,22 @@ def read_each(
     *,
     format: str | None = None,
     select: int | str | None = None,
+    spare: Collection[str] = (),
     **options: Any,
 ) -> list[list[Variogram]]:
-    """The objects of each file. An option goes to the files whose format takes it."""
+    """The objects of each file. An option goes to the files whose format takes it.
+
+    spare: the options that the caller has another use for, so that no file need take them.
+    """
+    options = {name: value for name, value in options.items() if value is not None}
     entries = [_format_of(path, format) for path in paths]
     taken = [accepted(entry.read, options) for entry in entries if entry.read]
     names = " or ".join(dict.fromkeys(entry.name for entry in entries))
-    refuse_unused(options, {k: v for each in taken for k, v in each.items()}, f"reading {names}")
+    refuse_unused(options, set(spare).union(*taken), f"reading {names}")
     found = [_read(*job) for job in zip(paths, entries, taken, strict=True)]
     if select is None:
         return found
-    several = any(len(objects) > 1 for objects in found)
+    several = "select" in spare or any(len(objects) > 1 for objects in found)
     return [
         objects if several and len(objects) == 1 else [_selected(path, objects, select)]
         for path, objects in zip(paths, found, strict=True)

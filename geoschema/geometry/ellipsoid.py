@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats, direction_vector, sin_cos
+from geoschema.geometry.conventions import convention
 
 # An axis this close to the vertical, in radians, is vertical: its bearing is rounding noise.
 _VERTICAL = 1e-12
@@ -65,6 +67,38 @@ class Ellipsoid:
             dip=_degrees(tilt, minor[2], 360),
             pitch=_degrees(semi_major @ strike, major @ strike, 180),
         )
+
+    @classmethod
+    def from_rotation(
+        cls, ranges: ArrayLike, rotation: Sequence[float], *, angles: str | None = "evo"
+    ) -> Ellipsoid:
+        """From another program's angles, with the ranges in that program's order of axes.
+
+        `angles` is "evo", "leapfrog", "gslib", "vulcan", "datamine:313" (or any other order of
+        axes) or "directions": the plunge (negative down) and trend of two or three axes.
+
+        >>> Ellipsoid.from_rotation((100, 50, 20), (30, -20, 0), angles="gslib").angles
+        (30.0, 20.0, 90.0)
+        """
+        chosen = convention(angles)
+        axes = chosen.axes(rotation)
+        if not chosen.is_evos:
+            return cls.from_axes(ranges, axes)
+        dip_azimuth, dip, pitch = np.asarray(rotation, dtype=float).ravel().tolist()
+        return cls(ranges, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch)
+
+    def to_rotation(self, angles: str | None = "evo") -> tuple[float, ...]:
+        """The rotation in a convention of `from_rotation`, for the ranges in their present order.
+
+        >>> Ellipsoid((100, 50, 20), dip_azimuth=30, dip=20, pitch=90).to_rotation("directions")
+        (-20.0, 30.0, 0.0, 120.0, -70.0, 210.0)
+        """
+        chosen = convention(angles)
+        if chosen.name == "evo":
+            return self.angles
+        if chosen.is_evos:
+            return within_limits(self, max_dip=90, max_pitch=180).angles
+        return chosen.angles_of(self.axes)
 
     @property
     def angles(self) -> tuple[float, float, float]:

@@ -47,7 +47,7 @@ def accepted(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[s
     return {name: value for name, value in options.items() if name in named}
 
 
-def refuse_unused(options: Mapping[str, Any], used: Mapping[str, Any], doing: str) -> None:
+def refuse_unused(options: Mapping[str, Any], used: Collection[str], doing: str) -> None:
     """An option that had no effect must not pass for one that did."""
     for name in options:
         if name not in used:

@@ -6,30 +6,61 @@ from typing import Any
 
 import numpy as np
 
+from geoschema.geometry.axes import Floats
+from geoschema.geometry.conventions import Convention, convention, plunge_and_trend
 from geoschema.objects.model.documents import Nest
 from geoschema.objects.summary import Summary, Table, common_facts, stated
 from geoschema.text import number_text
 
 
-def _structure_tables(model: Nest) -> list[Table]:
-    header = ["major", "semi-major", "minor", "dip azimuth", "dip", "pitch"]
+def _direction(axis: Floats) -> str:
+    plunge, trend = (round(angle, 2) + 0.0 for angle in plunge_and_trend(axis))
+    bearing = f"{trend % 360:06.2f}".rstrip("0").rstrip(".")
+    return f"{plunge:g}° → {bearing}°".replace("-", "−")
+
+
+def _axes_table(model: Nest, names: list[str], header: list[str]) -> list[Table]:
+    rows = [
+        [name, *map(_direction, structure.ellipsoid.axes)]
+        for name, structure in zip(names, model.structures, strict=True)
+        if not structure.ellipsoid.is_sphere
+    ]
+    if len(rows) > 1 and all(row[1:] == rows[0][1:] for row in rows):
+        rows = [["all", *rows[0][1:]]]
+    title = "axes, as plunge → trend (negative down)"
+    return [Table(title, ["structure", *header], rows)] * bool(rows)
+
+
+def _structure_tables(model: Nest, chosen: Convention) -> list[Table]:
+    # Directions have a table of their own, whatever the convention.
+    angle_names = chosen.angle_names * (chosen.name != "directions")
+    lengths = [name.replace("i_m", "i-m").replace("_", " ") for name in chosen.range_names]
+    header = [*lengths, *(name.replace("_", " ") for name in angle_names)]
     names, amounts, geometry = ["nugget"], [model.nugget], [[""] * len(header)]
     for structure in model.structures:
         parameters = "".join(f", {key} {value:.4g}" for key, value in structure.parameters.items())
         ellipsoid = structure.ellipsoid
-        angles = [round(angle, 2) for angle in ellipsoid.angles]
+        # A sphere's angles mean nothing, but Evo's are shown as they are stored.
+        blank = ellipsoid.is_sphere and not any(ellipsoid.angles)
+        rotation = ellipsoid.to_rotation(chosen.name)[: len(angle_names)]
+        angles = [0.0 if blank else round(angle, 2) + 0.0 for angle in rotation]
         names.append(structure.shape + parameters)
         amounts.append(structure.contribution)
         geometry.append([number_text(number) for number in (*ellipsoid.ranges, *angles)])
+    axes = _axes_table(model, names[1:], lengths)
     names.append("sill" if model.is_bounded else "total (no sill)")
     amounts.append(model.sill)
     geometry.append(geometry[0])
-    if np.ndim(model.sill) == 0:
-        rows = [[n, number_text(a), *g] for n, a, g in zip(names, amounts, geometry, strict=True)]
-        return [Table("", ["structure", "contribution", *header], rows)]
+    if isinstance(sill := model.sill, float):
+        shares = ["share"] * (model.is_bounded and sill > 0)
+        rows = [
+            [name, number_text(amount), *(f"{np.divide(amount, sill):.1%}" for _ in shares), *cells]
+            for name, amount, cells in zip(names, amounts, geometry, strict=True)
+        ]
+        return [Table("", ["structure", "contribution", *shares, *header], rows), *axes]
     rows = [[name, *cells] for name, cells in zip(names[1:-1], geometry[1:-1], strict=True)]
     shapes = [Table("", ["structure", *header], rows)] * bool(rows)
-    return [*shapes, _coefficient_table(model, names, amounts)]
+    return [*shapes, *axes, _coefficient_table(model, names, amounts)]
 
 
 def _coefficient_table(model: Nest, names: list[str], amounts: list[Any]) -> Table:
@@ -50,14 +81,16 @@ def _coefficient_table(model: Nest, names: list[str], amounts: list[Any]) -> Tab
     return Table("contributions", ["variables", *names], rows)
 
 
-def summarise(model: Nest) -> Summary:
+def summarise(model: Nest, angles: str | None = None) -> Summary:
+    chosen = convention(angles)
     facts = common_facts(model) + stated(
         schema=f"Evo variogram {model.version}" if model.version else "geoschema's own",
         variables=", ".join(model.variables or ()),
         modelling_space=model.modelling_space,
         distance=model.distance and f"haversine, radius {model.distance.radius:g}",
+        angles=angles and chosen.meaning,
     )
-    tables = _structure_tables(model)
+    tables = _structure_tables(model, chosen)
     if fit := model.record and model.record.fit:
         facts += stated(
             transform=fit.transform,
