@@ -8,6 +8,8 @@ from typing import Any
 import click
 import cloup
 
+from geoschema.cli.arguments import CommandLine
+from geoschema.cli.job_file import offer_config, with_job_file
 from geoschema.cli.messages import reporting
 
 COMMANDS = ("estimate", "merge", "fit", "validate", "show", "plot", "convert", "diff", "schema")
@@ -24,7 +26,17 @@ class Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"geoschema.cli.{cmd_name}").command
-        return command
+        return offer_config(command)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, words = super().resolve_command(ctx, args)
+        if command is not None and not ctx.resilient_parsing:
+            words = with_job_file(CommandLine.of(command, words), COMMANDS).words()
+        return name, command, words
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # Click would expand every word on Windows; CommandLine expands only the paths.
+        return super().main(*arguments, **{**options, "windows_expand_args": False})
 
     def invoke(self, ctx: click.Context) -> Any:
         with reporting():
