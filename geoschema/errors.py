@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from typing import Any
 
 LOGGER = logging.getLogger("geoschema")
-_SILENT = ContextVar("silent", default=False)
+_HELD: ContextVar[list[tuple[str, str]] | None] = ContextVar("held", default=None)
 
 
 class GeoschemaError(Exception):
@@ -46,6 +46,14 @@ class OutputError(GeoschemaError):
     """A file that could not be written. Earlier output is left whole."""
 
 
+class WorkspaceError(GeoschemaError):
+    """An Evo workspace that cannot be reached, or that refuses a request."""
+
+
+class ConflictError(WorkspaceError):
+    """An object in Evo that someone else has changed. It is left as it is."""
+
+
 class MissingExtraError(GeoschemaError, ImportError):
     """An optional package that is not installed."""
 
@@ -56,13 +64,16 @@ class GeoschemaWarning(UserWarning):
 
 def note(text: str) -> None:
     """Say what was done or chosen: an INFO record of the `geoschema` logger."""
-    if not _SILENT.get():
+    if (held := _HELD.get()) is not None:
+        held.append(("note", text))
+    else:
         LOGGER.info("%s", text)
 
 
 def warn(text: str) -> None:
     """Issue a `GeoschemaWarning` that points at the caller's code, not at ours."""
-    if _SILENT.get():
+    if (held := _HELD.get()) is not None:
+        held.append(("warning", text))
         return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("geoschema."):
@@ -71,13 +82,14 @@ def warn(text: str) -> None:
 
 
 @contextmanager
-def silenced() -> Iterator[None]:
-    """Drop the notes and warnings of an inner step, in this thread only."""
-    token = _SILENT.set(True)
+def silenced() -> Iterator[list[tuple[str, str]]]:
+    """Hold back the notes and warnings of an inner step, in this thread only, as (kind, text)."""
+    held: list[tuple[str, str]] = []
+    token = _HELD.set(held)
     try:
-        yield
+        yield held
     finally:
-        _SILENT.reset(token)
+        _HELD.reset(token)
 
 
 def printable(text: str) -> str:
