@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
+from geoschema.deferred import np
 from geoschema.errors import InvalidObjectError
 from geoschema.objects.catalogue import Variogram
 from geoschema.objects.evo.blob_references import Blob, stored_parts
@@ -90,15 +89,15 @@ def check_document(
     check_extension(findings)
     well_formed = findings.sound("")
     blobs = BlobChecker(source, findings, in_memory or {}) if source else None
-    with np.errstate(all="ignore"):
-        if schema_id == EXPERIMENTAL_SCHEMA:
+    if schema_id == EXPERIMENTAL_SCHEMA:
+        with np.errstate(all="ignore"):
             check_variance(findings)
             if blobs:
                 _check_tables(blobs, findings)
             for table in LAYOUTS:
                 check_attributes(table, blobs, findings)
-        else:
-            check_model(schema_id, findings)
+    else:
+        check_model(schema_id, findings)
     return Checked(findings, _parse(findings, blobs) if well_formed else None)
 
 

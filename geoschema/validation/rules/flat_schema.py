@@ -8,10 +8,8 @@ keywords are what make a plain validator slow, and make it answer one fault with
 from __future__ import annotations
 
 from functools import cache, reduce
+from operator import getitem
 from typing import Any
-
-from referencing import Registry
-from referencing.jsonschema import DRAFT202012
 
 from geoschema.objects.catalogue import SCHEMA_CLASSES, json_schema
 from geoschema.objects.evo.published import published_schema
@@ -53,21 +51,21 @@ def _choice(keyword: str, branches: list[Schema]) -> Schema:
     return {keyword: branches}
 
 
-def _flatten(schema: Schema, resolver: Any) -> Schema:
+def _flatten(schema: Schema, root: Schema) -> Schema:
     own = {key: value for key, value in schema.items() if key not in _NOTES}
     if "properties" in own:
-        own["properties"] = {k: _flatten(v, resolver) for k, v in own["properties"].items()}
+        own["properties"] = {k: _flatten(v, root) for k, v in own["properties"].items()}
     for key in ("items", "additionalProperties"):
         if isinstance(own.get(key), dict):
-            own[key] = _flatten(own[key], resolver)
+            own[key] = _flatten(own[key], root)
     if "prefixItems" in own:
-        own["prefixItems"] = [_flatten(item, resolver) for item in own["prefixItems"]]
-    parts = [_flatten(part, resolver) for part in schema.get("allOf", ())]
+        own["prefixItems"] = [_flatten(item, root) for item in own["prefixItems"]]
+    parts = [_flatten(part, root) for part in schema.get("allOf", ())]
     for key in ("oneOf", "anyOf"):
         if key in own:
-            parts.append(_choice(key, [_flatten(branch, resolver) for branch in own.pop(key)]))
+            parts.append(_choice(key, [_flatten(branch, root) for branch in own.pop(key)]))
     if (reference := schema.get("$ref", "")).startswith("#"):
-        parts.append(_flatten(resolver.lookup(reference).contents, resolver))
+        parts.append(_flatten(reduce(getitem, reference.split("/")[1:], root), root))
     elif reference:
         parts.append(flat_schema(reference))
     flat = reduce(_merge, parts, own)
@@ -81,4 +79,4 @@ def flat_schema(schema_id: str) -> Schema:
     """Seequent's schema for an Evo id, from the installed package, and our own for ours."""
     evo = schema_id.startswith("/")
     schema = published_schema(schema_id) if evo else json_schema(SCHEMA_CLASSES[schema_id])
-    return _flatten(schema, Registry().resolver_with_root(DRAFT202012.create_resource(schema)))
+    return _flatten(schema, schema)

@@ -8,14 +8,11 @@ from functools import cache, reduce
 from itertools import islice
 from typing import Any
 
-from jsonschema import Draft202012Validator, FormatChecker, ValidationError, validators
-
-from geoschema.objects.evo.base import JSON_POINTER
 from geoschema.objects.evo.published import unit_hint
-from geoschema.objects.json_values import UUID_PATTERN
 from geoschema.text import nearest
 from geoschema.validation.findings import MAX_FAULTS, Findings, Rule, child, rule, shown
 from geoschema.validation.rules.flat_schema import Schema, flat_schema
+from geoschema.validation.rules.quick_pass import FORMAT_PATTERNS, passes
 
 REQUIRED = rule("schema.required", "error", "A required field is missing.")
 UNKNOWN_FIELD = rule("schema.unknown-field", "error", "The schema has no such field here.")
@@ -44,7 +41,9 @@ def _shared(branches: dict[str, Schema]) -> Schema:
     return {"properties": fields, "required": required}
 
 
-def _select(validator: Any, choice: Any, instance: Any, _: Schema) -> Iterator[ValidationError]:
+def _select(validator: Any, choice: Any, instance: Any, _: Schema) -> Iterator[Any]:
+    from jsonschema import ValidationError
+
     key, branches = choice
     if not isinstance(instance, dict):
         return
@@ -57,8 +56,10 @@ def _select(validator: Any, choice: Any, instance: Any, _: Schema) -> Iterator[V
 
 @cache
 def _validator(schema_id: str) -> Any:
+    from jsonschema import Draft202012Validator, FormatChecker, validators
+
     formats = FormatChecker(["date-time", "uri"])
-    for name, pattern in (("uuid", UUID_PATTERN), ("json-pointer", JSON_POINTER)):
+    for name, pattern in FORMAT_PATTERNS.items():
         matches = re.compile(pattern).fullmatch
         formats.checks(name)(lambda text, ok=matches: not isinstance(text, str) or bool(ok(text)))
     extended = validators.extend(Draft202012Validator, {"select": _select})  # type: ignore[no-untyped-call]
@@ -151,7 +152,7 @@ def _follows_data_type(error: Any, errors: list[Any]) -> bool:
 
 
 def check_schema(schema_id: str, findings: Findings) -> None:
-    if findings.abandoned:
+    if findings.abandoned or passes(findings.document, flat_schema(schema_id)):
         return
     errors = list(islice(_validator(schema_id).iter_errors(findings.document), MAX_FAULTS))
     for error in errors:
