@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from geoschema.columns import to_arrow, to_numpy
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import MISSING_WORDS, Mark, Numeral, marks_in, read_numeral
@@ -73,7 +74,7 @@ class NumberColumn:
         if not isinstance(cells, list):
             cells = _decoded(cells)
             if (plain := self._plain(cells)) is not None:
-                return np.require(plain.to_numpy(), np.float64, "W")
+                return np.require(to_numpy(plain), np.float64, "W")
             cells = cells.to_pylist()
         return self._cell_by_cell(cells)
 
@@ -81,9 +82,9 @@ class NumberColumn:
         kind = cells.type
         if pa.types.is_string(kind) and self.spelling.mark == "point":
             trimmed = pc.utf8_trim_whitespace(cells)
-            blank = pc.is_in(pc.utf8_lower(trimmed), pa.array(list(self._absent)))
+            blank = pc.is_in(pc.utf8_lower(trimmed), to_arrow(self._absent, kind))
             with contextlib.suppress(pa.ArrowInvalid):
-                return pc.if_else(blank, None, trimmed).cast(pa.float64())
+                return pc.if_else(blank, pa.nulls(1, kind)[0], trimmed).cast(pa.float64())
         tests = (pa.types.is_floating, pa.types.is_integer, pa.types.is_boolean, pa.types.is_null)
         if kind == pa.float64():
             return cells
@@ -166,9 +167,10 @@ def read_labels(cells: Cells) -> tuple[Labels, NDArray[np.intp]]:
     if not isinstance(cells, list):
         cells = _decoded(cells)
         if pa.types.is_string(cells.type) or pa.types.is_integer(cells.type):
-            coded = cells.cast(pa.string()).fill_null("").combine_chunks().dictionary_encode()
+            (blank,) = to_arrow([""], pa.string())
+            coded = cells.cast(pa.string()).fill_null(blank).combine_chunks().dictionary_encode()
             labels, codes = read_labels(coded.dictionary.to_pylist())
-            return labels, codes[coded.indices.to_numpy()]
+            return labels, codes[to_numpy(coded.indices)]
         cells = cells.to_pylist()
     return np.unique(np.array([label_of(c) for c in cells], dtype=np.str_), return_inverse=True)
 

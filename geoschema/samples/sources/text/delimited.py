@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from geoschema.columns import to_arrow
 from geoschema.errors import InputError, note
 from geoschema.numerals import MISSING_WORDS
 from geoschema.samples.cells import Cells, Spelling
@@ -105,7 +106,7 @@ class _Text:
         ]
         warn_skipped(hidden, "marked as a comment; quote the first cell if it is data", self.label)
         warn_skipped(totals, TOTALS, self.label)
-        return {k: pa.chunked_array([cells], pa.string()) for k, cells in columns.items()}
+        return {k: pa.chunked_array([to_arrow(cells, pa.string())]) for k, cells in columns.items()}
 
     def locate(self, row: int) -> str:
         return f"line {next(itertools.islice(self._rows([]), row, None)).line}"

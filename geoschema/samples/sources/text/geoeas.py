@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 import pyarrow as pa
 
+from geoschema.columns import to_arrow
 from geoschema.errors import InputError, warn
 from geoschema.numerals import is_missing, is_number, plain_number
 from geoschema.samples.cells import Cells, Spelling
@@ -101,7 +102,7 @@ class _Records:
                 f"{self.label}, line {surplus[0]}: {counted(len(surplus), 'record')} with more "
                 f"than {self.count} numbers; the surplus is dropped, as GSLIB does"
             )
-        return {k: pa.chunked_array([cells], pa.string()) for k, cells in columns.items()}
+        return {k: pa.chunked_array([to_arrow(cells, pa.string())]) for k, cells in columns.items()}
 
     def locate(self, row: int) -> str:
         return f"line {next(itertools.islice(self._records(), row, None))[0]}"
