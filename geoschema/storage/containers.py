@@ -5,11 +5,13 @@ from __future__ import annotations
 import io
 import os
 import posixpath
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from geoschema.errors import InputError
 from geoschema.storage import limits
@@ -18,6 +20,7 @@ from geoschema.storage.limits import LimitError, check_size
 from geoschema.storage.zips import Zip
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
+_REFERENCE = re.compile(r"[0-9a-f]{64}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 _PLACES = (BLOB_FOLDER, "", "data")
 
 
@@ -40,6 +43,21 @@ def _file_names(reference: str) -> list[str]:
     return [name + ending for name in spellings for ending in ("", ".parquet")]
 
 
+def blob_file(folders: Iterable[Path], reference: str) -> Path | None:
+    paths = (folder / name for folder in folders for name in _file_names(reference))
+    return next(filter(Path.is_file, paths), None)
+
+
+def blob_references(part: Any, pointer: str = "") -> Iterator[tuple[str, str]]:
+    """Each table's pointer and reference, in the document of any kind of Evo object."""
+    if isinstance(part, dict) and "length" in part and _REFERENCE.fullmatch(str(part.get("data"))):
+        yield pointer, part["data"]
+    elif isinstance(part, dict | list):
+        for key, item in part.items() if isinstance(part, dict) else enumerate(part):
+            if key not in ("extensions", "tags"):
+                yield from blob_references(item, f"{pointer}/{key}")
+
+
 @dataclass(frozen=True)
 class Source:
     """One object's JSON, and the places to look for its blobs."""
@@ -56,14 +74,13 @@ class Source:
             raise MissingBlobError(f"{reference!r:.80} is neither a SHA-256 nor a UUID")
         names = _file_names(reference)
         sought = [f"{folder}{os.sep}" for folder in self.folders]
-        for path in (folder / name for folder in self.folders for name in names):
-            if path.is_file():
-                if path.is_symlink() and path.resolve().parent != path.parent.resolve():
-                    raise MissingBlobError(
-                        f"{path} is a link that leads out of its folder; copy the file there"
-                    )
-                check_size(f"blob {path}", path.stat().st_size, limit)
-                return path.read_bytes()
+        if path := blob_file(self.folders, reference):
+            if path.is_symlink() and path.resolve().parent != path.parent.resolve():
+                raise MissingBlobError(
+                    f"{path} is a link that leads out of its folder; copy the file there"
+                )
+            check_size(f"blob {path}", path.stat().st_size, limit)
+            return path.read_bytes()
         if self.archive is not None:
             places = [posixpath.join(self.folder_in_archive, place, "") for place in _PLACES]
             sought += [f"the zip's {place or 'top level'}" for place in places]

@@ -19,6 +19,8 @@ BLOB_BYTES = 256 * MB
 # Their Parquet footers together, which grow with row groups and columns.
 FOOTER_BYTES = 8 * MB
 ZIP_MEMBERS = 10_000
+# In a zip that is only looked into, to tell whether it is of something else.
+ZIP_MEMBERS_LISTED = 200_000
 ZIP_BYTES = 512 * MB
 ZIP_JSON_BYTES = 64 * MB
 
