@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, ClassVar, Self
+from uuid import UUID
 
 from pydantic import (
     BaseModel,
@@ -41,6 +42,16 @@ def explained(kind: type[GeoschemaError]) -> Iterator[None]:
         raise kind(f"{place}: {cause}" if place else cause) from None
 
 
+def bare_document(given: Any) -> Any:
+    """The document in what Evo's SDK hands over: a reply around it, or a `UUID` as its id."""
+    if not isinstance(given, Mapping):
+        return given
+    inside = given.get("object")
+    if "schema" not in given and isinstance(inside, Mapping):
+        given = inside if "schema" in inside or "object_id" in given else given
+    return {**given, "uuid": str(given["uuid"])} if isinstance(given.get("uuid"), UUID) else given
+
+
 class Frozen(BaseModel):
     model_config = ConfigDict(
         strict=True, frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True
@@ -71,9 +82,9 @@ class Frozen(BaseModel):
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> Self:
-        """Parse a JSON document, as `json.load` gives it."""
+        """Parse a JSON document, as `json.load` or Evo's SDK gives it."""
         with explained(InvalidObjectError):
-            return cls.model_validate(document, context=FROM_DOCUMENT)
+            return cls.model_validate(bare_document(document), context=FROM_DOCUMENT)
 
     def to_document(self) -> dict[str, Any]:
         """The JSON document, as plain dicts and lists."""

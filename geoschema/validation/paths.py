@@ -9,9 +9,16 @@ from typing import Any
 
 from geoschema.errors import InputError, note
 from geoschema.storage.atomic import PathLike
-from geoschema.storage.containers import NoObjectError, Source, TooLargeJsonError, open_sources
-from geoschema.storage.limits import LimitError
-from geoschema.validation.checker import Checked, check_source_file
+from geoschema.storage.containers import (
+    NoObjectError,
+    Source,
+    TooLargeJsonError,
+    blob_folders,
+    open_sources,
+)
+from geoschema.storage.limits import ZIP_MEMBERS_LISTED, LimitError
+from geoschema.storage.zips import Zip
+from geoschema.validation.checker import Checked, check_document, check_source_file
 from geoschema.validation.findings import Findings, Rule
 from geoschema.validation.lookalikes import describe
 from geoschema.validation.rules.files import (
@@ -30,14 +37,17 @@ def failed(broken: Rule, message: str) -> Checked:
 
 
 def _check_sources(
-    sources: list[Source], no_blobs: bool, skip_others: bool
+    sources: list[Source], no_blobs: bool, skip_others: bool, lenient: bool
 ) -> Iterator[tuple[str, Checked]]:
     """One at a time, so that the tables of a zip's objects are never in memory together."""
     others: list[tuple[str, Checked]] = []
     for source in sources:
         checked = check_source_file(source, no_blobs=no_blobs)
-        parsed = checked.findings.document is not None
-        if is_variogram(checked.findings.document) if parsed else may_be_variogram(source.data):
+        if checked.findings.document is not None:
+            ours = is_variogram(checked.findings.document)
+        else:
+            ours = may_be_variogram(source.data, lenient=lenient)
+        if ours:
             yield source.name, checked
         else:
             checked.findings.document = None
@@ -54,20 +64,39 @@ def _note_skipped(name: str) -> None:
     note(f"{name}: not an Evo variogram; skipped")
 
 
+def _is_zip_of_other_things(path: PathLike) -> bool:
+    try:
+        if not Path(path).is_file():
+            return False
+        with Path(path).open("rb") as file:
+            return not Zip(file, ZIP_MEMBERS_LISTED).may_hold(b"variogram")
+    except (InputError, OSError):
+        return False
+
+
 def check_path(
-    path: PathLike, *, blobs: PathLike | None, no_blobs: bool = False, skip_others: bool = False
+    path: PathLike,
+    *,
+    blobs: PathLike | None,
+    no_blobs: bool = False,
+    skip_others: bool = False,
+    in_folder: bool = False,
 ) -> Iterator[tuple[str, Checked]]:
     """Each object in a file or zip, by name. A file that cannot be opened is a finding too."""
     name, foreign = os.fspath(path), False
     try:
         with open_sources(path, blobs) as sources:
-            yield from _check_sources(sources, no_blobs, skip_others)
+            # In a delivery, an empty file may be an object whose copy failed.
+            lenient = skip_others and not in_folder
+            yield from _check_sources(sources, no_blobs, skip_others, lenient)
         return
     except TooLargeJsonError as error:
         looks, foreign = describe(error.head), b"variogram" not in error.head
         failure = failed(NOT_JSON, looks) if looks else failed(LIMIT, str(error))
     except InputError as error:
-        foreign = isinstance(error, NoObjectError)
+        foreign = isinstance(error, NoObjectError) or (
+            skip_others and isinstance(error, LimitError) and _is_zip_of_other_things(path)
+        )
         failure = failed(LIMIT if isinstance(error, LimitError) else UNREADABLE, str(error))
     except (OSError, ValueError) as error:
         failure = failed(UNREADABLE, f"cannot open it: {getattr(error, 'strerror', error)}")
@@ -75,6 +104,12 @@ def check_path(
         _note_skipped(name)
     else:
         yield name, failure
+
+
+def check_dict(document: dict[str, Any], blobs: PathLike | None) -> Iterator[tuple[str, Checked]]:
+    """A parsed document, whose blobs are sought from the working folder."""
+    nearby = Source("", b"", blob_folders(Path(), blobs))
+    yield "<document>", check_document(Findings(document), nearby)
 
 
 def check_folder(folder: Path, **options: Any) -> Iterator[tuple[str, Checked]]:
@@ -85,6 +120,6 @@ def check_folder(folder: Path, **options: Any) -> Iterator[tuple[str, Checked]]:
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for path in (Path(parent, name) for name in sorted(files) if not name.startswith(".")):
             if path.suffix.lower() in (".json", ".zip") and not path.is_fifo():
-                yield from check_path(path, skip_others=True, **options)
+                yield from check_path(path, skip_others=True, in_folder=True, **options)
     for error in closed:
         yield error.filename, failed(UNREADABLE, f"cannot open it: {error.strerror}")

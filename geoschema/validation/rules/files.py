@@ -7,10 +7,13 @@ import math
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
+from geoschema.errors import InputError
 from geoschema.objects.catalogue import SCHEMA_CLASSES
+from geoschema.objects.frozen import bare_document
 from geoschema.storage.json_reader import NotJsonError, WithDuplicates, check_extent, parse_json
 from geoschema.text import nearest
 from geoschema.validation.findings import Findings, Rule, child, rule, shown
@@ -28,6 +31,10 @@ Keys = tuple[str | int, ...]
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _WORDS = (b"variogram", b'"uuid"', b'"sill"', b'"structures"', b'"lags"', b'"directions"')
+# What editors' settings add to JSON. A string is matched first, so that nothing in it is taken.
+_STRING = r'("(?:[^"\\\n]|\\.)*+"?)'
+_COMMENT = re.compile(_STRING + r"|//.*|/\*(?s:.*?)(?:\*/|\Z)")
+_LAST_COMMA = re.compile(_STRING + r"|,(?=\s*+[}\]])")
 _EVO_ID = re.compile(r"/objects/([\w-]+)/([^/]+)/")
 
 
@@ -72,6 +79,7 @@ def _faults(value: Any, path: Keys) -> Iterator[tuple[Rule, Keys, str]]:
 
 def check_values(findings: Findings) -> None:
     """Report what Python's parser, or a caller's dict, lets through although JSON forbids it."""
+    findings.document = bare_document(findings.document)
     check_extent(findings.document)
     findings.reject_each(
         (broken, reduce(child, path, ""), message)
@@ -101,9 +109,16 @@ def is_variogram(document: Any) -> bool:
     return isinstance(document, dict) and not _is_inline(document) and bool(_likely_id(document))
 
 
-def may_be_variogram(data: bytes) -> bool:
-    """Of text that does not parse: whether it may have been cut off, or has an object's words."""
-    text = data.replace(b"\0", b"").rstrip()
+def may_be_variogram(data: bytes, *, lenient: bool) -> bool:
+    """Of text that does not parse: whether it may have been cut off, or has an object's words.
+
+    lenient: an empty file is not one, and JSON with comments is judged as if it had none.
+    """
+    commented = data.decode(json.detect_encoding(data), "replace")
+    text = _LAST_COMMA.sub(r"\1", _COMMENT.sub(r"\1", commented)).strip().encode()
+    if lenient:
+        with suppress(InputError):
+            return bool(text) and is_variogram(bare_document(parse_json(text)))
     return not text.endswith((b"}", b"]")) or any(word in text for word in _WORDS)
 
 
