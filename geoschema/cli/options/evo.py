@@ -1,0 +1,29 @@
+"""The flags that name an Evo workspace, and those that prepare a model for Evo's kriging."""
+
+from __future__ import annotations
+
+import click
+from cloup import option_group
+
+from geoschema.cli.options.groups import one_of
+
+WORKSPACE = option_group(
+    "Evo workspace",
+    click.option("--hub", metavar="URL", help="The hub's https address. Default: EVO_HUB_URL."),
+    click.option("--org", metavar="ID", help="The organisation. Default: EVO_ORG_ID."),
+    click.option("--workspace", metavar="ID", help="The workspace. Default: EVO_WORKSPACE_ID."),
+    click.option(
+        "--timeout", type=float, default=60.0, metavar="S", help="Seconds a request. Default: 60."
+    ),
+)
+KRIGING = option_group(
+    "For Evo's kriging",
+    click.option(
+        "--for-kriging",
+        is_flag=True,
+        help="Make a model variogram 1.1.0, with its modelling space and --data-variance.",
+    ),
+    click.option(
+        "--modelling-space", **one_of("data normalscore", help="{}, where the model lacks it.")
+    ),
+)
