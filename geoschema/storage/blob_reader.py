@@ -6,9 +6,7 @@ import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import pyarrow as pa
-import pyarrow.parquet as pq
-
+from geoschema.deferred import pa, pq
 from geoschema.errors import InputError
 from geoschema.objects.evo.tables import type_name
 from geoschema.storage import limits
