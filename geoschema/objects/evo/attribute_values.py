@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-from numpy.typing import ArrayLike, NDArray
-
+from geoschema.deferred import ArrayLike, NDArray, np, pa
 from geoschema.errors import OptionError
 from geoschema.objects.evo import attributes
 from geoschema.objects.evo import blob_references as stored

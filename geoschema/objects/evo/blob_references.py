@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
-import pyarrow as pa
 from pydantic import Field, PrivateAttr
 
+from geoschema.columns import to_numpy
+from geoschema.deferred import pa
 from geoschema.errors import InputError
 from geoschema.objects.evo.tables import type_name
 from geoschema.objects.frozen import Frozen, Open
@@ -23,7 +24,7 @@ def _same_column(left: pa.ChunkedArray, right: pa.ChunkedArray) -> bool:
         return False
     if not pa.types.is_floating(left.type):
         return bool(left.to_pylist() == right.to_pylist())
-    a, b = left.to_numpy(), right.to_numpy()
+    a, b = to_numpy(left), to_numpy(right)
     return bool(((a == b) | ((a != a) & (b != b))).all())
 
 

@@ -2,29 +2,42 @@
 
 from __future__ import annotations
 
-import pyarrow as pa
+from functools import cached_property
 
-DIRECTIONS = pa.schema(
-    [
-        ("offset", pa.uint64()),
-        ("count", pa.uint64()),
-        ("direction_type", pa.string()),
-        ("azimuth", pa.float64()),
-        ("dip", pa.float64()),
-        ("azimuth_tolerance", pa.float64()),
-        ("dip_tolerance", pa.float64()),
-        ("bandwidth", pa.float64()),
-        ("bandheight", pa.float64()),
-    ]
+from geoschema.deferred import pa
+
+
+class Layout:
+    """The names of a table's columns, and Evo's names for their types."""
+
+    def __init__(self, **types: str) -> None:
+        self.names, self.types = list(types), list(types.values())
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def arrow(self) -> pa.Schema:
+        return pa.schema(zip(self.names, self.types, strict=True))
+
+
+DIRECTIONS = Layout(
+    offset="uint64",
+    count="uint64",
+    direction_type="string",
+    azimuth="float64",
+    dip="float64",
+    azimuth_tolerance="float64",
+    dip_tolerance="float64",
+    bandwidth="float64",
+    bandheight="float64",
 )
-LAGS = pa.schema(
-    [
-        ("start", pa.float64()),
-        ("end", pa.float64()),
-        ("centroid", pa.float64()),
-        ("value", pa.float64()),
-        ("num_pairs", pa.uint64()),
-    ]
+LAGS = Layout(
+    start="float64",
+    end="float64",
+    centroid="float64",
+    value="float64",
+    num_pairs="uint64",
 )
 LAYOUTS = {"directions": DIRECTIONS, "lags": LAGS}
 
@@ -46,12 +59,12 @@ def type_name(arrow_type: pa.DataType) -> str:
     return _EVO_NAMES.get(str(arrow_type), str(arrow_type))
 
 
-def data_type(layout: pa.Schema) -> str:
-    return "/".join(map(type_name, layout.types))
+def data_type(layout: Layout) -> str:
+    return "/".join(layout.types)
 
 
-def in_layout(table: pa.Table, layout: pa.Schema) -> pa.Table:
+def in_layout(table: pa.Table, layout: Layout) -> pa.Table:
     """A stored table under our column names and plain types. Columns match by position."""
-    if table.schema.equals(layout):
+    if table.schema.equals(layout.arrow):
         return table
-    return pa.table(table.columns, names=layout.names).cast(layout)
+    return pa.table(table.columns, names=layout.names).cast(layout.arrow)

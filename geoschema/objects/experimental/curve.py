@@ -6,9 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
+from geoschema.deferred import ArrayLike, NDArray, np
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats, direction_angles, direction_frame
 from geoschema.objects.evo.tables import DIRECTION_TYPES, GEOMETRY, LAGS

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Final, Self
 
-import numpy as np
-import pyarrow as pa
 from pydantic import AfterValidator, Field, WithJsonSchema
 
+from geoschema.columns import to_arrow, to_numpy
+from geoschema.deferred import np, pa
 from geoschema.objects.evo.attributes import Attribute
 from geoschema.objects.evo.base import EvoObject, Lineage
 from geoschema.objects.evo.blob_references import Stored
 from geoschema.objects.evo.published import LengthUnit, Unit
-from geoschema.objects.evo.tables import DIRECTIONS, GEOMETRY, LAGS, data_type, in_layout
+from geoschema.objects.evo.tables import DIRECTIONS, GEOMETRY, LAGS, Layout, data_type, in_layout
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.json_values import Integer, Items
 
@@ -36,12 +36,13 @@ def _shown_as(expected: object) -> WithJsonSchema:
 
 
 class Table(Stored):
-    layout: ClassVar[pa.Schema]
+    layout: ClassVar[Layout]
     attributes: Items[Attribute] | None = None
 
     @classmethod
     def of(cls, columns: Mapping[str, Any]) -> Self:
-        table = pa.table(dict(columns), schema=cls.layout)
+        arrays = [to_arrow(columns[field.name], field.type) for field in cls.layout.arrow]
+        table = pa.table(arrays, schema=cls.layout.arrow)
         return cls.holding(table, width=len(cls.layout), data_type=data_type(cls.layout))
 
     @property
@@ -84,7 +85,7 @@ class ExperimentalFields(EvoObject):
     def directions(self) -> tuple[DirectionCurve, ...]:
         """Each direction with its lags, in stored order."""
         table = self.lags_table.to_arrow()
-        lags = {column: table[column].to_numpy() for column in LAGS.names}
+        lags = {column: to_numpy(table[column]) for column in LAGS.names}
         curves = []
         for row in self.directions_table.to_arrow().to_pylist():
             rows = slice(row["offset"], row["offset"] + row["count"])

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Self
 
-import numpy as np
-import pyarrow as pa
-from numpy.typing import ArrayLike, NDArray
-
+from geoschema.deferred import ArrayLike, NDArray, np, pa
 from geoschema.errors import OptionError
 from geoschema.geometry.distances import Distance
 from geoschema.objects.evo.attribute_values import attribute_array, make_attribute

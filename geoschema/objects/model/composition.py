@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
+from geoschema.deferred import ArrayLike, np
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance, ellipsoid_of, matrix_of, order_of, parameters_of

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import numpy as np
-from numpy.typing import ArrayLike
-
+from geoschema.deferred import ArrayLike, np
 from geoschema.errors import InputError, OptionError, warn
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Self
 
-import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import Field
 
+from geoschema.deferred import ArrayLike, np
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.ellipsoid import Ellipsoid, within_limits

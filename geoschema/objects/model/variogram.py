@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
-import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import model_validator
 
+from geoschema.deferred import ArrayLike, np
 from geoschema.errors import ConversionError, InvalidObjectError, OptionError, warn
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance

@@ -5,10 +5,9 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
 from pydantic import TypeAdapter, ValidationError
 
+from geoschema.deferred import np, pa
 from geoschema.objects.evo.attributes import Attribute, Coded
 from geoschema.objects.evo.blob_references import stored_parts
 from geoschema.validation.findings import Findings, rule

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-from numpy.typing import NDArray
-
+from geoschema.columns import to_numpy
+from geoschema.deferred import Integers, NDArray, np, pa
+from geoschema.deferred import Mask as Mask
 from geoschema.objects.evo.tables import DIRECTION_TYPES, GEOMETRY, LAYOUTS
 from geoschema.text import did_you_mean
 from geoschema.validation.findings import Findings, Rule, rule, shown
@@ -19,8 +18,6 @@ NULLS = rule(
 
 NEVER_NULL = {"offset", "count", "direction_type", "start", "end", "num_pairs"}
 
-Mask = NDArray[np.bool_]
-
 
 class Rows:
     """`rows[column]` is an array with NaN, 0 or "" for null."""
@@ -30,7 +27,7 @@ class Rows:
         self._length = table.num_rows
         self._nulls: list[tuple[str, Mask]] = []
         self._arrays: dict[str, NDArray[Any]] = {}
-        for field, column in zip(LAYOUTS[name], table.columns, strict=True):
+        for field, column in zip(LAYOUTS[name].arrow, table.columns, strict=True):
             if column.type != field.type:
                 column = column.cast(field.type)
             if column.null_count and field.name in NEVER_NULL:
@@ -38,7 +35,7 @@ class Rows:
                 self.flag(NULLS, null, field.name, lambda _: "found null; expected a value")
                 self._nulls.append((field.name, null))
                 column = column.fill_null("" if field.type == pa.string() else 0)
-            self._arrays[field.name] = column.to_numpy()
+            self._arrays[field.name] = to_numpy(column)
 
     def __len__(self) -> int:
         return int(self._length)
@@ -75,8 +72,6 @@ NONE = rule("directions.none", "warning", "There are no directions.")
 AZIMUTH = rule("directions.azimuth", "warning", "azimuth is outside 0 to 360.")
 NO_ANGLE = rule("directions.no-angle", "warning", "A directional row has no azimuth or no dip.")
 DUPLICATE = rule("directions.duplicate", "warning", "Two directions have one window and lags.")
-
-Indices = NDArray[np.int64]
 
 
 def check_geometry(rows: Rows) -> None:
@@ -118,7 +113,7 @@ def _check_window(rows: Rows, column: str) -> None:
     )
 
 
-def check_slices(rows: Rows, lag_rows: int, findings: Findings) -> Indices | None:
+def check_slices(rows: Rows, lag_rows: int, findings: Findings) -> Integers | None:
     """For each lag row, the direction that owns it or -1. None where that is not well defined."""
     if not len(rows):
         findings.add(NONE, "/directions", "the table has no rows; expected at least one direction")
@@ -153,7 +148,7 @@ def check_slices(rows: Rows, lag_rows: int, findings: Findings) -> Indices | Non
     return np.cumsum(steps[:-1]) - 1
 
 
-def check_sharing(rows: Rows, lags: Rows, owner: Indices) -> None:
+def check_sharing(rows: Rows, lags: Rows, owner: Integers) -> None:
     lags.flag(UNUSED, owner < 0, "start", lambda _: "no direction's offset and count select it")
     # As bytes, so that NaN equals NaN. Adding 0 turns -0 into 0.
     numbers = np.column_stack([rows["azimuth"] % 360, *(rows[name] for name in GEOMETRY[2:])]) + 0.0
@@ -183,7 +178,7 @@ NEGATIVE = rule("lags.negative-value", "warning", "A plain semivariogram has a n
 SHARE_OF_WIDTH, SHARE_OF_END = 0.005, 1e-5
 
 
-def check_lags(rows: Rows, owner: Indices | None, measure: str | None) -> None:
+def check_lags(rows: Rows, owner: Integers | None, measure: str | None) -> None:
     start, end, centroid, value, pairs = (
         rows[name] for name in ("start", "end", "centroid", "value", "num_pairs")
     )

@@ -2,8 +2,7 @@
 
 import math
 
-import numpy as np
-
+from geoschema.deferred import np
 from geoschema.geometry.axes import Floats
 from geoschema.objects.model.shapes.shape import Parameter, Shape
 
