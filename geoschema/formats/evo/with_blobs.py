@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
+from typing import Any
 
 from geoschema.errors import OptionError, note
 from geoschema.formats.shared.file_format import Format, Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.documents import LATEST_VERSION
+from geoschema.objects.model.kriging import ready_for_kriging, refuse_stray_facts
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import ZIP_SIGNATURES
 from geoschema.storage.packing import object_files
 from geoschema.validation.checker import refusal
-from geoschema.validation.paths import check_path
+from geoschema.validation.paths import check_dict, check_path
 
 EXPERIMENTAL_VERSION = "1.0.0"
 INLINE_FAMILY = "urn:geoschema:inline-json:"
@@ -34,9 +36,10 @@ def recognise(head: bytes) -> bool:
     return starts_as_json(head) and b'"schema"' in head.replace(b"\0", b"") and not is_inline(head)
 
 
-def read(path: PathLike, *, blobs: PathLike | None = None) -> list[Variogram]:
+def read(path: PathLike | dict[str, Any], *, blobs: PathLike | None = None) -> list[Variogram]:
     objects = []
-    for name, checked in check_path(path, blobs=blobs):
+    found = check_dict(path, blobs) if isinstance(path, dict) else check_path(path, blobs=blobs)
+    for name, checked in found:
         if checked.obj is None or checked.findings.has_errors:
             raise refusal(name, checked.findings.found)
         objects.append(checked.obj)
@@ -52,8 +55,19 @@ def as_evo(model: VariogramModel, *, approximate: bool) -> VariogramModel:
 
 
 def write(
-    obj: Variogram, path: Path, *, schema_version: str | None = None, approximate: bool = False
+    obj: Variogram,
+    path: Path,
+    *,
+    schema_version: str | None = None,
+    approximate: bool = False,
+    for_kriging: bool = False,
+    modelling_space: str | None = None,
+    data_variance: float | str | None = None,
 ) -> dict[Path, bytes]:
+    refuse_stray_facts(for_kriging, modelling_space, data_variance)
+    if for_kriging:
+        obj = as_evo(obj, approximate=approximate) if isinstance(obj, VariogramModel) else obj
+        obj = ready_for_kriging(obj, modelling_space, data_variance, schema_version)
     if isinstance(obj, VariogramModel):
         obj = as_evo(obj, approximate=approximate)
         return object_files(obj.to_version(schema_version) if schema_version else obj, path)
