@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
-import numpy as np
-
+from geoschema.deferred import Floats, np
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.documents import OWN_MODEL_SCHEMA
 from geoschema.objects.model.shapes import SHAPES
@@ -24,11 +24,12 @@ SCORE_SILL = rule("model.normal-score-sill", "warning", "A normal-score sill is 
 # Six significant digits move the sill and the sum by at most 5e-6 each.
 SILL_TOLERANCE = 1e-5
 SCORE_SILLS = (0.75, 1.25)
-_SAME_AXIS = np.cos(np.radians(0.01))
+_SAME_AXIS = math.cos(math.radians(0.01))
 
 
 def _number(value: Any) -> str:
-    return number_text(value, 10) if np.ndim(value) == 0 else str(np.round(value, 10).tolist())
+    plain = isinstance(value, int | float) or np.ndim(value) == 0
+    return number_text(value, 10) if plain else str(np.round(value, 10).tolist())
 
 
 def _check_sill(structures: list[str], findings: Findings) -> None:
@@ -36,10 +37,19 @@ def _check_sill(structures: list[str], findings: Findings) -> None:
     given = [findings.value("/sill"), findings.value("/nugget", 0.0), *parts]
     if any(number is None for number in given):
         return
+    if all(isinstance(number, int | float) for number in given):
+        total = sum(map(float, given[1:]))
+        if math.isfinite(total) and abs(given[0] - total) < SILL_TOLERANCE * total:
+            return  # The usual case, settled without loading NumPy.
     try:
         numbers = np.array(np.broadcast_arrays(*given), dtype=float)
     except ValueError:
         return  # Matrices of unlike sizes are not permissible, and are reported as that.
+    with np.errstate(all="ignore"):
+        _compare_sill(numbers, findings)
+
+
+def _compare_sill(numbers: Floats, findings: Findings) -> None:
     sill, total = numbers[0], numbers[1:].sum(axis=0)
     tolerance = SILL_TOLERANCE * abs(numbers[1:]).sum(axis=0)
     if (np.round(numbers, 6) == numbers).all():
@@ -59,9 +69,12 @@ def _check_rotations(structures: list[str], findings: Findings) -> None:
         angles = findings.value(f"{pointer}/anisotropy/rotation")
         if angles is None:
             continue
-        axes = Ellipsoid(1, **{key: angles[key] for key in ("dip_azimuth", "dip", "pitch")}).axes
-        first = first or (pointer, axes)
-        if abs((axes * first[1]).sum(axis=1)).min() < _SAME_AXIS:
+        turn = {key: angles[key] for key in ("dip_azimuth", "dip", "pitch")}
+        first = first or (pointer, turn)
+        if turn == first[1]:
+            continue
+        cosines = (Ellipsoid(1, **turn).axes * Ellipsoid(1, **first[1]).axes).sum(axis=1)
+        if abs(cosines).min() < _SAME_AXIS:
             message = f"found true, but {pointer} is not rotated as {first[0]} is; set it to false"
             findings.add(ROTATION, "/is_rotation_fixed", message)
             return
