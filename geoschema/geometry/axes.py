@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-Floats = NDArray[np.float64]
+from geoschema.deferred import ArrayLike, np
+from geoschema.deferred import Floats as Floats
 
 
 def sin_cos(degrees: float) -> tuple[float, float]:

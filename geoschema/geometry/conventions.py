@@ -8,8 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 
-import numpy as np
-
+from geoschema.deferred import np
 from geoschema.errors import OptionError, note, warn
 from geoschema.geometry.axes import (
     Floats,

@@ -6,9 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
-import numpy as np
-from numpy.typing import ArrayLike
-
+from geoschema.deferred import ArrayLike, np
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats, direction_vector, sin_cos
 from geoschema.geometry.conventions import convention

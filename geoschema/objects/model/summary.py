@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
+from geoschema.deferred import np
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.conventions import Convention, convention, plunge_and_trend
 from geoschema.objects.model.documents import Nest
