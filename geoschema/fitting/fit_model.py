@@ -40,12 +40,13 @@ def fit(
     weights: str | WeightFunction = DEFAULT,
     anisotropy: AnisotropyName | None = None,
     rotation: Sequence[float] | Ellipsoid | None = None,
+    angles: str | None = None,
     shared_rotation: bool | None = None,
     max_structures: int | None = None,
     nugget: ArrayLike | str | None = None,
     min_nugget: float | None = None,
     max_nugget: float | None = None,
-    sill: float | None = None,
+    sill: float | str | None = None,
     min_sill: float | None = None,
     max_sill: float | None = None,
     range: RangeOption = None,
@@ -63,7 +64,8 @@ def fit(
         lags' distances and their numbers of pairs.
     anisotropy: `none`, `ranges` (on fixed axes) or `full` (the orientation too). By default,
         the most that the directions determine.
-    rotation: the axes for `ranges`, as Evo's (dip_azimuth, dip, pitch) in degrees.
+    rotation: the axes for `ranges`, as Evo's (dip_azimuth, dip, pitch) in degrees, or in
+        the convention that `angles` names, as for `Ellipsoid.from_rotation`.
     shared_rotation: whether nested structures have one orientation. By default they do, unless
         separate ones fit much better.
     nugget, sill, range: fix that number; `min_` and `max_` bound it. The sill is the total.

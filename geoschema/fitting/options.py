@@ -26,6 +26,7 @@ from geoschema.fitting.structure_limits import (
     range_limits,
 )
 from geoschema.geometry.axes import Floats
+from geoschema.geometry.conventions import convention
 from geoschema.geometry.distances import order_of
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.structure import as_array, matrix_fault
@@ -71,10 +72,12 @@ class FitOptions:
             _nugget(given["nugget"], given["min_nugget"], given["max_nugget"]),
             Limits.of("sill", given["sill"], given["min_sill"], given["max_sill"]),
             anisotropy,
-            _rotation(given["rotation"], anisotropy),
+            _rotation(given["rotation"], given["angles"], anisotropy),
             shared,
             {name: _plain(given[name]) for name in _CONSTRAINTS if given[name] is not None},
         )
+        if options.rotation and given["angles"]:
+            options.constraints["rotation"] = list(options.rotation.angles)
         if options.rotation is None and any(len(set(term.ranges)) > 1 for term in options.terms):
             raise OptionError("a range for each axis needs a rotation that says where the axes lie")
         return options
@@ -170,16 +173,15 @@ def _sized(nugget: Limits | Floats | None, size: int) -> Limits | Floats | None:
     return nugget
 
 
-def _rotation(given: Any, anisotropy: AnisotropyName | None) -> Ellipsoid | None:
+def _rotation(given: Any, angles: Any, anisotropy: AnisotropyName | None) -> Ellipsoid | None:
+    convention(angles)
     if given is None:
         return None
     if anisotropy not in (None, "ranges"):
         raise OptionError(f"a rotation gives the axes of anisotropy 'ranges', not {anisotropy!r}")
-    try:
-        dip_azimuth, dip, pitch = given.angles if isinstance(given, Ellipsoid) else given
-    except (TypeError, ValueError):
-        raise OptionError(f"rotation is (dip_azimuth, dip, pitch), not {given!r:.40}") from None
-    return Ellipsoid(1.0, dip_azimuth=dip_azimuth, dip=dip, pitch=pitch)
+    if isinstance(given, Ellipsoid):
+        return replace(given, ranges=(1.0, 1.0, 1.0))
+    return Ellipsoid.from_rotation(1.0, given, angles=angles)
 
 
 def _on_sphere(term: Term, radius: float) -> Term:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,10 +26,12 @@ class Semivariances:
     """One entry a lag. `direction` is a unit vector, or zero for a row that has none.
 
     `first` and `second` number the lag's two variables, and `row` its direction in its object.
+    `sizes` is what a misfit is measured against: the value, or for two variables their typical one.
     """
 
     distance: Floats
     value: Floats
+    sizes: Floats
     pairs: Floats
     direction: Floats
     downhole: Mask
@@ -53,6 +55,7 @@ class Semivariances:
         return cls(
             distance,
             value,
+            value,
             np.full(count, pairs),
             np.full((count, 3), direction),
             *(np.full(count, label) for label in (downhole, row, *variables)),
@@ -68,6 +71,14 @@ class Semivariances:
 
     def __len__(self) -> int:
         return len(self.distance)
+
+    def within(self, min_pairs: int | None, maxlag: float | None) -> Mask:
+        return (self.pairs >= (min_pairs or 0)) & (self.distance <= (maxlag or np.inf))
+
+    def curves(self) -> list[Mask]:
+        """The lags of each row of each variogram."""
+        keys = np.column_stack([self.first, self.second, self.row])
+        return [(keys == key).all(axis=1) for key in np.unique(keys, axis=0)]
 
     @property
     def oriented(self) -> Mask:
@@ -107,7 +118,8 @@ def semivariances_of(sources: Sequence[InputVariogram], distance: Distance) -> S
                 f"{source.label} is nowhere above 0, so there is nothing to fit; "
                 "are the values constant?"
             )
-    return found
+    typical = np.sqrt(found.levels[found.first] * found.levels[found.second])
+    return replace(found, sizes=np.where(found.first == found.second, found.value, typical))
 
 
 def _row(

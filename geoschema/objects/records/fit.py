@@ -20,12 +20,22 @@ class CandidateRecord(Open):
     parameters: Count
 
 
+class DirectionErrorRecord(Open):
+    """How far a model is from one direction: √(Σ pairs × misfit² / Σ pairs × experimental²)."""
+
+    row: Count
+    label: str
+    lags: Count
+    relative_error: float
+
+
 class FitRecord(Open):
     """How a model was fitted, and how well.
 
     `error` is Σ weight × (experimental − model)², in the units of the lags and values.
     `relative_error` is the root of its ratio to Σ weight × experimental².
     `model` is the nest that was asked for, and `constraints` the options that fixed or bounded it.
+    `notes` say what the guards did, and `cautions` what still deserves doubt.
     """
 
     model: str
@@ -45,3 +55,8 @@ class FitRecord(Open):
     runners_up: Items[CandidateRecord] = ()
     undetermined: Items[str] = ()
     cautions: Items[str] = ()
+    directions: Items[DirectionErrorRecord] | None = None
+    notes: Items[str] | None = None
+    min_pairs: Count | None = None
+    maxlag: float | None = None
+    guards: bool | None = None

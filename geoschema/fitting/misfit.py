@@ -1,0 +1,66 @@
+"""How far a model is from each direction of an experimental variogram."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from geoschema.errors import FitError, silenced
+from geoschema.fitting.lags.semivariances import Semivariances, semivariances_of
+from geoschema.fitting.lags.variograms import Experimental, gather
+from geoschema.geometry.axes import Floats
+from geoschema.geometry.distances import Distance, matrix_of
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.records.fit import DirectionErrorRecord
+
+# A model that agrees along these six lines is the same along every line.
+_LINES = np.vstack([np.eye(3), (1 - np.eye(3)) / np.sqrt(2)])
+
+
+def relative_error(found: Semivariances, modelled: Floats) -> float:
+    """Each pair counts once, so the figure does not depend on the weights of a fit.
+
+    A cross-variogram may be near 0, so its `sizes` are those of its two variables.
+    """
+    total = found.pairs @ found.sizes**2
+    return float(np.sqrt(found.pairs @ (modelled - found.value) ** 2 / total)) if total else np.nan
+
+
+def direction_errors(
+    model: VariogramModel, experimental: Experimental
+) -> tuple[DirectionErrorRecord, ...]:
+    """The error along each row, over the lags that the model's `min_pairs` and `maxlag` keep.
+
+    A row with no direction of its own has an error only beside an isotropic model.
+    """
+    with silenced():
+        sources = gather(experimental)
+        found = semivariances_of(sources, sources[0].distance)
+    if found.variable_count != len(np.atleast_2d(model.sill)):
+        raise FitError("the model and the variograms differ in their number of variables")
+    if record := model.record and model.record.fit:
+        found = found.where(found.within(record.min_pairs, record.maxlag))
+    errors = []
+    for kept in found.curves():
+        lags = found.where(kept)
+        pair, row = (int(lags.first[0]), int(lags.second[0])), int(lags.row[0])
+        source = next(source for source in sources if source.variables == pair)
+        error = relative_error(lags, _modelled(model, lags, source.distance)[:, *pair])
+        names = " × ".join(dict.fromkeys(sources[k].variable for k in pair))
+        label = f"{names}, " * (len(sources) > 1) + source.experimental.directions[row].label
+        if np.isfinite(error):
+            errors.append(
+                DirectionErrorRecord(row=row, label=label, lags=len(lags), relative_error=error)
+            )
+    return tuple(errors)
+
+
+def _modelled(model: VariogramModel, lags: Semivariances, distance: Distance) -> Floats:
+    """The (n, k, k) values at one row's lags; NaN where they depend on a direction it lacks."""
+    shape = (-1, len(lags), *np.atleast_2d(model.sill).shape)
+    if model.distance is not None:
+        return np.asarray(model.gamma(lags.distance).reshape(shape)[0])
+    lines = lags.direction[:1] if lags.oriented[0] else _LINES
+    if distance.name == "ellipsoidal":
+        lines = np.linalg.solve(matrix_of(distance), lines.T).T
+    values = model.gamma_at(lines[:, None] * lags.distance[:, None]).reshape(shape)
+    return np.asarray(values[0] if np.allclose(values, values[0], atol=0) else values[0] * np.nan)
