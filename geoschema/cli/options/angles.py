@@ -12,7 +12,7 @@ CONVENTIONS = ("evo", "leapfrog", "gslib", "vulcan", "datamine:313", "directions
 angles_option = click.option(
     "--angles",
     **one_of(
-        *CONVENTIONS,
+        " ".join(CONVENTIONS),
         help="The convention of rotations: {}. Datamine's axes may have any order. Default: evo.",
     ),
 )
