@@ -27,6 +27,7 @@ from geoschema.validation.rules.files import (
     UNREADABLE,
 )
 from geoschema.validation.rules.source import SourceChecker
+from geoschema.validation.staging import Staging
 
 Target = PathLike | dict[str, Any] | Variogram
 
@@ -71,6 +72,7 @@ def validate(
     blobs: PathLike | None = None,
     no_blobs: bool = False,
     skip_others: bool = False,
+    staged: bool = False,
     source: Any = None,
     **reading: Any,
 ) -> Report:
@@ -83,6 +85,7 @@ def validate(
     blobs: a folder in which to look for blobs first.
     no_blobs: check the JSON alone.
     skip_others: pass over named files that are not variograms, as is done in folders.
+    staged: blobs must be in Git's index, and objects whose blobs it changes are checked too.
     source: the raw samples, from which each object is recomputed. `reading` holds options of
         `read_samples`, and for another tool's object `value`, `value2` and `transform`.
 
@@ -97,13 +100,18 @@ def validate(
         raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
     single = isinstance(target, str | bytes | dict | Variogram) or not isinstance(target, Iterable)
     targets: list[Any] = [target] if single else list(target)  # type: ignore[arg-type]
-    if not targets:
+    staging = Staging(blobs) if staged else None
+    if staging:
+        targets += staging.affected([t for t in targets if isinstance(t, str | os.PathLike)])
+    elif not targets:
         raise OptionError("there is nothing to validate: the list is empty")
     samples = None if source is None else SourceChecker(source, reading)
     results = []
     for each in targets:
         for name, checked in _check_target(each, blobs, no_blobs, skip_others):
             found = checked.findings.found
+            if staging and not no_blobs:
+                staging.check(name, checked.findings)
             if samples and all(f.severity != "error" or f.rule in ignored for f in found):
                 samples.check(name, checked.obj, checked.findings)
             results.append((name, found))

@@ -13,7 +13,7 @@ from geoschema.cli.options.samples import TRANSFORMS, sample_options
 
 
 @cloup.command("validate")
-@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.argument("paths", nargs=-1, metavar="PATH...")
 @cloup.option_group(
     "Everyday",
     click.option("--strict", is_flag=True, help="Warnings fail too."),
@@ -25,6 +25,7 @@ from geoschema.cli.options.samples import TRANSFORMS, sample_options
     click.option(
         "--skip-others", is_flag=True, help="Pass over named files that are not variograms."
     ),
+    click.option("--staged", is_flag=True, help="For Git hooks: blobs must be in the commit too."),
     click.option("--blobs", metavar="DIR", help="Look for blobs here first."),
     click.option("--no-blobs", is_flag=True, help="Check the JSON alone."),
 )
@@ -49,6 +50,8 @@ def command(paths: tuple[str, ...], as_json: bool, reading: dict[str, Any], **op
       geoschema validate out/
       geoschema validate out/cu.json --source fixtures/deposit.csv
     """
+    if not paths and not options["staged"]:
+        raise click.UsageError("Missing argument 'PATH...'.")
     from geoschema.validator import validate
 
     given = {name: value for name, value in options.items() if value is not None}

@@ -12,7 +12,7 @@ from geoschema.errors import ConversionError, InvalidObjectError, OptionError, w
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid, within_limits
-from geoschema.objects.frozen import explained
+from geoschema.objects.frozen import bare_document, explained
 from geoschema.objects.model import composition, evaluation, validity
 from geoschema.objects.model.documents import (
     EVO_MODEL_SCHEMAS,
@@ -99,6 +99,7 @@ class VariogramModel(Nest):
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> Self:
         """Parse a JSON document of any of the model schemas, as `json.load` gives it."""
+        document = bare_document(document)
         schema_id = document.get("schema") if isinstance(document, Mapping) else None
         if not isinstance(schema_id, str) or schema_id not in MODEL_SCHEMAS:
             raise InvalidObjectError(f"schema {schema_id!r:.80} is not that of a variogram model")
