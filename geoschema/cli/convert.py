@@ -7,6 +7,7 @@ from typing import Any
 import click
 import cloup
 
+from geoschema.cli.options.evo import KRIGING
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.imports import FORMATS, import_options
 from geoschema.errors import printable
@@ -38,6 +39,7 @@ from geoschema.errors import printable
     click.option("--template", metavar="PAR", help="For gslib: copy this .par with the new model."),
     click.option("--dimensions", type=int, metavar="2|3", help="For geostats-jl."),
 )
+@KRIGING
 @import_options
 def command(source: str, output: str, importing: dict[str, Any], **options: Any) -> None:
     """Convert a variogram to another format, without changing its curve.

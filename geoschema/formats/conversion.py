@@ -18,6 +18,9 @@ def convert(
     """Write each object in `source`, several under names of their own. Returns the files."""
     refuse_overwrite([output], [source])
     target = to or format_of_suffix(Path(output))
+    if writing.get("for_kriging"):  # The input is then a model, and the variance is for the output.
+        reading = dict(reading)
+        writing["data_variance"] = reading.pop("data_variance", None)
     [objects] = read_each([source], **reading)
     paths = paths_for(output, [obj.name for obj in objects]) if len(objects) > 1 else [output]
     inputs = [source, *(value for value in reading.values() if isinstance(value, str | Path))]

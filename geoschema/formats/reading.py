@@ -91,7 +91,7 @@ def only(path: PathLike, objects: list[Variogram]) -> Variogram:
 
 
 def read(
-    path: PathLike,
+    path: PathLike | dict[str, Any],
     /,
     *,
     format: str | None = None,
@@ -100,10 +100,15 @@ def read(
 ) -> Variogram:
     """Read an experimental variogram or a model from a file of any format that geoschema knows.
 
+    `path` may also be an Evo document or the service's reply, as a dict.
     An object that breaks a validation rule raises `InvalidObjectError`, with the findings.
 
     format: its name, where the content does not tell.
     select: the number (from 1) or name of the object, in a file that holds several.
     options: what the format needs, such as `blobs` (a folder) for Evo or `par` for gamv output.
     """
+    if isinstance(path, dict):
+        given = {"format": None if format == "evo" else format, "select": select, **options}
+        refuse_unused({k: v for k, v in given.items() if v is not None}, {"blobs": 0}, "a dict")
+        return with_blobs.read(path, blobs=options.get("blobs"))[0]
     return only(path, read_each([path], format=format, select=select, **options)[0])

@@ -73,6 +73,9 @@ def write(
     schema_version: str | None = None,
     template: PathLike | None = None,
     dimensions: int | None = None,
+    for_kriging: bool = False,
+    modelling_space: str | None = None,
+    data_variance: float | None = None,
 ) -> None:
     """Write an object atomically, replacing the file and making missing folders.
 
@@ -83,9 +86,13 @@ def write(
     schema_version: Evo's version for a model; by default the one that it has.
     template: for gslib, a kt3d.par or vmodel.par to copy with this model in place of its own.
     dimensions: for geostats-jl, 2 or 3.
+    for_kriging: write a model as Evo's kriging needs it. `modelling_space` ("data" or
+        "normalscore") and `data_variance` supply what the model does not state.
     """
     options = {"schema_version": schema_version, "template": template, "dimensions": dimensions}
-    write_all({path: obj}, format=format, inputs=(), approximate=approximate, **options)
+    kriging = {"modelling_space": modelling_space, "data_variance": data_variance}
+    switches = {"approximate": approximate, "for_kriging": for_kriging}
+    write_all({path: obj}, format=format, inputs=(), **switches, **options, **kriging)
 
 
 def check_object_path(path: PathLike) -> None:
