@@ -10,7 +10,14 @@ from typing import Any
 from geoschema.errors import InputError, OptionError
 from geoschema.formats.evo import with_blobs
 from geoschema.formats.registry import reader_for
-from geoschema.formats.shared.file_format import Format, Variogram, accepted, refuse_unused
+from geoschema.formats.shared.file_format import (
+    Format,
+    Variogram,
+    accepted,
+    choices,
+    refuse_unused,
+    selected,
+)
 from geoschema.storage.atomic import PathLike
 from geoschema.validation.checker import require_valid
 
@@ -45,16 +52,8 @@ def _read(path: PathLike, entry: Format, options: Mapping[str, Any]) -> list[Var
     return objects
 
 
-def _selected(path: PathLike, objects: list[Variogram], select: int | str) -> Variogram:
-    for number, obj in enumerate(objects, start=1):
-        if str(select) in (str(number), obj.name):
-            return obj
-    raise OptionError(f"{path} has no object {select!r}; it holds {_listed(objects)}")
-
-
-def _listed(objects: Sequence[Variogram]) -> str:
-    names = [f"{number} {obj.name!r:.50}" for number, obj in enumerate(objects[:12], start=1)]
-    return ", ".join(names) + (", ..." if len(objects) > 12 else "")
+def _names(objects: Sequence[Variogram]) -> list[str]:
+    return [obj.name for obj in objects]
 
 
 def read_each(
@@ -79,14 +78,16 @@ def read_each(
         return found
     several = "select" in spare or any(len(objects) > 1 for objects in found)
     return [
-        objects if several and len(objects) == 1 else [_selected(path, objects, select)]
+        objects
+        if several and len(objects) == 1
+        else [objects[selected(path, _names(objects), select)]]
         for path, objects in zip(paths, found, strict=True)
     ]
 
 
 def only(path: PathLike, objects: list[Variogram]) -> Variogram:
     if len(objects) != 1:
-        raise InputError(f"{path} holds {_listed(objects)}\nchoose one with --select")
+        raise InputError(f"{path} holds {choices(_names(objects))}\nchoose one with --select")
     return objects[0]
 
 

@@ -1,141 +1,72 @@
-"""GSLIB's model block: alone, or inside the parameter file of vmodel, kt3d and their like."""
+"""GSLIB's model blocks: alone, or inside the parameter file of kt3d, kb2d, sisim and their like."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from os import PathLike
 from pathlib import Path
 
-from geoschema.errors import ConversionError, InputError, warn
-from geoschema.formats.gslib.block import Lines
-from geoschema.formats.shared.capability import Capability, holdable
+from geoschema.errors import InputError, warn
+from geoschema.formats.gslib.model_export import write
+from geoschema.formats.gslib.programs import Block, ParameterFile
+from geoschema.formats.gslib.structures import structure_of
+from geoschema.formats.shared.coregionalisation import Term, models_of
 from geoschema.formats.shared.file_format import Format
-from geoschema.formats.shared.foreign_structures import (
-    Counterpart,
-    Foreign,
-    Vocabulary,
-    at,
-    contributes,
-    gslib_ellipsoid,
-    gslib_rotation,
-    imported,
-    per_unit_length,
-)
-from geoschema.formats.shared.text_files import decoded, encoded, figure, read_text, title
-from geoschema.geometry.axes import direction_angles
-from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.formats.shared.foreign_structures import contributes
+from geoschema.formats.shared.text_files import decoded, read_text
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
 
-_POWER, _HOLE_EFFECT = "4", "5"
-_VOCABULARY = Vocabulary(
-    Counterpart("1", "spherical"),
-    Counterpart("2", "exponential"),
-    Counterpart("3", "gaussian"),
-    Counterpart(_POWER, "linear", only_at=1.0),
-    Counterpart(_POWER, "power"),
-)
-CAPABILITY = Capability("GSLIB", _VOCABULARY.shapes)
-_STOCK_STRUCTURES = 4
-_VMODEL_LAGS = 40
-
 
 def recognise(head: bytes) -> bool:
-    return Lines("", decoded(head)).hold_a_model()
+    return ParameterFile("", decoded(head)).holds_a_model()
 
 
-def read(path: Path) -> list[VariogramModel]:
-    lines = Lines(str(path), read_text(path))
-    block = lines.block()
-    _, nugget = lines.numbers(block[0], "nst nugget")
-    structures: list[Structure] = []
-    for first, second in zip(block[1::2], block[2::2], strict=True):
-        structures += _read_structure(lines, first, second)
-    if (row := lines.structure_after(block)) is not None:
-        warn(f"{lines.place(row)}: this structure is beyond nst, so it is ignored, as GSLIB does")
-    return [imported(lines.place(block[0]), structures, nugget, name=path.stem)]
-
-
-def _read_structure(lines: Lines, first: int, second: int) -> Iterator[Structure]:
-    kind, contribution, *angles = lines.numbers(first, "it cc ang1 ang2 ang3")
-    ranges = lines.numbers(second, "a_hmax a_hmin a_vert")
-    code, place = f"{kind:g}", lines.place(first)
-    if not contributes(place, contribution):
-        return
-    if code == _HOLE_EFFECT:
-        raise ConversionError(f"{place}: geoschema has no shape like the hole effect (it = 5)")
-    if code not in _VOCABULARY.codes or contribution < 0:
-        raise InputError(
-            f"{place}: expected a type from 1 to 5 and a contribution above 0, "
-            f"found {code} and {contribution:g}"
+def read(path: Path, *, matrix: bool = False) -> list[VariogramModel]:
+    file = ParameterFile(str(path), read_text(path))
+    lines, blocks, names = file.lines, file.blocks, file.names()
+    keys = file.variables or [()] * len(blocks)
+    # usgsim has a coregionalisation for each rock type.
+    rocks: dict[tuple[int, ...], list[Term]] = {}
+    for block, name, key in zip(blocks, names, keys, strict=True):
+        _, nugget = file.numbers(block.first, "nst nugget")
+        structures = list(_structures(file, block, cross=len(set(key[-2:])) == 2))
+        title = name if len(blocks) > 1 else path.stem
+        term = Term(lines.place(block.first), title, nugget, structures, key[-2:])
+        rocks.setdefault(key[:-2], []).append(term)
+        _check_what_follows(file, block)
+    return [
+        model
+        for rock, terms in rocks.items()
+        for model in models_of(
+            terms, f"rock {rock[0]}" if len(rocks) > 1 else path.stem, matrix=matrix
         )
-    with at(lines.place(second)):
-        ellipsoid, exponent = gslib_ellipsoid(lines.place(second), ranges, angles), None
-        if code == _POWER:
-            ellipsoid, exponent = ellipsoid.scaled(1 / ranges[0]), ranges[0]
-        yield _VOCABULARY.ours(Foreign(code, contribution, ellipsoid, exponent))
+    ]
 
 
-def write(
-    model: VariogramModel,
-    path: Path,
-    *,
-    approximate: bool = False,
-    template: str | PathLike[str] | None = None,
-) -> dict[Path, bytes]:
-    """The block alone; a vmodel job for a `.par`; or `template` with its block replaced."""
-    model = holdable(model, CAPABILITY, approximate=approximate)
-    if len(model.structures) > _STOCK_STRUCTURES:
-        warn(f"stock GSLIB programs have room for {_STOCK_STRUCTURES} structures; raise MAXNST")
-    if not model.is_bounded and (model.nugget or len(model.structures) > 1):
-        warn("GSLIB 2.9's vmodel miscomputes a power structure that has a nugget or is nested")
-    block = list(_block(model))
-    if template is not None:
-        return {path: encoded(_inside(Path(template), block))}
-    if path.suffix.lower() == ".par":
-        return {path: encoded([*_vmodel_settings(model), *block])}
-    return {path: encoded(block)}
+def _structures(
+    file: ParameterFile, block: Block, *, cross: bool
+) -> Iterator[tuple[float, Structure]]:
+    for index in block.structures:
+        kind, amount, *geometry = file.structure(index)
+        place, last = file.lines.place(index), file.lines.place(index + block.height - 1)
+        if contributes(place, amount):
+            numbers = [kind, abs(amount) if cross else amount, *geometry]
+            yield amount, structure_of(numbers, place, last)
 
 
-def _line(words: list[str], comment: str) -> str:
-    return f"{' '.join(words):<40}  -{comment}"
-
-
-def _block(model: VariogramModel) -> Iterator[str]:
-    # GSLIB wants a structure even in a pure nugget.
-    parts = [_VOCABULARY.theirs(structure) for structure in model.structures]
-    parts = parts or [Foreign("1", 0.0, Ellipsoid(1.0), None)]
-    assert isinstance(model.nugget, float)
-    yield _line([str(len(parts)), figure(model.nugget)], "nst, nugget effect")
-    for part in parts:
-        ranges = part.ellipsoid.ranges
-        if part.parameter is not None:
-            ranges = part.ellipsoid.scaled(part.parameter / ranges[0]).ranges
-            part = per_unit_length(part)
-        numbers = [part.contribution, *gslib_rotation(part.ellipsoid)]
-        yield _line([part.code, *map(figure, numbers)], "it, cc, ang1, ang2, ang3")
-        yield _line(["   ", *map(figure, ranges)], "a_hmax, a_hmin, a_vert")
-
-
-def _vmodel_settings(model: VariogramModel) -> Iterator[str]:
-    """Curves along the axes of the longest structure, out to a quarter past its ranges."""
-    ellipsoids = [structure.ellipsoid for structure in model.structures] or [Ellipsoid(1.0)]
-    longest = max(ellipsoids, key=lambda ellipsoid: max(ellipsoid.ranges))
-    yield from ("Parameters for VMODEL", title(model), "", "START OF PARAMETERS:")
-    yield _line(["vmodel.var"], "file for variogram output")
-    yield _line(["3", str(_VMODEL_LAGS)], "number of directions and lags")
-    for axis, length in zip(longest.axes, longest.ranges, strict=True):
-        numbers = [*direction_angles(axis), 1.25 * length / _VMODEL_LAGS]
-        yield _line([f"{number:.7g}" for number in numbers], "azm, dip, lag distance")
-
-
-def _inside(template: Path, block: list[str]) -> list[str]:
-    try:
-        lines = Lines(str(template), read_text(template))
-    except OSError as error:
-        raise InputError(f"{template}: {error.strerror}; give a GSLIB parameter file") from None
-    old = lines.block()
-    return [*lines.text[: old[0]], *block, *lines.text[old[-1] + 1 :]]
+def _check_what_follows(file: ParameterFile, block: Block) -> None:
+    lines, end = file.lines, block.end
+    if block.height == 1 and block.count and lines.have(end, 3):
+        raise InputError(
+            f"{lines.place(end)}: kb2d has one line for a structure (it c azm a_max a_min), "
+            "so it does not read these three ranges"
+        )
+    # GeostatsPy pads kb2d's model with a structure of no contribution.
+    spare = len(lines.at(end)) >= 5 and (
+        lines.at(end)[1] if block.height == 1 else len(lines.at(end + 1)) >= 3
+    )
+    if spare:
+        warn(f"{lines.place(end)}: this structure is beyond nst, so it is ignored, as GSLIB does")
 
 
 FORMAT = Format("gslib", (VariogramModel,), (".par",), recognise=recognise, read=read, write=write)

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from geoschema.errors import OptionError, warn
+from geoschema.errors import OptionError, note, warn
+from geoschema.numerals import plain_number
 from geoschema.objects.catalogue import Variogram as Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
@@ -52,6 +53,26 @@ def refuse_unused(options: Mapping[str, Any], used: Collection[str], doing: str)
     for name in options:
         if name not in used:
             raise OptionError(f"--{name.replace('_', '-')} does not apply to {doing}")
+
+
+def choices(names: Sequence[str]) -> str:
+    shown = [f"{number} {name!r:.50}" for number, name in enumerate(names[:12], start=1)]
+    return ", ".join(shown) + (", ..." if len(names) > 12 else "")
+
+
+def selected(label: object, names: Sequence[str], select: int | str) -> int:
+    """The index that `--select` means: a number from 1, a name, or the number that ends a name."""
+    wanted = plain_number(str(select))
+    endings = [plain_number(name.rpartition(" ")[2]) for name in names]
+    ending = [k for k, number in enumerate(endings) if wanted is not None and number == wanted]
+    for index, name in enumerate(names):
+        if str(select) in (str(index + 1), name):
+            if ending and index not in ending:
+                note(f"--select {select} is {name!r:.50}; for {names[ending[0]]!r:.50}, name that")
+            return index
+    if len(ending) == 1:
+        return ending[0]
+    raise OptionError(f"{label} has no object {select!r}; it holds {choices(names)}")
 
 
 def _has(obj: Variogram, field: str) -> bool:

@@ -119,6 +119,13 @@ def gslib_rotation(ellipsoid: Ellipsoid) -> Angles:
     return (0.0, 0.0, 0.0) if ellipsoid.is_sphere else gslib_angles(ellipsoid.axes)
 
 
+def in_plan(ellipsoid: Ellipsoid) -> tuple[float, float, float]:
+    """The azimuth of a level ellipsoid, and its ranges along and across that."""
+    # A horizontal section is computed, and so noisy in its last digits.
+    along, across = (float(f"{length:.13g}") for length in ellipsoid.ranges[:2])
+    return 0.0 if along == across else round(ellipsoid.azimuth, 10) % 180, along, across
+
+
 def bessel_length(order: float) -> float:
     """The length that divides the lag in the Bessel function of a Matérn of range 1."""
     return 1 / (3 * math.sqrt(2 * order))

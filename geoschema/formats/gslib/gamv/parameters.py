@@ -11,7 +11,7 @@ from typing import Any
 from geoschema.errors import InputError
 from geoschema.estimation.directions import MAX_DIRECTIONS, Direction, Omnidirectional
 from geoschema.estimation.lags import MAX_LAGS, Lags, lag_bounds
-from geoschema.formats.gslib.block import Lines
+from geoschema.formats.gslib.programs import ParameterFile
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.formats.shared.text_files import read_text
 from geoschema.geometry.axes import Floats
@@ -101,23 +101,22 @@ def _is_file(path: Path) -> bool:
 class _Cursor:
     def __init__(self, path: Path) -> None:
         try:
-            self.lines = Lines(str(path), read_text(path))
+            self.file = ParameterFile(str(path), read_text(path))
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}; give a gamv parameter file") from None
-        starts = (row for row, line in enumerate(self.lines.text) if line.lstrip()[:4] == "STAR")
-        self.row = next(starts, -1)
-        if self.row < 0:
+        self.lines, self.index = self.file.lines, -1
+        if self.lines.start < 0:
             raise InputError(f"{path}: expected a line START OF PARAMETERS, as gamv's files have")
 
     @property
     def place(self) -> str:
-        return self.lines.place(self.row)
+        return self.lines.place(self.index)
 
     def advance(self, expected: str) -> str:
-        for self.row in range(self.row + 1, len(self.lines.text)):  # noqa: B020
-            if line := self.lines.text[self.row].strip():
-                return line
-        raise InputError(f"{self.place}: expected {expected} next, but the file ends")
+        if self.index + 1 == len(self.lines):
+            raise InputError(f"{self.place}: expected {expected} next, but the file ends")
+        self.index += 1
+        return self.lines.line(self.index)
 
     def file_name(self, expected: str) -> str:
         return _NAME_END.split(self.advance(expected))[0].strip()
@@ -128,7 +127,7 @@ class _Cursor:
 
     def again(self, names: str) -> list[float]:
         """The same line, now that its first numbers have told how many there are."""
-        return self.lines.numbers(self.row, names)
+        return self.lines.numbers(self.index, names)
 
     def whole(self, number: float, name: str, least: int, most: int) -> int:
         if not (number.is_integer() and least <= number <= most):
@@ -146,7 +145,7 @@ def read_job(path: Path) -> Job:
     try:
         return _job(path, cursor)
     except InputError:
-        if cursor.lines.hold_a_model():
+        if cursor.file.holds_a_model():
             raise InputError(
                 f"{path}: this holds a model, and is no gamv job; `geoschema convert` takes it"
             ) from None
@@ -154,7 +153,7 @@ def read_job(path: Path) -> Job:
 
 
 def _job(path: Path, cursor: _Cursor) -> Job:
-    heading = cursor.lines.text[: cursor.row]
+    heading = cursor.lines.heading
     data_name = cursor.file_name("the data file")
     axes = [cursor.whole(max(k, 0.0), "column", 0, 9999) for k in cursor.numbers("x y z")]
     if not any(axes):
