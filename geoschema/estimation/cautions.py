@@ -107,7 +107,7 @@ def _advise_on(direction: Direction, recipe: Recipe, dimensions: int) -> None:
 def report(found: ExperimentalVariogram, coincident: int, place: str) -> None:
     if coincident:
         note(f"{place}left out {counted(coincident, 'pair')} of coincident samples")
-    pairs = found.to_arrow("lags")["num_pairs"].to_numpy()
+    pairs = np.concatenate([curve.num_pairs for curve in found.directions])
     surface = found._recipe.surface
     hint = ", and --sectors suits scattered samples" if surface and not surface.sectors else ""
     if not pairs.any():
