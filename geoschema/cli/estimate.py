@@ -14,11 +14,13 @@ from geoschema.cli.options.directions import (
     DISTANCE,
     SURFACE,
     numbers,
+    take_axes,
     take_directions,
     take_distance,
 )
 from geoschema.cli.options.groups import one_of
-from geoschema.cli.options.samples import TRANSFORMS, sample_options
+from geoschema.cli.options.preparation import PREPARATION
+from geoschema.cli.options.samples import sample_options
 from geoschema.cli.progress import progress_bar
 from geoschema.cli.results import check_outputs, save_results
 from geoschema.errors import OptionError
@@ -57,11 +59,9 @@ if TYPE_CHECKING:
     click.option("--edges", metavar="E0,E1,...", help="The distances between lags."),
 )
 @DIRECTIONS
+@PREPARATION
 @cloup.option_group(
     "What is measured",
-    click.option("--transform", **one_of(TRANSFORMS, help="{}.")),
-    click.option("--cutoff", type=float, help="Use the indicator of value ≥ CUTOFF."),
-    click.option("--category", metavar="LABEL", help="Use the indicator of value = LABEL."),
     click.option("--value2", metavar="COL", help="A second variable, for their cross-variogram."),
     click.option(
         "--estimator",
@@ -113,12 +113,13 @@ def command(
       geoschema estimate fixtures/deposit.csv --value cu --maxlag 150 --nlags 10 \\
           --omni --direction 45,0 --downhole hole --by domain -o out/cu.json
     """
-    check_outputs(output, plot, [data])
+    inputs = [data, *filter(None, [flags["axes"], reading.get("collar"), reading.get("survey")])]
+    check_outputs(output, plot, inputs)
     if flags["scheduler"] is None and data.lower().endswith(".par"):
         found = _from_gamv_job(data, reading, flags)
     else:
         found = _from_samples(data, reading, flags)
-    save_results(found, Path(output), plot, [data])
+    save_results(found, Path(output), plot, inputs)
 
 
 def _from_samples(
@@ -137,12 +138,15 @@ def _from_samples(
     if flags["category"] is not None:
         reading["categorical"] = True
     flags["directions"], flags["distance"] = take_directions(flags), take_distance(flags)
+    flags["axes"] = take_axes(flags["axes"])
     flags["edges"], flags["tags"] = numbers("--edges", flags["edges"]), _tags(flags.pop("tag"))
     flags |= dict(zip(("value", "value2"), columns, strict=False))
     with progress_bar() as progress:
         recipe = Recipe(**flags, progress=progress)
         if scheduler is None:
-            return estimate_batch(read_samples(data, **reading), recipe, cross=value2 is not None)
+            samples = read_samples(data, **reading)
+            recipe = recipe.in_dimensions(samples.coords.shape[1])
+            return estimate_batch(samples, recipe, cross=value2 is not None)
         if len(values) > 1:
             raise OptionError("--scheduler takes one --value, and optionally --value2")
         from geoschema.estimation.cluster import estimate_on_cluster

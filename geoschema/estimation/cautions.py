@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoschema.errors import InputError, note, warn
+from geoschema.estimation.axes import axis_directions
 from geoschema.estimation.directions import Direction, Downhole, Plane, Surface
 from geoschema.estimation.options import Recipe
 from geoschema.estimation.prepared.statistics import Summary
@@ -15,7 +17,7 @@ from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.pairs.terms import Term
 from geoschema.samples import Samples
 from geoschema.samples.columns import is_latitude, is_longitude
-from geoschema.text import counted
+from geoschema.text import counted, number_text
 
 FEW_PAIRS = 30
 
@@ -54,6 +56,7 @@ def advise(recipe: Recipe, summary: Summary, coord_names: Sequence[str], place: 
     """Say which rows are used, and warn of whatever is probably not meant."""
     used = f"used {summary.moments.count:,} of {counted(summary.rows_read, 'row')}"
     note(f"{place}{used}{_reasons(summary.dropped)}")
+    summary.remarks.say(place)
     geographic = any(map(is_longitude, coord_names)) and any(map(is_latitude, coord_names))
     if recipe.metric.name == "haversine" and not geographic:
         note(f"{place}taking {coord_names[0]} as longitude and {coord_names[1]} as latitude")
@@ -68,6 +71,8 @@ def advise(recipe: Recipe, summary: Summary, coord_names: Sequence[str], place: 
         cause = "every value is the same"
         if recipe.cutoff is not None:
             cause = f"the cutoff {recipe.cutoff:g} leaves every value on one side"
+        elif recipe.trend or recipe.cap is not None:
+            cause += " once " + ("the trend is removed" if recipe.trend else "it is capped")
         if recipe.transform == "standardize":
             raise TooFewSamplesError(
                 f"{place}{cause}, and a variable that never varies cannot be standardized"
@@ -75,6 +80,10 @@ def advise(recipe: Recipe, summary: Summary, coord_names: Sequence[str], place: 
         warn(f"{place}{cause}, so there is no variation to measure")
     if recipe.spacing_is_unused:
         warn("every direction has lags of its own, so maxlag, lag or edges of the call is not used")
+    if recipe.axes is not None:
+        along = axis_directions(recipe.axes, recipe.angles)
+        flags = (f"--direction {one.azimuth:.4g},{one.dip:.4g}" for one in along)
+        note(f"{place}the three axes are {' '.join(flags)}")
     for direction in recipe.asked:
         if isinstance(direction, Direction):
             _advise_on(direction, recipe, summary.dimensions)
@@ -108,8 +117,7 @@ def report(found: ExperimentalVariogram, coincident: int, place: str) -> None:
     if coincident:
         note(f"{place}left out {counted(coincident, 'pair')} of coincident samples")
     pairs = np.concatenate([curve.num_pairs for curve in found.directions])
-    surface = found._recipe.surface
-    hint = ", and --sectors suits scattered samples" if surface and not surface.sectors else ""
+    hint = _surface_hint(found, pairs)
     if not pairs.any():
         warn(f"{place}no pair falls in any lag; lengthen the lags or widen the directions{hint}")
     elif few := int(((pairs > 0) & (pairs < FEW_PAIRS)).sum()):
@@ -119,6 +127,36 @@ def report(found: ExperimentalVariogram, coincident: int, place: str) -> None:
             f"than {FEW_PAIRS} pairs{f' and {empty:,} more none' if empty else ''}; "
             f"wider lags or tolerances give steadier values{hint}"
         )
+    record = found._recipe
+    if (spacing := record.sample_spacing) and not record.surface:
+        first = min(
+            curve.end[curve.num_pairs > 0].min(initial=np.inf) for curve in found.directions
+        )
+        in_holes = "add --downhole HOLECOL for drillholes, or " * (record.dimensions == 3)
+        note(
+            f"{place}the first lag reaches {number_text(first, 3)}, but samples lie about "
+            f"{spacing:g} apart, so the lags hide the short scale and the nugget; "
+            f"{in_holes}estimate again with --lag {spacing:g}"
+        )
+
+
+def _surface_hint(found: ExperimentalVariogram, pairs: NDArray[np.uint64]) -> str:
+    """The default bands of a surface suit a grid. Scattered samples pass between them."""
+    record = found._recipe
+    if record.surface is None:
+        return ""
+    curve, sectors = found.directions[0], record.surface.sectors
+    hint = "" if sectors else ", and --sectors suits scattered samples"
+    if (pairs >= FEW_PAIRS).mean() >= 0.25:
+        return hint
+    flags = [] if sectors else ["--sectors"]
+    flags += ["--nangs 12"] if len(found.directions) > 12 else []
+    thickness = float(f"{(curve.end - curve.start).max():.2g}")
+    if record.dimensions == 3 and curve.bandheight < thickness / 2:
+        flags.append(f"--ptol {thickness:g}")
+    flags += ["--nlags 10"] if len(curve.start) > 10 and record.dimensions != 3 else []
+    nothing = f"\nthe surface's bands catch almost nothing; try {' '.join(flags)}"
+    return hint + nothing if flags else hint
 
 
 def _reasons(dropped: Mapping[str, int]) -> str:

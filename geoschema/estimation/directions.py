@@ -89,6 +89,17 @@ class Plane:
     def __post_init__(self) -> None:
         vars(self).update(normal=_upward(self.normal), ntol=half_width("ntol", self.ntol))
 
+    @classmethod
+    def dipping(
+        cls, *, dip_azimuth: float, dip: float, ntol: float = 1e-6, lags: Lags | None = None
+    ) -> Self:
+        """The plane that falls by `dip` (0 to 90) towards `dip_azimuth`.
+
+        >>> Plane.dipping(dip_azimuth=90, dip=90).normal
+        (1.0, 0.0, 0.0)
+        """
+        return cls(_pole(dip_azimuth, dip), ntol=ntol, lags=lags)
+
     def _rows(self) -> list[Geometry]:
         # Straight down the plane's dip, the direction's own `up` is the normal.
         azimuth, rise = direction_angles(self.normal)
@@ -137,6 +148,11 @@ class Surface:
             dtol=None if self.dtol is None else half_width("dtol", self.dtol),
         )
 
+    @classmethod
+    def dipping(cls, *, dip_azimuth: float, dip: float, **options: Any) -> Self:
+        """The surface in the plane that falls by `dip` (0 to 90) towards `dip_azimuth`."""
+        return cls(_pole(dip_azimuth, dip), **options)
+
     def _rows(self) -> list[Geometry]:
         window = {**_OPEN, "bandheight": self.ptol}
         if self.sectors:
@@ -160,9 +176,12 @@ def rows_of(direction: AnyDirection) -> list[Geometry]:
     return direction._rows()
 
 
-def in_row_order(given: AnyDirection | Sequence[AnyDirection] | None) -> tuple[AnyDirection, ...]:
+def in_row_order(
+    given: AnyDirection | Sequence[AnyDirection] | None, more: Sequence[Direction] = ()
+) -> tuple[AnyDirection, ...]:
     """The directions asked for, checked, in the order of the table."""
     asked = list(given) if isinstance(given, Sequence) else [] if given is None else [given]
+    asked += more
     for direction in asked:
         if not isinstance(direction, _ROW_ORDER):
             kinds = ", ".join(kind.__name__ for kind in _ROW_ORDER)
@@ -177,6 +196,13 @@ def in_row_order(given: AnyDirection | Sequence[AnyDirection] | None) -> tuple[A
         raise OptionError("a surface is an object of its own; ask for other directions separately")
     ordered = tuple(one for kind in _ROW_ORDER for one in asked if isinstance(one, kind))
     return ordered or (Omnidirectional(),)
+
+
+def _pole(dip_azimuth: float, dip: float) -> list[float]:
+    if not 0 <= finite("dip", dip) <= 90:
+        raise OptionError(f"a plane's dip must be from 0 (level) to 90 (upright), not {dip:g}")
+    pole: list[float] = direction_frame(finite("dip_azimuth", dip_azimuth), -dip)[2].tolist()
+    return pole
 
 
 def _upward(normal: Sequence[float]) -> tuple[float, float, float]:

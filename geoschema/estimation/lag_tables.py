@@ -27,6 +27,9 @@ from geoschema.pairs.sums import PairSums
 from geoschema.samples.labels import label_of
 from geoschema.samples.samples import Source
 
+FAR_WIDER = 10
+"""A first lag that reaches so many times the spacing of the samples hides the short scale."""
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -76,9 +79,10 @@ def assemble(
             "planes": planes or None,
             "surface": surface
             and SurfaceRecord(normal=tuple(surface.normal), sectors=bool(surface.sectors)),
-            "sources": [_source_record(recipe, origin, summary)],
+            "sources": [source_record(recipe, origin, summary)],
             "coincident_pairs": coincident,
             "sums": sums_record(moments.means.tolist(), sums),
+            "sample_spacing": _hidden_spacing(summary.spacing, curves, sums),
         }
     )
     found = ExperimentalVariogram.from_directions(
@@ -96,12 +100,20 @@ def assemble(
     return found._with_record(estimate=record)
 
 
+def _hidden_spacing(
+    spacing: float | None, curves: Sequence[DirectionCurve], sums: Sequence[PairSums]
+) -> float | None:
+    ends = [curve.end[part.counts > 0] for curve, part in zip(curves, sums, strict=True)]
+    shortest = np.concatenate(ends).min(initial=np.inf)
+    return spacing if spacing and FAR_WIDER * spacing <= shortest < np.inf else None
+
+
 def sums_record(means: Sequence[float], sums: Sequence[PairSums]) -> SumsRecord:
     terms = np.vstack([part.terms for part in sums]).T.tolist()
     return SumsRecord(means=tuple(means), terms=tuple(map(tuple, terms)))
 
 
-def _source_record(recipe: Recipe, origin: Origin, summary: Summary) -> SourceRecord:
+def source_record(recipe: Recipe, origin: Origin, summary: Summary) -> SourceRecord:
     source = origin.source or Source(None, None, {})
     return SourceRecord(
         file=source.name,
@@ -112,6 +124,7 @@ def _source_record(recipe: Recipe, origin: Origin, summary: Summary) -> SourceRe
         rows_used=summary.moments.count,
         sample=recipe.sample,
         seed=None if recipe.sample is None else recipe.seed or 0,
+        caps=summary.remarks.caps or None,
     )
 
 
@@ -123,7 +136,9 @@ def _default_name(recipe: Recipe, origin: Origin, domain: str | None) -> str:
     if recipe.category is not None:
         variable += f" = {label_of(recipe.category)}"
     transform = {"standardize": "standardized"}.get(recipe.transform or "", recipe.transform)
-    words = [transform, variable, recipe.formula.measure, recipe.surface and "surface"]
+    variable = ("capped " if recipe.cap is not None else "") + variable
+    residual = recipe.trend and "residual"
+    words = [transform, variable, residual, recipe.formula.measure, recipe.surface and "surface"]
     name = " ".join(word for word in words if word) + (f", {domain}" if domain else "")
     file = origin.source and origin.source.name
     return f"{name} ({PurePath(file).stem})" if file else name

@@ -94,6 +94,7 @@ def merge_labelled(
             **{key: _common(records, key) for key in ("value", "value2", "dimensions")},
             sources=[source for part in parts for source in part.record.sources or ()],
             coincident_pairs=sum(record.coincident_pairs or 0 for record in records),
+            sample_spacing=min(filter(None, (one.sample_spacing for one in records)), default=None),
             sums=sums_record(moments.means.tolist(), sums),
         )
     )

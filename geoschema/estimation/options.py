@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, get_args
 
 from geoschema.errors import OptionError
+from geoschema.estimation.axes import Axes, axis_directions
 from geoschema.estimation.directions import (
     AnyDirection,
     Downhole,
@@ -21,12 +22,14 @@ from geoschema.estimation.lags import Lags, completed, is_spaced
 from geoschema.estimation.option_checks import finite, one_of, whole
 from geoschema.geometry.distances import Distance
 from geoschema.objects.evo.published import check_unit
-from geoschema.objects.records.estimate import RulesName, TransformName
+from geoschema.objects.records.estimate import RulesName, TransformName, TrendName
 from geoschema.pairs.choice import ALGORITHMS
 from geoschema.pairs.sums import Progress
+from geoschema.samples.transforms.cap import checked_cap
 
 # The options that the record holds as they are, under the same names.
-RECORDED = ("estimator", "rules", "transform", "cutoff", "category")
+PREPARATION = ("cap", "transform", "log_offset", "spread_ties", "cutoff", "category", "trend")
+RECORDED = ("estimator", "rules", *PREPARATION)
 _EARTH_RADII = {"km": (6.3e3, 6.4e3), "m": (6.3e6, 6.4e6)}
 
 
@@ -37,6 +40,8 @@ class Recipe:
     value: str | None = None
     value2: str | None = None
     directions: AnyDirection | Sequence[AnyDirection] | None = None
+    axes: Axes | None = None
+    angles: str | None = None
     nlags: int | None = None
     maxlag: float | str | None = None
     lag: float | None = None
@@ -47,6 +52,10 @@ class Recipe:
     transform: str | None = None
     cutoff: float | None = None
     category: float | str | None = None
+    cap: float | str | None = None
+    log_offset: float | None = None
+    spread_ties: bool | None = None
+    trend: str | None = None
     rules: str = "geoschema"
     sample: int | None = None
     seed: int | None = None
@@ -80,6 +89,7 @@ class Recipe:
                 f"progress must be a function (done, total), not {self.progress!r:.40}"
             )
         self._check_variables()
+        self._check_preparation()
         self._check_directions()
         self._check_labels()
 
@@ -96,7 +106,19 @@ class Recipe:
 
     @cached_property
     def asked(self) -> tuple[AnyDirection, ...]:
-        return in_row_order(self.directions)
+        if self.axes is None and self.angles is not None:
+            raise OptionError("angles names the convention of axes; give axes too")
+        along_axes = [] if self.axes is None else axis_directions(self.axes, self.angles)
+        return in_row_order(self.directions, along_axes)
+
+    def in_dimensions(self, dimensions: int) -> Recipe:
+        """Without the vertical one of its `axes`, if the samples have no z."""
+        if self.axes is None or dimensions == 3:
+            return self
+        level = [one for one in axis_directions(self.axes, self.angles) if one.dip != -90]
+        return replace(
+            self, directions=in_row_order(self.directions, level), axes=None, angles=None
+        )
 
     @cached_property
     def lags(self) -> Lags:
@@ -152,6 +174,22 @@ class Recipe:
             raise OptionError(
                 f"{indicators[0]} makes an indicator, which takes no {self.transform} transform"
             )
+
+    def _check_preparation(self) -> None:
+        if self.cap is not None:
+            vars(self)["cap"] = checked_cap(self.cap)
+            if self.category is not None:
+                raise OptionError("a category has no high values to cap; leave cap out")
+        if self.log_offset is not None:
+            vars(self)["log_offset"] = finite("log_offset", self.log_offset)
+        if self.spread_ties not in (None, True, False):
+            raise OptionError(f"spread_ties must be True or False, not {self.spread_ties!r:.40}")
+        vars(self)["spread_ties"] = True if self.spread_ties else None
+        for name, needed in {"log_offset": "log", "spread_ties": "normal-score"}.items():
+            if getattr(self, name) is not None and self.transform != needed:
+                raise OptionError(f"{name} applies only with the {needed} transform")
+        if self.trend is not None:
+            one_of("trend", self.trend, get_args(TrendName))
 
     def _check_directions(self) -> None:
         for direction in self.asked:

@@ -19,7 +19,7 @@ from geoschema.estimation.in_memory import estimate_locally
 from geoschema.estimation.options import RECORDED, Recipe
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.objects.records.estimate import SourceRecord
+from geoschema.objects.records.estimate import EstimateRecord, SourceRecord
 from geoschema.samples import Samples, read_samples
 
 
@@ -39,9 +39,6 @@ def recompute(
     `readings` keeps what was read, for further objects with the same source.
     """
     record = obj._recipe
-    if len(record.sources or ()) > 1:
-        raise InputError("it was merged from several sets of samples; check each part instead")
-    origin = record.sources[0] if record.sources else SourceRecord(rows_read=0, rows_used=0)
     cross, named = (obj.measure or "").startswith("cross-"), (obj.attribute or "").split(" × ")
     if cross and record.value2 is None and len(named) == 2:
         value, value2 = value or named[0], value2 or named[1]
@@ -50,18 +47,34 @@ def recompute(
         raise InputError("it crosses two variables; name them with --value and --value2")
     if not (curves := obj.directions) or not all(len(curve.start) for curve in curves):
         raise InputError("it has no lags to recompute, or a direction that has none")
-    settings = {name: given.pop(name, getattr(record, name)) for name in RECORDED}
-    settings["estimator"] = settings["estimator"] or _estimator_of(obj)
-    recipe = Recipe(
-        directions=Surface(record.surface.normal) if record.surface else [*map(_asked, curves)],
-        distance=record.distance.to_distance() if record.distance else "euclidean",
-        **settings,
-        sample=origin.sample,
-        seed=origin.seed,
-        name=obj.name,
-        value=value,
-        value2=value2,
+    given = {"estimator": record.estimator or _estimator_of(obj), **given}
+    samples, recipe = recorded_samples(
+        record, source, readings, value=value, value2=value2, **given
     )
+    asked = Surface(record.surface.normal) if record.surface else [*map(_asked, curves)]
+    with silenced():
+        return estimate_locally(samples, replace(recipe, directions=asked, name=obj.name), curves)
+
+
+def recorded_samples(
+    record: EstimateRecord, source: Any, readings: dict[str, Samples] | None = None, /, **given: Any
+) -> tuple[Samples, Recipe]:
+    """The samples of a record's domain, and the options that prepare them as it says.
+
+    `given` overrides the record's variables, preparation and reading, and has the collar and
+    survey tables. Files that are not the recorded ones are refused.
+    """
+    if len(record.sources or ()) > 1:
+        raise InputError("it was merged from several sets of samples; check each part instead")
+    origin = record.sources[0] if record.sources else SourceRecord(rows_read=0, rows_used=0)
+    settings = {
+        name: setting
+        for name in (*RECORDED, "value", "value2")
+        for setting in (getattr(record, name), given.pop(name, None))
+        if setting is not None
+    }
+    distance = record.distance.to_distance() if record.distance else "euclidean"
+    recipe = Recipe(distance=distance, sample=origin.sample, seed=origin.seed, **settings)
     samples, readings = source, {} if readings is None else readings
     if not isinstance(source, Samples):
         options = _reading(origin, recipe, given)
@@ -78,11 +91,10 @@ def recompute(
         if origin.domain not in (domains := samples.split()):
             raise InputError(f"the samples have no domain {origin.domain!r}")
         samples = domains[origin.domain]
-    if value2 is None and len(samples.names) == 1:
+    if recipe.value2 is None and len(samples.names) == 1:
         # The reader also finds a column by its number, or under another spelling.
         recipe = replace(recipe, value=None)
-    with silenced():
-        return estimate_locally(samples, recipe, curves)
+    return samples, recipe
 
 
 def _reading(origin: SourceRecord, recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import OptionError
+from geoschema.estimation.axes import Axes
 from geoschema.estimation.cautions import check_coordinates, check_count
 from geoschema.estimation.directions import AnyDirection
 from geoschema.estimation.in_memory import curves_for, estimate_locally
 from geoschema.estimation.options import Recipe
-from geoschema.estimation.prepared.variables import Points, along_holes, find_variable, place_of
+from geoschema.estimation.prepared.variables import Points, find_variable, place_of
 from geoschema.geometry.distances import Distance
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.samples import Samples
@@ -27,6 +28,8 @@ def estimate(
     value: str | None = None,
     value2: str | None = None,
     directions: AnyDirection | Sequence[AnyDirection] | None = None,
+    axes: Axes | None = None,
+    angles: str | None = None,
     nlags: int | None = None,
     maxlag: float | str | None = None,
     lag: float | None = None,
@@ -37,6 +40,10 @@ def estimate(
     transform: str | None = None,
     cutoff: float | None = None,
     category: float | str | None = None,
+    cap: float | str | None = None,
+    log_offset: float | None = None,
+    spread_ties: bool = False,
+    trend: str | None = None,
     rules: str = "geoschema",
     sample: int | None = None,
     seed: int | None = None,
@@ -59,6 +66,8 @@ def estimate(
 
     - `directions`: any of `Omnidirectional` (the default), `Direction`, `Plane` and `Downhole`,
       or one `Surface`.
+    - `axes`: adds a direction along each axis of a model, an `Ellipsoid` or a rotation. A rotation
+      is (dip azimuth, dip, pitch), unless `angles` names another convention than "evo".
     - `nlags`, `maxlag`, `lag`, `lag_tolerance`, `edges`: as in `Lags`, for the directions that
       have none of their own.
     - `estimator`: matheron, cressie, madogram, covariance, correlogram, pairwise-relative or
@@ -66,6 +75,10 @@ def estimate(
     - `distance`: a name, a `Distance`, or a function of two points.
     - `transform`: log, normal-score or standardize. `cutoff` makes the indicator of
       value ≥ cutoff, and `category` that of value = category.
+    - `cap`: first lowers the values to this one, or to a percentile of them such as "99.5%".
+    - `log_offset`: is added to each value before its logarithm is taken. `spread_ties` gives equal
+      values normal scores of their own, in the order of their neighbours' mean.
+    - `trend`: linear or quadratic. Pairs the residuals from that surface, after any transform.
     - `rules`: "gslib" for gamv's window, closed lags and order of head and tail.
     - `sample`, `seed`: use only that many rows, drawn at random.
     - `algorithm`: auto, full, ball or fft. All give the same counts. `threads` caps the cores
@@ -88,7 +101,8 @@ def estimate(
         return estimate_on_cluster(samples, recipe, scheduler, reading or {})
     if reading is not None:
         raise OptionError("reading applies only with a scheduler; give it to read_samples instead")
-    return estimate_locally(_in_memory(samples), recipe)
+    samples = _in_memory(samples)
+    return estimate_locally(samples, recipe.in_dimensions(samples.coords.shape[1]))
 
 
 def estimate_all(
@@ -108,6 +122,7 @@ def estimate_all(
 def estimate_each(
     samples: Samples, values: Sequence[str] | None, recipe: Recipe
 ) -> dict[tuple[str, str], ExperimentalVariogram]:
+    recipe = recipe.in_dimensions(samples.coords.shape[1])
     asked = [] if values is None else list(values)
     names = list(dict.fromkeys(find_variable(samples, name) for name in asked or samples.names))
     recipes = {
@@ -118,9 +133,7 @@ def estimate_each(
     rows, place = ~np.isnan(columns).all(axis=1), place_of(samples)
     check_coordinates(samples, recipe, place)
     check_count(int(rows.sum()), samples.dropped, place)
-    union = Points(
-        samples.coords[rows], columns[rows], *along_holes(samples, rows), samples.dropped
-    )
+    union = Points.of(samples, np.flatnonzero(rows), columns[rows], samples.dropped)
     curves = curves_for(union, recipe, place)
     found = {}
     for pair, chosen in recipes.items():

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 from cloup import option_group
 
+from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.groups import one_of
 from geoschema.errors import OptionError
 from geoschema.numerals import number_list
+from geoschema.text import flag_of
 
 if TYPE_CHECKING:
-    from geoschema.estimation.directions import AnyDirection
+    from geoschema.estimation.axes import Axes
+    from geoschema.estimation.directions import AnyDirection, Surface
     from geoschema.estimation.lags import Lags
     from geoschema.geometry.distances import Distance
 
 _WINDOW = ("azimuth", "dip", "azimuth_tolerance", "dip_tolerance", "bandwidth", "bandheight")
-_SURFACE = ("normal", "nangs", "ptol", "dtol", "sectors")
+_SURFACE = ("normal", "surface_dip", "nangs", "ptol", "dtol", "sectors")
 _DISTANCES = "euclidean haversine ellipsoidal manhattan chebyshev minkowski"
 _LAG_KEYS = ("nlags", "maxlag", "lag", "lag-tolerance", "edges")
 
@@ -34,6 +39,12 @@ DIRECTIONS = option_group(
         "Repeatable. Add lags of its own after a colon, as in 0,-90:lag=2,nlags=15.",
     ),
     click.option(
+        "--axes",
+        metavar="DIPAZ,DIP,PITCH|MODEL",
+        help="A direction along each axis of this ellipsoid, or of the model in this file.",
+    ),
+    angles_option,
+    click.option(
         "--line",
         multiple=True,
         metavar="X,Y[,Z[,TOL]]",
@@ -45,6 +56,12 @@ DIRECTIONS = option_group(
         metavar="NX,NY[,NZ[,TOL]]",
         help="Pairs within TOL (1e-6) of the plane with this normal. Repeatable.",
     ),
+    click.option(
+        "--plane-dip",
+        multiple=True,
+        metavar="DIPAZ,DIP[,TOL]",
+        help="The same, for the plane with this dip direction and dip. Repeatable.",
+    ),
     click.option("--downhole", metavar="HOLECOL", help="Pairs within each hole."),
     click.option("--downhole-lags", metavar="LAGS", help="Its own lags, as in lag=2,nlags=15."),
 )
@@ -52,6 +69,11 @@ SURFACE = option_group(
     "Variogram surface",
     click.option("--surface", is_flag=True, help="A variogram surface, in place of directions."),
     click.option("--normal", metavar="NX,NY,NZ", help="Of the surface. Default: 0,0,1."),
+    click.option(
+        "--surface-dip",
+        metavar="DIPAZ,DIP",
+        help="Its dip direction and dip, in place of --normal.",
+    ),
     click.option("--nangs", type=int, help="Directions in the surface. Default: 50."),
     click.option("--ptol", type=float, help="Half-thickness of the surface. Default: 0.5."),
     click.option("--dtol", type=float, help="Half-width of its directions. Default: 0.5."),
@@ -64,14 +86,14 @@ DISTANCE = option_group(
     ),
     click.option("--radius", type=float, help="Of the sphere, for haversine. Default: 6371 km."),
     click.option("--ranges", metavar="A,B[,C]", help="Semi-axes, for ellipsoidal."),
-    click.option("--rotation", metavar="DIPAZ,DIP,PITCH", help="Evo's angles, for ellipsoidal."),
+    click.option("--rotation", metavar="DIPAZ,DIP,PITCH", help="For ellipsoidal. See --angles."),
     click.option("--p", type=float, help="The exponent, for minkowski."),
 )
 
 
 def take_directions(flags: dict[str, Any]) -> list[AnyDirection]:
     """Remove the directions' flags from `flags`, and return what they ask for."""
-    from geoschema.estimation.directions import Direction, Downhole, Omnidirectional, Plane, Surface
+    from geoschema.estimation.directions import Direction, Downhole, Omnidirectional, Plane
 
     asked: list[AnyDirection] = [Omnidirectional()] if flags.pop("omni") else []
     for text in flags.pop("direction"):
@@ -85,6 +107,11 @@ def take_directions(flags: dict[str, Any]) -> list[AnyDirection]:
                 asked.append(
                     kind(given[:3], **dict(zip([tolerance], given[3:], strict=False)), lags=lags)
                 )
+    for text in flags.pop("plane_dip"):
+        with _about("--plane-dip", text):
+            given, lags = _with_lags(text, (2, 3))
+            named = zip(("dip_azimuth", "dip", "ntol"), given, strict=False)
+            asked.append(Plane.dipping(**dict(named), lags=lags))
     downhole_lags = flags.pop("downhole_lags")
     if flags.pop("downhole") is not None:
         with _about("--downhole-lags", downhole_lags):
@@ -96,24 +123,52 @@ def take_directions(flags: dict[str, Any]) -> list[AnyDirection]:
         name: given for name, given in surface.items() if given is not None and given is not False
     }
     if flags.pop("surface"):
-        if "normal" in surface:
-            surface["normal"] = numbers("--normal", surface["normal"])
-        asked.append(Surface(**surface))
+        asked.append(_surface(**surface))
     elif surface:
-        raise OptionError(f"--{next(iter(surface))} needs --surface")
+        raise OptionError(f"{flag_of(next(iter(surface)))} needs --surface")
     return asked
+
+
+def _surface(normal: str | None = None, surface_dip: str | None = None, **options: Any) -> Surface:
+    from geoschema.estimation.directions import Surface
+
+    if surface_dip is None:
+        return Surface(numbers("--normal", normal) or (0, 0, 1), **options)
+    if normal is not None:
+        raise OptionError("--normal and --surface-dip each give the plane; give only one")
+    if len(angles := numbers("--surface-dip", surface_dip) or ()) != 2:
+        raise OptionError(f"--surface-dip {surface_dip}: expected a dip direction and a dip")
+    return Surface.dipping(dip_azimuth=angles[0], dip=angles[1], **options)
+
+
+def take_axes(text: str | None) -> Axes | None:
+    """The rotation that `--axes` spells out, or the model that it names."""
+    if text is None or (re.fullmatch(r"[-+−\d.,eE\s]*", text) and not Path(text).is_file()):
+        return numbers("--axes", text)
+    from geoschema.formats.reading import read
+    from geoschema.objects.model.variogram import VariogramModel
+
+    if not isinstance(model := read(text), VariogramModel):
+        raise OptionError(f"--axes {text}: it is no model; fit one, or give DIPAZ,DIP,PITCH")
+    return model
 
 
 def take_distance(flags: dict[str, Any]) -> Distance:
     """Remove the distance's flags from `flags`, and return it."""
     from geoschema.geometry.distances import Distance
+    from geoschema.geometry.ellipsoid import Ellipsoid
 
+    rotation = numbers("--rotation", flags.pop("rotation"))
+    if rotation is not None and flags["angles"] is not None:
+        rotation = Ellipsoid.from_rotation((1, 1, 1), rotation, angles=flags["angles"]).angles
+        if flags["axes"] is None:
+            flags["angles"] = None
     return Distance(
         flags.pop("distance"),
         radius=flags.pop("radius"),
         p=flags.pop("p"),
         ranges=numbers("--ranges", flags.pop("ranges")),
-        rotation=numbers("--rotation", flags.pop("rotation")),
+        rotation=rotation,
     )
 
 
@@ -134,7 +189,7 @@ def _with_lags(text: str, counts: tuple[int, ...]) -> tuple[tuple[float, ...], L
     geometry, colon, lags = text.partition(":")
     given = tuple(number_list(geometry))
     if len(given) not in counts:
-        raise OptionError("expected {}, {} or {} numbers".format(*counts))
+        raise OptionError(f"expected {', '.join(map(str, counts[:-1]))} or {counts[-1]} numbers")
     return given, _lags(lags) if colon else None
 
 

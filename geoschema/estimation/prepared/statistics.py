@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from geoschema.estimation.prepared.remarks import Remarks
 from geoschema.estimation.prepared.variables import Points
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.extent import embedded
+from geoschema.samples.overview.spacing import closest_spacing
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,15 +70,22 @@ class Summary:
     embedded_box: Floats
     """The same, of the points as `space.embedded` places them."""
     dropped: Mapping[str, int]
+    spacing: float | None = None
+    """How closely the points lie. Of parts, which may interleave, it is only an upper limit."""
+    remarks: Remarks = field(default_factory=Remarks)
+    """These are about all the points, so those of parts do not combine."""
 
     @classmethod
     def of(cls, points: Points, distance: Distance) -> Summary:
+        placed = embedded(points.coords, distance)
         return cls(
             Moments.of(points.values),
             float(points.values.min()),
             box_of(points.coords),
-            box_of(embedded(points.coords, distance)),
+            box_of(placed),
             points.dropped,
+            None if distance.name == "custom" else closest_spacing(placed),
+            points.remarks,
         )
 
     @classmethod
@@ -87,6 +96,7 @@ class Summary:
             box_of(np.vstack([part.box for part in parts])),
             box_of(np.vstack([part.embedded_box for part in parts])),
             dropped,
+            min((part.spacing for part in parts if part.spacing), default=None),
         )
 
     @property

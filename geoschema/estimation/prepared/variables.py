@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from geoschema.errors import InputError, OptionError
 from geoschema.estimation.options import Recipe
+from geoschema.estimation.prepared.remarks import Remarks, of_extremes, of_ties, of_trend
 from geoschema.geometry.axes import Floats
+from geoschema.objects.records.estimate import CapRecord
 from geoschema.samples import Samples, transforms
+from geoschema.samples.transforms.cap import capped
+from geoschema.samples.transforms.ties import spread_scores
+from geoschema.samples.transforms.trend import residuals, trend_terms
 from geoschema.text import listing
 
 # Beyond this, squares of separations and fourth powers of values would overflow.
@@ -32,6 +36,17 @@ class Points:
     holes: NDArray[np.str_] | None
     depths: Floats | None
     dropped: Mapping[str, int]
+    rows: NDArray[np.intp] | None = None
+    """Which of the samples these are."""
+    remarks: Remarks = field(default_factory=Remarks)
+
+    @classmethod
+    def of(
+        cls, samples: Samples, rows: NDArray[np.intp], values: Floats, dropped: Mapping[str, int]
+    ) -> Points:
+        holes = None if samples.holes is None else samples.holes[rows]
+        depths = None if samples.depths is None else samples.depths[rows]
+        return cls(samples.coords[rows], values, holes, depths, dropped, rows)
 
 
 def variable_names(samples: Samples, recipe: Recipe) -> tuple[str, ...]:
@@ -61,7 +76,12 @@ def place_of(samples: Samples, names: tuple[str, ...] = ()) -> str:
 
 
 def select_points(samples: Samples, names: tuple[str, ...], recipe: Recipe) -> Points:
-    values = np.column_stack([_column(samples, name, recipe) for name in names])
+    """The rows that have every variable: capped, transformed and rid of their trend, in that order.
+
+    `standardize` is left for later: it needs the variance of all points, wherever they are.
+    """
+    columns, caps = zip(*(_column(samples, name, recipe) for name in names), strict=True)
+    values, place = np.column_stack(columns), place_of(samples)
     dropped, rows = Counter(samples.dropped), np.arange(len(samples))
     for name, column in zip(names, values.T, strict=True):
         complete = rows[~np.isnan(column[rows])]
@@ -73,29 +93,51 @@ def select_points(samples: Samples, names: tuple[str, ...], recipe: Recipe) -> P
         lots = np.random.PCG64(recipe.seed or 0).random_raw(len(rows))
         rows = np.sort(rows[np.argsort(lots, kind="stable")[: recipe.sample]])
 
-    coords, values, place = samples.coords[rows], values[rows], place_of(samples)
-    for what, numbers in {"a coordinate": coords, "a value": values}.items():
+    points = Points.of(samples, rows, values[rows], +dropped)
+    for what, numbers in {"a coordinate": points.coords, "a value": points.values}.items():
         if (largest := np.abs(numbers).max(initial=0)) > _LARGEST:
             raise InputError(f"{place}{what} of {largest:g} is too large; is it a missing value?")
-    for name, column in zip(names, values.T, strict=True):
-        column[:] = transforms.transformed(column, recipe.transform, f"{place}{name}")
-    return Points(coords, values, *along_holes(samples, rows), +dropped)
+    notes, warnings = [], []
+    for name, column in zip(names, points.values.T, strict=True):
+        column[:] = _transformed(column, points.coords, recipe, f"{place}{name}")
+        warnings.append(of_ties(column, name, recipe))
+        if recipe.trend and len(rows) > 1:
+            before = column.var()
+            column[:] = _residuals(column, points.coords, recipe.trend, place)
+            notes.append(of_trend(recipe.trend, name, float(before), float(column.var())))
+        warnings.append(of_extremes(column, samples, rows, name, recipe))
+    found = Remarks(*(tuple(filter(None, some)) for some in (caps, notes, warnings)))
+    return replace(points, remarks=found)
 
 
-def along_holes(samples: Samples, rows: NDArray[Any]) -> list[Any]:
-    return [None if column is None else column[rows] for column in (samples.holes, samples.depths)]
+def _transformed(column: Floats, coords: Floats, recipe: Recipe, label: str) -> Floats:
+    if recipe.spread_ties and len(column):
+        return spread_scores(column, coords)
+    if recipe.log_offset:
+        column, label = column + recipe.log_offset, f"{label} + {recipe.log_offset:g}"
+    return transforms.transformed(column, recipe.transform, label)
 
 
-def _column(samples: Samples, name: str, recipe: Recipe) -> Floats:
-    column = samples.values[:, samples.names.index(name)]
+def _residuals(column: Floats, coords: Floats, trend: str, place: str) -> Floats:
+    terms = trend_terms(coords, trend)
+    if len(column) <= terms.shape[1]:
+        raise TooFewSamplesError(
+            f"{place}a {trend} trend has {terms.shape[1]} terms, so it leaves nothing of "
+            f"{len(column)} samples"
+        )
+    return residuals(column, terms)
+
+
+def _column(samples: Samples, name: str, recipe: Recipe) -> tuple[Floats, CapRecord | None]:
+    column, cap = samples.values[:, samples.names.index(name)], None
     if recipe.category is not None:
         if recipe.rules != "gslib" or name in samples.categories:
             try:
-                return samples.indicator(name, recipe.category)
+                return samples.indicator(name, recipe.category), None
             except InputError as never_seen:
                 raise TooFewSamplesError(f"{place_of(samples)}{never_seen}") from None
         try:
-            return transforms.code_indicator(column, float(recipe.category))
+            return transforms.code_indicator(column, float(recipe.category)), None
         except ValueError:
             message = f"the values are numbers, so category cannot be {recipe.category!r}"
             raise OptionError(message) from None
@@ -104,4 +146,8 @@ def _column(samples: Samples, name: str, recipe: Recipe) -> Floats:
             f"{place_of(samples)}{name} holds labels, not numbers; "
             f"choose a category from {listing(samples.categories[name])}"
         )
-    return column if recipe.cutoff is None else transforms.cutoff_indicator(column, recipe.cutoff)
+    if recipe.cap is not None:
+        column, cap = capped(column, recipe.cap, name)
+    if recipe.cutoff is not None:
+        column = transforms.cutoff_indicator(column, recipe.cutoff)
+    return column, cap

@@ -20,6 +20,7 @@ EstimatorName = Literal[
     "general-relative",
 ]
 TransformName = Literal["log", "normal-score", "standardize"]
+TrendName = Literal["linear", "quadratic"]
 RulesName = Literal["geoschema", "gslib"]
 Triple = Annotated[Items[float], Field(min_length=3, max_length=3)]
 
@@ -59,6 +60,23 @@ class SurfaceRecord(Open):
     sectors: bool
 
 
+class CapRecord(Open):
+    """`count` values of the variable were lowered to `limit`, which took `share` of their sum."""
+
+    value: str
+    limit: float
+    count: Count
+    share: float | None = None
+
+
+class TableRecord(Open):
+    """A collar or survey table that placed the samples. A frame has no file."""
+
+    role: Literal["collar", "survey"]
+    file: str | None = None
+    sha256: str | None = None
+
+
 class SourceRecord(Open):
     """One set of samples. `reading` holds the options with which to read `file` again."""
 
@@ -70,6 +88,8 @@ class SourceRecord(Open):
     rows_used: Count
     sample: Count | None = None
     seed: Count | None = None
+    tables: Items[TableRecord] | None = None
+    caps: Items[CapRecord] | None = None
 
 
 class SumsRecord(Open):
@@ -80,7 +100,11 @@ class SumsRecord(Open):
 
 
 class EstimateRecord(Open):
-    """How an experimental variogram was estimated. A merged one has several sources."""
+    """How an experimental variogram was estimated. A merged one has several sources.
+
+    `sample_spacing` is how closely the samples lie. It is set only where every direction's first
+    lag is far wider, so that the lags say nothing of the nugget.
+    """
 
     estimator: EstimatorName | None = None
     distance: DistanceRecord | None = None
@@ -96,3 +120,8 @@ class EstimateRecord(Open):
     sources: Items[SourceRecord] | None = None
     coincident_pairs: Count | None = None
     sums: SumsRecord | None = None
+    cap: float | str | None = None
+    log_offset: float | None = None
+    spread_ties: bool | None = None
+    trend: TrendName | None = None
+    sample_spacing: Annotated[float, Field(gt=0)] | None = None

@@ -1,4 +1,4 @@
-"""What a column of values can be turned into before it is paired."""
+"""Logarithms, normal scores and indicators."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ def transformed(values: Floats, transform: str | None, label: str) -> Floats:
     if unfit := int((values <= 0).sum()):
         raise InputError(
             f"{label} has {counted(unfit, 'value')} at or below zero, with no logarithm; "
-            "leave them out with --missing or --trim, or use --transform normal-score"
+            "leave them out with --missing or --trim, raise them all with --log-offset C, "
+            "or use --transform normal-score"
         )
     return np.log(values)
 

@@ -1,0 +1,1 @@
+"""What a set of samples is like, before any variogram is made of it."""

@@ -1,0 +1,28 @@
+"""Residuals from a polynomial surface in the coordinates."""
+
+from __future__ import annotations
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from geoschema.geometry.axes import Floats
+
+
+def trend_terms(coords: Floats, trend: str) -> Floats:
+    """A column for each term of a "linear" or "quadratic" surface, the constant first."""
+    # Squares of raw map coordinates would lose the digits that tell samples apart.
+    centred = coords - (coords.min(axis=0) + coords.max(axis=0)) / 2
+    reach = np.abs(centred).max(axis=0)
+    axes = list((centred[:, reach > 0] / reach[reach > 0]).T)
+    products = combinations_with_replacement(axes, 2) if trend == "quadratic" else ()
+    return np.column_stack([np.ones(len(coords)), *axes, *(a * b for a, b in products)])
+
+
+def residuals(values: Floats, terms: Floats) -> Floats:
+    """What is left of the values by the least-squares sum of the terms."""
+    centred = values - values.mean()
+    # Samples on a line or in a plane make some terms repeat others, up to rounding.
+    left: Floats = centred - terms @ np.linalg.lstsq(terms, centred, rcond=1e-9)[0]
+    only_rounding = np.abs(left).max() <= 1e-13 * np.abs(values).max()
+    return np.zeros_like(left) if only_rounding else left
