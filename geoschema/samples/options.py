@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import codecs
 import math
+import re
 import sys
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from geoschema.errors import OptionError
@@ -27,8 +28,19 @@ class TableOptions:
     delimiter: str | None = None
     decimal: Mark | None = None
     encoding: str | None = None
+    layer: str | int | None = None
+    band: str | int | None = None
+    window: Sequence[float] | None = None
+    wanted_values: Sequence[str] | None = None
+    """No option of its own: in a raster, the variable that is asked for decides the grid."""
 
     def __post_init__(self) -> None:
+        if self.window is not None:
+            bounds = _numbers("--window XMIN,YMIN,XMAX,YMAX", self.window, (4,))
+            west, south, east, north = bounds
+            if not all(map(math.isfinite, bounds)) or west > east or south > north:
+                raise OptionError(f"expected --window XMIN,YMIN,XMAX,YMAX, not {self.window!r}")
+            object.__setattr__(self, "window", bounds)
         line = self.header_line
         if line is not None and (not isinstance(line, int) or line < 0):
             raise OptionError(f"--header-line must be a line number, or 0 for none, not {line!r}")
@@ -71,6 +83,7 @@ class SampleOptions:
     grid: list[int]
     spacing: list[float]
     origin: list[float]
+    project: str | None
 
     @classmethod
     def of(cls, **given: Any) -> SampleOptions:
@@ -94,6 +107,7 @@ class SampleOptions:
             grid=_counts(given["grid"]),
             spacing=_numbers("--spacing DX[,DY[,DZ]]", given["spacing"], (1, 2, 3)),
             origin=_numbers("--origin X,Y[,Z]", given["origin"], (1, 2, 3)),
+            project=_system(given["project"]),
         )
         if options.coords and (options.grid or options.spacing or options.origin):
             raise OptionError("--coords cannot go with --grid, --spacing or --origin")
@@ -110,13 +124,15 @@ class SampleOptions:
 
 def split_options(given: Mapping[str, Any]) -> tuple[TableOptions, SampleOptions]:
     form = TableOptions(**{name: given.get(name) for name in vars(TableOptions())})
-    return form, SampleOptions.of(**given)
+    options = SampleOptions.of(**given)
+    return replace(form, wanted_values=options.value), options
 
 
 def recorded(options: SampleOptions, table: TableOptions) -> dict[str, Any]:
     """The keywords that were given, as JSON can hold them."""
     given = {name: value for name, value in asdict(options).items() if value}
-    return given | {name: value for name, value in asdict(table).items() if value is not None}
+    form = asdict(replace(table, wanted_values=None))
+    return given | {name: value for name, value in form.items() if value is not None}
 
 
 def _texts(given: Any) -> list[str]:
@@ -157,6 +173,15 @@ def _counts(given: Any) -> list[int]:
     if not all(count >= 1 and count.is_integer() for count in counts):
         raise OptionError(f"--grid needs whole numbers of cells, not {given!r}")
     return [int(count) for count in counts]
+
+
+def _system(given: Any) -> str | None:
+    """Only codes are taken, since a definition in full can name files and addresses."""
+    if given is None:
+        return None
+    if code := re.fullmatch(r"(?:(EPSG|ESRI):)?([0-9]{1,6})|AUTO", label_of(given).upper()):
+        return f"{code[1] or 'EPSG'}:{code[2]}" if code[2] else "auto"
+    raise OptionError(f"--project must be auto or a code such as EPSG:32632, not {given!r}")
 
 
 def _conditions(given: Any) -> dict[str, list[str]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,10 @@ class Table:
     headerless: bool = False
     coordinates: tuple[int, ...] = ()
     """The columns that the format itself makes the coordinates."""
+    geometry: tuple[int, ...] = ()
+    """All the columns that come from a geometry, x and y first."""
+    crs: Any = None
+    """The `pyproj.CRS` of the geometry or the grid."""
     grid: Grid | None = None
     sha256: Callable[[], str | None] = lambda: None
     _cells: dict[int, Cells] = field(default_factory=dict)
