@@ -1,0 +1,1 @@
+"""Samples in, model out; and how well any model predicts its samples."""
