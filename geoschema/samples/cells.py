@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import decimal
 import numbers
+import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,6 +28,10 @@ from geoschema.text import counted, quoted
 Cells = Any
 
 BELOW_DETECTION = {"half": 0.5, "limit": 1.0, "zero": 0.0, "missing": np.nan}
+AS_DAYS = "turn dates and times into a number of days since the first"
+_DATE = re.compile(
+    r"\d{1,4}([-/. ])(\d\d?|[^\W\d]{3,9})\1\d{2,4}\b.*|\d{4}-\d\d|(-?\d+ days?,? )?\d+:\d\d.*"
+)
 
 
 @dataclass(frozen=True)
@@ -104,6 +109,8 @@ class NumberColumn:
             numeral = read_numeral(text.removeprefix("<"))
             if self.missing is None and (numeral is None or text.startswith("<")):
                 raise self._refusal(row, text, "which is not a number; correct it")
+            if numeral is None and _DATE.fullmatch(text):
+                raise self._refusal(row, text, f"which is not a number; {AS_DAYS}")
             if numeral is None:
                 way_out = "correct it, or name it with --missing if it means no value"
                 raise self._refusal(row, text, f"which is not a number; {way_out}")
@@ -173,6 +180,16 @@ def read_labels(cells: Cells) -> tuple[Labels, NDArray[np.intp]]:
             return labels, codes[to_numpy(coded.indices)]
         cells = cells.to_pylist()
     return np.unique(np.array([label_of(c) for c in cells], dtype=np.str_), return_inverse=True)
+
+
+def words_in(cells: Cells, words: Collection[str]) -> set[str]:
+    """Those of the lower-case `words` that some cell holds."""
+    if not words:
+        return set()
+    if not isinstance(cells, list):
+        cells = _decoded(cells)
+        cells = cells.unique().to_pylist() if pa.types.is_string(cells.type) else []
+    return {label_of(cell).lower() for cell in cells if isinstance(cell, str)} & {*words}
 
 
 def _decoded(cells: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,19 @@ class Grid:
     shape: tuple[int, ...]
     spacing: ArrayLike = 1.0
     origin: ArrayLike = 0.0
+    geographic: bool = False
+    uneven: Mapping[int, Floats] = field(default_factory=dict)
+    """For an axis whose steps differ, the distance of each cell from the first."""
+
+    @property
+    def names(self) -> list[str]:
+        level = ["longitude", "latitude"] if self.geographic else ["x", "y"]
+        return [*level, "z"][: len(self.shape)]
+
+    def overruled(self, spacing: ArrayLike | None, origin: ArrayLike | None) -> Grid:
+        """The grid with a user's own spacing or origin, where one is given."""
+        grid = self if origin is None else replace(self, origin=origin)
+        return grid if spacing is None else Grid(grid.shape, spacing, grid.origin)
 
     def centres(self) -> Floats:
         """The centre of every cell, x changing fastest, then y, then z."""
@@ -26,7 +40,10 @@ class Grid:
         if (spacing <= 0).any():
             raise OptionError(f"spacing must be above 0, not {self.spacing!r}")
         steps = np.indices(self.shape[::-1]).reshape(len(self.shape), -1)[::-1].T
-        centres: Floats = self._per_axis("origin", self.origin) + steps * spacing
+        origin = self._per_axis("origin", self.origin)
+        centres: Floats = origin + steps * spacing
+        for axis, offsets in self.uneven.items():
+            centres[:, axis] = origin[axis] + offsets[steps[:, axis]]
         return centres
 
     def _per_axis(self, name: str, given: ArrayLike) -> Floats:

@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 
 from geoschema.errors import InputError, OptionError, note, warn
-from geoschema.samples.columns import find_coordinates, find_depths, length_unit
+from geoschema.samples.columns import (
+    find_coordinates,
+    find_depths,
+    find_hole,
+    length_unit,
+    mention_heights,
+)
 from geoschema.samples.grid import Grid
 from geoschema.samples.options import SampleOptions
 from geoschema.samples.table import Table
@@ -22,46 +29,57 @@ class Roles:
     by: int | None
     where: dict[int, list[str]]
 
+    @property
+    def columns(self) -> list[int]:
+        """All those that play a part."""
+        labels = [column for column in (self.hole, self.by) if column is not None]
+        return [*self.values, *self.coords, *self.depths, *labels, *self.where]
 
-def assign_roles(table: Table, options: SampleOptions) -> Roles:
-    """Find every column that the options name or imply, and say which were taken."""
+
+def assign_roles(table: Table, options: SampleOptions, *, desurveyed: bool = False) -> Roles:
+    """Find every column that the options name or imply, and say which were taken.
+
+    Intervals that are to be `desurveyed` get their coordinates from other tables.
+    """
     values = [table.find(name) for name in options.value]
     coords = [table.find(name) for name in options.coords]
     depths = [table.find(name) for name in options.depth]
-    hole, by = (None if name is None else table.find(name) for name in (options.hole, options.by))
+    by = None if options.by is None else table.find(options.by)
+    guessed = options.hole == "auto" and not table.has("auto")
+    if guessed:
+        hole = _found_hole(table, [*values, *coords, *depths])
+    else:
+        hole = None if options.hole is None else table.find(options.hole)
     where: dict[int, list[str]] = {}
     for name, wanted in options.where.items():
         where.setdefault(table.find(name), []).extend(wanted)
     for flag, columns in (("--value", values), ("--coords", coords), ("--depth", depths)):
         if len(set(columns)) < len(columns):
             raise OptionError(f"{flag} names one column twice: {listing(_names(table, columns))}")
-    if both := sorted(set(values) & set(coords)):
-        warn(f"{listing(_names(table, both))} is both a value and, by --coords, a coordinate")
 
     labels = [column for column in (hole, by) if column is not None]
-    if not coords and not options.grid:
-        coords = list(table.coordinates) or find_coordinates(
-            table.names, values + labels, table.label
-        )
-        if len(coords) == 1 and len(table.names) > len({*labels, *where}) + max(len(values), 1) + 1:
-            warn(f"only {quoted(table.names[coords[0]])} looks like a coordinate; see --coords")
+    if not coords and not options.grid and not desurveyed:
+        coords = _found_coordinates(table, values, [*labels], [*where])
+    if both := sorted(set(values) & set(coords)):
+        warn(f"{listing(_names(table, both))} is both a value and, by --coords, a coordinate")
     if len({length_unit(name) for name in _names(table, coords)} - {None}) > 1:
         warn(f"{listing(_names(table, coords))} differ in unit, and none is converted")
     if hole is not None and not depths:
-        depths = find_depths(table.names, values + labels, table.label)
+        with suppress(InputError) if guessed and coords else nullcontext():
+            depths = find_depths(table.names, values + labels, table.label)
     grid = _grid(table, options, located=bool(coords))
     if not coords and not grid and (hole is None or not depths):
-        raise InputError(
-            f"{table.label}: no coordinates found; name them with --coords X,Y[,Z], or the "
-            f"cells with --grid NX,NY[,NZ]\n{table.contents()}"
-        )
+        raise InputError(f"{table.label}: no coordinates found; {_ways_out(table)}")
     if not values:
-        used = {*coords, *depths, *labels, *where}
+        used = {*coords, *depths, *labels, *where, *table.geometry}
         values = [column for column in range(len(table.names)) if column not in used]
+        if not values and len(coords) == 3 and coords == list(table.geometry[:3]):
+            values = [coords.pop()]  # Bare points with heights are a surface.
         if len(values) != 1:
             raise OptionError(f"{table.label}: choose a column with --value; {table.contents()}")
     roles = Roles(values, coords, grid, hole, depths, by, where)
-    note(f"{table.label}: {_summary(table, roles)}")
+    holes = f"; holes {quoted(table.names[hole])}" if guessed and hole is not None else ""
+    note(f"{table.label}: {_summary(table, roles)}{holes}")
     return roles
 
 
@@ -74,6 +92,42 @@ def distinct_names(table: Table, columns: list[int]) -> list[str]:
     ]
 
 
+def _found_coordinates(
+    table: Table, values: list[int], labels: list[int], selecting: list[int]
+) -> list[int]:
+    coords = list(table.coordinates)
+    if len(coords) == 3 and coords[2] in values:
+        return coords[:2]
+    coords = coords or find_coordinates(table.names, values + labels, table.label)
+    others = len({*labels, *selecting}) + max(len(values), 1)
+    if len(coords) == 1 and len(table.names) > others + 1:
+        warn(f"only {quoted(table.names[coords[0]])} looks like a coordinate; see --coords")
+    if not table.coordinates or len(table.geometry) > len(coords):
+        mention_heights(table.names, coords, values + labels)
+    return coords
+
+
+def _found_hole(table: Table, taken: list[int]) -> int | None:
+    found = [column for column in find_hole(table.names) if column not in taken]
+    if len(found) > 1:
+        note(f"{table.label}: any of {listing(_names(table, found))} may be holes; see --downhole")
+    return found[0] if len(found) == 1 else None
+
+
+def _ways_out(table: Table) -> str:
+    names = table.names
+    ways = "name them with --coords X,Y[,Z], or the cells with --grid NX,NY[,NZ]"
+    with suppress(InputError):
+        if find_depths(names, (), table.label):
+            holes = _names(table, find_hole(names))
+            hole = holes[0] if len(holes) == 1 and holes[0].isidentifier() else "HOLECOL"
+            ways = (
+                f"pair along the holes with --downhole {hole}, place the intervals with "
+                "--collar FILE and --survey FILE, or name the columns with --coords X,Y[,Z]"
+            )
+    return f"{ways}\n{table.contents()}"
+
+
 def _names(table: Table, columns: list[int]) -> list[str]:
     return [table.names[column] for column in columns]
 
@@ -84,7 +138,7 @@ def _grid(table: Table, options: SampleOptions, *, located: bool) -> Grid | None
         shape = tuple(options.grid)
         grid = replace(grid, shape=shape) if grid and len(grid.shape) == len(shape) else Grid(shape)
     if grid:
-        return Grid(grid.shape, options.spacing or grid.spacing, options.origin or grid.origin)
+        return grid.overruled(options.spacing or None, options.origin or None)
     if options.spacing or options.origin:
         raise OptionError(f"{table.label} is not a grid: --spacing and --origin need --grid")
     return None

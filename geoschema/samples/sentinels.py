@@ -1,8 +1,16 @@
-"""Numbers that stand for no value, declared or not."""
+"""Numbers that stand for no value, declared or not.
+
+A code is one exact value, repeated or made of repeated digits, that lies far outside the rest.
+So only the outermost distinct values of a column are judged, each against those inside it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,14 +19,58 @@ from geoschema.errors import InputError, warn
 from geoschema.geometry.axes import Floats
 from geoschema.text import counted, quoted
 
-_USUAL = (
-    *(-99.0, -99.9, -99.99, -999.0, -999.25, -999.9, -999.99),
-    *(-9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -9999999.0, -32767.0, -32768.0),
-)
+Role = Literal["value", "position", "label"]
+
 _HUGE = 0.999999e21  # 1e21, also when single precision has rounded it down.
-_OCCASIONAL = (-1.0, -9.0, -9.9, -9.99)
-_NINES = (999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0, 9999999.0)
+_OUTERMOST = 20
 _MOST_CODES = 3
+_ALL_NINES = re.compile(r"9+(\.9+)?")
+_NINES_AND_QUARTERS = re.compile(r"9{3,}\.(25|5|75)")
+_INTEGER_LIMITS = {2.0**bits - less for bits in (15, 16, 31, 32) for less in (0, 1)}
+
+
+class _Verdict(IntEnum):
+    TRUE = 0
+    POSSIBLE = 1
+    PLAIN = 2
+
+
+@dataclass(frozen=True)
+class _Number:
+    """One distinct value of a column."""
+
+    value: float
+    count: int
+
+    @property
+    def text(self) -> str:
+        """As it was typed, before single precision may have added digits."""
+        exact, short = repr(self.value).removesuffix(".0"), f"{self.value:.7g}"
+        padded = len(exact) > 12 and equal_to(np.array(self.value), [float(short)])
+        return short if padded else exact
+
+    @property
+    def digits(self) -> str:
+        return self.text.partition("e")[0].replace(".", "").strip("-0")
+
+    @property
+    def nines(self) -> int:
+        """How many digits it has, if it is written as 99, 9.99, 999.25 and their kin are."""
+        size = self.text.lstrip("-")
+        if _ALL_NINES.fullmatch(size):
+            return len(self.digits)
+        return size.count("9") if _NINES_AND_QUARTERS.fullmatch(size) else 0
+
+    @property
+    def is_customary(self) -> bool:
+        """Whether programs commonly write it, with either sign, for no value."""
+        size = abs(self.value)
+        return self.nines >= (2 if size >= 99 else 4) or size in _INTEGER_LIMITS
+
+    @property
+    def is_patterned(self) -> bool:
+        fewest = 3 if self.value.is_integer() else 4  # 11.1 is an ordinary assay.
+        return self.is_customary or (len(self.digits) >= fewest and len(set(self.digits)) == 1)
 
 
 def equal_to(numbers: Floats, codes: Sequence[float]) -> NDArray[np.bool_]:
@@ -29,51 +81,113 @@ def equal_to(numbers: Floats, codes: Sequence[float]) -> NDArray[np.bool_]:
 
 
 def likely_sentinels(numbers: Floats) -> NDArray[np.bool_]:
-    """Where a number is a usual code. A -99 is true if others go a tenth as far below zero."""
-    usual, huge = equal_to(numbers, _USUAL), np.abs(numbers) >= _HUGE
-    floor = np.fmin.reduce(numbers[~usual & ~huge], initial=0.0)
-    likely: NDArray[np.bool_] = huge | (usual & (numbers / 10 < floor))
-    return likely
+    """Where a number is plainly a code, even among labels, whose gaps mean nothing."""
+    plain = [n.value for n, verdict in _suspects(numbers, "label") if verdict is _Verdict.PLAIN]
+    return np.isin(numbers, plain) | (np.abs(numbers) >= _HUGE)
 
 
-def refuse_sentinels(numbers: Floats, name: str, place: Callable[[int], str]) -> None:
-    """Stop at a likely sentinel, and warn of a possible one."""
-    lowest, highest = np.fmin.reduce(numbers, initial=0.0), np.fmax.reduce(numbers, initial=0.0)
-    if lowest == 0 and highest < _HUGE and highest not in _NINES:
-        return
+def declared_among_positions(numbers: Floats, codes: Sequence[float]) -> NDArray[np.bool_]:
+    """Where a coordinate is one of `codes` and looks like one: a declared 0 spares x = 0."""
+    if not (declared := equal_to(numbers, codes)).any():
+        return declared
+    suspects = [number.value for number, _ in _suspects(numbers, "position")]
+    return declared & (np.isin(numbers, suspects) | (np.abs(numbers) >= _HUGE))
 
-    def described(code: float) -> tuple[str, str]:
-        text = repr(code) if abs(code) >= _HUGE else f"{code:.7g}"
-        rows = counted(int((numbers == code).sum()), "row")
-        return f"column {quoted(name)} holds {text} in {rows}", f"add --missing={text}"
 
-    if (likely := likely_sentinels(numbers)).any():
-        row = int(likely.argmax())
-        found, way_out = described(float(numbers[row]))
+def refuse_sentinels(
+    numbers: Floats,
+    name: str,
+    place: Callable[[int], str],
+    role: Role = "value",
+    declared: Sequence[float] = (),
+) -> None:
+    """Stop at what is plainly a code, and warn of what may be one."""
+    suspects = _suspects(numbers, role)
+
+    def found(number: _Number) -> str:
+        return f"column {quoted(name)} holds {number.text} in {counted(number.count, 'row')}"
+
+    if plain := {n.value: n for n, verdict in suspects if verdict is _Verdict.PLAIN}:
+        row = int(np.isin(numbers, list(plain)).argmax())
+        code = plain[numbers[row]]
+        near = [other for other in declared if abs(other - code.value) <= 1]
+        unlike = f" and is not matched by {near[0]:.10g}" if near else ""
         raise InputError(
-            f"{place(row)}: {found}, which looks like a code for no value; "
-            f"{way_out}, or --keep-sentinels if it is a true value"
+            f"{place(row)}: {found(code)}, which looks like a code for no value{unlike}; "
+            f"add --missing={code.text}, or --keep-sentinels if it is a true value"
         )
-    for code in _possible_sentinels(numbers, float(lowest), float(highest)):
-        found, way_out = described(code)
-        warn(f"{found}, apart from the other values; if it means no value {way_out}")
+    for code, _ in suspects:
+        way_out = f"if it means no value add --missing={code.text}"
+        warn(f"{found(code)}, apart from the other values; {way_out}")
 
 
-def _possible_sentinels(numbers: Floats, lowest: float, highest: float) -> Iterator[float]:
-    ceiling = np.fmax.reduce(numbers[numbers < highest], initial=0.0)
-    if highest in _NINES and 0 < ceiling < highest / 10:
-        yield highest
-    # Databases have codes of their own, such as -5555 for a lost sample.
-    far = np.unique(numbers[numbers < -10 * highest])
-    floor = np.fmin.reduce(numbers[numbers > lowest], initial=0.0)
-    near = numbers[numbers >= -10 * highest]
-    few = highest > 0 and 0 < len(far) <= min(_MOST_CODES, len(near))
-    if few and far[-1] < 10 * near.min() and not (far % 1).any():
-        yield from far.tolist()
-    elif lowest in _USUAL and floor - lowest > highest - floor:
-        yield lowest
-    elif lowest in _OCCASIONAL and floor == 0 and highest > 1:
-        yield from [lowest] if (numbers == lowest).sum() > 9 else []
+def _suspects(numbers: Floats, role: Role) -> list[tuple[_Number, _Verdict]]:
+    """The values that are or may be codes, in rising order."""
+    distinct = _outermost(numbers)
+    verdicts = {n: _Verdict.PLAIN for n in distinct if abs(n.value) >= _HUGE}
+    # A -99 is true if other values go a tenth as far below zero.
+    others = [n for n in distinct if n not in verdicts and not (n.value < 0 and n.is_customary)]
+    floor = min([0.0, *(n.value for n in others)])
+    verdicts |= {n: _Verdict.PLAIN for n in distinct if n.value / 10 < floor and n.is_customary}
+    distinct = [n for n in distinct if n not in verdicts]
+    for inward in (distinct, distinct[::-1]):
+        # Codes come in families, such as -5555 and -6666, and one must not hide another.
+        for count in range(min(_MOST_CODES, len(inward) - 1), 0, -1):
+            rest = [n.value for n in inward[count:]]
+            family = {n: _judged(n, rest, role) for n in inward[:count]}
+            if all(family.values()) and count <= sum(n.count for n in inward[count:]):
+                verdicts |= family
+                break
+    return sorted(verdicts.items(), key=lambda item: item[0].value)
+
+
+def _judged(number: _Number, rest: list[float], role: Role) -> _Verdict:
+    """`rest` holds distinct values, all on one side of the number."""
+    value, repeated = number.value, number.count > 1
+    low, high = min(rest), max(rest)
+    nearest_zero = 0 < value < low or high < value < 0
+    if value == 0 or (role == "value" and nearest_zero and not number.is_customary):
+        return _Verdict.TRUE  # Barren, or a limit of detection.
+    gap = max(low - value, value - high)
+    # How far out it lies: in ranges of the rest, if they are varied enough for one, and in size.
+    ranges = gap / (high - low) if len(rest) >= 5 and role != "label" else 0.0
+    sizes = abs(value) / (max(-low, high) or np.inf)
+    far = max(ranges, sizes if role != "label" else 0.0)
+    alone_below_zero = value < 0 and value / 10 < min(low, 0) and high > 0
+    long_nines, is_round = number.nines >= 5, len(number.digits) <= 2
+    # A far hole repeats its x and y, so a coordinate without a pattern must lie much farther out.
+    unpatterned = ranges / (1 if role == "value" else 100)
+
+    plain = (
+        repeated and number.is_patterned and (far > 10 or (alone_below_zero and value < -99)),
+        repeated and ranges > 1 and (long_nines or (value < 0 and number.is_customary)),
+        long_nines and far > 10,
+        number.count > 2 and unpatterned > (100 if alone_below_zero else 1000),
+        is_round and sizes > 1e12,
+    )
+    possible = (
+        number.is_patterned and (far > 10 or (alone_below_zero and value < -99)),
+        number.is_customary and (repeated or long_nines) and ranges > 1,
+        number.is_customary and value < 0 and gap > max(high, 0) - min(low, 0),
+        number.is_customary and value < 0 and repeated and ranges > 0.25,
+        number.nines >= 3 and value >= 999 and value > 10 * high > 0,
+        repeated and unpatterned > 10,
+        alone_below_zero and value.is_integer() and (sizes > 10 or (repeated and unpatterned > 1)),
+        number.count > 9 and low >= 0 and high > 1 and (value == -1 or (value < 0 < number.nines)),
+        is_round and sizes > 1e6,
+    )
+    return _Verdict.PLAIN if any(plain) else _Verdict(any(possible))
+
+
+def _outermost(numbers: Floats) -> list[_Number]:
+    """The lowest and highest distinct values in rising order, without sorting the column."""
+    some = np.unique(numbers[:: max(1, len(numbers) // 5000)])
+    some = some[np.isfinite(some)]
+    if len(some) > 2 * _OUTERMOST:
+        numbers = numbers[(numbers <= some[_OUTERMOST - 1]) | (numbers >= some[-_OUTERMOST])]
+    values, counts = np.unique(numbers[np.isfinite(numbers)], return_counts=True)
+    found = np.delete(np.arange(len(values)), np.s_[_OUTERMOST:-_OUTERMOST])
+    return [_Number(float(values[k]), int(counts[k])) for k in found]
 
 
 def warn_of_origin(coords: Floats, place: Callable[[int], str]) -> None:

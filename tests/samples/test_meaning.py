@@ -49,7 +49,7 @@ def test_elev_is_mentioned_and_not_taken(notes):
 
 def test_a_lone_x_beside_unknown_columns_warns():
     with pytest.warns(GeoschemaWarning, match="only 'x' looks like a coordinate"):
-        read_samples(headed("x,hoch,v"), value="v")
+        read_samples(headed("x,across,v"), value="v")
 
 
 @pytest.mark.parametrize(

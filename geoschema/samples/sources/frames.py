@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Collection, Iterator, Mapping, Set
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,9 @@ import pyarrow as pa
 
 from geoschema.errors import InputError
 from geoschema.samples.cells import Cells
+from geoschema.samples.sources.geometry import points_of, with_geometry
+from geoschema.samples.sources.geometry import with_points as with_points
+from geoschema.samples.sources.geoparquet import with_geoparquet
 from geoschema.samples.table import Fetch, Table
 from geoschema.text import listing
 
@@ -45,7 +47,8 @@ def read_parquet(data: bytes, label: str) -> Table:
             columns.validate(full=True)
             return dict(zip(wanted, columns.columns, strict=True))
 
-    return Table(label, tuple(name.strip() for name in names), fetch)
+    table = Table(label, tuple(name.strip() for name in names), fetch)
+    return with_geoparquet(table, file.metadata.metadata)
 
 
 def read_arrow(data: bytes, label: str) -> Table:
@@ -53,7 +56,7 @@ def read_arrow(data: bytes, label: str) -> Table:
         opener = pa.ipc.open_file if data.startswith(b"ARROW1") else pa.ipc.open_stream
         table = opener(pa.BufferReader(data)).read_all()
         table.validate(full=True)
-        return _arrow_table(table, label)
+    return with_geoparquet(_arrow_table(table, label), table.schema.metadata)
 
 
 def frame_table(frame: Any, label: str) -> Table | None:
@@ -75,25 +78,11 @@ def dict_table(columns: Mapping[Any, Any], label: str) -> Table:
     if all(isinstance(column, Mapping) for column in columns.values()):
         rows = dict.fromkeys(row for column in columns.values() for row in column)
         columns = {name: [column.get(row) for row in rows] for name, column in columns.items()}
-    cells = [(str(name), _cells(column, str(name), label)) for name, column in columns.items()]
+    cells = [(str(name), cells_from(column, str(name), label)) for name, column in columns.items()]
     if len({len(column) for _, column in cells}) != 1:
         lengths = listing([f"{name}: {len(column)}" for name, column in cells])
         raise InputError(f"{label}: expected columns of one length, but they are {lengths}")
     return Table.of(label, cells)
-
-
-def with_points(table: Table, points: list[Cells], axes: Collection[str]) -> Table:
-    """Add a geometry's coordinates as columns, named apart from those there are."""
-    count = len(table.names)
-    taken = {name.lower() for name in table.names}
-    names = [f"geometry {axis}" if axis in taken else axis for axis in axes]
-
-    def fetch(numbers: Collection[int], texts: Collection[int]) -> dict[int, Cells]:
-        own = table.fetch([k for k in numbers if k < count], [k for k in texts if k < count])
-        return {**own, **dict(enumerate(points, start=count))}
-
-    coordinates = tuple(range(count, count + len(points)))
-    return replace(table, names=(*table.names, *names), fetch=fetch, coordinates=coordinates)
 
 
 def _arrow_table(table: pa.Table, label: str) -> Table:
@@ -108,18 +97,13 @@ def _pandas_table(frame: Any, label: str) -> Table:
     if levels := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.assign(**{str(name): frame.index.get_level_values(name) for name in levels})
     names = tuple(str(name).strip() for name in frame.columns)
-    table = Table(label, names, one_by_one(lambda k: _cells(frame.iloc[:, k], names[k], label)))
+    table = Table(label, names, one_by_one(lambda k: cells_from(frame.iloc[:, k], names[k], label)))
     if shapes is None:
         return table
-    if others := sorted(set(shapes.geom_type.dropna()) - {"Point"}):
-        raise InputError(f"{label}: the geometry must be points, not {listing(others)}")
-    geographic = shapes.crs is not None and shapes.crs.is_geographic
-    axes = ["x", "y", "z"] if shapes.has_z.any() and not geographic else ["x", "y"]
-    points = [_cells(getattr(shapes, axis), axis, label) for axis in axes]
-    return with_points(table, points, ["longitude", "latitude"] if geographic else axes)
+    return with_geometry(table, points_of(shapes.to_numpy(), label), shapes.crs)
 
 
-def _cells(column: Any, name: str, label: str) -> Cells:
+def cells_from(column: Any, name: str, label: str) -> Cells:
     if isinstance(column, pa.ChunkedArray):
         return column
     ordered = hasattr(column, "__len__") and not isinstance(column, str | bytes | Mapping | Set)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from geoschema.errors import InputError, note
-from geoschema.samples.sources.frames import with_points
+from geoschema.samples.sources.geometry import with_points
 from geoschema.samples.table import Table
 from geoschema.text import quoted
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from geoschema.errors import InputError
+from geoschema.geometry.axes import Floats
 from geoschema.numerals import plain_number
 from geoschema.samples.cells import NumberColumn, Spelling
 from geoschema.samples.grid import Grid
@@ -41,12 +44,28 @@ def read_esri(data: bytes, label: str, options: TableOptions) -> Table | None:
         if value is None or (key != "nodata_value" and not math.isfinite(value)):
             raise InputError(f"{label}, line {number}: expected one number after {quoted(key)}")
         header[key] = value
+    codes = [header["nodata_value"]] if "nodata_value" in header else []
     grid = _grid(header, label)
+    return listed_grid(cells, starts, grid, label, options, lambda values: equal_to(values, codes))
+
+
+def listed_grid(
+    cells: list[str],
+    starts: list[int],
+    grid: Grid,
+    label: str,
+    options: TableOptions,
+    is_blank: Callable[[Floats], NDArray[np.bool_]],
+    *,
+    northward: bool = False,
+) -> Table:
+    """A grid whose `cells` are listed row by row. `starts` has each line's first cell."""
     columns, rows = grid.shape
     if len(cells) != columns * rows:
         cause = "the file seems cut off" if len(cells) < columns * rows else "check the header"
         raise InputError(
-            f"{label}: ncols × nrows is {columns * rows:,}, but {len(cells):,} follow; {cause}"
+            f"{label}: a grid of {columns} × {rows} has {columns * rows:,} cells, but "
+            f"{len(cells):,} follow; {cause}"
         )
 
     def line_of(cell: int) -> str:
@@ -55,11 +74,11 @@ def read_esri(data: bytes, label: str, options: TableOptions) -> Table | None:
     spelling = Spelling.of(cells[:2000], options.decimal, None)
     column = NumberColumn("value", lambda cell: f"{label}, {line_of(cell)}", spelling)
     values = column.read(pa.chunked_array([cells], pa.string()))
-    if "nodata_value" in header:
-        values[equal_to(values, [header["nodata_value"]])] = np.nan
-    table = grid_table(label, values.reshape(rows, columns)[::-1].T)
+    values[is_blank(values)] = np.nan
+    order = np.arange(rows)[:: 1 if northward else -1]
+    table = grid_table(label, values.reshape(rows, columns)[order].T)
     table.grid = grid
-    table.locate = lambda row: line_of((rows - 1 - row // columns) * columns + row % columns)
+    table.locate = lambda row: line_of(order[row // columns] * columns + row % columns)
     return table
 
 

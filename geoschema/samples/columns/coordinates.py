@@ -1,0 +1,149 @@
+"""The columns that hold coordinates, depths and hole ids, by their usual names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from functools import cache
+
+from geoschema.errors import InputError, note
+from geoschema.samples.columns.matching import first_word, folded, stem
+from geoschema.samples.columns.vocabulary import ENGLISH, OTHER_LANGUAGES
+from geoschema.text import listing, quoted
+
+Patterns = Mapping[str, re.Pattern[str]]
+
+_MEANINGS = ("x", "y", "z", "longitude", "latitude", "height")
+_HEIGHT_WORD = re.compile(r"(?<![a-z])(z|rl|elev|elevation)(?![a-z])")
+_OF_A_LENGTH = re.compile(r"\b(k?m|ft|feet|met(er|re)s?|coord\w*|position|location|elevation)\b")
+# Y is also yttrium.
+_GRADE = re.compile(r"[(\[]\s*(pp[mb]|%|wt ?%|g/t|[mμu]g/k?g)\s*[)\]]")
+_ALONG = "(depth|m|samp|sample|geol|int|assay)?"
+_FROM, _TO = (re.compile(f"{_ALONG}{end}{_ALONG}") for end in ("from", "to"))
+_DEPTH = re.compile("(mid|sample|downhole|measured)?depth(mid)?|at|md")
+
+
+@cache
+def _patterns(*, english: bool) -> Patterns:
+    languages = [ENGLISH] if english else [ENGLISH, *OTHER_LANGUAGES.values()]
+
+    def any_of(kind: str) -> str:
+        words = (word for language in languages for word in language.get(kind, "").split())
+        return f"({'|'.join(map(folded, words))})"
+
+    affixed = f"{any_of('prefix')}?{{}}{any_of('suffix')}?"
+    return {"hole": re.compile(f"{any_of('hole')}(id|name|no|nr|num|number)?")} | {
+        kind: re.compile(any_of(kind) if kind.endswith("tude") else affixed.format(any_of(kind)))
+        for kind in _MEANINGS
+    }
+
+
+def meaning_of(name: str) -> str | None:
+    """Which of x, y, z, longitude, latitude and height a name means, in any language."""
+    patterns = _patterns(english=False)
+    return next((kind for kind in _MEANINGS if patterns[kind].fullmatch(stem(name))), None)
+
+
+def is_longitude(name: str) -> bool:
+    return "longitude" in (meaning_of(name), meaning_of(first_word(name)))
+
+
+def is_latitude(name: str) -> bool:
+    return "latitude" in (meaning_of(name), meaning_of(first_word(name)))
+
+
+def find_coordinates(names: Sequence[str], taken: Collection[int], label: str) -> list[int]:
+    """The coordinate columns among those not `taken`; none if no name suggests any."""
+    taken = {*taken, *(k for k, name in enumerate(names) if _GRADE.search(folded(name)))}
+    x, y, z, longitude, latitude = _best_named(names, taken)
+    geographic = bool(longitude and latitude)
+    if geographic and all(len(found) == 1 for found in (x, y, longitude, latitude)):
+        planar, angular = (coords_flag(names, c) for c in (x + y + z[:1], longitude + latitude))
+        raise InputError(
+            f"{label}: cannot tell the coordinates, as there are two sets; "
+            f"add {planar} or {angular}"
+        )
+    if geographic:
+        x, y, z = x + longitude, y + latitude, []
+    if not x and not y:
+        return []
+    if max(len(x), len(y), len(z)) > 1 or not x or (z and not y):
+        found = ", ".join(f"{quoted(names[k])} (column {k + 1})" for k in sorted(x + y + z))
+        raise InputError(
+            f"{label}: cannot tell the coordinates among {found}; name them with --coords X,Y[,Z]"
+        )
+    return x + y + z
+
+
+def _best_named(names: Sequence[str], taken: Collection[int]) -> list[list[int]]:
+    """The columns for x, y, z, longitude and latitude, by the surest names that give a pair.
+
+    Other languages come after English: Longitud beside X and Y is the length of a sample.
+    """
+
+    def by(patterns: Patterns, spelled: Sequence[str]) -> list[list[int]]:
+        return [_named(spelled, taken, patterns[kind]) for kind in _MEANINGS[:5]]
+
+    english = by(_patterns(english=True), names)
+    attempts = [english]
+    if not english[0] and not english[1]:
+        # N is also nitrogen, so these count only together.
+        attempts.append([*(_named(names, taken, re.compile(c)) for c in "en"), english[2], [], []])
+    attempts.append(by(_patterns(english=False), names))
+    # A description may follow the name, as in "X  feet east of the pad", but "Z score" is no z.
+    described = by(_patterns(english=False), [first_word(name).rstrip(":;") for name in names])
+    described[2] = [k for k in described[2] if k in english[2] or _of_a_length(names[k])]
+    attempts.append(described)
+    return next((a for a in attempts if (a[0] and a[1]) or (a[3] and a[4])), english)
+
+
+def _of_a_length(name: str) -> bool:
+    return bool(_OF_A_LENGTH.search(folded(name)))
+
+
+def mention_heights(names: Sequence[str], coords: list[int], taken: Collection[int]) -> None:
+    """Say which columns might have been z, beside two coordinates."""
+    unused = [
+        k
+        for k, name in enumerate(names)
+        if k not in {*taken, *coords}
+        and not _GRADE.search(folded(name))
+        and ({meaning_of(name), meaning_of(first_word(name))} & {"z", "height"} or _is_z(name))
+    ]
+    if len(coords) == 2 and unused:
+        unused.sort(key=lambda k: meaning_of(names[k]) != "z")
+        way = coords_flag(names, coords + unused[:1])
+        way += " and, for degrees, --project auto" if is_longitude(names[coords[0]]) else ""
+        note(f"{listing([names[k] for k in unused])} is not taken as z; for 3-D add {way}")
+
+
+def _is_z(name: str) -> bool:
+    return bool(_HEIGHT_WORD.search(folded(name)))
+
+
+def coords_flag(names: Sequence[str], columns: list[int]) -> str:
+    """The --coords that takes these columns, by number where a name would not do."""
+    plain = all(re.fullmatch(r"[^\W\d][\w.]*", names[k]) for k in columns)
+    return "--coords " + ",".join(names[k] if plain else str(k + 1) for k in columns)
+
+
+def find_depths(names: Sequence[str], taken: Collection[int], label: str) -> list[int]:
+    """The from and to columns, or else the depth column, or none."""
+    tops, bottoms, depths = (_named(names, taken, end) for end in (_FROM, _TO, _DEPTH))
+    found = [tops, bottoms] if tops and bottoms else [depths]
+    columns = [column for group in found for column in group]
+    if len(columns) > len(found):
+        raise InputError(
+            f"{label}: cannot tell the depths among {listing([names[k] for k in columns])}; "
+            "name them with --depth COL or --depth FROM,TO"
+        )
+    return columns
+
+
+def find_hole(names: Sequence[str]) -> list[int]:
+    """The columns that are named like hole ids."""
+    return _named(names, (), _patterns(english=False)["hole"])
+
+
+def _named(names: Sequence[str], taken: Collection[int], pattern: re.Pattern[str]) -> list[int]:
+    return [k for k, name in enumerate(names) if k not in taken and pattern.fullmatch(stem(name))]

@@ -1,0 +1,80 @@
+"""The usual names of coordinates and holes. Case, accents, blanks and units do not count.
+
+A `z` is taken as the third coordinate. A `height` is only mentioned, since it is as often the
+ground above a sample, or a variable of its own. A `prefix` or `suffix` may go with any name.
+"""
+
+from __future__ import annotations
+
+ENGLISH = {
+    "x": "x east easting utme",
+    "y": "y north northing utmn",
+    "z": "z rl mrl elevation",
+    "longitude": "lon long lng longitude decimallon decimallong decimallng decimallongitude",
+    "latitude": "lat latitude decimallat decimallatitude",
+    "height": "elev el alt altitude height depth level zval zvalue tvd tvdss",
+    "hole": "hole drillhole borehole bh dh ddh well",
+    "prefix": "mid middle centroid centre center coord coords collar utm mga amg grid local point "
+    "loc pos sample",
+    "suffix": "c coo coor coord coords coordinate loc location pos mid centre center collar utm pt",
+}
+
+OTHER_LANGUAGES = {
+    "Spanish": {
+        "x": "este",
+        "y": "norte",
+        "longitude": "longitud",
+        "latitude": "latitud",
+        "height": "cota elevación altitud altura profundidad",
+        "hole": "pozo sondaje sondeo taladro",
+        "prefix": "coordenada coordenadas",
+    },
+    "Portuguese": {
+        "x": "leste este",
+        "y": "norte",
+        "height": "cota elevação altitude altura profundidade",
+        "hole": "furo sondagem poço",
+        "prefix": "coordenada",
+    },
+    "French": {
+        "x": "est abscisse",
+        "y": "nord ordonnée",
+        "height": "cote élévation altitude hauteur profondeur",
+        "hole": "sondage forage trou",
+        "prefix": "coordonnée coordonnées",
+        "suffix": "lambert lambert93 l93",
+    },
+    "German": {
+        "x": "rechtswert rechts rw ostwert ost",
+        "y": "hochwert hoch hw nordwert nord",
+        "longitude": "länge laenge längengrad laengengrad geographischeLänge geografischeLänge",
+        "latitude": "breite breitengrad geographischeBreite geografischeBreite",
+        "height": "höhe hoehe geländehöhe tiefe teufe",
+        "hole": "bohrung bohrloch",
+        "prefix": "koordinate",
+        "suffix": "koordinate koord",
+    },
+    "Russian": {
+        "x": "х восток",
+        "y": "у север",
+        "longitude": "долгота",
+        "latitude": "широта",
+        "height": "высота отметка абсотметка абсолютнаяОтметка глубина",
+        "hole": "скважина скв",
+        "prefix": "координата",
+        "suffix": "координата",
+    },
+    "Chinese": {
+        "x": "东 東",
+        "y": "北",
+        "longitude": "经度 經度 东经 東經",
+        "latitude": "纬度 緯度 北纬 北緯",
+        "height": "高程 标高 標高 海拔 高度 深度",
+        "hole": "钻孔 鑽孔 钻孔号 钻孔编号 孔号",
+        "prefix": "坐标 坐標 座標",
+        "suffix": "坐标 坐標 座標",
+    },
+}
+
+# The code page in which Windows saves each language that Windows-1252 cannot hold.
+CODE_PAGES = {"Russian": "cp1251", "Chinese": "gb18030"}

@@ -1,0 +1,1 @@
+"""Coordinate reference systems: their units, their distortion, and projecting degrees."""

@@ -1,0 +1,51 @@
+"""Handing files to GIS libraries, and putting their complaints into our words."""
+
+from __future__ import annotations
+
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from geoschema.errors import GeoschemaError, GeoschemaWarning, InputError
+
+
+@contextmanager
+def copied(parts: Mapping[str, bytes]) -> Iterator[Path]:
+    """The first of `parts`, which go by their endings, in a folder that holds nothing else.
+
+    The name is ours, so no library can take it for an address or for the member of an archive.
+    """
+    with tempfile.TemporaryDirectory(prefix="geoschema-", ignore_cleanup_errors=True) as folder:
+        for ending, content in parts.items():
+            Path(folder, f"samples{ending}").write_bytes(content)
+        yield Path(folder, f"samples{next(iter(parts))}")
+
+
+def companions(path: Path, *names: str) -> dict[str, Path]:
+    """The files beside `path` that have these names in any case, by the name asked for."""
+    wanted = {name.lower(): name for name in names}
+    try:
+        beside = sorted(path.parent.iterdir(), key=lambda other: other.stem == path.stem)
+    except OSError:
+        beside = [path.with_name(name) for name in names]
+    return {wanted[f.name.lower()]: f for f in beside if f.name.lower() in wanted and f.is_file()}
+
+
+@contextmanager
+def explained(label: str, kind: str) -> Iterator[None]:
+    """GDAL and netCDF raise many classes of error, which share no base."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            yield
+    except GeoschemaError:
+        raise
+    except Exception as error:
+        cause = getattr(error, "strerror", None) or str(error.__cause__ or error)
+        cause = cause.strip().partition("\n")[0].partition("; It might")[0]
+        raise InputError(f"{label}: damaged or cut-off {kind} ({cause}); copy it again") from None
+    for warning in caught:
+        if warning.category is GeoschemaWarning:
+            warnings.warn_explicit(warning.message, None, warning.filename, warning.lineno)
