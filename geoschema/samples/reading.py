@@ -17,10 +17,12 @@ from geoschema.geometry.axes import Floats
 from geoschema.numerals import is_missing, plain_number
 from geoschema.samples.cells import read_labels
 from geoschema.samples.labels import matching_labels
+from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.options import SampleOptions, TableOptions, recorded, split_options
+from geoschema.samples.positions import placed
 from geoschema.samples.roles import Roles, assign_roles, distinct_names
 from geoschema.samples.samples import Labels, Samples, Source, code_labels
-from geoschema.samples.sentinels import equal_to, likely_sentinels, refuse_sentinels, warn_of_origin
+from geoschema.samples.sentinels import warn_of_origin
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.arrays import as_matrix
 from geoschema.samples.table import Table
@@ -51,6 +53,10 @@ def read_samples(
     delimiter: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
+    layer: str | int | None = None,
+    band: str | int | None = None,
+    window: str | Sequence[float] | None = None,
+    project: str | int | None = None,
 ) -> Samples:
     """Read samples from a path, "-" for stdin, an open file, a frame or a dict of arrays.
 
@@ -65,6 +71,10 @@ def read_samples(
 
     `grid` = (nx, ny, nz) makes the rows cells, x changing fastest; `spacing` is the cell size and
     `origin` the centre of the first cell. The remaining options overrule what is detected.
+
+    `layer` chooses among the layers of a GIS file and `band` among those of a raster, of which
+    `window` = (xmin, ymin, xmax, ymax) reads a part. `project` is "auto" or a code such as
+    "EPSG:32632", and takes longitude and latitude, or a file's own system, to that map.
 
     >>> read_samples({"East": [0, 1, 2], "North": [5, 5, 6], "Cu": [1, -99, 3]}, missing=-99)
     Samples(3 in 2-D: Cu)
@@ -83,10 +93,13 @@ def read_part(part: pa.Table, *, label: str, **reading: Any) -> Samples:
 
 
 def _read(table: Table, options: SampleOptions, form: TableOptions, *, whole: bool) -> Samples:
-    samples = _Reader(table, options, assign_roles(table, options), whole=whole).samples()
+    roles = assign_roles(table, options)
+    samples, crs = _Reader(table, options, roles, whole=whole).samples(), None
+    if whole:
+        samples, crs = placed(samples, table, roles, options)
     digest = table.sha256()
     name = PurePath(table.label).name if digest else None
-    return samples._with(source=Source(name, digest, recorded(options, form)))
+    return samples._with(source=Source(name, digest, recorded(options, form), crs))
 
 
 class _Reader:
@@ -98,6 +111,7 @@ class _Reader:
         if whole and not len(table):
             raise InputError(f"{table.label}: there are no rows of data")
         self.rows = self._selection() if roles.where else None
+        self.numbers = NumberReader(table, options, self.rows)
 
     def samples(self) -> Samples:
         table, roles = self.table, self.roles
@@ -109,7 +123,7 @@ class _Reader:
             if self.options.categorical:
                 values, categories[name] = code_labels(self._categories(column))
             else:
-                values = self._values(column)
+                values = self.numbers.values(column)
             if self.whole and np.isnan(values).all():
                 raise InputError(
                     f"{table.label}: column {quoted(name)} has no numeric values in the "
@@ -133,6 +147,8 @@ class _Reader:
                 f"{table.label}: the coordinates are {listing(coord_names)}, but {cause}; "
                 "name the ones to use with --coords"
             )
+        if self.whole:
+            self.numbers.mention_unmatched(roles.columns)
         unselected = 0 if self.rows is None else int((~self.rows).sum())
         dropped = {"not selected": unselected} if unselected else {}
         located = bool(roles.coords or roles.grid)
@@ -164,63 +180,25 @@ class _Reader:
                     f"{table.label}: a grid of {shape} has {cells:,} cells, but there are "
                     f"{counted(len(table), 'row')}; check --grid, and keep one realisation a file"
                 )
-            centres = roles.grid.centres()
-            return self._selected(centres), list("xyz"[: centres.shape[1]])
+            return self._selected(roles.grid.centres()), roles.grid.names
         if not roles.coords and depths is not None:
             return depths, ["depth"]
-        coords = np.column_stack([self._positions(column) for column in roles.coords])
-        warn_of_origin(coords, self._place)
+        coords = np.column_stack([self.numbers.positions(column) for column in roles.coords])
+        warn_of_origin(coords, self.numbers.place)
         return coords, distinct_names(table, roles.coords)
 
     def _depths(self) -> Floats | None:
         if not self.roles.depths:
             return None
-        ends = [self._positions(column) for column in self.roles.depths]
+        ends = [self.numbers.positions(column) for column in self.roles.depths]
         top, bottom = ends[0], ends[-1]
         if (backwards := np.flatnonzero(bottom < top)).size:
             row = backwards[0]
             raise InputError(
-                f"{self._place(row)}: the interval runs back from {top[row]:g} to "
+                f"{self.numbers.place(row)}: the interval runs back from {top[row]:g} to "
                 f"{bottom[row]:g}; correct it, or name the columns with --depth FROM,TO"
             )
         return (top + bottom) / 2
-
-    def _positions(self, column: int) -> Floats:
-        numbers = self.table.numbers(column, rows=self.rows, missing=self.options.missing_words)
-        # --missing 0 is about the values: it must not take away the samples at x = 0.
-        if codes := self.options.missing_numbers:
-            numbers[equal_to(numbers, codes) & likely_sentinels(numbers)] = np.nan
-        return self._checked(numbers, column)
-
-    def _values(self, column: int) -> Floats:
-        options = self.options
-        numbers = self.table.numbers(
-            column,
-            rows=self.rows,
-            missing=options.missing_words,
-            below_detection=options.below_detection,
-        )
-        return self._without_missing(numbers, column)
-
-    def _without_missing(self, numbers: Floats, column: int) -> Floats:
-        options = self.options
-        if options.missing_numbers:
-            numbers[equal_to(numbers, options.missing_numbers)] = np.nan
-        if options.trim:
-            numbers[(numbers < options.trim[0]) | (numbers > options.trim[1])] = np.nan
-        return self._checked(numbers, column)
-
-    def _checked(self, numbers: Floats, column: int) -> Floats:
-        name = self.table.names[column]
-        if (infinite := np.isinf(numbers)).any():
-            row = int(infinite.argmax())
-            raise InputError(
-                f"{self._place(row)}: column {quoted(name)} holds {numbers[row]}; "
-                f"correct it, or add --missing={numbers[row]}"
-            )
-        if not self.options.keep_sentinels:
-            refuse_sentinels(numbers, name, self._place)
-        return numbers
 
     def _labels(self, column: int) -> Labels:
         """A text column, with "" for what means no value."""
@@ -243,11 +221,8 @@ class _Reader:
         distinct, rows = np.unique(labels, return_inverse=True)
         codes = np.array([plain_number(label) for label in distinct.tolist()], dtype=float)[rows]
         numeric = ~np.isnan(codes)
-        labels[numeric & np.isnan(self._without_missing(codes, column))] = ""
+        labels[numeric & np.isnan(self.numbers.without_missing(codes, column, "label"))] = ""
         return labels
 
     def _selected(self, array: NDArray[Any]) -> NDArray[Any]:
         return array if self.rows is None else array[self.rows]
-
-    def _place(self, row: int) -> str:
-        return self.table.place(int(row if self.rows is None else np.flatnonzero(self.rows)[row]))

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from geoschema.errors import InputError, OptionError
 from geoschema.geometry.axes import Floats
+from geoschema.objects.records.crs import CrsRecord
+from geoschema.samples.dimensions import on_grid
 from geoschema.samples.grid import Grid
 from geoschema.samples.labels import label_of, matching_labels
 from geoschema.text import listing
@@ -27,6 +29,8 @@ class Source:
     name: str | None
     sha256: str | None
     options: Mapping[str, Any]
+    crs: CrsRecord | None = None
+    """The system of the coordinates, where the file states one or they were projected."""
 
 
 class Samples:
@@ -115,15 +119,18 @@ class Samples:
         """The cells of `array[ix, iy, iz]`, whose indices rise east, north and up.
 
         `spacing` is the cell size and `origin` the centre of the first cell, each one number or
-        one an axis. NaN or a mask marks a hole.
+        one an axis. NaN or a mask marks a hole. An xarray array goes by the names and the
+        coordinates of its dimensions instead.
 
         >>> Samples.from_grid([[1, 2], [3, 4]], spacing=(10, 5)).coords.tolist()
         [[0.0, 0.0], [10.0, 0.0], [0.0, 5.0], [10.0, 5.0]]
         """
+        array, grid = on_grid(array, spacing, origin)
         cells = _floats("the grid", array)
         if not 1 <= cells.ndim <= 3 or not cells.size:
             raise InputError(f"a grid must have 1 to 3 axes and some cells, not {cells.shape}")
-        return cls(Grid(cells.shape, spacing, origin).centres(), cells.ravel("F"), names=name)
+        grid = grid or Grid(cells.shape, spacing, origin)
+        return cls(grid.centres(), cells.ravel("F"), names=name, coord_names=grid.names)
 
     @property
     def rows_read(self) -> int:
@@ -225,7 +232,9 @@ def _floats(name: str, given: Any) -> Floats:
             raise TypeError(f"they are {array.dtype}")
         numbers: Floats = np.ma.filled(array.astype(np.float64, order="C"), np.nan)
     except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must be an array of real numbers: {error}") from None
+        dated = any(word in str(error).lower() for word in ("date", "time"))
+        hint = "; turn dates and times into a number of days" if dated else ""
+        raise InputError(f"{name} must be an array of real numbers: {error}{hint}") from None
     if np.isinf(numbers).any():
         row = np.argwhere(np.isinf(np.atleast_1d(numbers)))[0, 0]
         raise InputError(f"{name} is infinite at index {row}; use NaN for a missing number")

@@ -45,9 +45,19 @@ _FORM: Flags = {
     "decimal": {"type": click.Choice(["point", "comma"]), "help": "Default: detected."},
     "encoding": {"metavar": "NAME", "help": "Such as cp1250. Default: detected."},
 }
+_GIS: Flags = {
+    "layer": {"metavar": "NAME", "help": "Layer of a GeoPackage or a zip, by name or number."},
+    "band": {"metavar": "N", "help": "Band of a raster, by number from 1 or by name."},
+    "window": {"metavar": "XMIN,YMIN,XMAX,YMAX", "help": "Read only this part of a raster."},
+    "project": {
+        "metavar": "auto|EPSG:N",
+        "help": "Project longitude and latitude. auto is a local map in metres.",
+    },
+}
 TABLE_FLAGS = {"The form of a table": _FORM}
 
 
 def sample_options(command: Command) -> Command:
     """Add the reading flags. Those given reach `command` as `reading`, for `read_samples`."""
-    return with_flags(command, {"Reading samples": _FLAGS, **TABLE_FLAGS}, "reading")
+    groups = {"Reading samples": _FLAGS, "Maps and GIS files": _GIS, **TABLE_FLAGS}
+    return with_flags(command, groups, "reading")

@@ -21,11 +21,13 @@ from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.arrays import array_table, read_npy
 from geoschema.samples.sources.frames import frame_table, read_arrow, read_parquet
 from geoschema.samples.sources.geojson import read_geojson
+from geoschema.samples.sources.gis import open_gis, read_gis, read_zipped_gis, refuse_unused
 from geoschema.samples.sources.pointset import is_pointset, read_pointset
 from geoschema.samples.sources.text.decoding import as_utf8
 from geoschema.samples.sources.text.delimited import read_delimited
 from geoschema.samples.sources.text.esri import read_esri
 from geoschema.samples.sources.text.geoeas import read_geoeas
+from geoschema.samples.sources.text.surfer import read_surfer
 from geoschema.samples.sources.workbook import read_workbook
 from geoschema.samples.table import Table
 from geoschema.storage.containers import ZIP_SIGNATURES, Source, blob_folders
@@ -47,6 +49,8 @@ def read_table(source: Any, *, label: str | None = None, **options: Any) -> Tabl
 
 
 def open_table(source: Any, options: TableOptions, label: str | None = None) -> Table:
+    if (table := open_gis(source, options, label)) is not None:
+        return table
     if isinstance(source, np.ndarray):
         return array_table(label or "the array", source)
     if (table := frame_table(source, label or "the table")) is not None:
@@ -98,8 +102,9 @@ def _recognised(data: bytes, label: str, blobs: Source, options: TableOptions) -
         return _zipped(data, label, options)
     if data.startswith(_OLD_WORKBOOK):
         return read_workbook(data, label, options)
-    if options.sheet is not None:
-        raise OptionError(f"{label} is not a workbook, so --sheet does not apply")
+    if (table := read_gis(data, label, options)) is not None:
+        return table
+    refuse_unused(options, label)
     if data.startswith(b"PAR1") and not data[4:5].isalnum() and data[4:5] not in b",;\t |":
         return read_parquet(data, label)
     if data.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
@@ -110,19 +115,21 @@ def _recognised(data: bytes, label: str, blobs: Source, options: TableOptions) -
     if _JSON.match(data):
         return _json_table(data, label, blobs)
     if options.header_line is None and options.delimiter is None:
-        for reader in (read_esri, read_geoeas):
+        for reader in (read_esri, read_surfer, read_geoeas):
             if (table := reader(data, label, options)) is not None:
                 return table
     return read_delimited(data, label, options)
 
 
 def _zipped(data: bytes, label: str, options: TableOptions) -> Table:
-    """A workbook, an Evo pointset with its blobs, or one zipped file of any kind."""
+    """A workbook, an Evo pointset with its blobs, shapefiles, or one zipped file of any kind."""
     try:
         archive = Zip(io.BytesIO(data))
         documents = archive.documents or archive.files
         if "[Content_Types].xml" in archive.files or "content.xml" in archive.files:
             return read_workbook(data, label, options)
+        if (table := read_zipped_gis(archive, label, options)) is not None:
+            return table
         if len(documents) != 1 or documents[0].lower().endswith(".zip"):
             raise InputError(f"{label}: the zip holds {listing(documents)}; unpack the one to read")
         content = archive.read(documents[0])
