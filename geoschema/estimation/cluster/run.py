@@ -9,16 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import OptionError
 from geoschema.estimation.cautions import advise, check_coordinates, check_count, report
 from geoschema.estimation.cluster import tasks
 from geoschema.estimation.cluster.connection import connected
 from geoschema.estimation.cluster.dataset import Dataset
 from geoschema.estimation.cluster.tiles import cut_into, near_tiles, tile_count
-from geoschema.estimation.directions import Downhole
 from geoschema.estimation.lag_tables import Origin, assemble
 from geoschema.estimation.options import Recipe
 from geoschema.estimation.pairing import Plan, empty_curves
+from geoschema.estimation.partwise import check_partwise
 from geoschema.estimation.prepared.statistics import Summary
 from geoschema.estimation.prepared.variables import place_of, variable_names
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
@@ -31,12 +30,13 @@ WORTH_COMPILING = 10_000
 def estimate_on_cluster(
     path: object, recipe: Recipe, scheduler: Any, reading: Mapping[str, Any]
 ) -> ExperimentalVariogram:
-    _refuse_what_needs_all_rows(recipe)
+    check_partwise(recipe)
     asked = list(dict.fromkeys(name for name in (recipe.value, recipe.value2) if name is not None))
     dataset = Dataset.open(path, {**reading, "value": asked or reading.get("value")})
     template, place = dataset.template, place_of(dataset.template)
     if asked:
         recipe = replace(recipe, value=template.names[0], value2=template.names[-1])
+    recipe = recipe.in_dimensions(len(template.coord_names))
     names = variable_names(template, recipe)
     check_coordinates(template, recipe, place)
     progress, recipe = recipe.progress, replace(recipe, progress=None)
@@ -66,21 +66,6 @@ def estimate_on_cluster(
     found = assemble(recipe, origin, summary, curves, plan.by_lag(sums), sums.coincident)
     report(found, sums.coincident, place)
     return found
-
-
-def _refuse_what_needs_all_rows(recipe: Recipe) -> None:
-    obstacles = {
-        "a downhole direction": recipe.asks_for(Downhole),
-        "the normal-score transform": recipe.transform == "normal-score",
-        "a category": recipe.category is not None,
-        "a random sample": recipe.sample is not None,
-        "a Python function as distance": recipe.metric.name == "custom",
-        "GSLIB's rules": recipe.rules == "gslib",
-        "the fft algorithm": recipe.algorithm == "fft",
-    }
-    for obstacle, present in obstacles.items():
-        if present:
-            raise OptionError(f"a scheduler cannot run with {obstacle}; leave one of them out")
 
 
 def _submit_tiles(
