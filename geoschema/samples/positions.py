@@ -33,6 +33,8 @@ def placed(
         return _projected(samples, crs, options.project, table.label, on_grid=bool(roles.grid))
     if crs is None:
         return samples, None
+    if crs.is_geographic and not are_named_degrees(names := samples.coord_names):
+        samples = samples._with(coord_names=("longitude", "latitude", *names[2:]))
     check_lengths(crs, samples.coords, table.label)
     if samples.coords.shape[1] == 3 and crs.is_projected and metres_in(crs) != metres_in(crs, 2):
         warn(f"{table.label}: its heights and its map differ in unit; use --project auto")
@@ -46,7 +48,7 @@ def _apart_from_values(samples: Samples, table: Table, roles: Roles, *, chosen: 
             if column == coordinate or not _repeats(values, positions):
                 continue
             twins = f"{table.label}: {quoted(name)} repeats {quoted(table.names[coordinate])}"
-            if axis < 2 or chosen or samples.holes is not None:
+            if axis < 2 or chosen or not _is_surface(samples):
                 warn(f"{twins}, so it is both a value and a coordinate; see --coords")
                 continue
             way = coords_flag(table.names, roles.coords)
@@ -54,6 +56,12 @@ def _apart_from_values(samples: Samples, table: Table, roles: Roles, *, chosen: 
             level = np.ascontiguousarray(samples.coords[:, :2])
             samples = samples._with(coords=level, coord_names=samples.coord_names[:2])
     return samples
+
+
+def _is_surface(samples: Samples) -> bool:
+    """Whether few samples lie above one another, as they do in holes and in blocks."""
+    level = samples.coords[:, 0] + 1j * samples.coords[:, 1]
+    return samples.holes is None and len(np.unique(level)) > 0.9 * len(level)
 
 
 def _repeats(values: Floats, positions: Floats) -> bool:

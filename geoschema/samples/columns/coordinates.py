@@ -45,11 +45,16 @@ def meaning_of(name: str) -> str | None:
 
 
 def is_longitude(name: str) -> bool:
-    return "longitude" in (meaning_of(name), meaning_of(first_word(name)))
+    return "longitude" in _meanings(name)
 
 
 def is_latitude(name: str) -> bool:
-    return "latitude" in (meaning_of(name), meaning_of(first_word(name)))
+    return "latitude" in _meanings(name)
+
+
+def _meanings(name: str) -> set[str | None]:
+    """A description may follow the name."""
+    return {meaning_of(name), meaning_of(first_word(name.removeprefix("geometry ")))}
 
 
 def find_coordinates(names: Sequence[str], taken: Collection[int], label: str) -> list[int]:
@@ -108,7 +113,7 @@ def mention_heights(names: Sequence[str], coords: list[int], taken: Collection[i
         for k, name in enumerate(names)
         if k not in {*taken, *coords}
         and not _GRADE.search(folded(name))
-        and ({meaning_of(name), meaning_of(first_word(name))} & {"z", "height"} or _is_z(name))
+        and (_meanings(name) & {"z", "height"} or _is_z(name))
     ]
     if len(coords) == 2 and unused:
         unused.sort(key=lambda k: meaning_of(names[k]) != "z")

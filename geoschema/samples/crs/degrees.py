@@ -44,22 +44,19 @@ def are_named_degrees(names: Sequence[str]) -> bool:
     return any(map(is_longitude, names)) and any(map(is_latitude, names))
 
 
-def degrees_warning(names: Sequence[str], box: Floats | None, distance: str) -> str | None:
+def degrees_warning(names: Sequence[str], box: Floats, distance: str) -> str | None:
     """What to say if `distance` would take degrees as lengths. `box` is lows, then highs."""
-    if len(names) < 2:
+    if len(names) < 2 or distance in ("haversine", "custom"):
         return None
-    order = [1, 0] if is_latitude(names[0]) else [0, 1]
-    corners = None if box is None else np.asarray(box)[:, order]
-    if corners is not None and not fit_degrees(corners):
-        return None
+    corners = box[:, [1, 0] if is_latitude(names[0]) else [0, 1]]
     named = are_named_degrees(names)
-    if not named and (corners is None or not _seem_degrees(corners)):
+    if not fit_degrees(corners) or not (named or _seem_degrees(corners)):
         return None
     remedy = "use --project auto, or for no directions --distance haversine"
     if len(names) > 2:
         remedy = "use --project auto"
     # A box across the 180th meridian seems to go round the world.
-    if corners is not None and np.ptp(corners[:, 0]) < 350 and not _projects(corners):
+    if np.ptp(corners[:, 0]) < 350 and not _projects(corners):
         remedy = "use --distance haversine"
     return (
         f"{' and '.join(names[:2])} {'look like' if named else 'may be'} longitude and latitude, "

@@ -87,6 +87,17 @@ def record_of(crs: Crs, projected_from: Crs | None = None) -> CrsRecord:
     )
 
 
+def unit_of_lags(crs: CrsRecord | None, distance: str, given: str | None) -> str | None:
+    """The unit that was given, or else the system's, for a distance that is in its lengths."""
+    own = None if crs is None or distance in ("ellipsoidal", "haversine", "custom") else crs.unit
+    if crs and own and given and given != own:
+        warn(
+            f"the distances are labelled {given}, but {quoted(crs.name)} is in {own}, and nothing "
+            "is converted; leave --distance-unit out"
+        )
+    return given or own
+
+
 def _definition(crs: Crs) -> str:
     code = crs.to_authority(min_confidence=90)
     return ":".join(code) if code else str(crs.to_wkt())

@@ -6,12 +6,16 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from geoschema.errors import InputError, note
-from geoschema.samples.sources.geometry import with_points
+import numpy as np
+
+from geoschema.errors import InputError
+from geoschema.samples.crs.systems import parse_crs
+from geoschema.samples.sources.geometry import with_geometry
 from geoschema.samples.table import Table
 from geoschema.text import quoted
 
 _GEOGRAPHIC = re.compile("CRS84|4326|4979|4269|4258|4283")
+_CODE = re.compile(r"(EPSG|ESRI|OGC)[:/](?:[\d.]*[:/])?(\d+|CRS84)", re.IGNORECASE)
 
 
 def read_geojson(document: dict[str, Any], label: str) -> Table:
@@ -23,18 +27,13 @@ def read_geojson(document: dict[str, Any], label: str) -> Table:
     columns = [(name, [properties.get(name) for _, properties in parts]) for name in names]
     table = replace(Table.of(label, columns), locate=lambda row: f"feature {row + 1}")
 
-    positions = [position for position, _ in parts if position]
-    axes = ["x", "y", "z"] if any(len(position) > 2 for position in positions) else ["x", "y"]
+    points = np.array([[*position, None, None, None][:3] for position, _ in parts], dtype=float)
     # The standard says degrees, yet many programs write projected coordinates and no "crs".
-    in_degrees = all(abs(position[0]) <= 360 and abs(position[1]) <= 90 for position in positions)
-    crs = document.get("crs")
-    if in_degrees and (crs is None or _GEOGRAPHIC.search(str(crs))):
-        if len(axes) == 3:
-            note(f"{label}: heights are not taken as z beside longitude and latitude")
-        axes[:2] = "longitude", "latitude"
-    points = [[[*position, None, None, None][k] for position, _ in parts] for k in range(len(axes))]
-    table = with_points(table, points, axes)
-    return replace(table, coordinates=table.coordinates[: 2 if axes[0] == "longitude" else 3])
+    stated = document.get("crs")
+    code = _CODE.search(str(stated))
+    crs = parse_crs(code and f"{code[1].upper()}:{code[2]}", label)
+    degrees = stated is None or bool(_GEOGRAPHIC.search(str(stated)))
+    return with_geometry(table, points, crs, degrees=degrees)
 
 
 def _parts(feature: Any, place: str) -> tuple[list[float], dict[str, Any]]:
@@ -50,7 +49,11 @@ def _parts(feature: Any, place: str) -> tuple[list[float], dict[str, Any]]:
         kind, position = "Point", position[0]
     if kind != "Point":
         raise InputError(f"{place}: a {quoted(str(kind))} is not a sample; export points only")
-    numeric = isinstance(position, list) and all(type(part) in (int, float) for part in position)
+    numeric = isinstance(position, list) and all(map(_is_number, position))
     if not numeric or len(position) == 1:
         raise InputError(f"{place}: a point's coordinates must be two or three numbers")
     return position, properties
+
+
+def _is_number(part: Any) -> bool:
+    return type(part) is float or (type(part) is int and abs(part) < 1e300)
