@@ -17,6 +17,7 @@ from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.pairs.terms import Term
 from geoschema.samples import Samples
 from geoschema.samples.columns import is_latitude, is_longitude
+from geoschema.samples.crs.degrees import are_named_degrees, degrees_warning
 from geoschema.text import counted, number_text
 
 FEW_PAIRS = 30
@@ -57,14 +58,10 @@ def advise(recipe: Recipe, summary: Summary, coord_names: Sequence[str], place: 
     used = f"used {summary.moments.count:,} of {counted(summary.rows_read, 'row')}"
     note(f"{place}{used}{_reasons(summary.dropped)}")
     summary.remarks.say(place)
-    geographic = any(map(is_longitude, coord_names)) and any(map(is_latitude, coord_names))
-    if recipe.metric.name == "haversine" and not geographic:
+    if recipe.metric.name == "haversine" and not are_named_degrees(coord_names):
         note(f"{place}taking {coord_names[0]} as longitude and {coord_names[1]} as latitude")
-    if geographic and recipe.metric.name not in ("haversine", "custom"):
-        warn(
-            f"{place}{' and '.join(coord_names[:2])} look like longitude and latitude, but "
-            f"{recipe.metric.name} distance takes degrees as lengths; use --distance haversine"
-        )
+    if degrees := degrees_warning(coord_names, summary.box, recipe.metric.name):
+        warn(f"{place}{degrees}")
     if recipe.formula.term in (Term.RATIO, Term.RELATIVE) and summary.least_value < 0:
         warn(f"{place}{recipe.estimator} divides by the values, so negative ones make it unstable")
     if not np.diag(summary.moments.covariances).all():

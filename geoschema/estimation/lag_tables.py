@@ -24,6 +24,7 @@ from geoschema.objects.records.estimate import (
     SurfaceRecord,
 )
 from geoschema.pairs.sums import PairSums
+from geoschema.samples.crs.systems import unit_of_lags
 from geoschema.samples.labels import label_of
 from geoschema.samples.samples import Source
 
@@ -63,7 +64,7 @@ def assemble(
     cross = len(origin.names) == 2
     attribute = " × ".join(origin.names)
     domain = origin.domain if recipe.domain is None else recipe.domain
-    surface = recipe.surface
+    surface, crs = recipe.surface, origin.source.crs if origin.source else None
     planes = [
         PlaneRecord(row=row, normal=tuple(direction.normal))
         for row, direction in enumerate(recipe.asked)
@@ -94,7 +95,7 @@ def assemble(
         attribute=attribute,
         data_variance=moments.data_variance,
         variogram_type=("cross-" if cross else "") + recipe.formula.measure,
-        distance_unit=recipe.length_unit,
+        distance_unit=unit_of_lags(crs, recipe.metric.name, recipe.length_unit),
         attribute_unit=recipe.attribute_unit,
     )
     return found._with_record(estimate=record)
@@ -124,6 +125,7 @@ def source_record(recipe: Recipe, origin: Origin, summary: Summary) -> SourceRec
         rows_used=summary.moments.count,
         sample=recipe.sample,
         seed=None if recipe.sample is None else recipe.seed or 0,
+        crs=source.crs,
         caps=summary.remarks.caps or None,
     )
 

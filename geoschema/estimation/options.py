@@ -198,7 +198,7 @@ class Recipe:
             if self.metric.name == "haversine" and not isinstance(direction, Omnidirectional):
                 raise OptionError(
                     f"haversine distance is omnidirectional only, so it takes no {kind}; "
-                    "project the coordinates first"
+                    "use --project auto in its place"
                 )
             if self.rules == "gslib" and isinstance(direction, Plane | Surface):
                 raise OptionError(f"GSLIB's rules have no {kind}; leave rules out")

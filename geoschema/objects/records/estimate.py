@@ -9,6 +9,7 @@ from pydantic import Field
 from geoschema.geometry.distances import Distance, DistanceName, parameters_of
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import Count, Items, JsonObject
+from geoschema.objects.records.crs import CrsRecord
 
 EstimatorName = Literal[
     "matheron",
@@ -89,6 +90,7 @@ class SourceRecord(Open):
     sample: Count | None = None
     seed: Count | None = None
     tables: Items[TableRecord] | None = None
+    crs: CrsRecord | None = None
     caps: Items[CapRecord] | None = None
 
 
