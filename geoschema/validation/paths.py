@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from geoschema.errors import InputError, note
+from geoschema.errors import InputError, OptionError, note
+from geoschema.objects.catalogue import Variogram
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import (
     NoObjectError,
@@ -18,7 +19,7 @@ from geoschema.storage.containers import (
 )
 from geoschema.storage.limits import ZIP_MEMBERS_LISTED, LimitError
 from geoschema.storage.zips import Zip
-from geoschema.validation.checker import Checked, check_document, check_source_file
+from geoschema.validation.checker import Checked, check_document, check_object, check_source_file
 from geoschema.validation.findings import Findings, Rule
 from geoschema.validation.lookalikes import describe
 from geoschema.validation.rules.files import (
@@ -28,6 +29,8 @@ from geoschema.validation.rules.files import (
     is_variogram,
     may_be_variogram,
 )
+
+Target = PathLike | dict[str, Any] | Variogram
 
 
 def failed(broken: Rule, message: str) -> Checked:
@@ -106,12 +109,6 @@ def check_path(
         yield name, failure
 
 
-def check_dict(document: dict[str, Any], blobs: PathLike | None) -> Iterator[tuple[str, Checked]]:
-    """A parsed document, whose blobs are sought from the working folder."""
-    nearby = Source("", b"", blob_folders(Path(), blobs))
-    yield "<document>", check_document(Findings(document), nearby)
-
-
 def check_folder(folder: Path, **options: Any) -> Iterator[tuple[str, Checked]]:
     closed: list[OSError] = []
     for parent, folders, files in os.walk(folder, onerror=closed.append):
@@ -123,3 +120,31 @@ def check_folder(folder: Path, **options: Any) -> Iterator[tuple[str, Checked]]:
                 yield from check_path(path, skip_others=True, in_folder=True, **options)
     for error in closed:
         yield error.filename, failed(UNREADABLE, f"cannot open it: {error.strerror}")
+
+
+def check_target(
+    target: Target, blobs: PathLike | None, no_blobs: bool = False, skip_others: bool = False
+) -> Iterator[tuple[str, Checked]]:
+    """A document or an object has its blobs sought from the working folder."""
+    nearby = None if no_blobs else Source("", b"", blob_folders(Path(), blobs))
+    if isinstance(target, dict):
+        yield "<document>", check_document(Findings(target), nearby)
+    elif isinstance(target, Variogram):
+        yield "<object>", check_object(target, nearby)
+    elif not isinstance(target, str | os.PathLike):
+        raise OptionError(f"expected a path, a dict or an object, not {type(target).__name__}")
+    elif os.path.isdir(target):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        empty = not skip_others
+        for result in check_folder(Path(target), blobs=blobs, no_blobs=no_blobs):
+            empty = False
+            yield result
+            del result
+        if empty:
+            yield os.fspath(target), failed(UNREADABLE, "the folder holds no variogram object")
+    else:
+        yield from check_path(target, blobs=blobs, no_blobs=no_blobs, skip_others=skip_others)
+
+
+def as_targets(given: Any) -> list[Any]:
+    single = isinstance(given, str | bytes | dict | Variogram) or not isinstance(given, Iterable)
+    return [given] if single else list(given)

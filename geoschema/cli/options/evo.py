@@ -16,8 +16,7 @@ WORKSPACE = option_group(
         "--timeout", type=float, default=60.0, metavar="S", help="Seconds a request. Default: 60."
     ),
 )
-KRIGING = option_group(
-    "For Evo's kriging",
+_FOR_KRIGING = (
     click.option(
         "--for-kriging",
         is_flag=True,
@@ -25,5 +24,14 @@ KRIGING = option_group(
     ),
     click.option(
         "--modelling-space", **one_of("data normalscore", help="{}, where the model lacks it.")
+    ),
+)
+# A command that reads other programs' files has --data-variance already.
+KRIGING = option_group("For Evo's kriging", *_FOR_KRIGING)
+KRIGING_WITH_VARIANCE = option_group(
+    "For Evo's kriging",
+    *_FOR_KRIGING,
+    click.option(
+        "--data-variance", type=float, metavar="V", help="The data's, where the model lacks it."
     ),
 )

@@ -16,7 +16,7 @@ from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import ZIP_SIGNATURES
 from geoschema.storage.packing import object_files
 from geoschema.validation.checker import refusal
-from geoschema.validation.paths import check_dict, check_path
+from geoschema.validation.paths import check_path, check_target
 
 EXPERIMENTAL_VERSION = "1.0.0"
 INLINE_FAMILY = "urn:geoschema:inline-json:"
@@ -38,7 +38,7 @@ def recognise(head: bytes) -> bool:
 
 def read(path: PathLike | dict[str, Any], *, blobs: PathLike | None = None) -> list[Variogram]:
     objects = []
-    found = check_dict(path, blobs) if isinstance(path, dict) else check_path(path, blobs=blobs)
+    found = check_target(path, blobs) if isinstance(path, dict) else check_path(path, blobs=blobs)
     for name, checked in found:
         if checked.obj is None or checked.findings.has_errors:
             raise refusal(name, checked.findings.found)

@@ -1,0 +1,210 @@
+"""`push`: decide what becomes of every object, and only then send any."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+from geoschema.errors import ConflictError, InputError, OptionError, WorkspaceError, note, warn
+from geoschema.objects.evo.blob_references import Blob
+from geoschema.storage.atomic import PathLike, write_files
+from geoschema.storage.blob_reader import ParquetBlob
+from geoschema.storage.containers import blob_references
+from geoschema.storage.packing import at_pointer
+from geoschema.text import flattened
+from geoschema.validation.paths import Target, as_targets
+from geoschema.workspace import authorship
+from geoschema.workspace.connection import connected
+from geoschema.workspace.contents import Action, WorkspaceObject
+from geoschema.workspace.outgoing import Outgoing, packed, validated
+from geoschema.workspace.settings import Settings
+
+if TYPE_CHECKING:
+    from geoschema.workspace.service import Fetched, Service
+
+
+@dataclass(frozen=True)
+class Step:
+    """What is to become of one object. `latest` is what the workspace holds in its place."""
+
+    outgoing: Outgoing
+    latest: Fetched | None
+    action: Action
+    objection: str = ""
+
+    @property
+    def path(self) -> str:
+        return self.latest.about.path if self.latest else self.outgoing.path
+
+    def result(self, about: WorkspaceObject | None = None) -> WorkspaceObject:
+        planned = WorkspaceObject(path=self.path, kind=self.outgoing.kind)
+        about = about or (self.latest.about if self.latest else planned)
+        label = self.outgoing.label
+        return replace(about, file=None if label.startswith("<") else label, action=self.action)
+
+
+def push(
+    target: Target | Iterable[Target],
+    /,
+    *,
+    into: str | None = None,
+    dry_run: bool = False,
+    replace_version: str | Iterable[str] = (),
+    strict: bool = False,
+    blobs: PathLike | None = None,
+    approximate: bool = False,
+    for_kriging: bool = False,
+    modelling_space: str | None = None,
+    data_variance: float | None = None,
+    hub: str | None = None,
+    org: str | UUID | None = None,
+    workspace: str | UUID | None = None,
+    timeout: float = 60.0,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[WorkspaceObject]:
+    """Send variograms to an Evo workspace: files, zips, folders, documents or objects.
+
+    Each is created, updated or left unchanged. Nothing is sent unless all are valid and none would
+    replace someone else's change, which raises `ConflictError`. It works inside a running loop.
+
+    into: a folder of the workspace, or the whole path of one object, ending in `.json`.
+    dry_run: only say what would happen. A conflict is then a warning, and an `action`.
+    replace_version: the ids of other people's versions that may be followed by a new one.
+    strict, blobs: as in `validate`.
+    approximate, for_kriging, modelling_space, data_variance: as in `write`.
+    hub, org, workspace: by default EVO_HUB_URL, EVO_ORG_ID and EVO_WORKSPACE_ID. The sign-in is
+        EVO_ACCESS_TOKEN, or EVO_CLIENT_ID, EVO_CLIENT_SECRET and EVO_OAUTH_URL.
+    timeout: the seconds that one request may take.
+    progress: called with the objects done and their total.
+    """
+    settings = Settings.of(hub, org, workspace, timeout)
+    if not isinstance(into, str | None):
+        raise OptionError(f"into is a path in the workspace, as text, not {type(into).__name__}")
+    objects = validated(as_targets(target), blobs, strict)
+    kriging: dict[str, Any] = {"modelling_space": modelling_space, "data_variance": data_variance}
+    ready = [
+        *packed(objects, into=into, approximate=approximate, for_kriging=for_kriging, **kriging)
+    ]
+    allowed = set(map(str, flattened(replace_version)))
+    with connected(settings) as service:
+        steps = _distinct(
+            _decide(service, each, _latest(service, each, into), settings.account, allowed)
+            for each in ready
+        )
+        objections = [step.objection for step in steps if step.objection]
+        if dry_run:
+            for objection in objections:
+                warn(objection)
+            return [step.result() for step in steps]
+        if objections:
+            raise ConflictError("\n".join(["nothing was sent", *objections]))
+        results: list[WorkspaceObject] = []
+        for step in steps:
+            try:
+                results.append(_carry_out(service, step, settings.account))
+            except WorkspaceError as error:
+                kind = ConflictError if isinstance(error, ConflictError) else WorkspaceError
+                done = [f"already {each.action}: {each.path}" for each in results]
+                rerun = "it is safe to push again, which sends only what is missing"
+                advice = [] if kind is ConflictError else [rerun]
+                raise kind("\n".join([str(error), *done, *advice])) from None
+            if progress:
+                progress(len(results), len(steps))
+        return results
+
+
+def _latest(service: Service, outgoing: Outgoing, into: str | None) -> Fetched | None:
+    """A downloaded object goes back to where its id is, unless it is sent elsewhere."""
+    if into is None and (known := outgoing.document["uuid"]):
+        if found := service.find(UUID(known)):
+            return found
+        note(f"{outgoing.label}: this workspace has no object {known}, so it goes by its name")
+    return service.find(outgoing.path)
+
+
+def _decide(
+    service: Service,
+    outgoing: Outgoing,
+    latest: Fetched | None,
+    account: str,
+    allowed: Collection[str],
+) -> Step:
+    if latest is None:
+        return Step(outgoing, None, "created")
+    about = latest.about
+    if about.kind != outgoing.kind:
+        objection = f"{about.path} holds another kind of object ({about.kind}); choose with --into"
+        return Step(outgoing, latest, "conflict", objection)
+    if _is_same(service, outgoing, latest):
+        return Step(outgoing, latest, "unchanged")
+    seen = authorship.version_seen(outgoing.file, about)
+    ours = seen == about.version_id if seen else authorship.is_as_pushed(latest.document, account)
+    if ours or about.version_id in allowed:
+        return Step(outgoing, latest, "updated")
+    return Step(outgoing, latest, "conflict", _objection(outgoing, about))
+
+
+def _objection(outgoing: Outgoing, about: WorkspaceObject) -> str:
+    return (
+        f"{about.path} has a change that {outgoing.label} is not based on, saved by "
+        f"{about.modified_by or 'someone'} at {about.modified_at}; pull it and compare, "
+        f"or push over it with --replace-version {about.version_id}"
+    )
+
+
+def _is_same(service: Service, outgoing: Outgoing, latest: Fetched) -> bool:
+    """Equal cells count as equal, although another program or pyarrow packed them."""
+    ours, theirs = authorship.content(outgoing.document), authorship.content(latest.document)
+    our_blobs, their_blobs = dict(blob_references(ours)), dict(blob_references(theirs))
+    for pointer in our_blobs.keys() & their_blobs.keys():
+        at_pointer(theirs, pointer)["data"] = our_blobs[pointer]
+    try:
+        return ours == theirs and all(
+            Blob(ParquetBlob(outgoing.blobs[reference]).read())
+            == Blob(ParquetBlob(service.download(latest, their_blobs[pointer])).read())
+            for pointer, reference in our_blobs.items()
+            if reference != their_blobs[pointer]
+        )
+    except InputError:
+        return False
+
+
+def _distinct(steps: Iterable[Step]) -> list[Step]:
+    by_path: dict[str, Step] = {}
+    for step in steps:
+        first, second = by_path.setdefault(step.path, step).outgoing, step.outgoing
+        if authorship.content(first.document) != authorship.content(second.document):
+            raise OptionError(
+                f"{first.label} and {second.label} differ, but both would go to {step.path}; "
+                "push one of them elsewhere with --into"
+            )
+    return list(by_path.values())
+
+
+def _carry_out(service: Service, step: Step, account: str) -> WorkspaceObject:
+    outgoing = step.outgoing
+    result = step.result(None if step.action == "unchanged" else _send(service, step, account))
+    seen = authorship.version_seen(outgoing.file, result)
+    if outgoing.file and seen not in (None, result.version_id):
+        write_files(authorship.receipt(outgoing.file, result))
+    return result
+
+
+def _send(service: Service, step: Step, account: str) -> WorkspaceObject:
+    outgoing = step.outgoing
+    # The blobs go first, so that no version ever lacks one.
+    service.upload(step.path, outgoing.blobs)
+    try:
+        return service.save(step.path, authorship.stamped(outgoing.document, account), step.latest)
+    except WorkspaceError as error:
+        if getattr(error, "status", None) not in (409, 412):
+            raise
+        # Someone was quicker, or our own first try arrived and only its reply was lost.
+        now = service.find(UUID(step.latest.about.id) if step.latest else step.path)
+        if now is None or (step.latest and now.about.version_id == step.latest.about.version_id):
+            raise
+        if not _is_same(service, outgoing, now):
+            raise ConflictError(_objection(outgoing, now.about)) from None
+        return now.about
