@@ -1,5 +1,6 @@
 # The public names. `__init__.py` reads this list, and so do type checkers.
 from .comparison import diff as diff
+from .errors import ConflictError as ConflictError
 from .errors import ConversionError as ConversionError
 from .errors import FitError as FitError
 from .errors import GeoschemaError as GeoschemaError
@@ -9,6 +10,7 @@ from .errors import InvalidObjectError as InvalidObjectError
 from .errors import MissingExtraError as MissingExtraError
 from .errors import OptionError as OptionError
 from .errors import OutputError as OutputError
+from .errors import WorkspaceError as WorkspaceError
 from .estimation.directions import Direction as Direction
 from .estimation.directions import Downhole as Downhole
 from .estimation.directions import Omnidirectional as Omnidirectional
@@ -35,3 +37,7 @@ from .samples import read_samples as read_samples
 from .validation.findings import Finding as Finding
 from .validation.report import Report as Report
 from .validator import validate as validate
+from .workspace.contents import WorkspaceObject as WorkspaceObject
+from .workspace.pulling import list_workspace as list_workspace
+from .workspace.pulling import pull as pull
+from .workspace.pushing import push as push

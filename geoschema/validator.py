@@ -3,55 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
 from geoschema.errors import OptionError
-from geoschema.objects.catalogue import Variogram
 from geoschema.storage.atomic import PathLike
-from geoschema.storage.containers import (
-    Source,
-    blob_folders,
-)
 from geoschema.text import did_you_mean, flag_of
-from geoschema.validation.checker import (
-    Checked,
-    check_document,
-    check_object,
-)
-from geoschema.validation.findings import RULES, Findings
-from geoschema.validation.paths import check_folder, check_path, failed
+from geoschema.validation.findings import RULES
+from geoschema.validation.paths import Target, as_targets, check_target
 from geoschema.validation.report import FileReport, Report
-from geoschema.validation.rules.files import (
-    UNREADABLE,
-)
 from geoschema.validation.rules.source import SourceChecker
 from geoschema.validation.staging import Staging
-
-Target = PathLike | dict[str, Any] | Variogram
-
-
-def _check_target(
-    target: Target, blobs: PathLike | None, no_blobs: bool, skip_others: bool
-) -> Iterator[tuple[str, Checked]]:
-    nearby = None if no_blobs else Source("", b"", blob_folders(Path(), blobs))
-    if isinstance(target, dict):
-        yield "<document>", check_document(Findings(target), nearby)
-    elif isinstance(target, Variogram):
-        yield "<object>", check_object(target, nearby)
-    elif not isinstance(target, str | os.PathLike):
-        raise OptionError(f"validate takes paths, dicts and objects, not {type(target).__name__}")
-    elif os.path.isdir(target):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
-        empty = not skip_others
-        for result in check_folder(Path(target), blobs=blobs, no_blobs=no_blobs):
-            empty = False
-            yield result
-            del result
-        if empty:
-            yield os.fspath(target), failed(UNREADABLE, "the folder holds no variogram object")
-    else:
-        yield from check_path(target, blobs=blobs, no_blobs=no_blobs, skip_others=skip_others)
 
 
 def _known_rules(names: str | Iterable[str]) -> set[str]:
@@ -98,8 +60,7 @@ def validate(
         raise OptionError(f"{flag_of(next(iter(reading)))} applies only with --source")
     if source is not None and no_blobs:
         raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
-    single = isinstance(target, str | bytes | dict | Variogram) or not isinstance(target, Iterable)
-    targets: list[Any] = [target] if single else list(target)  # type: ignore[arg-type]
+    targets = as_targets(target)
     staging = Staging(blobs) if staged else None
     if staging:
         targets += staging.affected([t for t in targets if isinstance(t, str | os.PathLike)])
@@ -108,7 +69,7 @@ def validate(
     samples = None if source is None else SourceChecker(source, reading)
     results = []
     for each in targets:
-        for name, checked in _check_target(each, blobs, no_blobs, skip_others):
+        for name, checked in check_target(each, blobs, no_blobs, skip_others):
             found = checked.findings.found
             if staging and not no_blobs:
                 staging.check(name, checked.findings)

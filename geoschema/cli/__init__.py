@@ -12,7 +12,19 @@ from geoschema.cli.arguments import CommandLine
 from geoschema.cli.job_file import offer_config, with_job_file
 from geoschema.cli.messages import reporting
 
-COMMANDS = ("estimate", "merge", "fit", "validate", "show", "plot", "convert", "diff", "schema")
+COMMANDS = (
+    "estimate",
+    "merge",
+    "fit",
+    "validate",
+    "show",
+    "plot",
+    "convert",
+    "diff",
+    "push",
+    "pull",
+    "schema",
+)
 SETTINGS: dict[str, Any] = {"max_content_width": 100, "align_option_groups": False}
 
 

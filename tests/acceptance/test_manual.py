@@ -14,6 +14,7 @@ import matplotlib
 import pytest
 
 from geoschema.cli import COMMANDS
+from tests.support.evo_service import StandIn
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,7 +57,8 @@ def test_examples_run(folder, page):
             printed = run_shell(code) if kind == "sh" else run_python(code, names, page)
 
 
-def test_every_help_has_an_example_that_runs(folder, cli):
+def test_every_help_has_an_example_that_runs(folder, cli, monkeypatch):
+    StandIn().install(monkeypatch)
     order = [
         "",
         "estimate",
@@ -67,6 +69,8 @@ def test_every_help_has_an_example_that_runs(folder, cli):
         "plot",
         "convert",
         "diff",
+        "push",
+        "pull",
         "schema",
     ]
     assert set(order[1:]) == set(COMMANDS)
