@@ -18,6 +18,7 @@ from geoschema.cli.options.directions import (
     take_directions,
     take_distance,
 )
+from geoschema.cli.options.drillholes import BLOBS, files_read
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.preparation import PREPARATION
 from geoschema.cli.options.samples import sample_options
@@ -75,6 +76,7 @@ if TYPE_CHECKING:
 @SURFACE
 @DISTANCE
 @sample_options
+@BLOBS
 @cloup.option_group(
     "Labels of the object",
     click.option("--name", help="The object's name. Default: from the variable and the file."),
@@ -113,7 +115,7 @@ def command(
       geoschema estimate fixtures/deposit.csv --value cu --maxlag 150 --nlags 10 \\
           --omni --direction 45,0 --downhole hole --by domain -o out/cu.json
     """
-    inputs = [data, *filter(None, [flags["axes"], reading.get("collar"), reading.get("survey")])]
+    inputs = [*files_read(data, reading), *filter(None, [flags["axes"]])]
     check_outputs(output, plot, inputs)
     if flags["scheduler"] is None and data.lower().endswith(".par"):
         found = _from_gamv_job(data, reading, flags)
@@ -133,7 +135,10 @@ def _from_samples(
     if value2 is not None and len(values) != 1:
         raise OptionError("--value2 goes with one --value; repeat --value to cross several")
     columns = list(dict.fromkeys([*values, *([] if value2 is None else [value2])]))
-    chosen = {"value": columns or None, "hole": flags["downhole"], "by": flags.pop("by")}
+    if flags["downhole"] not in (None, reading.get("hole", flags["downhole"])):
+        raise OptionError("--hole and --downhole name different columns; leave --hole out")
+    chosen = {"value": columns or None, "hole": flags["downhole"]}
+    chosen |= {name: flags.pop(name) for name in ("by", "blobs")}
     reading |= {name: given for name, given in chosen.items() if given is not None}
     if flags["category"] is not None:
         reading["categorical"] = True

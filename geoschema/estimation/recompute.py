@@ -19,8 +19,9 @@ from geoschema.estimation.in_memory import estimate_locally
 from geoschema.estimation.options import RECORDED, Recipe
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.objects.records.estimate import EstimateRecord, SourceRecord
+from geoschema.objects.records.estimate import EstimateRecord, SourceRecord, TableRecord
 from geoschema.samples import Samples, read_samples
+from geoschema.storage.line_endings import same_but_for_line_endings
 
 
 def recompute(
@@ -77,16 +78,18 @@ def recorded_samples(
     recipe = Recipe(distance=distance, sample=origin.sample, seed=origin.seed, **settings)
     samples, readings = source, {} if readings is None else readings
     if not isinstance(source, Samples):
+        _check_tables_given(origin, given)
         options = _reading(origin, recipe, given)
         if (key := repr(sorted(options.items()))) not in readings:
             readings[key] = read_samples(source, **options)
         samples = readings[key]
-    found_hash = samples.source and samples.source.sha256
-    if origin.sha256 and found_hash and origin.sha256 != found_hash:
-        raise InputError(
-            f"it was estimated from {origin.file} with SHA-256 {origin.sha256[:12]}…, but this "
-            f"file has {found_hash[:12]}…; give the original file, or estimate again"
-        )
+    if samples.source is not None:
+        _check_file(origin, samples.source.sha256, source, "this file")
+        tables = {table.role: table for table in samples.source.tables}
+        for table in origin.tables or ():
+            if table.role in tables:
+                found = tables[table.role].sha256
+                _check_file(table, found, given.get(table.role), f"this {table.role} table")
     if origin.domain is not None and samples.domain != origin.domain:
         if origin.domain not in (domains := samples.split()):
             raise InputError(f"the samples have no domain {origin.domain!r}")
@@ -95,6 +98,28 @@ def recorded_samples(
         # The reader also finds a column by its number, or under another spelling.
         recipe = replace(recipe, value=None)
     return samples, recipe
+
+
+def _check_tables_given(origin: SourceRecord, given: Mapping[str, Any]) -> None:
+    files = {table.role: table.file for table in origin.tables or ()}
+    if lacking := [role for role in files if given.get(role) is None]:
+        flags = " ".join(f"--{role} {files[role] or 'FILE'}" for role in lacking)
+        raise InputError(f"its samples were desurveyed; add {flags}")
+    for role in ("collar", "survey") if origin.reading is not None else ():
+        if role not in files and given.get(role) is not None:
+            raise InputError(f"it was estimated with no {role} table; leave --{role} out")
+
+
+def _check_file(
+    recorded: SourceRecord | TableRecord, found: str | None, source: Any, what: str
+) -> None:
+    if not (expected := recorded.sha256) or found in (None, expected):
+        return
+    if not same_but_for_line_endings(source, expected):
+        raise InputError(
+            f"it was estimated from {recorded.file} with SHA-256 {expected[:12]}…, but {what} "
+            f"has {str(found)[:12]}…; give the original file, or estimate again"
+        )
 
 
 def _reading(origin: SourceRecord, recipe: Recipe, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -39,7 +39,11 @@ def of_trend(trend: str, name: str, before: float, after: float) -> str:
 
 
 def of_ties(scores: Floats, name: str, recipe: Recipe) -> str | None:
-    if recipe.transform != "normal-score" or len(scores) < 2 or not 0 < scores.var() < 0.9:
+    if (
+        recipe.transform != "normal-score"
+        or len(scores) < 2
+        or not 0 < scores.var() < _TIED_VARIANCE
+    ):
         return None
     # A few samples fall short of 1 even without ties.
     if scores.var() >= _TIED_VARIANCE * normal_scores(np.arange(len(scores), dtype=float)).var():
@@ -77,4 +81,5 @@ def of_extremes(
 def _whereabouts(samples: Samples, row: int) -> str:
     if samples.holes is not None and samples.depths is not None and samples.holes[row]:
         return f"in hole {samples.holes[row]} at {number_text(samples.depths[row])}"
-    return f"at {', '.join(number_text(number, 9) for number in samples.coords[row])}"
+    point = ", ".join(number_text(number, 9) for number in samples.coords[row])
+    return f"in data row {samples._table_rows()[row] + 1} (at {point})"

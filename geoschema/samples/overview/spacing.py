@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from geoschema.geometry.axes import Floats
+from geoschema.samples.samples import Labels
 
 _PROBES = 41
 _SEARCHED = 20_000
@@ -41,3 +42,16 @@ def _nearest(points: Floats, places: Floats, row: int) -> float:
 
     bound = least(row - 200, row + 200)
     return min(bound, least(*np.searchsorted(places, [places[row] - bound, places[row] + bound])))
+
+
+def hole_spacing(coords: Floats, holes: Labels) -> float | None:
+    """The median distance from a sample to the nearest in another hole, to three digits."""
+    coords, codes = coords[holes != ""], np.unique(holes[holes != ""], return_inverse=True)[1]
+    if not codes.any():
+        return None
+    order = np.lexsort((*coords.T, codes))
+    nearest = []
+    for probe in order[((np.arange(_PROBES) + 0.5) * len(order) // _PROBES).astype(int)]:
+        steps = coords - coords[probe]
+        nearest.append(np.einsum("ij,ij->i", steps, steps)[codes != codes[probe]].min())
+    return float(f"{np.median(np.sqrt(nearest)):.3g}")

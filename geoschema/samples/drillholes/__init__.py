@@ -1,0 +1,1 @@
+"""From collars, surveys and assay intervals to located samples of one length."""

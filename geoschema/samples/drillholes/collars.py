@@ -1,0 +1,103 @@
+"""The collar table: where each hole begins."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from geoschema.deferred import Floats, Integers
+from geoschema.errors import InputError, warn
+from geoschema.samples.cells import read_labels
+from geoschema.samples.columns import is_latitude, is_longitude
+from geoschema.samples.drillholes.columns import Columns
+from geoschema.samples.drillholes.faults import Faults, warn_of
+from geoschema.samples.missing_values import NumberReader
+from geoschema.samples.options import SampleOptions
+from geoschema.samples.samples import Labels
+from geoschema.samples.sentinels import equal_to, warn_of_origin
+from geoschema.text import counted
+
+NONE = -1
+
+
+def places_in(known: Labels, names: Labels) -> Integers:
+    """Where each name is among the sorted `known` ones, or NONE."""
+    places = np.searchsorted(known, names)
+    return np.where(np.append(known, "")[places] == names, places, NONE)
+
+
+class HoleRows:
+    """The rows of a collar or survey table. `holes` places each among the `wanted`, or is NONE."""
+
+    def __init__(
+        self, columns: Columns, parts: list[str], wanted: Labels, options: SampleOptions
+    ) -> None:
+        self.columns, self.table, self.wanted = columns, columns.table, wanted
+        hole = columns["hole"]
+        self.table.load([columns[part] for part in parts], [hole])
+        if not len(self.table):
+            raise InputError(f"{self.table.label}: there are no rows of data")
+        self.names, self.codes = read_labels(self.table.cells(hole))
+        self.holes = np.where(self.names == "", NONE, places_in(wanted, self.names))[self.codes]
+        if len(blank := np.flatnonzero((self.names == "")[self.codes])):
+            rows = counted(len(blank), "row")
+            warn(f"{self.table.place(int(blank[0]))}: left out {rows} with no hole id")
+        self._options = options
+
+    def names_of(self, rows: Integers) -> Labels:
+        return self.names[self.codes[rows]]
+
+    def numbers(self, part: str) -> Floats:
+        column, options = self.columns[part], self._options
+        if part not in ("azimuth", "dip"):
+            return NumberReader(self.table, options).positions(column)
+        angles = self.table.numbers(column, missing=options.missing_words)
+        # --missing -9 is about the grades: it must not take away a dip of -9.
+        possible = np.abs(angles) <= 90 if part == "dip" else (angles >= 0) & (angles <= 360)
+        angles[equal_to(angles, options.missing_numbers) & ~possible] = np.nan
+        return angles
+
+    def without_repeats(
+        self, rows: Integers, keys: Floats, values: Floats, what: str, faults: Faults
+    ) -> Integers:
+        """The first of each run of `rows` with the same keys. Only an exact copy is harmless."""
+        again = np.flatnonzero((keys[1:] == keys[:-1]).all(axis=1)) + 1
+        alike = np.isclose(values[again], values[again - 1], 0, 0, equal_nan=True).all(axis=1)
+
+        def earlier(some: Integers, k: int) -> str:
+            return f"a duplicate of the {what} in {self.table.locate(int(rows[some[k] - 1]))}"
+
+        copies, rivals = again[alike], again[~alike]
+        names = self.names_of(rows[copies])
+        warn_of(self.table, rows[copies], names, lambda k: f"{earlier(copies, k)}, left out")
+        names = self.names_of(rows[rivals])
+        faults.add(
+            self.table, rows[rivals], names, lambda k: f"{earlier(rivals, k)}, with other numbers"
+        )
+        return np.delete(rows, again)
+
+
+class Collars(HoleRows):
+    """`rows` and `points` are those of each wanted hole: NONE and NaN where it has no collar."""
+
+    def __init__(
+        self, columns: Columns, wanted: Labels, options: SampleOptions, faults: Faults
+    ) -> None:
+        super().__init__(columns, ["x", "y", "z"], wanted, options)
+        table = self.table
+        in_degrees = is_longitude(columns.name("x")) or is_latitude(columns.name("y"))
+        if in_degrees or (table.crs is not None and table.crs.is_geographic and table.coordinates):
+            raise InputError(
+                f"{table.label}: the collars are in degrees, to which no depth can be added; "
+                "give them on a map grid, in the unit of the depths"
+            )
+        points = np.column_stack([self.numbers(axis) for axis in "xyz"])
+        rows = np.argsort(self.holes, kind="stable")
+        rows = rows[self.holes[rows] != NONE]
+        keys = self.holes[rows, None].astype(float)
+        rows = self.without_repeats(rows, keys, points[rows], "collar", faults)
+        warn_of_origin(points[rows], lambda k: table.place(int(rows[k])))
+        lacking = rows[np.isnan(points[rows]).any(axis=1)]
+        faults.add(table, lacking, self.names_of(lacking), lambda _: "its collar lacks x, y or z")
+        self.rows = np.full(len(wanted), NONE)
+        self.rows[self.holes[rows]] = rows
+        self.points = np.where(self.rows[:, None] == NONE, np.nan, points[self.rows])

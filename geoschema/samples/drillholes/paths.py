@@ -1,0 +1,71 @@
+"""The paths of the holes, from their collar and survey tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoschema.deferred import Floats, Integers
+from geoschema.errors import InputError, note
+from geoschema.samples.columns import length_unit
+from geoschema.samples.drillholes.collars import NONE, Collars, HoleRows
+from geoschema.samples.drillholes.columns import Columns
+from geoschema.samples.drillholes.desurvey import Stations
+from geoschema.samples.drillholes.faults import Faults
+from geoschema.samples.drillholes.intervals import Intervals
+from geoschema.samples.drillholes.options import METHODS, DrillholeOptions
+from geoschema.samples.drillholes.surveys import no_collar, stations_of
+from geoschema.samples.options import SampleOptions
+from geoschema.samples.table import Table
+from geoschema.text import counted, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    collars: Floats
+    stations: Stations
+    method: str
+
+    @classmethod
+    def of(
+        cls,
+        intervals: Intervals,
+        tables: dict[str, Table],
+        drilling: DrillholeOptions,
+        options: SampleOptions,
+        faults: Faults,
+    ) -> Paths:
+        """Of the holes that the intervals are in."""
+        wanted, hole = intervals.names, intervals.headings[0]
+        columns = Columns(tables["collar"], "collar", drilling.collar_columns, hole)
+        collars, survey = Collars(columns, wanted, options, faults), None
+        lengths = [*intervals.headings[1:], *map(columns.name, "xyz")]
+        if "survey" in tables:
+            columns = Columns(tables["survey"], "survey", drilling.survey_columns, hole)
+            survey = HoleRows(columns, ["depth", "azimuth", "dip"], wanted, options)
+            lengths.append(columns.name("depth"))
+        _check_units(lengths, intervals.table.label)
+        for rows in filter(None, (collars, survey)):
+            note(f"{rows.table.label}: {rows.columns}")
+
+        firsts = np.unique(intervals.holes, return_index=True)[1][collars.rows == NONE]
+        names = wanted[collars.rows == NONE]
+        rows_of_orphans = intervals.rows[firsts]
+        faults.add(intervals.table, rows_of_orphans, names, lambda k: no_collar(names[k], collars))
+        stations = stations_of(collars, survey, drilling.dip_sign, faults)
+        return cls(collars.points, stations, drilling.desurvey or METHODS[0])
+
+    def points(self, holes: Integers, depths: Floats, label: str) -> Floats:
+        count = counted(int(np.count_nonzero(np.bincount(holes))), "hole")
+        note(f"{label}: desurveyed {count} by the {self.method} method")
+        return self.collars[holes] + self.stations.offsets(holes, depths, self.method)
+
+
+def _check_units(names: list[str], label: str) -> None:
+    stated = {length_unit(name): name for name in names if length_unit(name)}
+    if len(stated) > 1:
+        raise InputError(
+            f"{label}: {listing(list(stated.values()))} differ in unit, and none is converted; "
+            "give the depths and the collars in one unit"
+        )

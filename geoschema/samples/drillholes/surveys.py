@@ -1,0 +1,154 @@
+"""The survey table: which way each hole points, at some depths."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from geoschema.deferred import Floats, Integers
+from geoschema.errors import InputError, note, warn
+from geoschema.samples.drillholes.collars import NONE, Collars, HoleRows, places_in
+from geoschema.samples.drillholes.desurvey import Stations, angles_between, tangents
+from geoschema.samples.drillholes.faults import Faults, warn_of
+from geoschema.samples.drillholes.options import DOWNWARD
+from geoschema.text import counted, did_you_mean, listing
+
+# A bend between two stations is implausible beyond 10° plus 0.5° a unit of length, or beyond 45°.
+_SLACK, _RATE, _SHARPEST = 10, 0.5, 45
+_REVERSAL = 179.9
+
+
+def stations_of(
+    collars: Collars, survey: HoleRows | None, dip_sign: str | None, faults: Faults
+) -> Stations:
+    """At least one station for each wanted hole."""
+    found = Stations(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 3)))
+    if survey is not None:
+        _warn_of_strays(survey, collars)
+        found = _surveyed(survey, dip_sign, faults)
+    others = np.setdiff1d(np.arange(len(collars.wanted)), found.holes)
+    holes = np.append(found.holes, others)
+    order = np.argsort(holes, kind="stable")
+    depths = np.append(found.depths, np.zeros(len(others)))
+    directions = np.vstack([found.directions, _unsurveyed(collars, others, dip_sign, faults)])
+    return Stations(holes[order], depths[order], directions[order])
+
+
+def _surveyed(survey: HoleRows, dip_sign: str | None, faults: Faults) -> Stations:
+    table, depths = survey.table, survey.numbers("depth")
+    rows = np.lexsort((depths, survey.holes))
+    rows = rows[survey.holes[rows] != NONE]
+    directions = _directions(survey, rows, dip_sign, faults)
+    lacking = np.isnan(depths[rows]) | np.isnan(directions[rows]).any(axis=1)
+    blank = rows[lacking & ~np.isin(survey.names_of(rows), list(faults.holes))]
+    cause = "left out a station that lacks its depth, azimuth or dip"
+    warn_of(table, blank, survey.names_of(blank), lambda _: cause)
+    rows = rows[~lacking]
+    high = rows[depths[rows] < 0]
+    faults.add(
+        table, high, survey.names_of(high), lambda k: f"a station at a depth of {depths[high[k]]:g}"
+    )
+    keys = np.column_stack([survey.holes[rows], depths[rows]])
+    rows = survey.without_repeats(rows, keys, directions[rows].round(12), "station", faults)
+    stations = Stations(survey.holes[rows], depths[rows], directions[rows])
+    _check_bends(stations, survey, rows, faults)
+    return stations
+
+
+def _directions(source: HoleRows, rows: Integers, dip_sign: str | None, faults: Faults) -> Floats:
+    """Of every row, and NaN where there is none. Only `rows` can be at fault."""
+    azimuths, dips = source.numbers("azimuth"), source.numbers("dip")
+    azimuths[np.isnan(azimuths) & (np.abs(dips) == 90)] = 0
+
+    def check(what: str, angles: Floats, limit: int, hint: str) -> None:
+        wrong = rows[np.abs(angles[rows]) > limit]
+        names = source.names_of(wrong)
+        faults.add(source.table, wrong, names, lambda k: f"{what} of {angles[wrong[k]]:g}{hint}")
+        angles[np.abs(angles) > limit] = np.nan
+
+    check("a dip", dips, 90, " is beyond 90°")
+    check("an azimuth", azimuths, 720, " is no bearing")
+    return tangents(azimuths, dips * _downward(source, dips, dip_sign))
+
+
+def _downward(source: HoleRows, dips: Floats, dip_sign: str | None) -> int:
+    """The sign of a dip that points down. Each hole has one vote, however often it was surveyed."""
+    if dip_sign is not None:
+        return DOWNWARD[dip_sign]
+    votes = np.bincount(source.codes, np.nan_to_num(dips))
+    positive, negative = int((votes > 0).sum()), int((votes < 0).sum())
+    if positive == negative > 0:
+        raise InputError(
+            f"{source.table.label}: as many holes have positive dips as negative ones; say "
+            "which point down with --dip-sign positive-down or negative-down"
+        )
+    if positive or negative:
+        sign, other = ("positive", "negative") if positive > negative else ("negative", "positive")
+        note(
+            f"{source.table.label}: dips are taken as {sign} down, as in "
+            f"{max(positive, negative):,} of {counted(positive + negative, 'hole')}; "
+            f"if that is wrong add --dip-sign {other}-down"
+        )
+    return 1 if positive >= negative else -1
+
+
+def _check_bends(stations: Stations, survey: HoleRows, rows: Integers, faults: Faults) -> None:
+    bends = np.degrees(angles_between(stations.directions[:-1], stations.directions[1:]))
+    bends[stations.holes[:-1] != stations.holes[1:]] = 0
+    plausible = np.minimum(_SLACK + _RATE * np.abs(np.diff(stations.depths)), _SHARPEST)
+
+    def bend(leg: int) -> str:
+        upper, lower = stations.depths[leg : leg + 2]
+        return f"a dog-leg of {bends[leg]:.0f}° between depths {upper:g} and {lower:g}"
+
+    back = np.flatnonzero(bends > _REVERSAL)
+    names = survey.names_of(rows[back])
+    faults.add(survey.table, rows[back + 1], names, lambda k: f"{bend(back[k])} turns it back")
+    sharp = np.flatnonzero((bends > plausible) & (bends <= _REVERSAL))
+    names, advice = survey.names_of(rows[sharp]), "is implausible; check the azimuths and dips"
+    warn_of(survey.table, rows[sharp + 1], names, lambda k: f"{bend(sharp[k])} {advice}")
+
+
+def _unsurveyed(collars: Collars, holes: Integers, dip_sign: str | None, faults: Faults) -> Floats:
+    """The direction that each of these holes' collars gives, and otherwise straight down."""
+    rows, columns = collars.rows[holes], collars.columns
+    directions, collared = np.full((len(holes), 3), np.nan), rows != NONE
+    if collared.any() and columns.has("dip"):
+        own = _directions(collars, rows[collared], dip_sign, faults)
+        directions[collared] = own[rows[collared]]
+    unknown = np.isnan(directions).any(axis=1)
+    sound = collared & ~np.isin(collars.wanted[holes], list(faults.holes))
+    for some, way in (~unknown, "along the collar's azimuth and dip"), (unknown, "as vertical"):
+        if names := collars.wanted[holes[some & sound]].tolist():
+            warn(
+                f"{collars.table.place(int(rows[some & sound][0]))}: "
+                f"{counted(len(names), 'hole')} with no survey, taken {way}: {listing(names)}"
+            )
+    directions[unknown] = (0, 0, -1)
+    return directions
+
+
+def _warn_of_strays(survey: HoleRows, collars: Collars) -> None:
+    """A misspelt id takes a station away from its hole."""
+    stray = (places_in(collars.names, survey.names) == NONE) & (survey.names != "")
+    rows = np.unique(survey.codes, return_index=True)[1][stray]
+    rows = np.sort(rows[survey.holes[rows] == NONE])
+    names = survey.names_of(rows)
+
+    def cause(k: int) -> str:
+        return f"left out its survey, as {no_collar(str(names[k]), collars)}"
+
+    warn_of(survey.table, rows, names, cause)
+
+
+def no_collar(name: str, collars: Collars) -> str:
+    known = collars.names.tolist()
+    alike = [other for other in known if _bare(other) == _bare(name)]
+    hint = did_you_mean(alike[0] if alike else name, known)
+    return f"it has no collar in {collars.table.label}{hint and '; '}{hint}"
+
+
+def _bare(name: str) -> str:
+    """Without what databases lose or add: case, separators and leading zeros."""
+    return re.sub(r"(?<!\d)0+(?=\d)|[\W_]", "", name.casefold())

@@ -1,0 +1,62 @@
+"""Reading a table whose variables are not known yet."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from geoschema.errors import InputError, note, silenced, warn
+from geoschema.numerals import is_missing, is_number
+from geoschema.samples.cells import read_labels
+from geoschema.samples.drillholes.assays import Assays
+from geoschema.samples.drillholes.options import DrillholeOptions
+from geoschema.samples.missing_values import NumberReader
+from geoschema.samples.options import SampleOptions, split_options
+from geoschema.samples.reading import read_samples
+from geoschema.samples.samples import Samples
+from geoschema.samples.sources import open_table
+from geoschema.samples.table import Table
+from geoschema.text import listing
+
+
+def read_variables(source: Any, **reading: Any) -> Samples:
+    """As `read_samples`, but with no `value` every column of numbers that plays no other part."""
+    form, options = split_options(reading)
+    if options.value:
+        return read_samples(source, **reading)
+    table = open_table(source, form, blobs=reading.get("blobs"))
+    values: list[str] = []
+    if not table.headerless or options.coords or options.grid:
+        drilling = DrillholeOptions.of(reading)
+        with silenced():
+            assays = Assays(table, options, form, drilling, any_values=True)
+        values = _numeric(assays.table, assays.roles.values, options)
+    return read_samples(table, **reading | {"value": values or None})
+
+
+def _numeric(table: Table, columns: list[int], options: SampleOptions) -> list[str]:
+    table.load(columns)
+    found, others = [], []
+    for column in columns:
+        try:
+            with silenced():
+                is_empty = np.isnan(NumberReader(table, options).values(column)).all()
+            (others if is_empty else found).append(column)
+        except InputError as error:
+            if _is_mostly_numbers(table, column):
+                warn(f"{error}\nthat column is passed over")
+            else:
+                others.append(column)
+    if others:
+        passed = listing([table.names[column] for column in others])
+        note(f"{table.label}: passed over {passed}, as text or empty")
+    names = table.names
+    return [names[k] if names[k] and names.count(names[k]) == 1 else str(k + 1) for k in found]
+
+
+def _is_mostly_numbers(table: Table, column: int) -> bool:
+    labels, codes = read_labels(table.cells(column))
+    filled = labels[codes[:: len(codes) // 1000 + 1]].tolist()
+    numeric = [is_number(cell.removeprefix("<")) for cell in filled if not is_missing(cell)]
+    return 2 * sum(numeric) > len(numeric)
