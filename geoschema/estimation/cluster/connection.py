@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
-from importlib.metadata import version
+from contextlib import ExitStack, contextmanager, suppress
+from importlib.metadata import PackageNotFoundError, version
+from pkgutil import resolve_name
 from typing import Any
 
 from geoschema.errors import GeoschemaError, MissingExtraError, OptionError, note
+
+# Asked for through the standard library, which is there whether or not geoschema is.
+_TASKS = "geoschema.estimation.cluster.tasks:__name__"
 
 
 @contextmanager
@@ -32,6 +36,7 @@ def connected(scheduler: Any) -> Iterator[Any]:
         if client.status != "running":
             raise OptionError(f"the Dask client is {client.status}; pass one that is running")
         try:
+            _check_scheduler(client)
             _check_workers(client)
             yield client
         except distributed.KilledWorker:
@@ -43,12 +48,32 @@ def connected(scheduler: Any) -> Iterator[Any]:
             raise GeoschemaError("the scheduler was lost, or the work was cancelled") from None
 
 
+def _check_scheduler(client: Any) -> None:
+    """It runs none of our tasks, but it unpickles them."""
+    try:
+        client.run_on_scheduler(resolve_name, _TASKS)
+    except ImportError as error:
+        raise _unlike("the scheduler", error) from None
+    with suppress(PackageNotFoundError):
+        if (theirs := client.run_on_scheduler(version, "geoschema")) != version("geoschema"):
+            raise _unlike("the scheduler", theirs)
+
+
 def _check_workers(client: Any) -> None:
-    ours = version("geoschema")
-    installed = client.run(version, "geoschema", on_error="return")
-    if not installed:
+    imported = client.run(resolve_name, _TASKS, on_error="return")
+    if not imported:
         note("the scheduler has no workers yet; waiting for some")
-    for worker, theirs in installed.items():
-        if theirs != ours and not isinstance(theirs, OSError):
-            found = f"geoschema {theirs}" if isinstance(theirs, str) else "no geoschema"
-            raise GeoschemaError(f"worker {worker} has {found}; install {ours} on every worker")
+    for worker, theirs in client.run(version, "geoschema", on_error="return").items():
+        if isinstance(error := imported.get(worker), ImportError):
+            raise _unlike(f"worker {worker}", error)
+        if isinstance(theirs, str) and theirs != version("geoschema"):
+            raise _unlike(f"worker {worker}", theirs)
+
+
+def _unlike(who: str, found: str | ImportError) -> GeoschemaError:
+    if isinstance(found, str):
+        fault = f"has geoschema {found}"
+    else:
+        fault = f"cannot import geoschema ({found})"
+    remedy = f"install geoschema {version('geoschema')} on the scheduler and every worker"
+    return GeoschemaError(f"{who} {fault}; {remedy}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePath
@@ -12,36 +13,15 @@ import pyarrow as pa
 import pyarrow.dataset
 
 from geoschema.errors import InputError, OptionError, silenced
+from geoschema.estimation.cluster.parts import Labels, Part
 from geoschema.samples import Samples, read_table
 from geoschema.samples.labels import matching_labels
 from geoschema.samples.reading import read_part
 from geoschema.samples.samples import Source
-from geoschema.samples.sources.frames import damaged
 from geoschema.text import listing, quoted
 
 PART_ROWS = 1_000_000
 _READING = ("value", "coords", "where", "missing", "trim", "keep_sentinels", "below_detection")
-
-Labels = dict[str, set[str]]
-"""For each column that selects rows, the labels that it holds."""
-
-
-@dataclass(frozen=True)
-class Part:
-    """Some row groups of one file."""
-
-    fragment: Any
-    schema: pa.Schema
-    columns: list[str]
-    reading: Mapping[str, Any]
-
-    def read(self) -> tuple[Samples, Labels]:
-        label = self.fragment.path
-        with damaged(label, "Parquet"):
-            table = self.fragment.to_table(schema=self.schema, columns=self.columns)
-        texts = read_table(table, label=label).texts
-        labels = {column: set(texts(column).tolist()) for column in self.reading["where"]}
-        return read_part(table, label=label, **self.reading), labels
 
 
 @dataclass(frozen=True)
@@ -77,7 +57,7 @@ class Dataset:
         used = (*template.names, *template.coord_names, *where)
         columns = [schema.names[index] for index in sorted({find(name) for name in used})]
         parts = [
-            Part(group, schema, columns, resolved) for file in fragments for group in _split(file)
+            Part(*piece, schema, columns, resolved) for file in fragments for piece in _split(file)
         ]
         return cls(template._with(source=Source(PurePath(label).name, None, options)), parts)
 
@@ -94,6 +74,11 @@ class Dataset:
 
 
 def _files(label: str) -> tuple[list[Any], pa.Schema]:
+    if url := re.match(r"([a-zA-Z][\w+.-]+):/", label):
+        raise InputError(
+            f"a scheduler reads no {url[1]}:// address; copy or mount the dataset at a path that "
+            "the client and every worker can open"
+        )
     if not Path(label).exists():
         raise InputError(f"{label}: no such file or folder; check the path of the dataset")
     try:
@@ -127,12 +112,13 @@ def _with_folders_as_text(path: Path) -> Any:
     return pyarrow.dataset.dataset(path, partitioning=folders)
 
 
-def _split(file: Any) -> Iterator[Any]:
+def _split(file: Any) -> Iterator[tuple[str, int, list[int], int, Any]]:
+    size = Path(file.path).stat().st_size
     groups: list[int] = []
-    rows = 0
+    before = rows = 0
     for group in file.row_groups:
         groups.append(group.id)
         rows += group.num_rows
         if rows >= PART_ROWS or group.id == file.num_row_groups - 1:
-            yield file.subset(row_group_ids=groups)
-            groups, rows = [], 0
+            yield file.path, size, groups, before, file.partition_expression
+            groups, before, rows = [], before + rows, 0

@@ -13,6 +13,7 @@ from geoschema.estimation.cautions import advise, check_coordinates, check_count
 from geoschema.estimation.cluster import tasks
 from geoschema.estimation.cluster.connection import connected
 from geoschema.estimation.cluster.dataset import Dataset
+from geoschema.estimation.cluster.parts import relay
 from geoschema.estimation.cluster.tiles import cut_into, near_tiles, tile_count
 from geoschema.estimation.lag_tables import Origin, assemble
 from geoschema.estimation.options import Recipe
@@ -45,6 +46,7 @@ def estimate_on_cluster(
         loaded = client.map(tasks.load, dataset.parts, names=names, recipe=recipe, pure=False)
         try:
             surveys = client.gather(client.map(tasks.survey, loaded, recipe=recipe, pure=False))
+            relay(dataset.parts, [survey.messages for survey in surveys])
             dataset.check_selection([survey.labels for survey in surveys], place)
             parts = [
                 (one, survey.summary)

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoschema.errors import silenced
 from geoschema.estimation.cautions import check_coordinates
-from geoschema.estimation.cluster.dataset import Labels, Part
+from geoschema.estimation.cluster.parts import Labels, Messages, Part
 from geoschema.estimation.cluster.tiles import Cut, share_out
 from geoschema.estimation.options import Recipe
 from geoschema.estimation.pairing import Plan
@@ -19,6 +20,7 @@ from geoschema.geometry.extent import embedded
 from geoschema.pairs.choice import run_search
 from geoschema.pairs.sums import PairSums
 
+Loaded = tuple[Points, Labels, Messages]
 Share = tuple[Floats, Floats]
 """A tile's own rows and its halo, each as coordinates followed by values."""
 
@@ -30,25 +32,28 @@ class Survey:
     summary: Summary | None
     dropped: Mapping[str, int]
     labels: Labels
+    messages: Messages
 
 
-def load(part: Part, names: tuple[str, ...], recipe: Recipe) -> tuple[Points, Labels]:
-    samples, labels = part.read()
-    check_coordinates(samples, recipe, f"{part.fragment.path}: ")
-    return select_points(samples, names, recipe), labels
+def load(part: Part, names: tuple[str, ...], recipe: Recipe) -> Loaded:
+    samples, labels, messages = part.read()
+    with silenced() as later:
+        check_coordinates(samples, recipe, f"{part.label}: ")
+        points = select_points(samples, names, recipe)
+    return points, labels, messages + later
 
 
-def survey(loaded: tuple[Points, Labels], recipe: Recipe) -> Survey:
-    points, labels = loaded
+def survey(loaded: Loaded, recipe: Recipe) -> Survey:
+    points, labels, messages = loaded
     summary = Summary.of(points, recipe.metric) if len(points.coords) else None
-    return Survey(summary, points.dropped, labels)
+    return Survey(summary, points.dropped, labels, messages)
 
 
-def probe(loaded: tuple[Points, Labels], recipe: Recipe, stride: int) -> Floats:
+def probe(loaded: Loaded, recipe: Recipe, stride: int) -> Floats:
     return embedded(loaded[0].coords[::stride].copy(), recipe.metric)
 
 
-def divide(loaded: tuple[Points, Labels], plan: Plan, tiles: Cut | int) -> dict[int, Share]:
+def divide(loaded: Loaded, plan: Plan, tiles: Cut | int) -> dict[int, Share]:
     points = loaded[0]
     placed, rows = embedded(points.coords, plan.distance), np.arange(len(points.coords))
     table = np.column_stack([points.coords, points.values])
