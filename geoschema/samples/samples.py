@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike, NDArray
 from geoschema.errors import InputError, OptionError
 from geoschema.geometry.axes import Floats
 from geoschema.objects.records.crs import CrsRecord
+from geoschema.objects.records.estimate import TableRecord
 from geoschema.samples.dimensions import on_grid
 from geoschema.samples.grid import Grid
 from geoschema.samples.labels import label_of, matching_labels
 from geoschema.text import listing
 
 Labels = NDArray[np.str_]
-_PER_SAMPLE = ("coords", "values", "holes", "depths", "domains")
+_PER_SAMPLE = ("coords", "values", "holes", "depths", "domains", "intervals", "_rows")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Source:
     options: Mapping[str, Any]
     crs: CrsRecord | None = None
     """The system of the coordinates, where the file states one or they were projected."""
+    tables: tuple[TableRecord, ...] = ()
+    """The collar and survey tables that placed the samples."""
 
 
 class Samples:
@@ -62,6 +65,11 @@ class Samples:
     """The domain that `split` chose."""
     has_coords: bool = True
     """False for assay intervals without coordinates: `coords` then holds the depths."""
+    intervals: Floats | None = None
+    """The from and to of each drillhole sample that was read with them."""
+    _rows: NDArray[np.intp] | None = None
+    _headings: Mapping[str, str] = {}
+    """The names of the columns that `hole` and `by` found."""
 
     def __init__(
         self,
@@ -161,10 +169,14 @@ class Samples:
             raise InputError(f"{name} is never {category!r}; it has {listing(list(labels))}")
         return np.where(np.isnan(column), np.nan, np.isin(column, wanted))
 
+    def _table_rows(self) -> NDArray[np.intp]:
+        """Where each sample was among the rows that were given."""
+        return np.arange(len(self)) if self._rows is None else self._rows
+
     def _keep(self, rows: NDArray[np.bool_], reason: str) -> Samples:
         if rows.all():
             return self
-        arrays = {name: getattr(self, name) for name in _PER_SAMPLE}
+        arrays = {name: getattr(self, name) for name in _PER_SAMPLE} | {"_rows": self._table_rows()}
         lost = self.dropped.get(reason, 0) + int((~rows).sum())
         kept = {name: array[rows] for name, array in arrays.items() if array is not None}
         return self._with(**kept, dropped={**self.dropped, reason: lost})
