@@ -13,19 +13,25 @@ from geoschema.errors import printable
 
 if TYPE_CHECKING:
     from geoschema.objects.catalogue import Variogram
+    from geoschema.objects.summary import Summary
 
 
 def show_object(obj: Variogram, angles: str | None = None) -> None:
+    from geoschema.objects.model.summary import summarise
+    from geoschema.objects.model.variogram import VariogramModel
+    from geoschema.plotting.terminal import sketch
+
+    show_summary(summarise(obj, angles) if isinstance(obj, VariogramModel) else obj._summary())
+    if picture := sketch(obj):
+        click.echo(f"\n{picture}")
+
+
+def show_summary(summary: Summary) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
-    from geoschema.objects.model.summary import summarise
-    from geoschema.objects.model.variogram import VariogramModel
-    from geoschema.plotting.terminal import sketch
-
-    summary = summarise(obj, angles) if isinstance(obj, VariogramModel) else obj._summary()
     click.secho(printable(summary.title), bold=True)
     margin = max(len(name) for name, _ in summary.facts)
     for name, text in summary.facts:
@@ -42,8 +48,6 @@ def show_object(obj: Variogram, angles: str | None = None) -> None:
             console.print(table)
         click.secho(f"\n{part.title}".rstrip(" ") if part.title else "", bold=True)
         click.echo("\n".join(line.rstrip() for line in rendered.get().splitlines()))
-    if picture := sketch(obj):
-        click.echo(f"\n{picture}")
 
 
 @cloup.command("show")
