@@ -15,6 +15,7 @@ from geoschema.formats.reading import only, read_each
 from geoschema.formats.shared.file_format import Variogram
 from geoschema.formats.shared.import_options import TOLERANCES, VARIANCE, leaving_gaps
 from geoschema.geometry.axes import Floats, direction_frame
+from geoschema.geometry.conventions import convention
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.evo.tables import GEOMETRY
 from geoschema.objects.experimental.curve import DirectionCurve
@@ -157,24 +158,28 @@ def _amount(value: Any) -> str:
     return f"{float(value):.10g}" if np.ndim(value) == 0 else str(np.array(value).tolist())
 
 
-def _described(ellipsoid: Ellipsoid) -> str:
+def _described(ellipsoid: Ellipsoid, named: str | None) -> str:
     ranges, angles = (
-        ", ".join(map("{:.10g}".format, x)) for x in (ellipsoid.ranges, ellipsoid.angles)
+        ", ".join(map("{:.10g}".format, x))
+        for x in (ellipsoid.ranges, ellipsoid.to_rotation(named))
     )
     return f"ranges {ranges}" + ("" if ellipsoid.is_sphere else f" at angles {angles}")
 
 
-def _term_differences(a: _Term, b: _Term, tolerance: float) -> Iterator[str]:
+def _term_differences(a: _Term, b: _Term, tolerance: float, angles: str | None) -> Iterator[str]:
     if not _close(a.parameter, b.parameter, tolerance):
         yield f"{a.label}: shape parameter {a.parameter:g} against {b.parameter:g}"
     if not _close(a.contribution, b.contribution, tolerance):
         what = "value at distance 1" if a.shape == "power" else "contribution"
         yield f"{a.label}: {what} {_amount(a.contribution)} against {_amount(b.contribution)}"
     if not a.ellipsoid.matches(b.ellipsoid, tolerance=tolerance + 1e-12):
-        yield f"{a.label}: {_described(a.ellipsoid)} against {_described(b.ellipsoid)}"
+        left, right = (_described(term.ellipsoid, angles) for term in (a, b))
+        yield f"{a.label}: {left} against {right}"
 
 
-def model_differences(a: VariogramModel, b: VariogramModel, tolerance: float) -> Iterator[str]:
+def model_differences(
+    a: VariogramModel, b: VariogramModel, tolerance: float, angles: str | None = None
+) -> Iterator[str]:
     if np.shape(a.sill) != np.shape(b.sill):
         yield "the models have different numbers of variables"
         return
@@ -197,7 +202,7 @@ def model_differences(a: VariogramModel, b: VariogramModel, tolerance: float) ->
             ]
             if partners:
                 left = [other for other in left if other is not term]
-                yield from _term_differences(term, right.pop(partners[0]), tolerance)
+                yield from _term_differences(term, right.pop(partners[0]), tolerance, angles)
     yield from (f"{term.label}: only in the first" for term in left)
     yield from (f"{term.label}: only in the second" for term in right)
 
@@ -221,27 +226,35 @@ def _variance_differences(a: Variogram, b: Variogram, tolerance: float) -> Itera
 
 
 def diff(
-    a: Variogram | PathLike, b: Variogram | PathLike, /, *, tolerance: float = 1e-6, **options: Any
+    a: Variogram | PathLike,
+    b: Variogram | PathLike,
+    /,
+    *,
+    tolerance: float = 1e-6,
+    angles: str | None = None,
+    **options: Any,
 ) -> list[str]:
     """The differences in meaning between two objects or files, a line each. Empty if none.
 
     Name, uuid and provenance do not count, nor does the order of directions or structures, nor
     which angles describe an ellipsoid. `tolerance` is relative. `options` are those of `read`.
     A variance, tolerances or lag bounds that one side does not record are not compared.
+    `angles` is the convention in which rotations are printed, and read where a table names none.
 
     >>> diff(VariogramModel.create("cubic", name="one"), VariogramModel.create("cubic", name="two"))
     []
     """
     if not 0 <= tolerance < math.inf:
         raise OptionError(f"the tolerance must be 0 or more, not {tolerance}")
+    convention(angles)
     paths = [item for item in (a, b) if not isinstance(item, Variogram)]
     with leaving_gaps() as gaps:
-        from_files = map(only, paths, read_each(paths, **options))
+        from_files = map(only, paths, read_each(paths, angles=angles, spare=["angles"], **options))
     left, right = (next(from_files) if isinstance(x, str | os.PathLike) else x for x in (a, b))
     if isinstance(left, ExperimentalVariogram) and isinstance(right, ExperimentalVariogram):
         found = curve_differences(left, right, tolerance, axes_only=TOLERANCES in gaps)
     elif isinstance(left, VariogramModel) and isinstance(right, VariogramModel):
-        found = model_differences(left, right, tolerance)
+        found = model_differences(left, right, tolerance, angles)
     else:
         return ["one is an experimental variogram and the other a model"]
     if gaps:

@@ -7,6 +7,7 @@ from typing import Any
 import click
 import cloup
 
+from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.evo import KRIGING
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.imports import FORMATS, import_options
@@ -29,6 +30,7 @@ from geoschema.errors import printable
     click.option(
         "--approximate", is_flag=True, help="Write the nearest model that the target holds."
     ),
+    angles_option,
 )
 @cloup.option_group(
     "For one format",
@@ -36,7 +38,11 @@ from geoschema.errors import printable
         "--schema-version",
         **one_of("1.0.1 1.1.0 1.2.0", help="For an Evo model: {}.", metavar="X.Y.Z"),
     ),
-    click.option("--template", metavar="PAR", help="For gslib: copy this .par with the new model."),
+    click.option(
+        "--template",
+        metavar="PAR",
+        help="For gslib: copy this .par with the new model, in place of --select's.",
+    ),
     click.option("--dimensions", type=int, metavar="2|3", help="For geostats-jl."),
 )
 @KRIGING

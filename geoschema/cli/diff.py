@@ -7,6 +7,7 @@ from typing import Any
 import click
 import cloup
 
+from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.imports import import_options
 from geoschema.errors import printable
 
@@ -17,9 +18,12 @@ from geoschema.errors import printable
 @cloup.option_group(
     "Everyday",
     click.option("--tolerance", type=float, default=1e-6, show_default=True, help="Relative."),
+    angles_option,
 )
 @import_options
-def command(a: str, b: str, tolerance: float, importing: dict[str, Any]) -> None:
+def command(
+    a: str, b: str, tolerance: float, angles: str | None, importing: dict[str, Any]
+) -> None:
     """Compare two variograms of any formats by meaning. Exit 1 if they differ.
 
     \b
@@ -28,7 +32,7 @@ def command(a: str, b: str, tolerance: float, importing: dict[str, Any]) -> None
     """
     from geoschema.comparison import diff
 
-    differences = diff(a, b, tolerance=tolerance, **importing)
+    differences = diff(a, b, tolerance=tolerance, angles=angles, **importing)
     click.echo("\n".join(map(printable, differences)) or "no differences")
     if differences:
         raise SystemExit(1)

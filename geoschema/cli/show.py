@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,12 +18,26 @@ if TYPE_CHECKING:
     from geoschema.objects.summary import Summary
 
 
-def show_object(obj: Variogram, angles: str | None = None) -> None:
+def _without_stand_ins(summary: Summary, gaps: Collection[str]) -> Summary:
+    from geoschema.formats.shared.import_options import TOLERANCES, VARIANCE
+
+    facts = [fact for fact in summary.facts if fact[0] != "data variance" or VARIANCE not in gaps]
+    tables = [
+        replace(table, title=table.title.partition(";")[0]) if TOLERANCES in gaps else table
+        for table in summary.tables
+    ]
+    return replace(
+        summary, facts=[*facts, ("not recorded", "; ".join(sorted(gaps)))], tables=tables
+    )
+
+
+def show_object(obj: Variogram, angles: str | None = None, gaps: Collection[str] = ()) -> None:
     from geoschema.objects.model.summary import summarise
     from geoschema.objects.model.variogram import VariogramModel
     from geoschema.plotting.terminal import sketch
 
-    show_summary(summarise(obj, angles) if isinstance(obj, VariogramModel) else obj._summary())
+    summary = summarise(obj, angles) if isinstance(obj, VariogramModel) else obj._summary()
+    show_summary(_without_stand_ins(summary, gaps) if gaps else summary)
     if picture := sketch(obj):
         click.echo(f"\n{picture}")
 
@@ -62,12 +78,13 @@ def command(path: str, angles: str | None, importing: dict[str, Any]) -> None:
       geoschema show out/cu.json
     """
     from geoschema.formats.reading import read_each
+    from geoschema.formats.shared.import_options import leaving_gaps
     from geoschema.geometry.conventions import convention
 
     convention(angles)
-    for number, obj in enumerate(
-        read_each([path], angles=angles, spare=["angles"], **importing)[0]
-    ):
+    with leaving_gaps() as gaps:
+        [objects] = read_each([path], angles=angles, spare=["angles"], **importing)
+    for number, obj in enumerate(objects):
         if number:
             click.echo()
-        show_object(obj, angles)
+        show_object(obj, angles, gaps)

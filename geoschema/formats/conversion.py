@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from geoschema.formats.reading import read_each
-from geoschema.formats.registry import format_of_suffix
+from geoschema.formats.registry import can_write_with, format_of_suffix
+from geoschema.formats.shared.file_format import selected
 from geoschema.formats.writing import paths_for, write_all
+from geoschema.geometry.conventions import convention
 from geoschema.storage.atomic import refuse_overwrite
 
 
@@ -21,7 +23,24 @@ def convert(
     if writing.get("for_kriging"):  # The input is then a model, and the variance is for the output.
         reading = dict(reading)
         writing["data_variance"] = reading.pop("data_variance", None)
-    [objects] = read_each([source], **reading)
+    # These two serve the input, the output or both.
+    angles, select = writing.pop("angles", None), reading.get("select")
+    convention(angles)
+    if can_write_with(target, "angles"):
+        writing["angles"] = angles
+    for_template = select is not None and writing.get("template") is not None
+    [objects] = read_each(
+        [source],
+        **{**reading, "angles": angles, "select": None if for_template else select},
+        spare=writing.keys() & {"angles"},
+    )
+    if select is not None and for_template:
+        from geoschema.formats.gslib.model_export import has_several_models
+
+        if len(objects) == 1 or has_several_models(writing["template"]):
+            writing["select"] = select
+        if len(objects) > 1:
+            objects = [objects[selected(source, [obj.name for obj in objects], select)]]
     paths = paths_for(output, [obj.name for obj in objects]) if len(objects) > 1 else [output]
     inputs = [source, *(value for value in reading.values() if isinstance(value, str | Path))]
     return write_all(

@@ -6,12 +6,12 @@ import importlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from geoschema.errors import ConversionError, InputError, OptionError
+from geoschema.errors import ConversionError, OptionError
 from geoschema.formats.evo.with_blobs import starts_as_json
-from geoschema.formats.shared.file_format import Format, Variogram
+from geoschema.formats.shared.file_format import Format, UnknownFileError, Variogram, accepted
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.text import did_you_mean
-from geoschema.validation.lookalikes import CONVERT_IT, describe
+from geoschema.validation.lookalikes import describe
 
 # In the order in which they are asked to recognise a file: the least particular comes last.
 # Each is loaded only when its turn comes.
@@ -19,12 +19,18 @@ MODULES = [
     "evo.with_blobs",
     "evo.inline_json",
     "tables.parquet_table",
+    "leapfrog",
+    "geostatspy",
     "sgems.model",
+    "sgems.experimental",
+    "pest",
+    "varcalc",
     "gslib.model",
     "gstat.model",
     "geostats_jl",
     "gslib.gamv",
     "gstat.experimental",
+    "datamine",
     "tables.csv_table",
 ]
 HEAD_BYTES = 2**16
@@ -43,23 +49,33 @@ def _named(name: str) -> Iterator[Format]:
     return (entry for entry in formats() if entry.name == name)
 
 
+def head_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
+def recognised(head: bytes, name: str | None = None) -> Format | None:
+    entries = formats() if name is None else _named(name)
+    return next((entry for entry in entries if entry.recognise and entry.recognise(head)), None)
+
+
 def reader_for(path: Path, name: str | None) -> Format:
     """The format of a file, from its content and, where given, the format's name."""
     if name is not None and not any(entry.read for entry in _named(name)):
         raise OptionError(f"{name} can be written but not read")
-    with path.open("rb") as file:
-        head = file.read(HEAD_BYTES)
-    for entry in formats() if name is None else _named(name):
-        if entry.recognise is not None and entry.recognise(head):
-            return entry
+    head = head_of(path)
+    if entry := recognised(head, name):
+        return entry
     if name or path.suffix.lower() in (".json", ".zip") or starts_as_json(head):
         # Its reader can say which line is wrong, and what it expected there.
         return next(_named(name or "evo"))
     looks = describe(head) if head.strip() else "the file is empty"
-    # No reader knew the file, so the advice to convert it would lead back here.
-    if looks is None or CONVERT_IT in looks:
-        looks = "its format is not recognised; name it with --from"
-    raise InputError(f"{path}: {looks}")
+    raise UnknownFileError(f"{path}: {looks or unknown() + '; if it is one, name it with --from'}")
+
+
+def unknown() -> str:
+    names = sorted({entry.name for entry in formats() if entry.read})
+    return f"its format is unknown; geoschema reads {', '.join(names)}"
 
 
 def format_of_suffix(path: Path) -> str:
@@ -72,11 +88,17 @@ def format_of_suffix(path: Path) -> str:
     )
 
 
+def can_write_with(name: str, option: str) -> bool:
+    return any(entry.write and accepted(entry.write, {option: None}) for entry in _named(name))
+
+
 def writer_for(obj: Variogram, path: Path, name: str | None) -> Format:
     name = name or format_of_suffix(path)
     for entry in _named(name):
         if entry.write is not None and isinstance(obj, entry.kinds):
             return entry
+    if any(isinstance(obj, entry.kinds) for entry in _named(name)):
+        raise ConversionError(f"this kind of {name} file can be read but not written")
     if isinstance(obj, ExperimentalVariogram):
         raise ConversionError(f"{name} holds only models; make one first with `geoschema fit`")
     raise ConversionError(f"{name} holds only experimental variograms")

@@ -72,6 +72,8 @@ def write(
     approximate: bool = False,
     schema_version: str | None = None,
     template: PathLike | None = None,
+    select: int | str | None = None,
+    angles: str | None = None,
     dimensions: int | None = None,
     for_kriging: bool = False,
     modelling_space: str | None = None,
@@ -84,12 +86,19 @@ def write(
         With `format="evo"` such a model is refused.
     approximate: write the nearest model that the target can hold, instead of refusing.
     schema_version: Evo's version for a model; by default the one that it has.
-    template: for gslib, a kt3d.par or vmodel.par to copy with this model in place of its own.
+    template: for gslib, a parameter file to copy with this model in place of its own.
+    select: the model to replace, in a template that holds several.
+    angles: the convention of a model's table, or Datamine's order of axes.
     dimensions: for geostats-jl, 2 or 3.
     for_kriging: write a model as Evo's kriging needs it. `modelling_space` ("data" or
         "normalscore") and `data_variance` supply what the model does not state.
     """
-    options = {"schema_version": schema_version, "template": template, "dimensions": dimensions}
+    options: dict[str, Any] = {
+        "schema_version": schema_version,
+        "template": template,
+        "dimensions": dimensions,
+    }
+    options |= {"select": select, "angles": angles}
     kriging = {"modelling_space": modelling_space, "data_variance": data_variance}
     switches = {"approximate": approximate, "for_kriging": for_kriging}
     write_all({path: obj}, format=format, inputs=(), **switches, **options, **kriging)

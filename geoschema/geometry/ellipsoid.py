@@ -189,6 +189,20 @@ def are_similar(one: Ellipsoid, other: Ellipsoid) -> bool:
     return one.scaled(max(other.ranges) / max(one.ranges)).matches(other, tolerance=1e-10)
 
 
+def on_shared_axes(ellipsoids: Sequence[Ellipsoid]) -> list[Ellipsoid] | None:
+    """The same ellipsoids under one rotation, or None if their axes differ."""
+    forms = [(one.axes.T * one.ranges) @ one.axes / max(one.ranges) for one in ellipsoids]
+    # Two equal ranges leave their axes free, so it may take all the ellipsoids to fix them.
+    blend = sum((form / (k + math.pi) for k, form in enumerate(forms)), np.eye(3))
+    together = Ellipsoid.from_axes(1, np.linalg.eigh(blend)[1].T[::-1])
+    for frame in (*ellipsoids, together):
+        lengths = (1 / lengths_in(one, frame.axes) for one in ellipsoids)
+        turned = [replace(frame, ranges=tuple(own)) for own in lengths]
+        if all(map(Ellipsoid.matches, turned, ellipsoids)):
+            return turned
+    return None
+
+
 def _three_ranges(ranges: ArrayLike) -> tuple[float, float, float]:
     try:
         given = np.atleast_1d(np.asarray(ranges, dtype=float))

@@ -57,7 +57,7 @@ def test_tools_refuse_too(tool, model, words):
 @pytest.mark.parametrize(
     ("target", "model", "words"),
     [
-        ("gslib", SPHERICAL * np.eye(2), "matrix"),
+        ("sgems", SPHERICAL * np.eye(2), "matrix"),
         ("gstat", create("spherical", distance="haversine"), "haversine"),
         ("evo", create("nugget"), "nugget alone"),
     ],

@@ -5,18 +5,23 @@ from __future__ import annotations
 from geoschema.cli.options.groups import Command, Flags, one_of, with_flags
 from geoschema.cli.options.samples import TABLE_FLAGS
 
-FORMATS = "evo inline-json csv parquet gslib gstat sgems"
+FORMATS = "evo inline-json csv parquet gslib gstat sgems datamine pest geostatspy"
 
 _FLAGS: Flags = {
     "format": {
         "flag": "--from",
-        **one_of(FORMATS, metavar="FORMAT", help="{}. Default: from the input's content."),
+        **one_of(
+            f"{FORMATS} leapfrog varcalc",
+            metavar="FORMAT",
+            help="{}. Default: from the input's content.",
+        ),
     },
     "select": {"metavar": "N|NAME", "help": "One of the variograms in a file that holds several."},
+    "matrix": {"is_flag": True, "help": "Read a cokriging job as one model of all its variables."},
     "blobs": {"metavar": "DIR", "help": "Look for an Evo object's blobs here first."},
     "par": {
         "metavar": "FILE",
-        "help": "The job that made a gamv output. Default: sought beside it.",
+        "help": "The job that made a gamv or gam output. Default: sought beside it.",
     },
     "data_variance": {
         "metavar": "V[,V...]",

@@ -52,6 +52,10 @@ def write(
     return {path: encoded(new)}
 
 
+def has_several_models(template: str | PathLike[str]) -> bool:
+    return len(_opened(Path(template)).blocks) > 1
+
+
 def _opened(template: Path) -> ParameterFile:
     try:
         return ParameterFile(str(template), read_text(template))

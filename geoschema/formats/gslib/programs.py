@@ -172,7 +172,7 @@ class ParameterFile:
                 if not good or (before and before.end + 1 != block.first):
                     raise InputError(
                         f"{self.lines.place(before.end if before else block.first - 1)}: expected "
-                        f"a line with the {size} whole numbers of a model's variables, then the model"
+                        f"a line with the {size} numbers of a model's variables, then the model"
                     )
         elif len(keys) < 2 or not apart or not all(whole):
             return []

@@ -9,14 +9,13 @@ from geoschema.formats.shared.foreign_structures import (
     Counterpart,
     Foreign,
     Vocabulary,
-    along_axes,
     at,
     gslib_ellipsoid,
     gslib_rotation,
     in_plan,
+    level_ellipsoid,
     per_unit_length,
 )
-from geoschema.geometry.conventions import gslib_axes
 from geoschema.objects.model.structure import Structure
 
 _POWER, _HOLE_EFFECT = "4", "5"
@@ -45,8 +44,7 @@ def structure_of(numbers: Sequence[float], place: str, place_of_ranges: str) -> 
         if angles:
             ellipsoid = gslib_ellipsoid(place_of_ranges, ranges, angles)
         else:
-            azimuth, *ranges = ranges
-            ellipsoid = along_axes(ranges, gslib_axes(azimuth, 0, 0))
+            ellipsoid, ranges = level_ellipsoid(*ranges), ranges[1:]
         exponent = ranges[0] if code == _POWER else None
         return VOCABULARY.ours(
             Foreign(code, contribution, ellipsoid.scaled(1 / (exponent or 1)), exponent)

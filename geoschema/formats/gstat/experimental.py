@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import ConversionError, InputError, note, warn
+from geoschema.formats.gstat.prints import unprinted
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.formats.shared.import_options import ImportOptions, table_reader, variances
 from geoschema.formats.shared.lag_rows import LagRows, Rows, expect, grouped, note_unbounded
-from geoschema.formats.shared.table_columns import as_cell, headers
+from geoschema.formats.shared.sheets import as_cell
+from geoschema.formats.shared.table_columns import headers
 from geoschema.formats.shared.text_files import encoded
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.measures import measure_of
@@ -30,6 +32,10 @@ _KIND = re.compile(r"(.*?)(?: \((omnidirectional|downhole|directional)(?: \d+)?\
 
 def recognise(head: bytes) -> bool:
     return any({"np", "gamma", "dirhor"} <= names for names in headers(head))
+
+
+def _is_header(line: str) -> bool:
+    return {"np", "gamma"} <= set(line.split())
 
 
 def from_table(table: Table, supplied: ImportOptions) -> list[ExperimentalVariogram]:
@@ -211,6 +217,6 @@ FORMAT = Format(
     (ExperimentalVariogram,),
     suffixes=(".r",),
     recognise=recognise,
-    read=table_reader(from_table),
+    read=table_reader(from_table, tidied=lambda path: unprinted(path, _is_header)),
     write=write,
 )

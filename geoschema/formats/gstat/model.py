@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoschema.errors import InputError, note
+from geoschema.formats.gstat.prints import unprinted
 from geoschema.formats.shared.capability import Capability, holdable
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import (
@@ -65,11 +66,13 @@ class Row(NamedTuple):
 
 
 def recognise(head: bytes) -> bool:
-    if re.search(r"^library\(gstat\)", decoded(head), re.MULTILINE):
-        return False
-    lines = decoded(head).lower().split("\n", 20)[:20]
-    headers = (set(re.split(r"\W+", line)) for line in lines)
-    return any({"model", "psill"} <= names or {"kappa", "anis1"} <= names for names in headers)
+    return any(map(_is_header, decoded(head).split("\n", 30)[:30]))
+
+
+def _is_header(line: str) -> bool:
+    names = set(re.split(r"\W+", line.lower()))
+    is_code = "=" in line or re.search(r"\w\(", line)
+    return not is_code and ({"model", "psill"} <= names or {"kappa", "anis1"} <= names)
 
 
 def from_table(table: Table, supplied: ImportOptions) -> list[VariogramModel]:
@@ -169,6 +172,6 @@ FORMAT = Format(
     (VariogramModel,),
     suffixes=(".r",),
     recognise=recognise,
-    read=table_reader(from_table),
+    read=table_reader(from_table, tidied=lambda path: unprinted(path, _is_header)),
     write=write,
 )

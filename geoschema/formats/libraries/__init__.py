@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import importlib
+from collections.abc import Mapping
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
 from geoschema.errors import InputError, MissingExtraError, OptionError
+from geoschema.formats import geostatspy
 from geoschema.formats.shared.capability import holdable, in_dimensions
 from geoschema.formats.shared.file_format import Variogram, report_dropped
 from geoschema.objects.model.variogram import VariogramModel
@@ -22,6 +24,8 @@ _PACKAGES = {
     "gstlearn": "gstlearn",
     "pykrige": "pykrige",
 }
+# GeostatsPy's model is a plain dict, so nothing of it is imported.
+_TOOLS = (*_PACKAGES, "geostatspy")
 
 
 def _bridge(package: str) -> ModuleType:
@@ -36,9 +40,11 @@ def to_tool(
     dimensions: int | None = None,
     samples: Samples | None = None,
 ) -> Any:
-    """The same curve for `"gstools"`, `"gstlearn"`, `"scikit-gstat"` or `"pykrige"`.
+    """The same curve for a tool: `"gstools"`, `"gstlearn"`, `"geostatspy"`,
+    `"scikit-gstat"` or `"pykrige"`.
 
-    GSTools gets a `CovModel` and gstlearn a `Model`. The other two have no model apart from data:
+    GSTools gets a `CovModel`, gstlearn a `Model` and GeostatsPy its 2-D dict. The other two have
+    no model apart from data, and refuse more samples than their pairs leave memory for:
     with `samples` you get their `Variogram` or `OrdinaryKriging[3D]`, and without, the keyword
     arguments that put this model into one. `dimensions` is 3, or that of `samples`; with 2, the
     model's horizontal section is taken. A model that the tool cannot hold is a `ConversionError`,
@@ -49,11 +55,17 @@ def to_tool(
     10.0
     """
     name = {"skgstat": "scikit-gstat"}.get(str(tool).lower(), str(tool).lower())
-    if name not in _PACKAGES:
-        hint = did_you_mean(name, _PACKAGES) or f"use one of {', '.join(_PACKAGES)}"
+    if name not in _TOOLS:
+        hint = did_you_mean(name, _TOOLS) or f"use one of {', '.join(_TOOLS)}"
         raise OptionError(f"there is no tool {tool!r}; {hint}")
     if not isinstance(model, VariogramModel):
         raise OptionError(f"to_tool takes a VariogramModel, not {type(model).__name__}; fit one")
+    if name == "geostatspy":
+        if dimensions not in (None, 2):
+            raise OptionError("GeostatsPy's dict is 2-D; leave dimensions out")
+        held_dict = geostatspy.as_dict(model, approximate=approximate)
+        report_dropped(model, geostatspy.CAPABILITY.name, keeps={"name"})
+        return held_dict
     try:
         importlib.import_module(_PACKAGES[name])
     except ImportError as error:
@@ -85,10 +97,10 @@ def from_tool(
 ) -> Variogram:
     """The model or the experimental variogram in another library's object.
 
-    Models come from a GSTools `CovModel`, a gstlearn `Model`, a scikit-gstat `Variogram` or a
-    PyKrige kriging object; `options` are then fields such as `name` and `attribute`. Experimental
-    variograms come from what `gstools.vario_estimate` returns, a gstlearn `Vario`, or a
-    scikit-gstat `Variogram` with `kind="experimental"`; `options` then supply what the tool does
+    Models come from a GSTools `CovModel`, a gstlearn `Model`, a scikit-gstat `Variogram`, a
+    PyKrige kriging object or a GeostatsPy dict; `options` are then fields such as `name`.
+    Experimental variograms come from what `gstools.vario_estimate` returns, a gstlearn `Vario`, or
+    a scikit-gstat `Variogram` with `kind="experimental"`; `options` then supply what the tool does
     not record, such as `data_variance`.
 
     >>> import gstools
@@ -97,6 +109,8 @@ def from_tool(
     """
     if kind not in (None, "model", "experimental"):
         raise OptionError(f"kind must be 'model' or 'experimental', not {kind!r}")
+    if isinstance(obj, Mapping) and geostatspy.holds_model(obj) and kind != "experimental":
+        return geostatspy.model_from(obj).replace(**options)
     homes = {base.__module__.partition(".")[0] for base in type(obj).__mro__}
     for package in homes.intersection(_PACKAGES.values()):
         if kind != "experimental" and _bridge(package).holds_model(obj):
@@ -109,6 +123,6 @@ def from_tool(
         what = {None: "variogram", "model": "model", "experimental": "experimental variogram"}[kind]
         raise InputError(
             f"a {type(obj).__name__} holds no {what} that geoschema knows; "
-            f"from_tool takes objects of {', '.join(_PACKAGES)}"
+            f"from_tool takes objects of {', '.join(_TOOLS)}"
         )
     return found

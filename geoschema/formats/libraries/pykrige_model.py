@@ -9,6 +9,7 @@ import numpy as np
 import pykrige
 
 from geoschema.errors import ConversionError, OptionError, note
+from geoschema.formats.libraries.memory import refuse_too_many
 from geoschema.formats.shared.capability import Capability
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
@@ -34,10 +35,12 @@ _VOCABULARY = Vocabulary(
     Counterpart("power", "linear", only_at=1.0),
     Counterpart("power", "power"),
 )
+# The peak while it inverts its kriging matrix.
+_BYTES_A_PAIR = 64
 
 
 def capability(dimensions: int, samples: Samples | None) -> Capability:
-    return Capability("PyKrige", _VOCABULARY.shapes, single_structure=True, haversine=True)
+    return Capability("PyKrige", _VOCABULARY.shapes, max_structures=1, haversine=True)
 
 
 def export(model: VariogramModel, dimensions: int, samples: Samples | None) -> Any:
@@ -57,6 +60,7 @@ def export(model: VariogramModel, dimensions: int, samples: Samples | None) -> A
     if samples is None:
         return arguments
     present = ~np.isnan(samples.values[:, 0])
+    refuse_too_many("PyKrige", int(present.sum()), _BYTES_A_PAIR)
     coords = np.pad(samples.coords[present], [(0, 0), (0, dimensions - samples.coords.shape[1])])
     kriging = pykrige.OrdinaryKriging3D if dimensions == 3 else pykrige.OrdinaryKriging
     return kriging(*coords.T, samples.values[present, 0], **arguments)

@@ -8,6 +8,7 @@ import numpy as np
 import skgstat
 
 from geoschema.errors import ConversionError, warn
+from geoschema.formats.libraries.memory import refuse_too_many
 from geoschema.formats.shared.capability import Capability
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
@@ -30,13 +31,16 @@ _VOCABULARY = Vocabulary(
     Counterpart("stable", "exponential", only_at=1.0),
     Counterpart("stable", "gaussian", only_at=2.0),
 )
+# The peak while it makes its own experimental variogram.
+_BYTES_A_PAIR = 50
 _WITH_PARAMETER = ("matern", "stable")
 
 
 def capability(dimensions: int, samples: Samples | None) -> Capability:
     # Its keyword arguments describe one structure. A sum can only be set on a live object.
     name = "scikit-gstat" if samples is not None else "scikit-gstat (without samples=)"
-    return Capability(name, _VOCABULARY.shapes, single_structure=samples is None, anisotropy="none")
+    most = 1 if samples is None else None
+    return Capability(name, _VOCABULARY.shapes, max_structures=most, anisotropy="none")
 
 
 def export(model: VariogramModel, dimensions: int, samples: Samples | None) -> Any:
@@ -54,6 +58,7 @@ def export(model: VariogramModel, dimensions: int, samples: Samples | None) -> A
     if samples is None:
         return arguments
     present = ~np.isnan(samples.values[:, 0])
+    refuse_too_many("scikit-gstat", int(present.sum()), _BYTES_A_PAIR)
     variogram = skgstat.Variogram(samples.coords[present], samples.values[present, 0], **arguments)
     if len(parts) > 1:
         variogram.set_model("+".join(part.code for part in parts))

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
-from typing import NoReturn
-from xml.parsers import expat
 
 from geoschema.errors import InputError
+from geoschema.formats.sgems.elements import Element, elements_in
 from geoschema.formats.shared.capability import Capability, holdable
+from geoschema.formats.shared.coregionalisation import Term, models_of
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
@@ -20,13 +20,11 @@ from geoschema.formats.shared.foreign_structures import (
     contributes,
     gslib_ellipsoid,
     gslib_rotation,
-    imported,
 )
-from geoschema.formats.shared.text_files import decoded, encoded, figure, number_in, read_text
+from geoschema.formats.shared.text_files import decoded, encoded, figure
 from geoschema.geometry.ellipsoid import longest_first
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.text import quoted
 
 _VOCABULARY = Vocabulary(
     Counterpart("Spherical", "spherical"),
@@ -35,60 +33,7 @@ _VOCABULARY = Vocabulary(
 )
 CAPABILITY = Capability("SGeMS", _VOCABULARY.shapes)
 _RANGES, _ANGLES = ("max", "medium", "min"), ("x", "y", "z")
-
-
-@dataclass
-class _Element:
-    """Unlike ElementTree's, it knows its line."""
-
-    place: str
-    tag: str
-    attributes: dict[str, str]
-    children: list[_Element] = field(default_factory=list)
-
-    def number(self, name: str) -> float:
-        text = self.attributes.get(name)
-        value = None if text is None else number_in(text.strip())
-        if value is None:
-            found = "nothing" if text is None else quoted(text)
-            raise InputError(f"{self.place}: expected a number for {name}, found {found}")
-        return value
-
-    def child(self, tag: str) -> _Element:
-        found = [child for child in self.children if child.tag == tag]
-        if len(found) != 1:
-            raise InputError(f"{self.place}: expected one <{tag}> in here, found {len(found)}")
-        return found[0]
-
-
-def _elements(path: Path) -> list[_Element]:
-    parser = expat.ParserCreate("utf-8")
-    elements: list[_Element] = []
-    parents: list[_Element] = []
-
-    def place() -> str:
-        return f"{path}, line {parser.CurrentLineNumber}"
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        elements.append(_Element(place(), tag, attributes))
-        if parents:
-            parents[-1].children.append(elements[-1])
-        parents.append(elements[-1])
-
-    def refuse(*_: object) -> NoReturn:
-        raise InputError(f"{place()}: entities are never expanded; remove the DOCTYPE")
-
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: parents.pop()
-    parser.StartDoctypeDeclHandler = refuse
-    try:
-        parser.Parse(read_text(path).encode(errors="replace"), True)
-    except expat.ExpatError as error:
-        raise InputError(
-            f"{path}, line {error.lineno}: expected well-formed XML; "
-            f"{expat.ErrorString(error.code)}"
-        ) from None
-    return elements
+_COKRIGING = re.compile("Variogram_C([12])([12])")
 
 
 def recognise(head: bytes) -> bool:
@@ -96,23 +41,25 @@ def recognise(head: bytes) -> bool:
     return text.startswith("<") and bool(re.search("structures_count|<structure_1", text))
 
 
-def read(path: Path) -> list[VariogramModel]:
-    elements = _elements(path)
+def read(path: Path, *, matrix: bool = False) -> list[VariogramModel]:
+    elements = elements_in(path)
     roots = [element for element in elements if "structures_count" in element.attributes]
-    parts = [
-        (root, list(_structures(root)), root.number("nugget")) for root in roots or elements[:1]
-    ]
+    terms = list(map(_term, roots or elements[:1]))
     # An algorithm's parameters hold a blank model for each option that is not in use.
-    used = [
-        (root, structures, nugget) for root, structures, nugget in parts if structures or nugget
-    ]
-    return [
-        imported(root.place, structures, nugget, name=path.stem if len(used) < 2 else root.tag)
-        for root, structures, nugget in used or parts
-    ]
+    used = [term for term in terms if term.structures or term.nugget] or terms[:1]
+    if len(used) == 1:
+        used = [replace(used[0], name=path.stem)]
+    return models_of(used, path.stem, matrix=matrix)
 
 
-def _structures(root: _Element) -> Iterator[Structure]:
+def _term(root: Element) -> Term:
+    pair = _COKRIGING.fullmatch(root.tag)
+    variables = tuple(map(int, pair.groups())) if pair else ()
+    structures = list(_structures(root, cross=len(set(variables)) == 2))
+    return Term(root.place, root.tag, root.number("nugget"), structures, variables)
+
+
+def _structures(root: Element, *, cross: bool) -> Iterator[tuple[float, Structure]]:
     count = root.number("structures_count")
     found = sum(child.tag.startswith("structure_") for child in root.children)
     if count != found:
@@ -133,7 +80,8 @@ def _structures(root: _Element) -> Iterator[Structure]:
             )
         with at(element.place):
             code = element.attributes.get("type", "").strip()
-            yield _VOCABULARY.ours(Foreign(code, contribution, ellipsoid, None))
+            amount = abs(contribution) if cross else contribution
+            yield contribution, _VOCABULARY.ours(Foreign(code, amount, ellipsoid, None))
 
 
 def write(model: VariogramModel, path: Path, *, approximate: bool = False) -> dict[Path, bytes]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from geoschema.errors import ConversionError, OptionError, warn
-from geoschema.geometry.ellipsoid import are_similar, from_transform, transform_of
+from geoschema.geometry.ellipsoid import are_similar, from_transform, on_shared_axes, transform_of
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.validity import numbered
 from geoschema.objects.model.variogram import VariogramModel
@@ -22,9 +22,10 @@ class Capability:
     shapes: Collection[str]
     # The closed interval of a shape's parameter, where the target's is narrower than ours.
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    single_structure: bool = False
-    # Each structure has its "own" anisotropy, all have one "shared", or there is "none".
-    anisotropy: Literal["own", "shared", "none"] = "own"
+    max_structures: int | None = None
+    # Each structure has its "own" anisotropy, or its own ranges on the same "axes"; all have one
+    # "shared" anisotropy; or there is "none".
+    anisotropy: Literal["own", "axes", "shared", "none"] = "own"
     isotropic_shapes: Collection[str] = ()
     nugget_alone: bool = True
     matrices: bool = False
@@ -65,8 +66,9 @@ def _curve_obstacles(model: VariogramModel, target: Capability) -> Iterator[str]
         for name, value in structure.parameters.items():
             if not low <= value <= high:
                 yield f"{label}: its {name} must be from {low:g} to {high:g}, not {value:g}"
-        if index and target.single_structure:
-            yield f"{label}: it takes one structure only"
+        if index == target.max_structures:
+            room = "one structure" if index == 1 else f"{index} structures"
+            yield f"{label}: it takes {room} only"
         if target.anisotropy == "none" and not structure.ellipsoid.is_sphere:
             yield f"{label}: it has no anisotropy"
         if structure.shape in target.isotropic_shapes and not structure.ellipsoid.is_sphere:
@@ -74,6 +76,9 @@ def _curve_obstacles(model: VariogramModel, target: Capability) -> Iterator[str]
         first = model.structures[0].ellipsoid
         if target.anisotropy == "shared" and not are_similar(structure.ellipsoid, first):
             yield f"{label}: its axes and range ratios must be those of structure 1"
+        so_far = [part.ellipsoid for part in model.structures[: index + 1]]
+        if target.anisotropy == "axes" and on_shared_axes(so_far) is None:
+            yield f"{label}: it has one rotation for all structures"
 
 
 def _nearest(model: VariogramModel, target: Capability) -> VariogramModel:
@@ -82,11 +87,13 @@ def _nearest(model: VariogramModel, target: Capability) -> VariogramModel:
 
     # A fit does not know of a target's limits on one shape, so it gets no such shape.
     limited = {*target.limits, *target.isotropic_shapes}
+    ellipsoids = [structure.ellipsoid for structure in model.structures]
+    apart = target.anisotropy == "axes" and on_shared_axes(ellipsoids) is None
     nearest, error = approximate(
         model,
         shapes=[shape for shape in target.shapes if shape not in limited],
-        max_structures=1 if target.single_structure else MAX_STRUCTURES,
-        shared_anisotropy=target.anisotropy == "shared",
+        max_structures=min(target.max_structures or MAX_STRUCTURES, MAX_STRUCTURES),
+        shared_anisotropy=target.anisotropy == "shared" or apart,
         isotropic=target.anisotropy == "none",
     )
     for obstacle in _curve_obstacles(nearest, target):

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoschema.errors import InputError, note, warn
+from geoschema.errors import InputError, InvalidObjectError, note, warn
 from geoschema.formats.shared.foreign_structures import imported
+from geoschema.formats.shared.import_options import is_checking
 from geoschema.geometry.axes import Floats
 from geoschema.objects.model.structure import Structure, stored
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.validation.paths import failed
+from geoschema.validation.rules.models import NOT_PERMISSIBLE
 
 _MOST_VARIABLES = 100
 
@@ -56,7 +59,12 @@ def models_of(terms: Sequence[Term], name: str, *, matrix: bool) -> list[Variogr
         try:
             _whole(joint, name)
         except InputError as error:
-            warn(f"{error}; so these models do not make a valid coregionalisation")
+            fault = f"{error}; so these models do not make a valid coregionalisation"
+            if is_checking():
+                raise InvalidObjectError(
+                    fault, failed(NOT_PERMISSIBLE, fault).findings.found
+                ) from None
+            warn(fault)
     return models
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from geoschema.errors import OptionError, note, warn
+from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.numerals import plain_number
 from geoschema.objects.catalogue import Variogram as Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
@@ -17,6 +17,10 @@ METADATA = (
     *("name", "uuid", "description", "domain", "attribute", "data_variance", "distance_unit"),
     *("attribute_unit", "modelling_space", "tags", "lineage", "extensions", "attributes"),
 )
+
+
+class UnknownFileError(InputError):
+    """A file that holds no variogram, or none in a format that geoschema reads."""
 
 
 @dataclass(frozen=True)
@@ -75,13 +79,15 @@ def selected(label: object, names: Sequence[str], select: int | str) -> int:
     raise OptionError(f"{label} has no object {select!r}; it holds {choices(names)}")
 
 
-def _has(obj: Variogram, field: str) -> bool:
+def _has(obj: Variogram, field: str, target: str) -> bool:
+    if field == "tags":  # One that is named for the target is written as its own setting.
+        return any(not key.startswith(f"{target}_") for key in obj.tags or ())
     if field == "attributes" and isinstance(obj, ExperimentalVariogram):
         return bool(obj.directions_table.attributes or obj.lags_table.attributes)
     return getattr(obj, field, None) not in (None, "", {})
 
 
 def report_dropped(obj: Variogram, target: str, keeps: Collection[str]) -> None:
-    dropped = [field for field in METADATA if field not in keeps and _has(obj, field)]
+    dropped = [field for field in METADATA if field not in keeps and _has(obj, field, target)]
     if dropped:
         warn(f"{target} has no place for {', '.join(dropped)}; left out")

@@ -108,6 +108,13 @@ def along_axes(lengths: Sequence[float], axes: Floats) -> Ellipsoid:
     return Ellipsoid.from_axes(lengths, axes[: len(lengths)])
 
 
+def level_ellipsoid(azimuth: float, along: float, across: float) -> Ellipsoid:
+    """From a 2-D program's azimuth and ranges, of which either may be the longer."""
+    if across > along > 0:
+        azimuth, along, across = azimuth + 90, across, along
+    return along_axes([along, across], gslib_axes(azimuth, 0, 0))
+
+
 def gslib_ellipsoid(place: str, ranges: Sequence[float], angles: Sequence[float]) -> Ellipsoid:
     if ranges[2] == 0 and angles[1] == angles[2] == 0 and min(ranges[:2]) > 0:
         warn(f"{place}: the vertical range is 0, as in a 2-D model; it is set to the second range")

@@ -26,20 +26,29 @@ Numbers = str | float | Sequence[float]
 
 VARIANCE, TOLERANCES = "the data variance", "the directions' tolerances and bands"
 _GAPS: ContextVar[set[str] | None] = ContextVar("gaps", default=None)
+_CHECKING = ContextVar("checking", default=False)
 
 
 @contextmanager
-def leaving_gaps() -> Iterator[set[str]]:
-    """Read with stand-ins for what is unrecorded, and collect which: only for comparing."""
+def leaving_gaps(*, checking: bool = False) -> Iterator[set[str]]:
+    """Read with stand-ins for what is unrecorded, and collect which: never for writing.
+
+    checking: the objects are only to be validated.
+    """
     gaps: set[str] = set()
-    token = _GAPS.set(gaps)
+    tokens = _GAPS.set(gaps), _CHECKING.set(checking)
     try:
         yield gaps
     finally:
-        _GAPS.reset(token)
+        _GAPS.reset(tokens[0])
+        _CHECKING.reset(tokens[1])
 
 
-def _left_as_gap(what: str) -> bool:
+def is_checking() -> bool:
+    return _CHECKING.get()
+
+
+def left_as_gap(what: str) -> bool:
     if (gaps := _GAPS.get()) is not None:
         gaps.add(what)
     return gaps is not None
@@ -56,7 +65,7 @@ def variances(
     given: Numbers | None, names: Sequence[str], source: str, *, sets_values: bool = False
 ) -> list[float]:
     """The data variance of each of the variograms in `names`."""
-    if given is None and not sets_values and _left_as_gap(VARIANCE):
+    if given is None and (is_checking() or not sets_values) and left_as_gap(VARIANCE):
         return [1.0] * len(names)
     found = [] if given is None else numbers_of("--data-variance", given)
     if len(found) == len(names):
@@ -79,10 +88,11 @@ class ImportOptions:
     angle_tolerance: Numbers | None = None
     edges: Numbers | None = None
     lag_width: float | None = None
+    angles: str | None = None
 
     def refuse_for_model(self) -> None:
         given = {name: value for name, value in vars(self).items() if value is not None}
-        refuse_unused(given, {}, "reading a model")
+        refuse_unused(given, ["angles"], "reading a model")
 
     def lag_edges(self, distances: Floats) -> Floats | None:
         """The edges given, or those of equal lags from 0 to past the last of `distances`."""
@@ -100,7 +110,7 @@ class ImportOptions:
 
     def tolerances(self, source: str, hint: str = "") -> dict[str, float]:
         if self.angle_tolerance is None:
-            if _left_as_gap(TOLERANCES):
+            if left_as_gap(TOLERANCES):
                 return {"azimuth_tolerance": 22.5, "dip_tolerance": 22.5}
             raise InputError(
                 f"{source} does not record its directions' tolerances; "
@@ -111,18 +121,34 @@ class ImportOptions:
             raise OptionError(f"--angle-tolerance takes one or two angles above 0, not {angles}")
         return {"azimuth_tolerance": angles[0], "dip_tolerance": angles[-1]}
 
+    def window(self, source: str, azimuth: float, dip: float) -> dict[str, Any]:
+        """For a program that gives an axis even to a direction that is open all round."""
+        tolerances = self.tolerances(source)
+        if min(tolerances.values()) >= 90:
+            return {}
+        return {"azimuth": azimuth % 360, "dip": dip, **tolerances}
+
 
 def table_reader(
     convert: Callable[[Table, ImportOptions], Sequence[Variogram]],
+    *,
+    with_angles: bool = False,
+    tidied: Callable[[Path], bytes | None] = lambda _: None,
 ) -> Callable[..., Sequence[Variogram]]:
-    """A format's `read`, which declares the options of `ImportOptions` and of the table reader."""
+    """A format's `read`, which declares the options of `ImportOptions` and of the table reader.
+
+    tidied: the text to read in the file's place, if it is not a plain table.
+    """
     supplied, form = (
         [field.name for field in fields(kind)] for kind in (ImportOptions, TableOptions)
     )
 
+    if not with_angles:
+        supplied.remove("angles")
+
     def read(path: Path, **options: Any) -> Sequence[Variogram]:
         given = ImportOptions(**{name: options.pop(name, None) for name in supplied})
-        return convert(open_table(path, TableOptions(**options)), given)
+        return convert(open_table(tidied(path) or path, TableOptions(**options), str(path)), given)
 
     keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in supplied + form]
     read.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]

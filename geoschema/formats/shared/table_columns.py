@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from geoschema.errors import InputError, printable
+from geoschema.errors import InputError
 from geoschema.formats.shared.file_format import Variogram
 from geoschema.formats.shared.lag_rows import expect
+from geoschema.formats.shared.sheets import from_cell
 from geoschema.formats.shared.text_files import decoded
 from geoschema.numerals import is_number
 from geoschema.objects.evo.tables import GEOMETRY
@@ -25,16 +26,20 @@ FIELDS = (
     *("name", "description", "variogram_type", "data_variance", "attribute", "domain"),
     *("distance_unit", "attribute_unit", "modelling_space"),
 )
-_FORMULA = re.compile(r"'*\s*[=+\-@]")
 MEASURES = ("covariance", "correlogram", "madogram")
+BOUNDS = ("start", "end")
 _HEADER_LINES = 30
 _MEAN = "(mean|average|avg|av)?"
+# A bare "min" or "max" may be that of the values.
+_BOUND = "(?!min$|max$)(h|lag|bin|dist|distance)?({})(h|lag|dist|distance|bound|edge|limit)?"
 # The first pattern that a table meets wins: beside a distance, "lag" is only a number.
 _ROLES = {
     "distance": ["centroid", f"{_MEAN}(lag)?(dist|distance|separation)|h", "lags?"],
     "gamma": ["gamma|γ|semivariance", "(semi)?variogram", "value", *MEASURES],
     "pairs": ["(#|n|nb|no|num|number)?(of)?pairs|paircount|np", "counts?", "n"],
-    **{name: [stem(name)] for name in ("direction", "start", "end", *GEOMETRY)},
+    **{name: [stem(name)] for name in ("direction", *GEOMETRY)},
+    "start": ["start", _BOUND.format("start|from|lower|min|lo|low")],
+    "end": ["end", _BOUND.format("end|to|upper|max|hi|high")],
     "azimuth": ["azimuth|azm|azi|az|bearing"],
     "azimuth_tolerance": ["azimuthtolerance", "tolerance"],
 }
@@ -65,6 +70,8 @@ def find_roles(table: Table) -> dict[str, int]:
     for role, patterns in _ROLES.items():
         matches = ([k for k, name in enumerate(stems) if re.fullmatch(p, name)] for p in patterns)
         columns = next(filter(None, matches), [])
+        if len(columns) > 1 and role in BOUNDS and role not in stems:
+            continue
         if len(columns) > 1:
             raise InputError(
                 f"{table.label}: {listing([table.names[k] for k in columns])} could each be the "
@@ -72,6 +79,8 @@ def find_roles(table: Table) -> dict[str, int]:
             )
         if columns:
             found[role] = columns[0]
+    if not found.keys() >= set(BOUNDS):
+        return {role: column for role, column in found.items() if role not in BOUNDS}
     return found
 
 
@@ -98,12 +107,6 @@ def unread(table: Table, taken: Collection[int], fields: Collection[str]) -> lis
     ]
 
 
-def as_cell(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula. `read_fields` undoes the apostrophe."""
-    text = printable(text)
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
 def field_columns(obj: Variogram, rows: int) -> dict[str, pa.Array]:
     values = {name: getattr(obj, name, None) for name in FIELDS}
     return {name: pa.repeat(value, rows) for name, value in values.items() if value is not None}
@@ -115,10 +118,8 @@ def read_fields(table: Table, kind: type[Variogram]) -> dict[str, Any]:
     present = set(map(stem, table.names))
     for name in (name for name in FIELDS if name in kind.model_fields and stem(name) in present):
         value = shared_value(table, name, numeric=name == "data_variance")
-        if isinstance(value, str) and value.startswith("'") and _FORMULA.match(value):
-            value = value[1:]
         if value is not None:
-            found[name] = value
+            found[name] = from_cell(value) if isinstance(value, str) else value
     return found
 
 

@@ -6,8 +6,11 @@ import codecs
 import math
 import re
 from pathlib import Path
+from typing import Any
 
+from geoschema.errors import InputError
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.storage.json_reader import WithDuplicates, check_extent, parse_json
 from geoschema.storage.limits import MB, check_size
 
 _LARGEST = 8 * MB
@@ -31,6 +34,32 @@ def encoded(lines: list[str]) -> bytes:
 def read_text(path: Path) -> str:
     check_size(str(path), path.stat().st_size, _LARGEST)
     return decoded(path.read_bytes())
+
+
+def json_keys(head: bytes) -> set[str]:
+    """The keys, at any depth, in the start of a JSON object."""
+    text = decoded(head).lstrip()
+    return set(re.findall(r"""["'](\w+)["']\s*:""", text)) if text.startswith("{") else set()
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        document = parse_json(read_text(path).encode(errors="replace"))
+        check_extent(document)
+    except InputError as error:
+        raise InputError(f"{path}: expected JSON; {error}") from None
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: expected a JSON object, in braces")
+    _refuse_repeats(path, document)
+    return document
+
+
+def _refuse_repeats(path: Path, value: Any) -> None:
+    for key in value.repeated if isinstance(value, WithDuplicates) else ():
+        raise InputError(f"{path}: the key {key!r:.40} is given twice; keep one")
+    for item in value.values() if isinstance(value, dict) else value:
+        if isinstance(item, dict | list):
+            _refuse_repeats(path, item)
 
 
 def number_in(word: str) -> float | None:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from geoschema.formats import datamine, varcalc
 from geoschema.formats.gstat import experimental as gstat_experimental
 from geoschema.formats.gstat import model as gstat_model
 from geoschema.formats.shared.file_format import Format, Variogram
 from geoschema.formats.shared.import_options import ImportOptions, table_reader
-from geoschema.formats.shared.table_columns import as_cell, headers
+from geoschema.formats.shared.sheets import sheet_file
+from geoschema.formats.shared.table_columns import headers
 from geoschema.formats.tables import tidy
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
@@ -32,24 +31,20 @@ def _from_table(table: Table, supplied: ImportOptions) -> Sequence[Variogram]:
         return gstat_experimental.from_table(table, supplied)
     if table.has("psill"):
         return gstat_model.from_table(table, supplied)
+    if datamine.holds_models(table):
+        return datamine.from_table(table, supplied)
+    if varcalc.holds_curves(table):
+        return varcalc.from_table(table, supplied)
     return tidy.from_table(table, supplied)
 
 
-read = table_reader(_from_table)
+read = table_reader(_from_table, with_angles=True)
 
 
-def write(obj: Variogram, path: Path) -> dict[Path, bytes]:
-    table, text = tidy.to_table(obj), io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(table.column_names)
-    writer.writerows([_cell(cell) for cell in row.values()] for row in table.to_pylist())
-    return {path: text.getvalue().encode()}
-
-
-def _cell(cell: object) -> object:
-    if isinstance(cell, str):
-        return as_cell(cell)
-    return None if isinstance(cell, float) and math.isnan(cell) else cell
+def write(obj: Variogram, path: Path, *, angles: str | None = None) -> dict[Path, bytes]:
+    table = tidy.to_table(obj, angles)
+    rows = [table.column_names, *(list(row.values()) for row in table.to_pylist())]
+    return {path: sheet_file(path, rows)}
 
 
 FORMAT = Format(

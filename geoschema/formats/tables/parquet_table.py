@@ -15,8 +15,8 @@ def recognise(head: bytes) -> bool:
     return head.startswith(b"PAR1")
 
 
-def write(obj: Variogram, path: Path) -> dict[Path, bytes]:
-    return {path: pack_table(tidy.to_table(obj))}
+def write(obj: Variogram, path: Path, *, angles: str | None = None) -> dict[Path, bytes]:
+    return {path: pack_table(tidy.to_table(obj, angles))}
 
 
 FORMAT = Format(

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from geoschema.errors import InputError, OptionError, silenced
-from geoschema.formats.shared.table_columns import as_cell
+from geoschema.formats.shared.sheets import as_cell
 from geoschema.numerals import plain_number
 from geoschema.samples import Samples
 from geoschema.samples.columns import find_coordinates

@@ -80,6 +80,17 @@ def _coefficient_table(model: Nest, names: list[str], amounts: list[Any]) -> Tab
     return Table("contributions", ["variables", *names], rows)
 
 
+def scale_caution(model: Nest, chosen: Convention) -> str | None:
+    """For those who copy numbers to or from Datamine, whose lengths are not all ranges."""
+    shares = {"exponential": "1/3 of an exponential", "gaussian": "1/√3 of a gaussian"}
+    own = [
+        text for shape, text in shares.items() if any(s.shape == shape for s in model.structures)
+    ]
+    if own and chosen.name.startswith("datamine"):
+        return f"practical ranges; Datamine's own parameter is {' and '.join(own)} one"
+    return None
+
+
 def summarise(model: Nest, angles: str | None = None) -> Summary:
     chosen = convention(angles)
     facts = common_facts(model) + stated(
@@ -88,6 +99,7 @@ def summarise(model: Nest, angles: str | None = None) -> Summary:
         modelling_space=model.modelling_space,
         distance=model.distance and f"haversine, radius {model.distance.radius:g}",
         angles=angles and chosen.meaning,
+        lengths=scale_caution(model, chosen),
     )
     tables = _structure_tables(model, chosen)
     if fit := model.record and model.record.fit:

@@ -97,7 +97,7 @@ def test_a_structure_beyond_the_count_is_pointed_out(read):
         (VMODEL + BLOCK.replace("0.75", "0,75"), "line 7: .* write decimals with a point"),
         ("1 0\n4 1 0 0 0\n10 10 10", "line 3: the exponent of power must be"),
         ("1 0\n1 0 0 0 0\n1 1 1", "line 1: the model is empty"),
-        (2 * BLOCK.replace("0.25", "0.25 -nst"), "line 4: a second model"),
+        (2 * BLOCK.replace("0.25", "0.25 -nst"), "holds 1 .model 1., 2 .model 2."),
     ],
 )
 def test_damage_is_placed(read, text, words):
@@ -134,7 +134,7 @@ def test_a_template_keeps_all_but_its_model(tmp_path):
     ("model", "words"),
     [
         (sum(VariogramModel.create("spherical", range=k) for k in range(1, 6)), "room for 4"),
-        (VariogramModel.create("power", nugget=0.5), "miscomputes a power"),
+        (VariogramModel.create("power", nugget=0.5), "every GSLIB 2.9 program, kt3d too"),
     ],
 )
 def test_limits_of_the_stock_programs_are_pointed_out(tmp_path, model, words):

@@ -1,4 +1,4 @@
-"""GSLIB's gamv: its output both ways, and its jobs. The estimator loads only when one is met."""
+"""GSLIB's gamv and gam: their output and their jobs. The estimator loads only when needed."""
 
 from __future__ import annotations
 

@@ -7,24 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
-from geoschema.errors import ConversionError, OptionError, OutputError, warn
+from geoschema.errors import ConversionError, OptionError, OutputError, note, warn
 from geoschema.estimation.lags import MAX_LAGS, Lags, lag_bounds
 from geoschema.formats.gslib.gamv.companion import MARK, companion_line
-from geoschema.formats.gslib.gamv.output import row_line, title_line
-from geoschema.formats.gslib.gamv.parameters import (
+from geoschema.formats.gslib.gamv.job import (
     CATEGORY,
+    CORRELOGRAM,
     CROSS,
     CUTOFF,
     LOGARITHMS,
     NO_BAND,
     TYPES,
 )
+from geoschema.formats.gslib.gamv.output import row_line, title_line
 from geoschema.formats.shared.text_files import encoded, figure
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.records.estimate import EstimateRecord
 
-_CORRELOGRAM = 4
+_SAME_COUNTS = "estimate with --lag and --rules gslib for the counts that gamv makes"
 
 
 def output_files(obj: ExperimentalVariogram, path: Path) -> dict[Path, bytes]:
@@ -42,7 +43,11 @@ def output_files(obj: ExperimentalVariogram, path: Path) -> dict[Path, bytes]:
         warn(
             f"{path} has this curve, but gamv run on {par} would give another: "
             f"it cannot have {', '.join(differences)}"
+            + f"; {_SAME_COUNTS}"
+            * (record.rules != "gslib")
         )
+    elif record.estimator and record.rules != "gslib":
+        note(f"gamv run on {par} counts a pair on a lag's edge in both lags; {_SAME_COUNTS}")
     faithful = record.rules == "gslib" and not differences
     cross = (obj.measure or "").startswith("cross-")
     settings = [
@@ -143,7 +148,7 @@ def _differences(
 def _rows(curve: DirectionCurve, kind: int, count: int) -> Iterator[str]:
     """The row for distance zero, the means and any padding are zeros: gamv's sign for nothing."""
     times = 2 if curve.azimuth_tolerance >= 90 and kind != CROSS else 1
-    means = 4 if kind == _CORRELOGRAM else 2
+    means = 4 if kind == CORRELOGRAM else 2
     for index in range(count + 1):
         lag = index - 1
         if 0 <= lag < len(curve.start) and (pairs := int(curve.num_pairs[lag])):

@@ -1,4 +1,4 @@
-"""gamv's output, with the geometry of its parameter file and the variance of its data."""
+"""The output of gamv or gam, with the geometry of its job and the variance of its data."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from geoschema.errors import InputError, note, silenced, warn
 from geoschema.estimation.directions import rows_of
 from geoschema.estimation.estimators import ESTIMATORS
 from geoschema.formats.gslib.gamv.companion import Companion, find_companion, fingerprint
-from geoschema.formats.gslib.gamv.output import NAME_WIDTH, Block, read_blocks
-from geoschema.formats.gslib.gamv.parameters import (
+from geoschema.formats.gslib.gamv.job import (
+    CORRELOGRAM,
     COVARIANCE,
     CROSS,
     CUTOFF,
@@ -23,11 +23,12 @@ from geoschema.formats.gslib.gamv.parameters import (
     TYPES,
     Job,
     Request,
-    read_job,
 )
+from geoschema.formats.gslib.gamv.output import NAME_WIDTH, Block, read_blocks
+from geoschema.formats.gslib.gamv.parameters import read_job
 from geoschema.formats.gslib.gamv.running import note_inverted, samples_for
 from geoschema.formats.shared.foreign_structures import at
-from geoschema.formats.shared.import_options import Numbers, variances
+from geoschema.formats.shared.import_options import Numbers, is_checking, left_as_gap, variances
 from geoschema.formats.shared.text_files import read_text
 from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.curve import DirectionCurve
@@ -46,7 +47,12 @@ def read_output(
 ) -> list[ExperimentalVariogram]:
     blocks = read_blocks(path)
     if par is None:
-        par = _own_job(path)
+        try:
+            par = _own_job(path)
+        except InputError:
+            if is_checking():
+                return _without_job(blocks)
+            raise
         note(f"{path}: taking its geometry from {par}")
     job = read_job(Path(par))
     groups = _by_request(blocks, job, path)
@@ -82,11 +88,32 @@ def _own_job(path: Path) -> Path:
     if len(makers) == 1:
         return makers[0]
     beside = f"; beside it are {listing([par.name for par in makers or jobs])}" if jobs else ""
-    raise InputError(f"{path}: gamv output records no angles or lag bounds; {_WRONG_JOB}{beside}")
+    raise InputError(
+        f"{path}: gamv or gam output records no angles or lag bounds; {_WRONG_JOB}{beside}"
+    )
+
+
+def _without_job(blocks: list[Block]) -> list[ExperimentalVariogram]:
+    """Enough to validate: each lag at its distance, and stand-ins for the directions."""
+    left_as_gap("the job")
+    curves: dict[tuple[str, ...], list[DirectionCurve]] = {}
+    for number, block in enumerate(blocks):
+        filled = [row[1:4] for row in block.rows if row.pairs and row.distance]
+        distance, value, pairs = np.reshape(filled, (-1, 3)).T
+        curve = DirectionCurve(
+            azimuth=number / len(blocks), start=distance, end=distance, value=value, num_pairs=pairs
+        )
+        curves.setdefault((block.title, *block.names), []).append(curve)
+    return [
+        ExperimentalVariogram.from_directions(
+            own, name=" ".join(dict.fromkeys(key)), data_variance=1.0, variogram_type=key[0]
+        )
+        for key, own in curves.items()
+    ]
 
 
 def _by_request(blocks: list[Block], job: Job, path: Path) -> list[list[Block]]:
-    rows, count = len(job.bounds[0]) + 1, len(job.directions)
+    rows, count = (job.lags.nlags or 0) + (job.grid is None), len(job.directions)
     for block in blocks:
         if len(block.rows) != rows:
             cut = block is blocks[-1] and len(block.rows) < rows
@@ -109,11 +136,11 @@ def _by_request(blocks: list[Block], job: Job, path: Path) -> list[list[Block]]:
 
 
 def _curve(
-    block: Block, request: Request, window: dict[str, Any], start: Floats, end: Floats
+    job: Job, block: Block, request: Request, window: dict[str, Any], start: Floats, end: Floats
 ) -> dict[str, Any]:
     """The keywords of a `DirectionCurve`: pairs counted once, and no row for distance zero."""
-    doubled = window.get("azimuth_tolerance", 90) >= 90 and request.type != CROSS
-    rows = block.rows[1 : 1 + len(start)]
+    doubled = window.get("azimuth_tolerance", 90) >= 90 and request.type != CROSS and not job.grid
+    rows = block.rows[job.grid is None :][: len(start)]
     if len(rows) != len(start) or len(end) != len(start):
         raise InputError(f"{block.place}: expected {len(start)} lags; {_WRONG_JOB}")
     for row, low, high in zip(rows, start, end, strict=True):
@@ -150,7 +177,7 @@ def _as_written(
     if data_variance is not None:
         [fields["data_variance"]] = variances(data_variance, ["it"], str(job.path))
     curves = [
-        _curve(block, request, dict(stated), np.array(stated.start), np.array(stated.end))
+        _curve(job, block, request, dict(stated), np.array(stated.start), np.array(stated.end))
         for block, stated in zip(blocks, companion.curves, strict=True)
     ]
     with at(str(job.path)):
@@ -164,8 +191,8 @@ def _imported(
     job: Job, request: Request, blocks: list[Block], name: str, variance: Any, data: Path | None
 ) -> ExperimentalVariogram:
     curves = [
-        _curve(block, request, rows_of(direction)[0], *job.bounds)
-        for block, direction in zip(blocks, job.directions, strict=True)
+        _curve(job, block, request, rows_of(direction)[0], *job.bounds(direction))
+        for block, direction in zip(blocks, job.directions_of(request), strict=True)
     ]
     cross = request.tail != request.head
     names: tuple[str, ...] = tuple(dict.fromkeys(blocks[0].names))
@@ -175,9 +202,12 @@ def _imported(
     if data:
         with silenced():
             samples = samples_for(job, request, data, {"keep_sentinels": True})
-        _check_data(samples, request, blocks[0], data)
+        if not job.grid:
+            _check_data(samples, request, blocks[0], data)
         names = samples.names
         variance, spread = _variances(samples, request)
+    if job.grid:
+        _check_gams_faults(request)
     note_inverted(request)
     if request.inverted:
         top = spread if request.type == COVARIANCE else 1.0
@@ -197,7 +227,16 @@ def _imported(
             variogram_type=prefix + measure,
             attribute=" × ".join(names) or None,
         )
-    return found._with_record(estimate=EstimateRecord(**request.recipe))
+    return found._with_record(estimate=EstimateRecord(**job.recipe(request)))
+
+
+def _check_gams_faults(request: Request) -> None:
+    """What gam 2.9's source gets wrong."""
+    instead = "`geoschema estimate` runs the job rightly"
+    if request.inverted and request.type == CORRELOGRAM:
+        raise InputError(f"{request.place}: gam computes nothing for type -4; {instead}")
+    if request.standardized and request.threshold is not None:
+        warn(f"{request.place}: gam 2.9 standardises an indicator by a wrong variance; {instead}")
 
 
 def _variances(samples: Samples, request: Request) -> tuple[float, float]:

@@ -1,101 +1,24 @@
-"""gamv's parameter file, in which position alone gives meaning."""
+"""The parameter files of gamv and gam, in which position alone gives meaning."""
 
 from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
-from typing import Any
+from pathlib import Path
 
 from geoschema.errors import InputError
 from geoschema.estimation.directions import MAX_DIRECTIONS, Direction, Omnidirectional
 from geoschema.estimation.lags import MAX_LAGS, Lags, lag_bounds
+from geoschema.formats.gslib.gamv.job import CATEGORY, CUTOFF, NO_BAND, TYPES, Job, Request
+from geoschema.formats.gslib.lines import Lines
 from geoschema.formats.gslib.programs import ParameterFile
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.formats.shared.text_files import read_text
-from geoschema.geometry.axes import Floats
+from geoschema.samples.grid import Grid
 
-NO_BAND = 1e21
 _NAME_END = re.compile(r"  |\t|[-\\]fi")
 _MOST_VARIOGRAMS = 1_000
-
-# By gamv's type: the title in its output, and our estimator.
-TYPES = {
-    1: ("Semivariogram", "matheron"),
-    2: ("Cross Semivariogram", "matheron"),
-    3: ("Covariance", "covariance"),
-    4: ("Correlogram", "correlogram"),
-    5: ("General Relative", "general-relative"),
-    6: ("Pairwise Relative", "pairwise-relative"),
-    7: ("Variogram of Logarithms", "matheron"),
-    8: ("Semimadogram", "madogram"),
-    9: ("Indicator 1/2 Variogram", "matheron"),
-    10: ("Indicator 1/2 Variogram", "matheron"),
-}
-CROSS, COVARIANCE, LOGARITHMS, CUTOFF, CATEGORY = 2, 3, 7, 9, 10
-
-
-@dataclass(frozen=True)
-class Request:
-    """One variogram of a job. `tail` and `head` are columns of the data file, counted from 1."""
-
-    place: str
-    tail: int
-    head: int
-    type: int
-    inverted: bool
-    """Types −3 and −4, which gamv prints upside down, to look like a variogram."""
-    threshold: float | None
-    standardized: bool
-
-    @property
-    def is_pseudo_cross(self) -> bool:
-        return self.tail != self.head and self.type in (1, LOGARITHMS)
-
-    @property
-    def recipe(self) -> dict[str, Any]:
-        """Keywords of `estimate`, which are fields of its record too."""
-        transform = "log" if self.type == LOGARITHMS else None
-        return {
-            "rules": "gslib",
-            "estimator": TYPES[self.type][1],
-            "transform": "standardize" if self.standardized else transform,
-            "cutoff": self.threshold if self.type == CUTOFF else None,
-            "category": self.threshold if self.type == CATEGORY else None,
-        }
-
-
-@dataclass(frozen=True)
-class Job:
-    path: Path
-    heading: list[str]
-    data_name: str
-    output_name: str
-    axes: list[int]
-    """The columns of x, y and z, with 0 for one that is absent."""
-    limits: tuple[float, float]
-    lags: Lags
-    directions: list[Direction | Omnidirectional]
-    requests: list[Request]
-
-    @property
-    def bounds(self) -> tuple[Floats, Floats]:
-        return lag_bounds(self.lags, float, clip=True)
-
-    def find_data(self) -> Path | None:
-        """Beside the job, from the current folder as gamv has it, or by its bare name."""
-        name = PureWindowsPath(self.data_name)
-        folder, relative = self.path.parent, Path(name.as_posix())
-        places = (folder / relative, relative, folder / name.name)
-        return next((place for place in places if _is_file(place)), None)
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # A name too long for the file system.
-        return False
+_MOST_CELLS = 10**9
 
 
 class _Cursor:
@@ -143,7 +66,7 @@ class _Cursor:
 def read_job(path: Path) -> Job:
     cursor = _Cursor(path)
     try:
-        return _job(path, cursor)
+        return (_gam_job if _is_gam(cursor.lines) else _gamv_job)(path, cursor)
     except InputError:
         if cursor.file.holds_a_model():
             raise InputError(
@@ -152,19 +75,68 @@ def read_job(path: Path) -> Job:
         raise
 
 
-def _job(path: Path, cursor: _Cursor) -> Job:
-    heading = cursor.lines.heading
-    data_name = cursor.file_name("the data file")
-    axes = [cursor.whole(max(k, 0.0), "column", 0, 9999) for k in cursor.numbers("x y z")]
-    if not any(axes):
-        raise InputError(f"{cursor.place}: expected the column of at least one coordinate")
+def _is_gam(lines: Lines) -> bool:
+    """With no line of coordinates, gam names its output where gamv has its trimming limits."""
+    titled = re.search(r"\bgam\b", " ".join(lines.heading), re.IGNORECASE)
+    return len(lines.at(3)) < 2 and bool(titled or len(lines.at(5)) > 1)
+
+
+def _variables(cursor: _Cursor) -> tuple[list[int], tuple[float, float]]:
+    """Their columns, and the trimming limits."""
     count = cursor.count("nvar", 18)
     numbers = cursor.again("nvar" + " column" * count)[1:]
     variables = [cursor.whole(number, "column", 1, 9999) for number in numbers]
     low, high = cursor.numbers("tmin tmax")
     if low >= high:
         raise InputError(f"{cursor.place}: expected tmin below tmax, found {low:g} and {high:g}")
-    output_name = cursor.file_name("the output file")
+    return variables, (low, high)
+
+
+def _gam_job(path: Path, cursor: _Cursor) -> Job:
+    data_name = cursor.file_name("the data file")
+    variables, limits = _variables(cursor)
+    names = data_name, cursor.file_name("the output file")
+    realisation = cursor.count("grid_number", _MOST_CELLS)
+    shape, origin, sizes = zip(*(_grid_axis(cursor, axis) for axis in "xyz"), strict=True)
+    count, nlag = cursor.numbers("ndir nlag")
+    lags = Lags(nlags=cursor.whole(nlag, "nlag", 1, MAX_LAGS))
+    count = cursor.whole(count, "ndir", 1, MAX_DIRECTIONS)
+    lines = [_grid_line(cursor, sizes, int(nlag)) for _ in range(count)]
+    axes = 3 if shape[2] > 1 or any(line.dip for line in lines) else 2
+    grid = Grid(shape[:axes], sizes[:axes], origin[:axes])
+    asked = _requests(cursor, variables)
+    heading = cursor.lines.heading
+    return Job(path, heading, *names, limits, lags, [*lines], asked, (), grid, realisation)
+
+
+def _grid_axis(cursor: _Cursor, axis: str) -> tuple[int, float, float]:
+    count, origin, size = cursor.numbers(f"n{axis} {axis}mn {axis}siz")
+    if size <= 0 and count != 1:
+        raise InputError(f"{cursor.place}: expected a cell size above 0, found {size:g}")
+    return cursor.whole(count, f"n{axis}", 1, _MOST_CELLS), origin, size if size > 0 else 1.0
+
+
+def _grid_line(cursor: _Cursor, sizes: tuple[float, ...], nlag: int) -> Direction:
+    """The multiples of a whole offset, each in a lag that no other cell of its line falls in."""
+    cells = [cursor.whole(k, "offset", -9999, 9999) for k in cursor.numbers("ixd iyd izd")]
+    if not any(cells):
+        raise InputError(f"{cursor.place}: expected an offset of at least one cell")
+    offset = [count * size for count, size in zip(cells, sizes, strict=True)]
+    length, half = math.hypot(*offset), 0.5 / math.gcd(*cells)
+    bounds = [((k - half) * length, (k + half) * length) for k in range(1, nlag + 1)]
+    # The nearest cell off the line is about this far from it, or further.
+    clearance = min(sizes) ** 2 / length
+    with at(cursor.place):
+        return Direction.along(offset, dtol=clearance / 100, lags=Lags(bounds=bounds))
+
+
+def _gamv_job(path: Path, cursor: _Cursor) -> Job:
+    data_name = cursor.file_name("the data file")
+    axes = tuple(cursor.whole(max(k, 0.0), "column", 0, 9999) for k in cursor.numbers("x y z"))
+    if not any(axes):
+        raise InputError(f"{cursor.place}: expected the column of at least one coordinate")
+    variables, limits = _variables(cursor)
+    names = data_name, cursor.file_name("the output file")
     nlag = cursor.count("nlag", MAX_LAGS - 1)
     [width] = cursor.numbers("lag")
     with at(cursor.place):
@@ -174,10 +146,8 @@ def _job(path: Path, cursor: _Cursor) -> Job:
     with at(cursor.place):
         reach = float(lag_bounds(lags, float, clip=True)[1][-1])
     directions = [_direction(cursor, reach) for _ in range(cursor.count("ndir", MAX_DIRECTIONS))]
-    standardize = cursor.numbers("standardize")[0] == 1
-    count = cursor.count("nvarg", _MOST_VARIOGRAMS)
-    requests = [_request(cursor, variables, standardize) for _ in range(count)]
-    return Job(path, heading, data_name, output_name, axes, (low, high), lags, directions, requests)
+    requests = _requests(cursor, variables)
+    return Job(path, cursor.lines.heading, *names, limits, lags, directions, requests, axes)
 
 
 def _direction(cursor: _Cursor, reach: float) -> Direction | Omnidirectional:
@@ -194,6 +164,12 @@ def _direction(cursor: _Cursor, reach: float) -> Direction | Omnidirectional:
             bandwidth=math.inf if width >= NO_BAND else width,
             bandheight=math.inf if height >= NO_BAND else height,
         )
+
+
+def _requests(cursor: _Cursor, variables: list[int]) -> list[Request]:
+    standardize = cursor.numbers("standardize")[0] == 1
+    count = cursor.count("nvarg", _MOST_VARIOGRAMS)
+    return [_request(cursor, variables, standardize) for _ in range(count)]
 
 
 def _request(cursor: _Cursor, variables: list[int], standardize: bool) -> Request:

@@ -1,4 +1,4 @@
-"""Running a gamv job with our estimator, under GSLIB's rules."""
+"""Running a gamv or gam job with our estimator."""
 
 from __future__ import annotations
 
@@ -12,17 +12,21 @@ import numpy as np
 
 from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.estimation.variograms import estimate
-from geoschema.formats.gslib.gamv.parameters import CROSS, LOGARITHMS, Job, Request, read_job
+from geoschema.formats.gslib.gamv.job import CROSS, LOGARITHMS, Job, Request
+from geoschema.formats.gslib.gamv.parameters import read_job
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.samples import Samples, read_samples
+from geoschema.samples.grid import Grid
+from geoschema.samples.options import TableOptions
+from geoschema.samples.sources import read_table
 
 
 def run_gamv_job(path: str | os.PathLike[str], **reading: Any) -> list[ExperimentalVariogram]:
     """A variogram for each one that the job asks for. `reading` adds to its own settings."""
     job = read_job(Path(path))
-    for name in ("coords", "trim", "grid"):
+    for name in ("coords", "trim", "grid", "spacing", "origin"):
         if name in reading:
-            raise OptionError(f"{path} is a gamv job, which sets that; leave --{name} out")
+            raise OptionError(f"{path} is a {job.program} job, which sets that; leave --{name} out")
     for request in job.requests:
         if request.is_pseudo_cross:
             raise InputError(
@@ -50,14 +54,12 @@ def samples_for(job: Job, request: Request, data: Path, reading: dict[str, Any])
     low, high = job.limits
     if request.type == LOGARITHMS:
         low = max(low, math.nextafter(1e-20, 1))
-    axes = [column for column in job.axes if column]
-    samples = read_samples(
-        data,
-        value=list(dict.fromkeys([request.tail, request.head])),
-        coords=axes,
-        trim=(low, math.nextafter(high, -math.inf)),
-        **reading,
-    )
+    value = list(dict.fromkeys([request.tail, request.head]))
+    reading = reading | {"value": value, "trim": (low, math.nextafter(high, -math.inf))}
+    if job.grid:
+        return _cells(job, job.grid, data, reading)
+    axes = tuple(column for column in job.axes if column)
+    samples = read_samples(data, coords=axes, **reading)
     if job.axes[: len(axes)] == axes:
         return samples
     # A section such as x, 0, z keeps each axis in its place. No reading option says that, so
@@ -66,6 +68,25 @@ def samples_for(job: Job, request: Request, data: Path, reading: dict[str, Any])
     coords[:, np.flatnonzero(job.axes)] = samples.coords
     source = samples.source and replace(samples.source, options={})
     return samples._with(coords=coords, coord_names=("x", "y", "z"), source=source)
+
+
+def _cells(job: Job, grid: Grid, data: Path, reading: dict[str, Any]) -> Samples:
+    """The file's only grid, or one of those that follow each other in it."""
+    form = {name: reading.pop(name) for name in vars(TableOptions()) if name in reading}
+    table, size = read_table(data, **form), math.prod(grid.shape)
+    reading |= {"grid": grid.shape, "spacing": grid.spacing, "origin": grid.origin}
+    if len(table) < size * job.realisation:
+        raise InputError(
+            f"{data}: grid {job.realisation} of {job.path} needs {size * job.realisation:,} rows, "
+            f"and there are {len(table):,}"
+        )
+    if len(table) == size:
+        return read_samples(data, **reading, **form)
+    note(f"{data}: taking grid {job.realisation}, of {size:,} among its {len(table):,} rows")
+    rows = slice(size * (job.realisation - 1), size * job.realisation)
+    columns = [table.find(str(number)) for number in reading.pop("value")]
+    cells = {table.names[k]: table.numbers(k)[rows] for k in columns}
+    return read_samples(cells, value=list(cells), **reading)
 
 
 def note_inverted(request: Request) -> None:
@@ -80,15 +101,15 @@ def _estimate(job: Job, request: Request, samples: Samples) -> ExperimentalVario
     if request.type != CROSS and (absent.any(axis=1) != absent.all(axis=1)).any():
         warn(
             f"{request.place}: only rows with both variables are paired, "
-            "whereas gamv also pairs a row that has just the one it needs"
+            "whereas GSLIB also pairs a row that has just the one it needs"
         )
     return estimate(
         samples,
         value=samples.names[0],
         value2=samples.names[-1],
-        directions=job.directions,
-        nlags=job.lags.nlags,
+        directions=job.directions_of(request),
+        nlags=None if job.grid else job.lags.nlags,
         lag=job.lags.lag,
         lag_tolerance=job.lags.lag_tolerance,
-        **request.recipe,
+        **job.recipe(request),
     )

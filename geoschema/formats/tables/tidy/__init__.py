@@ -14,8 +14,10 @@ from geoschema.samples import Table
 KEEPS = frozenset(FIELDS)
 
 
-def to_table(obj: Variogram) -> pa.Table:
-    table = models.to_table(obj) if isinstance(obj, VariogramModel) else curves.to_table(obj)
+def to_table(obj: Variogram, angles: str | None) -> pa.Table:
+    table = (
+        models.to_table(obj, angles) if isinstance(obj, VariogramModel) else curves.to_table(obj)
+    )
     for name, column in field_columns(obj, table.num_rows).items():
         table = table.append_column(name, column)
     return table
@@ -30,4 +32,4 @@ def from_table(table: Table, supplied: ImportOptions) -> list[Variogram]:
     if not table.has("contribution"):
         return [curves.from_table(table, supplied)]
     supplied.refuse_for_model()
-    return [models.from_table(table)]
+    return [models.from_table(table, supplied.angles)]

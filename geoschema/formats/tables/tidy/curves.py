@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from geoschema.errors import InputError, OptionError, note, warn
+from geoschema.formats.shared.file_format import UnknownFileError
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.formats.shared.import_options import ImportOptions, variances
 from geoschema.formats.shared.lag_rows import (
@@ -19,6 +20,7 @@ from geoschema.formats.shared.lag_rows import (
     note_unbounded,
 )
 from geoschema.formats.shared.table_columns import (
+    BOUNDS,
     FIELDS,
     MEASURES,
     find_roles,
@@ -44,7 +46,8 @@ def names_curves(words: set[str]) -> bool:
     roles = roles_among(words)
     return (
         {"distance", "gamma"} <= roles
-        or {"start", "end", "pairs"} <= roles
+        or ({"start", "end"} <= words and "pairs" in roles)
+        or {"start", "end", "gamma", "pairs"} <= roles
         or ("pairs" in roles and bool(words & {"gamma", "semivariance"}))
     )
 
@@ -57,6 +60,10 @@ def to_table(obj: ExperimentalVariogram) -> pa.Table:
 
 def from_table(table: Table, supplied: ImportOptions) -> ExperimentalVariogram:
     named = find_roles(table)
+    if "distance" in named and (supplied.edges, supplied.lag_width) != (None, None):
+        # Only the columns that we write ourselves stand against the user's own lags.
+        loose = [role for role in BOUNDS if role in named and not table.has(role)]
+        named = {role: column for role, column in named.items() if role not in loose}
     bounds = _bounds(table, named) if {"start", "end"} <= named.keys() else None
     lags = _lags(table, named, bounds)
     edges = supplied.lag_edges(lags.distance)
@@ -92,7 +99,8 @@ def _lags(table: Table, named: dict[str, int], bounds: Columns | None) -> LagRow
     roles = ["gamma", "pairs"] if bounds and "distance" not in named else [*_LAG_ROLES]
     for role in roles:
         if role not in named:
-            raise InputError(
+            meant = names_curves(set(map(stem, table.names)))
+            raise (InputError if meant else UnknownFileError)(
                 f"{table.label}: expected a column of {role}; {table.contents()}\n"
                 "a variogram table has distance, gamma and pairs; "
                 "`geoschema estimate` takes samples"

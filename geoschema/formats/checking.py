@@ -1,0 +1,129 @@
+"""A file of any format through the validation rules. What cannot be read is a finding."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from geoschema.errors import ConversionError, InputError, InvalidObjectError, note, silenced
+from geoschema.formats.evo import with_blobs
+from geoschema.formats.registry import head_of, reader_for, recognised, unknown
+from geoschema.formats.shared.file_format import Format, UnknownFileError, Variogram, accepted
+from geoschema.formats.shared.import_options import leaving_gaps
+from geoschema.geometry.conventions import convention
+from geoschema.samples.options import TableOptions
+from geoschema.storage.atomic import PathLike
+from geoschema.storage.containers import Source
+from geoschema.validation.checker import Checked, check_object
+from geoschema.validation.findings import Finding, Findings
+from geoschema.validation.lookalikes import GAMV_JOB, describe
+from geoschema.validation.paths import check_path, failed
+from geoschema.validation.rules.files import DOUBT, UNREADABLE
+
+# Evo's blobs are Parquet tables, some with the columns of a lag table.
+_BLOB_NAME = re.compile(r"[0-9a-f]{64}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+
+
+def check_any(
+    path: PathLike, reading: Mapping[str, Any], **options: Any
+) -> Iterator[tuple[str, Checked]]:
+    """Each object in a file, by name. `options` are those of `check_path`."""
+    name, file = os.fspath(path), Path(path)
+    if options.get("in_folder") and _BLOB_NAME.fullmatch(file.name):
+        return
+    try:
+        is_job = name != "-" and os.path.isfile(file) and _is_job(file)  # noqa: PTH113
+        entry = None if is_job else _format_of(name)
+        if entry is with_blobs.FORMAT:
+            yield from check_path(path, **options)
+            return
+        with silenced() as said, leaving_gaps(checking=True) as gaps:
+            objects = _objects(file, entry, reading)
+    except (InputError, ConversionError) as error:
+        if not (isinstance(error, UnknownFileError) and options.get("skip_others")):
+            yield name, _refused(name, error)
+        elif not options.get("in_folder"):
+            note(f"{name}: not a variogram; skipped")
+        return
+    except OSError as error:
+        yield name, failed(UNREADABLE, f"cannot open it: {error.strerror}")
+        return
+    doubts = Findings()
+    for text in dict.fromkeys(text for kind, text in said if kind == "warning"):
+        doubts.add(DOUBT, "", _within(name, text))
+    if len(objects) != 1 and (doubts.found or not objects):
+        yield name, Checked(doubts)
+    for obj in objects:
+        findings = check_object(obj, Source(name, b"", ())).findings
+        findings.found[:0] = doubts.found if len(objects) == 1 else []
+        # Stand-ins for what the file does not record must not be compared with the samples.
+        checked = Checked(findings, None if gaps else obj)
+        yield name if len(objects) == 1 else f"{name} ({obj.name:.60})", checked
+
+
+def _is_job(file: Path) -> bool:
+    head = head_of(file)
+    return GAMV_JOB in (describe(head) or "") and recognised(head) is None
+
+
+def _format_of(name: str) -> Format:
+    is_file = name != "-" and os.path.isfile(name)  # noqa: PTH113
+    return reader_for(Path(name), None) if is_file else with_blobs.FORMAT
+
+
+def _objects(file: Path, entry: Format | None, reading: Mapping[str, Any]) -> list[Variogram]:
+    if entry is None:
+        from geoschema.formats.gslib.gamv.parameters import read_job
+
+        read_job(file)
+        return []
+    assert entry.read is not None
+    return list(entry.read(file, **accepted(entry.read, reading)))
+
+
+def _refused(name: str, error: Exception) -> Checked:
+    if isinstance(error, InvalidObjectError) and error.findings:
+        findings = Findings()
+        findings.found += error.findings
+        return Checked(findings)
+    return failed(UNREADABLE, _within(name, str(error)))
+
+
+def _within(name: str, message: str) -> str:
+    """A reader's message as one line, less the name that the report gives already."""
+    return re.sub(rf"^{re.escape(str(Path(name)))}[,:] ", "", message).replace("\n", "; ")
+
+
+def file_options(given: dict[str, Any], *, has_source: bool) -> dict[str, Any]:
+    """Take out of `given` what is for the variogram files. A table's form is first the source's."""
+    convention(given.get("angles"))
+    names = ["angles", *(() if has_source else vars(TableOptions()))]
+    return {name: given.pop(name) for name in names if name in given}
+
+
+def advised(finding: Finding, path: PathLike) -> Finding:
+    """Why a file is no Evo object, with the way in if another reader knows it."""
+    try:
+        head = head_of(Path(path)) if Path(path).is_file() else b""
+    except (OSError, ValueError):
+        return finding
+    entry, looks = recognised(head), describe(head)
+    is_text = b"\0" not in head or head.startswith((b"\xff\xfe", b"\xfe\xff"))
+    if entry is with_blobs.FORMAT:
+        return finding
+    if entry and is_text:
+        message = (
+            f"this is no Evo object, but looks like the format {entry.name}; add --any-format to "
+            "check it as it is, or `geoschema convert` takes it"
+        )
+        return replace(finding, pointer="", message=message)
+    # A Parquet file or a workbook shows what it holds only once it is opened.
+    if entry or GAMV_JOB in (looks or ""):
+        return replace(finding, message=f"{finding.message}; to check it, add --any-format")
+    if looks is None and is_text and re.match(rb"\s*[^\s{\[]", head) and b'"' not in head[:80]:
+        return replace(finding, message=f"not JSON, and {unknown()}, with --any-format")
+    return finding
