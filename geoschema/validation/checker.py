@@ -60,7 +60,7 @@ def _check_tables(blobs: BlobChecker, findings: Findings) -> None:
 
 
 def _parse(findings: Findings, blobs: BlobChecker | None) -> Variogram | None:
-    document = findings.document
+    document = {"uuid": None, **findings.document}
     try:
         if document["schema"] == EXPERIMENTAL_SCHEMA:
             return ExperimentalVariogram._from_stored(document, blobs.loaded if blobs else {})

@@ -128,7 +128,11 @@ def _check_fields(
         if meant:
             findings.spoil(child(pointer, meant))
     for name in missing:
-        findings.reject(REQUIRED, child(pointer, name), "this required field is missing; add it")
+        field = child(pointer, name)
+        if field == "/uuid" and findings.sound(field):  # Nothing else depends on it.
+            findings.add(REQUIRED, field, "this required field is missing; add it; null will do")
+        else:
+            findings.reject(REQUIRED, field, "this required field is missing; add it")
 
 
 def _report_unselected(error: Any, pointer: str, findings: Findings) -> None:
