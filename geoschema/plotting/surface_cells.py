@@ -80,8 +80,10 @@ class Cells:
         faded: Floats = np.sqrt(np.minimum(self.pairs / FEW_PAIRS, 1))
         return faded
 
-    def pooled(self) -> Self:
+    def pooled(self, most: tuple[int, int] | None = None) -> Self:
         """Neighbours joined, weighted by their pairs, until most cells hold enough to read."""
+        if most is not None and np.greater(self.pairs.shape, most).any():
+            return self._joined(*np.minimum(self.pairs.shape, most)).pooled()
         cells, fewest = self, np.minimum(self.pairs.shape, (FEWEST_SECTORS, FEWEST_RINGS))
         for step in range(2, max(self.pairs.shape)):
             if not self.pairs.any() or np.median(cells.pairs[cells.pairs > 0]) >= FEW_PAIRS:

@@ -1,0 +1,282 @@
+"""A panel for each direction: its lags, the model's curve, and how far apart they are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from geoschema.errors import FitError, OptionError, silenced
+from geoschema.fitting.lags.semivariances import Semivariances, semivariances_of
+from geoschema.fitting.lags.variograms import gather
+from geoschema.fitting.misfit import relative_error
+from geoschema.geometry.axes import Floats, direction_vector
+from geoschema.objects.evo.tables import GEOMETRY, LAGS
+from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.summary import window_label
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.plotting.labels import IN_VARIANCE_UNITS, distance_title, value_title
+from geoschema.plotting.lags import filled_reach, scale_groups, thin_lags
+from geoschema.plotting.model_curves import (
+    has_axis,
+    in_measure,
+    longest_ellipsoid,
+    unit_lags,
+)
+from geoschema.plotting.surface_cells import is_surface
+from geoschema.reporting.figures.charts import Chart, figure
+from geoschema.reporting.figures.maps import AXES
+from geoschema.reporting.subjects import Subject
+
+# These keep a variable's part of the file small, whatever was estimated.
+MOST_PANELS, MOST_LAGS = 36, 1200
+# Shares of the distance axis: from just above 0, and closest together there.
+STEPS = np.linspace(1e-4, 1, 90) ** 2
+_BARS = 0.14
+_COMPARED = ("distance", "value", "pairs")
+
+# The number of one of the model's axes, or lags of length 1 over which the model is averaged.
+Along = int | list[list[float]]
+
+
+@dataclass(frozen=True)
+class Lag:
+    x: float
+    y: float
+    thin: bool
+    span: str
+    distance: str
+    value: str
+    pairs: str
+
+
+@dataclass
+class Panel:
+    """`along` has an entry for each model curve.
+
+    The plotted value is `measure[0] + measure[1]` × γ. `observed` is what the error compares.
+    """
+
+    chart: Chart
+    window: str = ""
+    lags: list[Lag] = field(default_factory=list)
+    along: list[Along] = field(default_factory=list)
+    paths: list[str] = field(default_factory=list)
+    measure: tuple[float, float] = (0.0, 1.0)
+    error: float | None = None
+    observed: Semivariances | None = None
+
+    @property
+    def for_script(self) -> dict[str, Any]:
+        x, y, lags = self.chart.x, self.chart.y, self.observed
+        offset, slope = self.measure
+        return {
+            "along": self.along,
+            "reach": x.high,
+            "x": [x.start, x.scale],
+            "y": [y.start + (offset - y.low) * y.scale, slope * y.scale],
+            "observed": lags and {name: getattr(lags, name).tolist() for name in _COMPARED},
+        }
+
+
+def _gamma(subject: Subject, along: Along, distances: Floats) -> Floats:
+    model = subject.model
+    assert model is not None
+    if model.distance is not None or not model.structures:
+        values = model.gamma(distances)
+    else:
+        lags = longest_ellipsoid(model).axes[[along]] if isinstance(along, int) else np.array(along)
+        values = model.gamma_at(lags[:, None] * distances[:, None]).mean(axis=0)
+    return values if values.ndim == 1 else values[:, *subject.entry]
+
+
+def _thinned(obj: ExperimentalVariogram, rows: int, lags: int) -> ExperimentalVariogram:
+    """Its first rows, each with an even choice of its filled lags."""
+    curves = obj.directions
+    if len(curves) <= rows and all(len(curve.start) <= lags for curve in curves):
+        return obj
+    kept = []
+    for curve in curves[:rows]:
+        filled = np.flatnonzero(curve.num_pairs)
+        chosen = filled[:: math.ceil(len(filled) / lags) or 1]
+        columns = {name: getattr(curve, name)[chosen] for name in LAGS.names}
+        kept.append(DirectionCurve(**{name: getattr(curve, name) for name in GEOMETRY}, **columns))
+    few = ExperimentalVariogram.from_directions(kept, name="", data_variance=0)
+    return obj.replace(directions_table=few.directions_table, lags_table=few.lags_table)
+
+
+def _semivariances(subject: Subject, obj: ExperimentalVariogram) -> dict[int, Semivariances]:
+    """By row, the lags as a fit takes them. A cross-variogram or a madogram has none."""
+    if subject.model is None or subject.entry[0] != subject.entry[1]:
+        return {}
+    try:
+        with silenced():
+            sources = gather(obj)
+            found = semivariances_of(sources, sources[0].distance)
+    except FitError:
+        return {}
+    if fit := subject.model.record and subject.model.record.fit:
+        found = found.where(found.within(fit.min_pairs, fit.maxlag))
+    return {int(lags.row[0]): lags for lags in map(found.where, found.curves())}
+
+
+def _along(
+    subject: Subject, obj: ExperimentalVariogram, curve: DirectionCurve, oriented: bool
+) -> list[Along]:
+    kind = obj.distance.name if obj.distance else "euclidean"
+    if curve.direction_type == "downhole" and subject.hole_lines is not None:
+        return [subject.hole_lines.tolist()]
+    if not oriented and kind in ("euclidean", "haversine"):
+        return list(range(subject.dimensions))
+    if not oriented:
+        assert subject.model is not None
+        axes = longest_ellipsoid(subject.model).axes if subject.model.structures else np.eye(3)
+        return [[lag] for lag in unit_lags(obj, axes[: subject.dimensions]).tolist()]
+    vector = direction_vector(curve.azimuth, curve.dip)
+    if np.any(flat := vector * (np.arange(3) < subject.dimensions)):
+        vector = flat / np.linalg.norm(flat)
+    return [unit_lags(obj, vector[None]).tolist()]
+
+
+def _error(subject: Subject, panel: Panel) -> float | None:
+    """None where the row has no one direction and the model is not the same along all."""
+    if (lags := panel.observed) is None:
+        return None
+    first, *others = (_gamma(subject, along, lags.distance) for along in panel.along)
+    error = relative_error(lags, first)
+    return error if math.isfinite(error) and np.allclose(others or first, first, atol=0) else None
+
+
+def _measure(obj: ExperimentalVariogram) -> tuple[float, float] | None:
+    """None where no model can be drawn over these values, as over a madogram."""
+    with suppress(OptionError), np.errstate(all="ignore"):
+        zero, one = in_measure(obj, np.array([0.0, 1.0])).tolist()
+        if math.isfinite(zero + one):
+            return zero, one - zero
+    return None
+
+
+def _in_variance_units(obj: ExperimentalVariogram) -> bool:
+    return (obj.measure or "").removeprefix("cross-") in IN_VARIANCE_UNITS
+
+
+def _value_limits(
+    subject: Subject, obj: ExperimentalVariogram, curves: Sequence[DirectionCurve]
+) -> tuple[float, float]:
+    """One scale for these directions. A wild thin lag is drawn on the frame instead."""
+    solid = np.concatenate([[0.0], *(c.value[(c.num_pairs > 0) & ~thin_lags(c)] for c in curves)])
+    every = np.concatenate([solid, *(c.value[c.num_pairs > 0] for c in curves)])
+    levels = [obj.data_variance] * _in_variance_units(obj)
+    if subject.model and (measure := _measure(obj)):
+        far = np.array([max(map(filled_reach, curves))])
+        levels += [measure[0] + measure[1] * _gamma(subject, 0, far)[0]]
+    trusted = np.concatenate([solid if len(solid) > 1 else every, levels])
+    low = min(trusted.min(), max(every.min(), 1.5 * trusted.min()))
+    high = max(trusted.max(), min(every.max(), 1.5 * trusted.max()))
+    return low - 0.1 * (high - low) * (low < 0), high + 0.1 * (high - low)
+
+
+def _lags(chart: Chart, curve: DirectionCurve) -> list[Lag]:
+    filled = curve.num_pairs > 0
+    values = np.clip(curve.value, chart.y.low, chart.y.high)
+    chart.rule("experimental", curve.centroid, np.where(filled, values, np.nan))
+    ends = np.where(np.isfinite(curve.end), curve.end, curve.centroid)
+    room = 0.06 * (ends - curve.start)
+    heights = (
+        curve.num_pairs / curve.num_pairs.max(initial=1) * _BARS * (chart.y.high - chart.y.low)
+    )
+    chart.bars(
+        "pairs", (curve.start + room)[filled], (ends - room)[filled], chart.y.low + heights[filled]
+    )
+    xs, ys, thin = chart.x.at(curve.centroid), chart.y.at(values), thin_lags(curve)
+    return [
+        Lag(
+            xs[k], ys[k], thin[k], f"{figure(curve.start[k])} to {figure(curve.end[k])}",
+            figure(curve.centroid[k]), figure(curve.value[k]), f"{curve.num_pairs[k]:,}",
+        )
+        for k in np.flatnonzero(filled)
+    ]  # fmt: skip
+
+
+def _axis_name(subject: Subject, curve: DirectionCurve) -> str:
+    """Which of the model's axes the direction follows, if any."""
+    model = subject.model
+    if model is None or model.is_isotropic or not has_axis(curve):
+        return ""
+    cosines = np.abs(longest_ellipsoid(model).axes @ direction_vector(curve.azimuth, curve.dip))
+    return f"{AXES[cosines.argmax()].capitalize()} axis, " * bool(cosines.max() > 0.9995)
+
+
+def _experimental_panels(
+    subject: Subject, obj: ExperimentalVariogram, named: bool
+) -> Iterator[Panel]:
+    curves, compared = obj.directions, _semivariances(subject, obj)
+    limits: dict[int, tuple[float, float]] = {}
+    for rows in scale_groups([filled_reach(curve) for curve in curves]):
+        limits |= dict.fromkeys(rows, _value_limits(subject, obj, [curves[row] for row in rows]))
+    for row, curve in enumerate(curves):
+        title = _axis_name(subject, curve) + curve.label
+        reach = filled_reach(curve)
+        chart = Chart.of(
+            title[0].upper() + title[1:],
+            (distance_title(obj), 0, reach),
+            (value_title(obj), *limits[row]),
+        )
+        if _in_variance_units(obj):
+            chart.rule("level", [0, chart.x.high], [obj.data_variance] * 2)
+        window = window_label(curve).split("; ")[1:] + [obj.name] * named
+        if subject.model and curve.direction_type == "downhole" and subject.hole_lines is not None:
+            window.append("the model is averaged over the holes' directions")
+        panel = Panel(chart, "; ".join(window), _lags(chart, curve))
+        if subject.model and (measure := _measure(obj)):
+            lags = panel.observed = compared.get(row)
+            oriented = bool(lags.oriented[0]) if lags else has_axis(curve)
+            panel.measure, panel.along = measure, _along(subject, obj, curve, oriented)
+            panel.error = _error(subject, panel)
+        yield panel
+
+
+def _model_panels(subject: Subject) -> Iterator[Panel]:
+    """With no lags to show, a panel for each of the model's own axes."""
+    model = subject.model
+    assert model is not None
+    for axis in range(1 if model.is_isotropic else subject.dimensions):
+        title, reach = "Every direction", 1.0
+        if model.structures:
+            vector = longest_ellipsoid(model).axes[axis]
+            reach = (
+                1.3
+                / min(
+                    np.linalg.norm(s.ellipsoid.axes @ vector / s.ellipsoid.ranges)
+                    for s in model.structures
+                ).item()
+            )
+            title = title if model.is_isotropic else f"{AXES[axis].capitalize()} axis"
+        ends = 1.25 * np.append(_gamma(subject, axis, STEPS * reach), 0)
+        chart = Chart.of(title, ("distance", 0, reach), ("γ", ends.min(), ends.max()))
+        yield Panel(chart, along=list(range(subject.dimensions)) if model.is_isotropic else [axis])
+
+
+def curve_panels(subject: Subject) -> tuple[list[Panel], bool]:
+    """The panels, and whether some directions or lags had to be left out."""
+    objects = [obj for obj in subject.variograms if not is_surface(obj)]
+    rows = sum(obj.directions_table.length for obj in objects)
+    panels: list[Panel] = []
+    cut = False
+    for obj in objects:
+        shown = _thinned(obj, MOST_PANELS - len(panels), MOST_LAGS // min(rows or 1, MOST_PANELS))
+        cut |= shown is not obj
+        panels += _experimental_panels(subject, shown, len(objects) > 1)
+    if subject.model and not any(panel.along for panel in panels):
+        panels += _model_panels(subject)
+    for panel in panels:
+        distances, (offset, slope) = STEPS * panel.chart.x.high, panel.measure
+        panel.paths = [
+            panel.chart.line(distances, offset + slope * _gamma(subject, along, distances))
+            for along in panel.along
+        ]
+    return panels, cut

@@ -1,0 +1,137 @@
+"""`report`: the chapters through the templates, into one file."""
+
+from __future__ import annotations
+
+import base64
+import functools
+import hashlib
+import math
+import os
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from geoschema.errors import OptionError, printable, warn
+from geoschema.geometry.conventions import convention
+from geoschema.reporting.chapter import Chapter
+from geoschema.reporting.evidence import gather_evidence
+from geoschema.reporting.figures.charts import COLORS, figure
+from geoschema.reporting.inputs import read_inputs
+from geoschema.reporting.subjects import Subject, subjects_of
+from geoschema.reporting.wording import options_text
+from geoschema.storage.atomic import PathLike, refuse_overwrite, write_bytes
+from geoschema.text import flag_of, flattened
+
+_SUFFIXES = (".html", ".htm")
+
+
+def _shown(value: Any) -> Any:
+    """Escaping keeps text from being markup. This keeps it from reordering its neighbours."""
+    return value if type(value) is not str or value.isprintable() else printable(value)
+
+
+def _percent(share: float | None) -> str:
+    return f"{share:.1%}" if share is not None and math.isfinite(share) else "n/a"
+
+
+@functools.cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("geoschema.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        figure=figure, percent=_percent, degrees=lambda angle: figure(round(angle, 1))
+    )
+    # The downloaded model keeps the order of its fields.
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment
+
+
+def _script() -> str:
+    folder = files("geoschema.reporting") / "templates"
+    return "".join((folder / name).read_text("ascii") for name in ("model.js", "adjust.js"))
+
+
+def _title(subjects: list[Subject]) -> str:
+    if len(subjects) == 1:
+        return subjects[0].title
+    names = list(dict.fromkeys(s.topic.variable or s.title for s in subjects))
+    names = [name for name in names if " × " not in name] or names
+    return ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
+
+
+def check_report_path(path: PathLike) -> None:
+    """Refuse, before any work, a name that no browser would open."""
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise OptionError(f"{path}: end a report's name in .html; a browser prints it to PDF")
+
+
+def report(
+    *targets: Any,
+    output: PathLike | None = None,
+    source: Any = None,
+    title: str | None = None,
+    angles: str | None = None,
+    blobs: PathLike | None = None,
+    **reading: Any,
+) -> str:
+    """Make one self-contained HTML page about models and experimental variograms, and return it.
+
+    `targets` are objects, files, zips or folders, singly or in lists. Each model is shown with the
+    variograms of its variable and domain. An object that breaks a rule gets only its verdict.
+
+    output: an .html file to write the page to.
+    source: the samples, which add their pictures, variogram maps and a cross-validation.
+        `reading` describes them, as in `validate`.
+    title: by default the names of the variables.
+    angles: the convention in which the page first shows rotations.
+    blobs: a folder in which to look for blobs first.
+    """
+    flat = flattened(targets)
+    paths = [os.fspath(x) for x in flat if isinstance(x, str | os.PathLike)]
+    for path in paths:
+        if path.lower().endswith(_SUFFIXES):
+            raise OptionError(f"{path} is no variogram; name the page to write with output")
+    if source is None and reading:
+        raise OptionError(f"{flag_of(next(iter(reading)))} applies only with --source")
+    if output is not None:
+        check_report_path(output)
+        others = [x for x in (source, *reading.values()) if isinstance(x, str | os.PathLike)]
+        refuse_overwrite([output], [*paths, *others])
+    first_shown = convention(angles).name
+
+    subjects = subjects_of(read_inputs(flat, blobs))
+    evidence = gather_evidence(subjects, source, reading)
+    chapters = [Chapter.of(*each, first_shown) for each in zip(subjects, evidence, strict=True)]
+    for chapter in chapters:
+        if chapter.verdict.level == "invalid":
+            warn(f"{chapter.subject.title}: {chapter.verdict.headline}; the report says why")
+
+    script = _script()
+    page = (
+        _environment()
+        .get_template("page.html")
+        .render(
+            title=title or _title(subjects),
+            chapters=chapters,
+            angles=first_shown,
+            colors=COLORS,
+            version=version("geoschema"),
+            options=options_text({"source": source, "angles": angles, **reading}),
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
+    )
+    # In ASCII, it reads the same whichever encoding a mail program claims for it.
+    data = page.encode("ascii", "xmlcharrefreplace")
+    if output is not None:
+        write_bytes(output, data)
+    return data.decode()

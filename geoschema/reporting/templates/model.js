@@ -1,0 +1,110 @@
+"use strict";
+// The mathematics of objects/model and geometry, for the shapes that Evo has.
+// The browser tests hold both to the same numbers. A model here is an Evo document.
+
+const dot = (a, b) => a.reduce((sum, x, k) => sum + x * b[k], 0);
+const mix = (p, a, q, b) => a.map((x, k) => p * x + q * b[k]);
+const sinCos = (angle) => [Math.sin, Math.cos].map((f) => f((angle * Math.PI) / 180));
+const degrees = (y, x) => Math.round((Math.atan2(y, x) * 180e9) / Math.PI) / 1e9;
+const wrap = (x, period) => ((x % period) + period) % period;
+
+const tangentIntercept = (alpha) =>
+  ((1 + 1 / (alpha + 1)) ** (-alpha / 2) * (2 * alpha + 2)) / (alpha + 2);
+
+const SHAPES = {
+  spherical: (t) => (t < 1 ? t * (1.5 - 0.5 * t * t) : 1),
+  cubic: (t) => (t < 1 ? t * t * (7 - t * (8.75 - t * t * (3.5 - 0.75 * t * t))) : 1),
+  exponential: (t) => -Math.expm1(-3 * t),
+  gaussian: (t) => -Math.expm1(-3 * t * t),
+  linear: (t) => t,
+  generalisedcauchy: (t, alpha) => -Math.expm1((-alpha / 2) * Math.log1p(t * t)),
+  spheroidal(t, alpha) {
+    const intercept = tangentIntercept(alpha);
+    const leftAtRange = 2 ** -4.5 / tangentIntercept(9);
+    const s = t * Math.sqrt((leftAtRange * intercept) ** (-2 / alpha) - 1);
+    const inflexion = 1 / Math.sqrt(alpha + 1);
+    return s < inflexion ? (alpha * inflexion * s) / 2 : 1 - (1 + s * s) ** (-alpha / 2) / intercept;
+  },
+};
+
+const AXES = ["major", "semi_major", "minor"];
+const rangesOf = (structure) => AXES.map((axis) => structure.anisotropy.ellipsoid_ranges[axis]);
+const longest = (structure) => Math.max(...rangesOf(structure));
+const isSphere = (structure) => longest(structure) <= Math.min(...rangesOf(structure)) * (1 + 1e-12);
+const sillOf = (model) => model.structures.reduce((sum, s) => sum + s.contribution, model.nugget);
+
+function axesOf({ anisotropy: { rotation } }) {
+  const [sinA, cosA] = sinCos(rotation.dip_azimuth);
+  const [sinD, cosD] = sinCos(rotation.dip);
+  const [sinP, cosP] = sinCos(rotation.pitch);
+  const strike = [cosA, -sinA, 0];
+  const downDip = [sinA * cosD, cosA * cosD, -sinD];
+  const normal = [sinA * sinD, cosA * sinD, cosD];
+  return [mix(cosP, strike, -sinP, downDip), mix(sinP, strike, cosP, downDip), normal];
+}
+
+// The axes of the longest anisotropic structure stand for the model's.
+function modelAxes(model) {
+  const order = (a, b) => isSphere(a) - isSphere(b) || longest(b) - longest(a);
+  return axesOf([...model.structures].sort(order)[0]);
+}
+
+// The variogram at a lag vector (east, north, up).
+function gamma(model, lag) {
+  if (!lag.some(Boolean)) return 0;
+  return model.structures.reduce((sum, structure) => {
+    const ranges = rangesOf(structure);
+    const t = Math.hypot(...axesOf(structure).map((axis, k) => dot(axis, lag) / ranges[k]));
+    return sum + structure.contribution * SHAPES[structure.variogram_type](t, structure.alpha);
+  }, model.nugget);
+}
+
+// Its mean at a distance along several lines, such as those of the holes.
+const gammaAlong = (model, lines, h) =>
+  lines.reduce((sum, line) => sum + gamma(model, line.map((x) => h * x)), 0) / lines.length;
+
+function relativeError(model, lines, { distance, value, pairs }) {
+  const squares = distance.map((h, k) => (gammaAlong(model, lines, h) - value[k]) ** 2);
+  return Math.sqrt(dot(pairs, squares) / dot(pairs, value.map((x) => x * x)));
+}
+
+// Two radii and a turn: the ellipse in the plane of `basis`, or the ellipsoid's shadow on it.
+function outline(structure, { basis, cut }) {
+  const ranges = rangesOf(structure);
+  const [u, v] = basis.map((side) =>
+    axesOf(structure).map((axis, k) => dot(axis, side) * (cut ? 1 / ranges[k] : ranges[k] / dot(side, side))),
+  );
+  const [a, b, c] = [dot(u, u), dot(u, v), dot(v, v)];
+  const spread = Math.hypot((a - c) / 2, b);
+  const radii = [spread, -spread].map((x) => Math.max((a + c) / 2 + x, 1e-6) ** (cut ? -0.5 : 0.5));
+  return [...radii, degrees(2 * b, a - c) / 2];
+}
+
+function plungeAndTrend([east, north, up]) {
+  const plunge = degrees(up, Math.hypot(east, north));
+  const trend = degrees(east, north) + (plunge > 0 ? 180 : 0);
+  return [-Math.abs(plunge), Math.abs(plunge) === 90 ? 0 : wrap(trend, plunge ? 360 : 180)];
+}
+
+function gslibAngles(structure) {
+  const [major, semiMajor] = axesOf(structure);
+  const [plunge, trend] = plungeAndTrend(major);
+  const [azimuth, dip] = trend < 180 ? [trend, plunge] : [trend - 180, -plunge];
+  const [[sinA, cosA], [sinD, cosD]] = [azimuth, dip].map(sinCos);
+  const rake = degrees(dot(semiMajor, [-sinA * sinD, -cosA * sinD, cosD]), dot(semiMajor, [-cosA, sinA, 0]));
+  return [azimuth, dip, 90 - wrap(90 - rake, 180)];
+}
+
+function leapfrogAngles({ anisotropy: { rotation: { dip_azimuth, dip, pitch } } }) {
+  if (dip <= 90) return [dip_azimuth, dip, pitch > 180 ? pitch - 180 : pitch];
+  return [wrap(dip_azimuth + 180, 360), 180 - dip, wrap(-pitch, 180)];
+}
+
+const CONVENTIONS = {
+  evo: ({ anisotropy: { rotation } }) => [rotation.dip_azimuth, rotation.dip, rotation.pitch],
+  leapfrog: leapfrogAngles,
+  "datamine:313": leapfrogAngles,
+  gslib: gslibAngles,
+  vulcan: (structure) => gslibAngles(structure).map((angle, k) => (k === 2 ? -angle : angle)),
+  directions: (structure) => axesOf(structure).flatMap(plungeAndTrend),
+};

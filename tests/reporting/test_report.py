@@ -1,0 +1,209 @@
+"""What the page says, read as text. Its script and layout are in test_in_browser.py."""
+
+import hashlib
+import html
+import json
+import re
+
+import numpy as np
+import pytest
+
+import geoschema
+from geoschema import DirectionCurve, ExperimentalVariogram, Samples, VariogramModel, report
+from geoschema.inference.checking.cross_validation import cross_validate
+
+
+def text_of(page):
+    body = re.sub(r"<(script|style)\b.*?</\1>", "", page, flags=re.DOTALL)
+    return " ".join(html.unescape(re.sub("<[^>]+>", " ", body)).split())
+
+
+def chapters(page):
+    return [text_of(f"<{part}") for part in page.split("<article")[1:]]
+
+
+def by_hand(values, pairs=100, **fields):
+    """Lags at 10, 20, 30… along north."""
+    middles = 10.0 * np.arange(1, len(values) + 1)
+    curve = DirectionCurve(
+        start=middles - 5,
+        end=middles + 5,
+        value=values,
+        num_pairs=np.broadcast_to(pairs, len(values)),
+    )
+    return ExperimentalVariogram.from_directions([curve], name="lags", data_variance=1, **fields)
+
+
+def test_the_command_shows_every_part_in_order(cli, deposit, tmp_path):
+    found, model, page = (tmp_path / name for name in ("cu.json", "model.json", "cu.html"))
+    cli("estimate", deposit, "--value", "cu", "--cap", "1.5", "--direction", "30,0", "-o", found)
+    cli("fit", found, "--model", "spherical", "-o", model)
+    run = cli("report", model, found, "--source", deposit, "-o", page)
+    assert (run.exit_code, run.stdout) == (0, f"wrote {page}\n")
+    text = text_of(page.read_text("ascii"))
+    parts = ["Verdict", "Leapfrog", "Section looking north", "Experimental variograms and"]
+    parts += ["The samples Plan", "Variogram maps", "Cross-validation", "Where it came from"]
+    places = [text.index(part) for part in parts]
+    assert places == sorted(places)
+    for file in (found, model, deposit):
+        assert hashlib.sha256(file.read_bytes()).hexdigest() in text
+    assert str(tmp_path) not in page.read_text() and str(deposit) not in page.read_text()
+
+    cu = np.genfromtxt(deposit, delimiter=",", names=True)["cu"]
+    assert f"Capped {(cu > 1.5).sum()} values" in text
+    assert f"Mean {cu.mean():.4g} {np.minimum(cu, 1.5).mean():.4g}" in text
+    assert "2,430 samples in 81 holes" in text and "samples in other holes" in text
+    assert text.count("Plane of the") == 3
+
+
+def test_the_cross_validation_is_the_librarys(copper):
+    samples, found, model = copper
+    expected = cross_validate(model, samples)
+    text = text_of(report(model, found, source=samples))
+    assert f"Mean squared error {expected.mse:.4g}" in text
+    assert f"actual error variance {expected.variance_ratio:.2f}" in text
+
+
+def test_a_directions_error_weighs_each_pair_once():
+    # The model is 0.1, 0.2 and 0.3 there: √(300 × 0.1² / (100 × 0.05 + 300 × 0.4²)) = 23.8%.
+    found = by_hand([0.1, 0.2, 0.4], pairs=[100, 100, 300])
+    text = text_of(report(VariogramModel.create("linear", range=100), found))
+    assert "error 23.8%" in text and "at 30: 0.4, from 300 pairs" in text
+
+
+def test_down_the_holes_the_model_follows_their_direction():
+    # Two holes plunge at 3 in 4 along a ramp, whose variogram is h² / 2: 12.5 at 5 and 50 at 10.
+    depths = np.tile([0.0, 5, 10], 2)
+    coords = np.column_stack([0.8 * depths, np.repeat([0, 90], 3), -0.6 * depths])
+    samples = Samples(coords, depths, holes=list("AAABBB"), depths=depths)
+    found = geoschema.estimate(samples, directions=geoschema.Downhole(), edges=[1, 6, 11])
+    model = VariogramModel.create("linear", sill=5, range=geoschema.Ellipsoid((0.8, 0.7, 0.6)))
+    assert "error n/a" in text_of(report(model, found))
+    misses = 5 * 2**0.5 * np.array([5, 10]) - [12.5, 50]
+    error = np.sqrt(misses**2 @ [4, 2] / (12.5**2 * 4 + 50**2 * 2))
+    assert f"error {error:.1%}" in text_of(report(model, found, source=samples))
+
+
+def test_the_verdict_has_findings_cautions_and_a_wide_miss(deposit):
+    good = VariogramModel.create("linear", range=100)
+    assert "found nothing amiss" in text_of(report(good, by_hand([0.1, 0.2, 0.3])))
+    assert "misses the lags by 200%" in text_of(report(good * 3, by_hand([0.1, 0.2, 0.3])))
+    unordered = VariogramModel.create("spherical", range=(10, 20), azimuth=0)
+    assert "Warning. Ranges do not fall" in text_of(report(unordered))
+    fitted = geoschema.fit(by_hand([0.1, 0.2, 0.3, 0.4, 0.5]), "spherical")
+    assert fitted.record.fit.cautions[0][1:] in text_of(report(fitted))
+    with pytest.warns(geoschema.GeoschemaWarning, match="not valid"):
+        page = report(deposit.with_name("wrong-sill.json"))
+    assert "The sill is not the nugget plus the contributions" in text_of(page)
+    assert "<form" not in page
+
+
+def test_a_variogram_that_the_samples_do_not_give_is_an_error(copper):
+    samples, found, _ = copper
+    text = text_of(report(found.replace(data_variance=9.0), source=samples))
+    assert "not valid" in text and "The samples give another" in text
+
+
+def test_each_model_goes_with_its_own_domain_and_preparation(deposit):
+    domains = geoschema.read_samples(deposit, value="cu", by="domain").split()
+    found = [geoschema.estimate(samples, nlags=5) for samples in domains.values()]
+    first = next(iter(domains.values()))
+    found += [geoschema.estimate(first, nlags=5, **x) for x in ({"cap": 1}, {"transform": "log"})]
+    models = [geoschema.fit(each, "spherical") for each in found]
+    page = report(found[::-1], models)
+    assert page.count('<a href="#part') == len(found)
+    for text, own in zip(chapters(page), found, strict=True):
+        lags = [f": {each.directions[0].value[0]:.4g}, from" in text for each in found]
+        assert lags == [each is own for each in found]
+
+
+def test_a_model_is_not_drawn_over_what_may_be_anothers():
+    model = VariogramModel.create("spherical")
+    page = report(model, by_hand([1, 2], attribute="cu"), by_hand([1, 2], attribute="au"))
+    assert "No experimental variogram" in chapters(page)[0] and len(chapters(page)) == 3
+
+
+@pytest.mark.parametrize(
+    ("angles", "shown"), [(None, "evo"), ("GSLIB", "gslib"), ("datamine:321",) * 2]
+)
+def test_the_table_opens_in_the_convention_asked_for(copper, angles, shown):
+    assert re.findall(r'value="([^"]+)" checked', report(copper[2], angles=angles)) == [shown]
+
+
+def test_stored_files_of_other_kinds_have_reports(deposit):
+    stored = deposit.with_name("stored")
+    for pattern in ("model-*", "own-*", "surface.json", "experimental-evo.*", "*-table.csv"):
+        for path in stored.glob(pattern):
+            assert "Verdict: valid" in text_of(report(path)), path
+    with pytest.raises(geoschema.InputError, match="convert the file first"):
+        report(stored / "experimental-gstat.csv")
+
+
+def test_a_model_that_evo_cannot_hold_is_shown_but_not_adjusted():
+    page = report(VariogramModel.create("matern", order=1.5))
+    assert "<form" not in page and "a shape that Evo lacks" in text_of(page)
+
+
+def test_a_coregionalisation_has_a_chapter_for_each_pair(deposit):
+    samples = geoschema.read_samples(deposit, value=["cu", "au"])
+    found = geoschema.estimate_all(samples, nlags=6)
+    cu, au, cross = chapters(report(geoschema.fit(found, "spherical"), found, source=samples))
+    assert "Cross-validation" in cu and "Cross-validation" in au and "au × cu" in cross
+
+
+@pytest.mark.parametrize("dimensions", [1, 2])
+def test_samples_on_a_line_or_a_plane(dimensions):
+    coords = np.random.default_rng(0).uniform(0, 100, (80, dimensions))
+    samples = Samples(coords, np.sin(coords[:, 0] / 9))
+    model = VariogramModel.create("spherical", range=40)
+    text = text_of(report(model, geoschema.estimate(samples), source=samples))
+    assert "Section" not in text and "at other places" in text
+    assert ("Variogram maps" in text) == (dimensions == 2)
+
+
+@pytest.mark.slow
+def test_one_variable_is_small_whatever_it_holds():
+    rng = np.random.default_rng(0)
+    samples = Samples(rng.uniform(0, 1000, (60_000, 3)), rng.lognormal(size=60_000))
+    surfaces = [geoschema.Surface((1, k, 1), nangs=90, sectors=True, ptol=500) for k in range(5)]
+    found = [geoschema.estimate(samples, sample=500, directions=fan, nlags=30) for fan in surfaces]
+    fan = [geoschema.Direction(azimuth=k * 4) for k in range(45)]
+    found.append(geoschema.estimate(samples, sample=500, directions=fan, nlags=200))
+    page = report(VariogramModel.create("spherical", range=300), found, source=samples)
+    assert len(chapters(page)) == 1 and "Cross-validation" in page
+    assert len(page) < 1_500_000
+
+
+def test_the_same_inputs_give_the_same_page(copper):
+    samples, *objects = copper
+    assert report(objects, source=samples) == report(objects, source=samples)
+
+
+def test_the_download_keeps_other_peoples_extensions(copper):
+    page = report(copper[2].replace(extensions={"theirs": {"a": 1}}))
+    data = json.loads(re.search('application/json">(.*?)</script>', page)[1])
+    assert data["model"]["extensions"] == {"theirs": {"a": 1}}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "said"),
+    [
+        (["model.json", "-o", "page.pdf"], 2, "end a report's name in .html"),
+        (["absent.json", "-o", "page.html"], 1, "absent.json"),
+        (["samples.csv", "-o", "page.html"], 1, "samples.csv"),
+        (["model.json", "-o", "page.html", "--source", "absent.csv"], 1, "absent.csv"),
+        (["model.json", "-o", "page.html", "--source", "samples.csv"], 1, "'cu'"),
+        (["model.json", "-o", "page.html", "--value", "cu"], 2, "only with --source"),
+        (["model.json", "-o", "page.html", "--angles", "vulkan"], 2, "did you mean 'vulcan'"),
+    ],
+)
+def test_bad_input_is_named_and_spares_the_earlier_page(
+    cli, copper, tmp_path, monkeypatch, arguments, status, said
+):
+    monkeypatch.chdir(tmp_path)
+    geoschema.write(copper[2], "model.json")
+    (tmp_path / "samples.csv").write_text("x,y,zn\n0,0,1\n1,0,2\n2,1,4\n")
+    (tmp_path / "page.html").write_text("earlier")
+    run = cli("report", *arguments)
+    assert run.exit_code == status and said in run.stderr
+    assert (tmp_path / "page.html").read_text() == "earlier"
