@@ -28,6 +28,9 @@ from geoschema.text import counted, quoted
 Cells = Any
 
 BELOW_DETECTION = {"half": 0.5, "limit": 1.0, "zero": 0.0, "missing": np.nan}
+UNCALCULATED = "UNCALCULATED"
+"""What a workbook's cell holds in place of a formula with no stored result."""
+RECALCULATE = "recalculate and save the workbook in a spreadsheet program"
 AS_DAYS = "turn dates and times into a number of days since the first"
 _DATE = re.compile(
     r"\d{1,4}([-/. ])(\d\d?|[^\W\d]{3,9})\1\d{2,4}\b.*|\d{4}-\d\d|(-?\d+ days?,? )?\d+:\d\d.*"
@@ -107,6 +110,12 @@ class NumberColumn:
             if text.lower() in self._absent:
                 continue
             numeral = read_numeral(text.removeprefix("<"))
+            if text == UNCALCULATED:
+                flag = "" if self.missing is None else f", or add --missing {text.lower()}"
+                raise InputError(
+                    f"{self.place(row)}: column {quoted(self.name)} holds a formula with no "
+                    f"stored result; {RECALCULATE}{flag}"
+                )
             if self.missing is None and (numeral is None or text.startswith("<")):
                 raise self._refusal(row, text, "which is not a number; correct it")
             if numeral is None and _DATE.fullmatch(text):

@@ -112,6 +112,8 @@ def unpacked(array: Any) -> Any:
     """The array in memory, with its fill value, valid range, scale and offset applied."""
     array = array.compute()
     values, attributes = array.values, array.attrs
+    if values.dtype.kind not in "fiu":
+        return array
     decoded = sys.modules["xarray"].decode_cf(
         array.reset_coords(drop=True).to_dataset(name="__cells__"),
         decode_times=False,

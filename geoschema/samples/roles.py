@@ -73,8 +73,9 @@ def assign_roles(table: Table, options: SampleOptions, *, desurveyed: bool = Fal
     if not values:
         used = {*coords, *depths, *labels, *where, *table.geometry}
         values = [column for column in range(len(table.names)) if column not in used]
-        if not values and len(coords) == 3 and coords == list(table.geometry[:3]):
-            values = [coords.pop()]  # Bare points with heights are a surface.
+        heights = [column for column in table.geometry[2:3] if table.names[column] == "z"]
+        if not values and heights and not options.coords:
+            values, coords = heights, coords[:2]  # Bare points with heights are a surface.
         if len(values) != 1:
             raise OptionError(f"{table.label}: choose a column with --value; {table.contents()}")
     roles = Roles(values, coords, grid, hole, depths, by, where)
@@ -98,7 +99,8 @@ def _found_coordinates(
     coords = list(table.coordinates)
     if len(coords) == 3 and coords[2] in values:
         return coords[:2]
-    coords = coords or find_coordinates(table.names, values + labels, table.label)
+    taken = [*values, *labels, *(() if coords else table.geometry)]
+    coords = coords or find_coordinates(table.names, taken, table.label)
     others = len({*labels, *selecting}) + max(len(values), 1)
     if len(coords) == 1 and len(table.names) > others + 1:
         warn(f"only {quoted(table.names[coords[0]])} looks like a coordinate; see --coords")

@@ -8,7 +8,7 @@ from functools import cache
 
 from geoschema.errors import InputError, note
 from geoschema.samples.columns.matching import first_word, folded, stem
-from geoschema.samples.columns.vocabulary import ENGLISH, OTHER_LANGUAGES
+from geoschema.samples.columns.vocabulary import ENGLISH, OTHER_LANGUAGES, PAIRS, PERHAPS_NORTHWARD
 from geoschema.text import listing, quoted
 
 Patterns = Mapping[str, re.Pattern[str]]
@@ -77,6 +77,9 @@ def find_coordinates(names: Sequence[str], taken: Collection[int], label: str) -
         raise InputError(
             f"{label}: cannot tell the coordinates among {found}; name them with --coords X,Y[,Z]"
         )
+    if y and stem(names[x[0]]) in PERHAPS_NORTHWARD:
+        way = coords_flag(names, y + x + z)
+        note(f"{label}: {quoted(names[x[0]])} is taken as east; if it runs north add {way}")
     return x + y + z
 
 
@@ -91,9 +94,8 @@ def _best_named(names: Sequence[str], taken: Collection[int]) -> list[list[int]]
 
     english = by(_patterns(english=True), names)
     attempts = [english]
-    if not english[0] and not english[1]:
-        # N is also nitrogen, so these count only together.
-        attempts.append([*(_named(names, taken, re.compile(c)) for c in "en"), english[2], [], []])
+    for pair in PAIRS if not english[0] and not english[1] else ():
+        attempts.append([*(_named(names, taken, re.compile(n)) for n in pair), english[2], [], []])
     attempts.append(by(_patterns(english=False), names))
     # A description may follow the name, as in "X  feet east of the pad", but "Z score" is no z.
     described = by(_patterns(english=False), [first_word(name).rstrip(":;") for name in names])

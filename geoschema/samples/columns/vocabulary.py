@@ -45,8 +45,8 @@ OTHER_LANGUAGES = {
         "suffix": "lambert lambert93 l93",
     },
     "German": {
-        "x": "rechtswert rechts rw ostwert ost",
-        "y": "hochwert hoch hw nordwert nord",
+        "x": "rechtswert ostwert ost",
+        "y": "hochwert nordwert nord",
         "longitude": "länge laenge längengrad laengengrad geographischeLänge geografischeLänge",
         "latitude": "breite breitengrad geographischeBreite geografischeBreite",
         "height": "höhe hoehe geländehöhe tiefe teufe",
@@ -76,5 +76,17 @@ OTHER_LANGUAGES = {
     },
 }
 
+# These have other meanings, such as nitrogen and hanging wall, so they count only together.
+PAIRS = (("e", "n"), ("rw", "hw"), ("rechts", "hoch"))
+
+# Surveyors who write x like this often measure it northward.
+PERHAPS_NORTHWARD = ("х", "координатах", "координатаx", "x坐标", "坐标x", "x坐標", "x座標")
+
 # The code page in which Windows saves each language that Windows-1252 cannot hold.
 CODE_PAGES = {"Russian": "cp1251", "Chinese": "gb18030"}
+
+
+def speaks(text: str, language: str) -> bool:
+    """Whether the text has one of the language's names, too long to be there by chance."""
+    words = " ".join(OTHER_LANGUAGES[language].values()).casefold().split()
+    return any(word in text.casefold() for word in words if len(word.encode()) >= 6)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +12,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from geoschema.columns import to_arrow, to_numpy
-from geoschema.errors import GeoschemaError, InputError, warn
+from geoschema.errors import GeoschemaError, InputError, silenced, warn
 from geoschema.geometry.axes import Floats
 from geoschema.samples.cells import Cells
+from geoschema.samples.columns import coords_flag, find_coordinates
 from geoschema.samples.crs.degrees import fit_degrees
 from geoschema.samples.crs.systems import Crs, geo_library, parse_crs
 from geoschema.samples.table import Table
@@ -64,6 +66,8 @@ def with_shapes(table: Table, shapes: pa.ChunkedArray, crs: Any) -> Table:
         return with_geometry(table, _points(shapes, table.label), parse_crs(crs, table.label))
     except GeoschemaError as error:
         cause = error
+    if named := named_coordinates(table):
+        cause = type(cause)(f"{cause}, or add {coords_flag(table.names, named)}")
 
     def fetch(numbers: Collection[int], texts: Collection[int]) -> Mapping[int, Cells]:
         if max((*numbers, *texts)) >= len(table.names):
@@ -71,6 +75,14 @@ def with_shapes(table: Table, shapes: pa.ChunkedArray, crs: Any) -> Table:
         return table.fetch(numbers, texts)
 
     return replace(with_points(table, [None, None], "xy"), fetch=fetch)
+
+
+def named_coordinates(table: Table) -> list[int]:
+    """The columns whose names clearly make them two or three coordinates."""
+    with suppress(InputError), silenced():
+        found = find_coordinates(table.names, (), table.label)
+        return found if len(found) > 1 else []
+    return []
 
 
 def _points(shapes: pa.ChunkedArray, label: str) -> Floats:

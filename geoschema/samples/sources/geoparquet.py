@@ -4,11 +4,8 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from contextlib import suppress
 
-from geoschema.errors import InputError
-from geoschema.samples.columns import find_coordinates
-from geoschema.samples.sources.geometry import with_shapes
+from geoschema.samples.sources.geometry import named_coordinates, with_shapes
 from geoschema.samples.table import Table
 
 
@@ -22,7 +19,7 @@ def with_geoparquet(table: Table, metadata: Mapping[bytes, bytes] | None) -> Tab
         return table
     placed = with_shapes(table, table.fetch([at], [])[at], crs)
     placed.geometry += (at,)
-    with suppress(InputError):
-        if len(find_coordinates(table.names, (), table.label)) > 1:
-            placed.coordinates = ()
+    if named_coordinates(table):
+        added = (f"geometry {name.split()[-1]}" for name in placed.names[len(table.names) :])
+        placed.names, placed.coordinates = (*table.names, *added), ()
     return placed

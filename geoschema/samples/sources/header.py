@@ -38,6 +38,8 @@ _COMMENT = re.compile(r"\s*(#(?!n/a|div/|value!|ref!|num!|name\?)|//)", re.IGNOR
 class Row:
     line: int
     cells: Sequence[str]
+    last_line: int = 0
+    """Where it ends, if a quoted cell has a line break."""
 
     @cached_property
     def filled(self) -> list[str]:
@@ -126,7 +128,7 @@ def find_layout(rows: Sequence[Row], header_line: int | None, label: str) -> Lay
             start += 1
     body = list(rows[start:])
     header = None if at is None else rows[at]
-    first_line = rows[start - 1].line + 1 if start else 1
+    first_line = max(rows[start - 1].line, rows[start - 1].last_line) + 1 if start else 1
     width = _usual_width(body) if body or not header else len(header.cells)
     return Layout(header, first_line, body, width)
 

@@ -15,6 +15,7 @@ from geoschema.errors import InputError, OptionError
 from geoschema.samples.dimensions import is_labelled
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.gis import geotiff, netcdf, points
+from geoschema.samples.sources.gis.local import companions
 from geoschema.samples.table import Table
 from geoschema.storage.zips import Zip
 
@@ -46,6 +47,8 @@ def open_gis(source: Any, options: TableOptions, label: str | None) -> Table | N
         return None
     path = Path(source)
     try:
+        if path.suffix.lower() in points.PARTS[1:] and companions(path, f"{path.stem}.shp"):
+            raise InputError(f"{path}: this is one part of a shapefile; give the .shp beside it")
         if not path.is_file():  # A pipe can be read only once.
             return None
         with path.open("rb") as file:

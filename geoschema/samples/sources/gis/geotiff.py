@@ -2,34 +2,30 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from geoschema.errors import InputError, OptionError, note, warn
+from geoschema.geometry.axes import Floats
 from geoschema.samples.cells import Cells
 from geoschema.samples.columns import candidates
 from geoschema.samples.crs.systems import geo_library, parse_crs
 from geoschema.samples.grid import Grid
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.frames import one_by_one
-from geoschema.samples.sources.geometry import believed, with_geometry
-from geoschema.samples.sources.gis.local import companions, explained
+from geoschema.samples.sources.geometry import believed, number_cells, with_geometry
+from geoschema.samples.sources.gis.local import companions, explained, isolated
 from geoschema.samples.sources.gis.window import cells_within, check_size
 from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _DRIVERS = {**dict.fromkeys(_TIFF, "GTiff"), b"DSBB": "GSBG", b"DSRB": "GS7BG"}
-_NAME = "raster.tif"
-# Overviews are never needed, and a file can name any address as the place of its own.
-_NO_OVERVIEWS = {"OVERVIEW_LEVEL": "NONE"}
 
 
 def driver_of(head: bytes) -> str | None:
@@ -40,17 +36,15 @@ def read_geotiff(head: bytes, source: Path | bytes, label: str, options: TableOp
     driver = driver_of(head)
     kind = "GeoTIFF" if driver == "GTiff" else "binary Surfer grid"
     rasterio = geo_library("rasterio", f"{label} is a {kind}, which")
-    files = {_NAME: source} | (_companions(source) if isinstance(source, Path) else {})
-
-    def opener(name: str, mode: str = "rb") -> IO[bytes]:
-        if name not in files or "r" not in mode:
-            raise FileNotFoundError(name)
-        file = files[name]
-        return io.BytesIO(file) if isinstance(file, bytes) else file.open("rb")
+    files = {".tif": source, **(_companions(source) if isinstance(source, Path) else {})}
 
     @contextmanager
     def opened() -> Iterator[Any]:
-        with explained(label, kind), rasterio.open(_NAME, driver=driver, opener=opener) as raster:
+        with (
+            explained(label, kind),
+            isolated(files) as path,
+            rasterio.open(path, driver=driver) as raster,
+        ):
             yield raster
 
     with opened() as raster:
@@ -84,7 +78,7 @@ def read_geotiff(head: bytes, source: Path | bytes, label: str, options: TableOp
             shown = raster.read_masks(band, window=window)
             # Where there is a mask, GDAL passes over the value for no data.
             values[(shown == 0) | (stored == _nodata(raster, band))] = np.nan
-        return pa.chunked_array([values[rising].ravel()])
+        return number_cells(values[rising].ravel())
 
     def locate(cell: int) -> str:
         row, column = divmod(cell, len(at[1]))
@@ -94,7 +88,7 @@ def read_geotiff(head: bytes, source: Path | bytes, label: str, options: TableOp
     if turned:
         note(f"{label}: the raster is rotated, so its cells are paired as points, which is slower")
         across, down = (steps.ravel() + 0.5 for steps in np.meshgrid(at[1], at[0]))
-        return with_geometry(table, np.column_stack(transform * (across, down)), crs)
+        return with_geometry(table, np.column_stack(_at(transform, across, down)), crs)
     corners = np.array([[end(x[columns]), end(y[rows])] for end in (np.min, np.max)])
     crs = believed(crs, corners, label)
     spacing, degrees = [abs(transform.a), abs(transform.e)], bool(crs and crs.is_geographic)
@@ -102,16 +96,21 @@ def read_geotiff(head: bytes, source: Path | bytes, label: str, options: TableOp
     return replace(table, grid=grid, crs=crs)
 
 
+def _at(transform: Any, across: Floats, down: Floats) -> tuple[Floats, Floats]:
+    a, b, c, d, e, f = transform[:6]
+    return a * across + b * down + c, d * across + e * down + f
+
+
 def _nodata(raster: Any, band: int) -> Any:
     value = raster.nodatavals[band - 1]
     return np.nan if value is None else value
 
 
-def _companions(path: Path) -> dict[str, Path | bytes]:
-    """The world file, metadata and mask beside a raster, under the names that GDAL will ask for."""
-    ours = {f"{path.stem}{ending}": f"raster{ending}" for ending in (".tfw", ".tifw", ".wld")}
-    ours |= {f"{path.name}{ending}": f"{_NAME}{ending}" for ending in (".aux.xml", ".msk")}
-    found: dict[str, Path | bytes] = {}
+def _companions(path: Path) -> dict[str, Path]:
+    """The world file, metadata and mask beside a raster, by the endings that GDAL will ask for."""
+    ours = {f"{path.stem}{ending}": ending for ending in (".tfw", ".tifw", ".wld")}
+    ours |= {f"{path.name}{ending}": f".tif{ending}" for ending in (".aux.xml", ".msk")}
+    found = {}
     for name, file in companions(path, *ours).items():
         with explained(str(file), "file"), file.open("rb") as content:
             # GDAL would open a mask of any format, and some formats are lists of addresses.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import shutil
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
@@ -12,14 +14,21 @@ from geoschema.errors import GeoschemaError, GeoschemaWarning, InputError
 
 
 @contextmanager
-def copied(parts: Mapping[str, bytes]) -> Iterator[Path]:
+def isolated(parts: Mapping[str, bytes | Path]) -> Iterator[Path]:
     """The first of `parts`, which go by their endings, in a folder that holds nothing else.
 
     The name is ours, so no library can take it for an address or for the member of an archive.
     """
     with tempfile.TemporaryDirectory(prefix="geoschema-", ignore_cleanup_errors=True) as folder:
         for ending, content in parts.items():
-            Path(folder, f"samples{ending}").write_bytes(content)
+            path = Path(folder, f"samples{ending}")
+            if isinstance(content, bytes):
+                path.write_bytes(content)
+                continue
+            try:
+                path.symlink_to(content.resolve())
+            except OSError:  # Windows lets few users make links.
+                shutil.copyfile(content, path)
         yield Path(folder, f"samples{next(iter(parts))}")
 
 
@@ -45,6 +54,7 @@ def explained(label: str, kind: str) -> Iterator[None]:
     except Exception as error:
         cause = getattr(error, "strerror", None) or str(error.__cause__ or error)
         cause = cause.strip().partition("\n")[0].partition("; It might")[0]
+        cause = re.sub(r"[^\s'\"]*geoschema-\w+[/\\]", "", cause)
         raise InputError(f"{label}: damaged or cut-off {kind} ({cause}); copy it again") from None
     for warning in caught:
         if warning.category is GeoschemaWarning:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,11 @@ from geoschema.errors import InputError, OptionError, note
 from geoschema.samples.cells import Cells
 from geoschema.samples.columns import candidates
 from geoschema.samples.crs.systems import Crs, geo_library, metres_in, parse_crs
-from geoschema.samples.dimensions import Axes, axis_in, meaning_in, unpacked
+from geoschema.samples.dimensions import Axes, axis_in, counts_steps, meaning_in, unpacked
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.frames import cells_from, one_by_one
 from geoschema.samples.sources.geometry import believed, with_geometry
-from geoschema.samples.sources.gis.local import copied, explained
+from geoschema.samples.sources.gis.local import explained, isolated
 from geoschema.samples.sources.gis.window import cells_within, check_size
 from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
@@ -31,18 +31,16 @@ Opened = Callable[[], AbstractContextManager[Any]]
 def read_netcdf(source: Path | bytes, label: str, options: TableOptions) -> Table:
     needed_by = f"{label} is a NetCDF file, which"
     xarray = geo_library("xarray", needed_by)
+    with explained(label, "NetCDF"):  # Its import can warn of the NumPy that it was built with.
+        netcdf = geo_library("netCDF4", needed_by)
 
     @contextmanager
     def opened() -> Iterator[Any]:
-        # A resolved path has no "://", which both libraries would take for an address.
-        file = (
-            nullcontext(source.resolve()) if isinstance(source, Path) else copied({".nc": source})
-        )
-        with explained(label, "NetCDF"), file as path:
-            geo_library("netCDF4", needed_by)
+        with explained(label, "NetCDF"), isolated({".nc": source}) as path:
+            if _is_cut_off(netcdf, path):
+                raise InputError(f"{label}: the file is shorter than its variables; copy it again")
             stored = {"mask_and_scale": False, "decode_times": False, "decode_timedelta": False}
             with xarray.open_dataset(path, engine="netcdf4", cache=False, **stored) as dataset:
-                _check_length(dataset, path, label)
                 yield dataset.assign_coords(
                     {n: unpacked(c).variable for n, c in dataset.coords.items() if _is_packed(c)}
                 )
@@ -54,13 +52,21 @@ def _is_packed(variable: Any) -> bool:
     return bool({"scale_factor", "add_offset"} & {*variable.attrs})
 
 
-def _check_length(dataset: Any, path: Path, label: str) -> None:
-    """The classic formats give zeros for whatever a short file lacks."""
-    with path.open("rb") as file:
-        classic = file.read(3) == b"CDF"
-    numeric = (v for v in dataset.variables.values() if v.dtype.kind in "fiu")
-    if classic and sum(variable.nbytes for variable in numeric) > path.stat().st_size:
-        raise InputError(f"{label}: the file is shorter than its variables; copy it again")
+def _is_cut_off(netcdf: Any, path: Path) -> bool:
+    """The classic formats give zeros for what a short file lacks, unless it is read in memory."""
+    content = np.memmap(path, np.uint8, "r")
+    if content[:3].tobytes() != b"CDF":
+        return False
+    # A file of a few kB may not open like this, since the library reads ahead of its header.
+    with suppress(OSError), netcdf.Dataset("samples", memory=content) as dataset:
+        try:
+            for variable in dataset.variables.values():
+                variable[(-1,) * variable.ndim] if variable.size else None
+        except RuntimeError:
+            return True
+        return False
+    with netcdf.Dataset(path) as dataset:
+        return sum(v.size * v.dtype.itemsize for v in dataset.variables.values()) > len(content)
 
 
 def labelled_table(source: Any, label: str, options: TableOptions) -> Table:
@@ -113,7 +119,7 @@ def _chosen(
     step = int(band) if band and band.isdecimal() and len(band) < 10 else None
     # GDAL writes each band as a variable of its own.
     flat = all(dataset[key].ndim <= 2 for key in keys)
-    if band is not None and (step is None or (flat and not wanted)):
+    if band is not None and (step is None or flat):
         wanted, step = [widest[k] for k in candidates(list(map(str, widest)), band)], None
         if len(wanted) != 1:
             raise InputError(f"{label}: no band {quoted(band)}; --band takes {listing(names)}")
@@ -211,7 +217,14 @@ def _as_points(
     _refuse_window(options, label)
     model = _cut(variable, part)
     check_size(model.size, label)
-    axes = [dim for dim in model.dims if dim in model.coords and axis_in(model, dim) is not None]
+    # A series has only its times for coordinates.
+    series = all(axis_in(dataset, key) is None for key in keys)
+    axes = [
+        dim
+        for dim in model.dims
+        if dim in model.coords
+        and (axis_in(model, dim) is not None or (series and counts_steps(model, dim)))
+    ]
     keys = [key for key in keys if key not in positions] + ([] if positions else axes)
     fitting = [key for key in keys if {*_cut(dataset[key], part).dims} <= {*model.dims}]
     if len(fitting) < len(keys):

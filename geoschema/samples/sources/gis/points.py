@@ -13,14 +13,14 @@ from geoschema.errors import InputError, note
 from geoschema.samples.crs.systems import geo_library
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.geometry import with_shapes
-from geoschema.samples.sources.gis.local import companions, copied, explained
+from geoschema.samples.sources.gis.local import companions, explained, isolated
 from geoschema.samples.table import Table
 from geoschema.storage.zips import Zip
 from geoschema.text import listing, quoted
 
 SQLITE = b"SQLite format 3\0"
 SHAPEFILE = b"\0\0\x27\x0a"
-_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
 def read_geopackage(head: bytes, source: Path | bytes, label: str, options: TableOptions) -> Table:
@@ -32,7 +32,7 @@ def read_geopackage(head: bytes, source: Path | bytes, label: str, options: Tabl
         if isinstance(source, Path):  # Edits that a running QGIS has saved are still in the log.
             for log in companions(source, f"{source.name}-wal").values():
                 parts[".gpkg-wal"] = log.read_bytes()
-        with copied(parts) as path:
+        with isolated(parts) as path:
             layers = pyogrio.list_layers(path).tolist()
             of_points = [name for name, kind in layers if "Point" in str(kind)]
             name = _chosen([name for name, _ in layers], of_points, options.layer, label)
@@ -41,10 +41,10 @@ def read_geopackage(head: bytes, source: Path | bytes, label: str, options: Tabl
 
 def read_shapefile(path: Path, label: str, options: TableOptions) -> Table:
     _chosen([path.stem], [path.stem], options.layer, label)
-    found = companions(path, *(path.stem + ending for ending in _PARTS[1:]))
+    found = companions(path, *(path.stem + ending for ending in PARTS[1:]))
     files = {".shp": path} | {name[-4:]: file for name, file in found.items()}
     with explained(label, "shapefile"):
-        parts = {ending: files[ending].read_bytes() for ending in _PARTS if ending in files}
+        parts = {ending: files[ending].read_bytes() for ending in PARTS if ending in files}
     digest = hashlib.sha256(b"".join(parts.values())).hexdigest()
     return replace(_shapefile(parts, label, options), sha256=lambda: digest)
 
@@ -63,13 +63,13 @@ def read_zipped_shapefile(archive: Zip, label: str, options: TableOptions) -> Ta
     kinds = {name: (part(name, ".shp") or b"")[32:33] for name in names}
     of_points = [name for name in names if kinds[name] and kinds[name][0] % 10 in (1, 8)]
     name = _chosen(names, of_points, options.layer, label)
-    parts = {ending: content for ending in _PARTS if (content := part(name, ending)) is not None}
+    parts = {ending: content for ending in PARTS if (content := part(name, ending)) is not None}
     return _shapefile(parts, label, options)
 
 
 def _shapefile(parts: Mapping[str, bytes], label: str, options: TableOptions) -> Table:
     pyogrio = geo_library("pyogrio", f"{label} is a shapefile, which")
-    if lacking := [ending for ending in _PARTS[:3] if ending not in parts]:
+    if lacking := [ending for ending in PARTS[:3] if ending not in parts]:
         raise InputError(f"{label}: its {' and '.join(lacking)} must be beside the .shp; copy all")
     # GDAL reads what is left of a short file, and calls the rest empty.
     shapes, attributes = parts[".shp"], parts[".dbf"]
@@ -79,7 +79,7 @@ def _shapefile(parts: Mapping[str, bytes], label: str, options: TableOptions) ->
     whole &= len(attributes) >= start + rows * width
     if not shapes.startswith(SHAPEFILE) or not whole or len(parts[".shx"]) != 100 + 8 * rows:
         raise InputError(f"{label}: its parts are cut off or do not match; copy them all again")
-    with explained(label, "shapefile"), copied(parts) as path:
+    with explained(label, "shapefile"), isolated(parts) as path:
         return _layer(pyogrio, path, label, encoding=options.encoding)
 
 

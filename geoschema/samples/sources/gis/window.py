@@ -14,7 +14,7 @@ from geoschema.errors import InputError
 from geoschema.geometry.axes import Floats
 
 # The peak of reading a grid and estimating on it by FFT.
-_BYTES_A_CELL = 300
+BYTES_A_CELL = 300
 _QUICK_CELLS = 4_000_000
 _GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -45,7 +45,7 @@ def cells_within(
     if not all(counts):
         extent = _window_text([float(end(along)) for end in (np.min, np.max) for along in nodes], 0)
         raise InputError(f"{label}: no cell lies in the window; the whole raster is {extent}")
-    if (cells := math.prod(counts) * layers) > (most := memory() // _BYTES_A_CELL):
+    if (cells := math.prod(counts) * layers) > (most := memory() // BYTES_A_CELL):
         inner = _middle([along[run] for along, run in zip(nodes, runs, strict=True)], layers, most)
         raise too_large(label, cells, f"read a part, such as {inner}")
     return runs
@@ -53,13 +53,13 @@ def cells_within(
 
 def check_size(cells: int, label: str) -> None:
     """For cells that do not lie along x and y, so that no window applies."""
-    if cells > memory() // _BYTES_A_CELL:
+    if cells > memory() // BYTES_A_CELL:
         raise too_large(label, cells, "cut a part out of it first")
 
 
 def too_large(label: str, cells: int, way_out: str) -> InputError:
     return InputError(
-        f"{label}: its {cells:,} cells need about {cells * _BYTES_A_CELL / 1e9:,.1f} GB of memory, "
+        f"{label}: its {cells:,} cells need about {cells * BYTES_A_CELL / 1e9:,.1f} GB of memory, "
         f"and there are {memory() / 1e9:,.1f}; {way_out}"
     )
 

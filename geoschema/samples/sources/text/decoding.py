@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import io
 import re
 from collections.abc import Iterator
 
 from geoschema.errors import InputError, note, warn
+from geoschema.samples.columns.vocabulary import CODE_PAGES, speaks
 
 MAX_LINE = 1_000_000
 
@@ -65,6 +67,12 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _as_windows(data: bytes, label: str) -> str:
+    for language, page in CODE_PAGES.items():
+        if speaks(data[:4096].decode(page, errors="replace"), language):
+            with contextlib.suppress(UnicodeDecodeError):
+                text = data.decode(page)
+                note(f"{label}: its names are {language}, so it is read as --encoding {page}")
+                return text
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:

@@ -62,29 +62,29 @@ def split_rows(
     """
     lines = iter(lines)
     for number, line in lines:
-        remark = comments is not None and is_comment(line)
+        remark, last = comments is not None and is_comment(line), number
         if '"' not in line or remark:
             cells = line.split() if delimiter == BLANKS else line.rstrip("\n").split(delimiter)
         elif delimiter == BLANKS:
             cells = [inside or bare for inside, bare in _WORD.findall(line)]
         else:
-            cells = _quoted_cells(number, line, lines, delimiter, label if whole else None)
+            cells, last = _quoted_cells(number, line, lines, delimiter, label if whole else None)
         if remark and comments is not None:
             comments.append(Row(number, cells))
         elif any(map(str.strip, cells)):
-            yield Row(number, cells)
+            yield Row(number, cells, last)
 
 
 def _quoted_cells(
     number: int, line: str, rest: Iterator[Line], delimiter: str, label: str | None
-) -> list[str]:
-    taken, closed = [line], True
+) -> tuple[list[str], int]:
+    """The cells, and the line on which they end."""
+    last, closed = number, True
 
     def feed() -> Iterator[str]:
-        nonlocal closed
+        nonlocal closed, last
         yield line
-        for _, more in rest:
-            taken.append(more)
+        for last, more in rest:  # noqa: B007
             yield more
         closed = False
 
@@ -101,7 +101,7 @@ def _quoted_cells(
             f"{label}, line {number}: a quote opens here and does not close on its row; "
             "remove it, or if the file is cut off copy it again"
         )
-    return cells
+    return cells, last
 
 
 def _sign(declared: str, label: str) -> str:

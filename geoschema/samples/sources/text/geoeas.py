@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping
 import pyarrow as pa
 
 from geoschema.columns import to_arrow
-from geoschema.errors import InputError, warn
+from geoschema.errors import InputError, note, warn
 from geoschema.numerals import is_missing, is_number, plain_number
 from geoschema.samples.cells import Cells, Spelling
 from geoschema.samples.grid import Grid
@@ -19,6 +19,7 @@ from geoschema.samples.table import Table
 from geoschema.text import counted
 
 _COUNT = re.compile(r"\s*([1-9][0-9]{0,3})(?=[\s,;]|$)(.*)", re.DOTALL)
+_SIZES = re.compile(r"\(\s*(\d{1,9})\s*x\s*(\d{1,9})\s*x\s*(\d{1,9})\s*\)")
 _SEPARATOR = re.compile(r"\s*,\s*|\s+")
 _REPEAT = re.compile(r"([1-9][0-9]{0,3})\*(.*)")
 _DECIMAL_COMMAS = re.compile(r"[^.]*\d,\d+\s+[-+\d][^.]*|[^.]*\d\s+[-+]?\d+,\d[^.]*")
@@ -55,7 +56,8 @@ def read_geoeas(data: bytes, label: str, options: TableOptions) -> Table | None:
     commas = options.decimal == "comma" if options.decimal else evident
     records = _Records(data, label, len(head) + count, count, commas=commas)
     spelling = Spelling("comma" if commas else "point", assumed=False, certain=True)
-    return Table(label, tuple(names), records.fetch, records.locate, spelling, grid=_grid(match[2]))
+    grid = _grid(match[2]) or _grid_in_title(head[-2], label)
+    return Table(label, tuple(names), records.fetch, records.locate, spelling, grid=grid)
 
 
 def _items(line: str) -> list[str]:
@@ -82,6 +84,23 @@ def _grid(text: str) -> Grid | None:
     axes = 2 if given[2] == 1 else 3
     shape = tuple(int(count) for count in given[:axes])
     return Grid(shape, given[6:][:axes], given[3:][:axes]) if len(given) >= 9 else Grid(shape)
+
+
+def _grid_in_title(title: str, label: str) -> Grid | None:
+    """SGeMS writes `name (20x12x1)`, and its kin `20 12 1`, perhaps with a cell size and origin."""
+    if sizes := _SIZES.search(title):
+        return _grid(" ".join(sizes.groups()))
+    items = _items(title)
+    numbers = [number for item in items if (number := plain_number(item)) is not None]
+    if len(numbers) < len(items) or not (grid := _grid(" ".join(items[:3]))):
+        return None
+    # Programs differ on which comes first, but no cell size is zero or less.
+    positive = [part for part in (numbers[3:6], numbers[6:9]) if len(part) == 3 and min(part) > 0]
+    if len(numbers) == 9 and len(positive) == 1:
+        return Grid(grid.shape, positive[0][: len(grid.shape)])
+    if len(numbers) > 3:
+        note(f"{label}: only the numbers of cells are taken from its title; see --spacing")
+    return grid
 
 
 class _Records:

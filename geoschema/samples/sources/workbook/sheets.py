@@ -1,16 +1,17 @@
-"""Excel and OpenDocument workbooks."""
+"""The sheet to read, and the table on it."""
 
 from __future__ import annotations
 
 import io
-from dataclasses import replace
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from geoschema.errors import InputError, note
+from geoschema.errors import InputError, note, warn
 from geoschema.numerals import is_number
-from geoschema.samples.cells import Spelling
+from geoschema.samples.cells import RECALCULATE, UNCALCULATED, Cells, Spelling
 from geoschema.samples.labels import label_of
 from geoschema.samples.options import TableOptions
+from geoschema.samples.sources.gis import refuse_unused
 from geoschema.samples.sources.header import (
     HEAD_ROWS,
     TAIL_ROWS,
@@ -22,14 +23,19 @@ from geoschema.samples.sources.header import (
     summaries,
     warn_skipped,
 )
+from geoschema.samples.sources.workbook.mending import Gaps, mended, true_row
 from geoschema.samples.table import Table
-from geoschema.text import listing, quoted
+from geoschema.text import counted, listing, quoted
 
 Rows = list[tuple[int, list[Any]]]
 
+_FAR_BELOW = 1000
+
 
 def read_workbook(data: bytes, label: str, options: TableOptions) -> Table:
+    refuse_unused(options, label, "sheet")
     sheet, rows = _chosen_sheet(data, label, options.sheet)
+    rows = _without_strays(rows, f"{label}, sheet {quoted(sheet)}")
     # A table need not begin in column A.
     margin = min(next(k for k, cell in enumerate(cells) if label_of(cell)) for _, cells in rows)
     rows = [(line, cells[margin:]) for line, cells in rows]
@@ -50,8 +56,20 @@ def read_workbook(data: bytes, label: str, options: TableOptions) -> Table:
         names = [f"column {k + 1}" for k in range(width)]
     columns = [(name, [cells[k] for _, cells in body]) for k, name in enumerate(names)]
     written = (cell for _, cells in body[:HEAD_ROWS] for cell in cells if isinstance(cell, str))
-    return replace(
-        Table.of(label, columns),
+
+    def fetch(numbers: Collection[int], texts: Collection[int]) -> Mapping[int, Cells]:
+        for name, cells in (columns[k] for k in texts):
+            if count := cells.count(UNCALCULATED):
+                warn(
+                    f"{label}: column {quoted(name)} has {counted(count, 'formula')} with no "
+                    f"stored result, labelled {UNCALCULATED}; {RECALCULATE}"
+                )
+        return {k: columns[k][1] for k in (*numbers, *texts)}
+
+    return Table(
+        label,
+        tuple(names),
+        fetch,
         locate=lambda row: f"sheet {quoted(sheet)}, row {body[row][0]}",
         spelling=Spelling.of(written, options.decimal, None),
         headerless=layout.header is None,
@@ -59,7 +77,20 @@ def read_workbook(data: bytes, label: str, options: TableOptions) -> Table:
 
 
 def _as_text(rows: Rows) -> list[Row]:
-    return [Row(line, [label_of(cell) for cell in cells]) for line, cells in rows]
+    return [Row(n, ["" if c == UNCALCULATED else label_of(c) for c in cells]) for n, cells in rows]
+
+
+def _without_strays(rows: Rows, place: str) -> Rows:
+    """Leave out lone cells far below a table, as a slip of the keyboard leaves them."""
+    end = len(rows)
+    while end > 1 and sum(map(bool, map(label_of, rows[end - 1][1]))) == 1:
+        end -= 1
+    far = (k for k in range(end, len(rows)) if rows[k][0] - rows[k - 1][0] > _FAR_BELOW)
+    if end == 1 or (first := next(far, None)) is None:
+        return rows
+    strays = counted(len(rows) - first, "stray cell")
+    warn(f"{place}, row {rows[first][0]}: skipped {strays} far below the table")
+    return rows[:first]
 
 
 def _is_remark(cells: list[Any]) -> bool:
@@ -69,20 +100,26 @@ def _is_remark(cells: list[Any]) -> bool:
 def _chosen_sheet(data: bytes, label: str, wanted: str | int | None) -> tuple[str, Rows]:
     import python_calamine
 
+    def filled_among(names: list[str]) -> dict[str, Rows]:
+        sheets = {name: _rows(book.get_sheet_by_name(name), gaps.get(name, [])) for name in names}
+        return {name: rows for name, rows in sheets.items() if rows}
+
     try:
+        data, gaps = mended(data, label)
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names if wanted is None else [_named(book.sheet_names, wanted, label)]
-        sheets = {name: book.get_sheet_by_name(name).to_python(False) for name in names}
+        visible = python_calamine.SheetVisibleEnum.Visible
+        hidden = [s.name for s in book.sheets_metadata if s.visible != visible and wanted is None]
+        filled = filled_among([name for name in names if name not in hidden])
+        if not any(map(_has_numbers, filled.values())):
+            filled |= filled_among(hidden)
+        elif hidden:
+            note(f"{label}: passed over the hidden {listing(hidden)}, which --sheet can name")
     except python_calamine.CalamineError as error:
         raise InputError(
             f"{label}: not a readable workbook ({error}); unpack an archive, and save a "
             "protected or damaged workbook again"
         ) from None
-    filled = {
-        name: kept
-        for name, rows in sheets.items()
-        if (kept := [(n, list(row)) for n, row in enumerate(rows, 1) if any(map(label_of, row))])
-    }
     numeric = [name for name, rows in filled.items() if _has_numbers(rows)]
     if len(filled) > 1 and len(numeric) == 1:
         note(f"{label}: reading sheet {quoted(numeric[0])}, the only one with rows of numbers")
@@ -94,8 +131,17 @@ def _chosen_sheet(data: bytes, label: str, wanted: str | int | None) -> tuple[st
     return filled.popitem()
 
 
+def _rows(sheet: Any, gaps: Gaps) -> Rows:
+    rows = enumerate(sheet.iter_rows() if sheet.height else (), start=1)
+    filled = ((n, row) for n, row in rows if row.count("") < len(row) and any(map(label_of, row)))
+    return [(true_row(n, gaps) if gaps else n, row) for n, row in filled]
+
+
 def _has_numbers(rows: Rows) -> bool:
-    return any(sum(is_number(label_of(cell)) for cell in cells) > 1 for _, cells in rows)
+    return any(
+        sum(cell == UNCALCULATED or is_number(label_of(cell)) for cell in cells) > 1
+        for _, cells in rows
+    )
 
 
 def _named(names: list[str], wanted: str | int, label: str) -> str:
