@@ -36,10 +36,13 @@ class Roles:
         return [*self.values, *self.coords, *self.depths, *labels, *self.where]
 
 
-def assign_roles(table: Table, options: SampleOptions, *, desurveyed: bool = False) -> Roles:
+def assign_roles(
+    table: Table, options: SampleOptions, *, desurveyed: bool = False, any_values: bool = False
+) -> Roles:
     """Find every column that the options name or imply, and say which were taken.
 
-    Intervals that are to be `desurveyed` get their coordinates from other tables.
+    Intervals that are to be `desurveyed` get their coordinates from other tables. With
+    `any_values`, the values are by default all the columns that are left, however many.
     """
     values = [table.find(name) for name in options.value]
     coords = [table.find(name) for name in options.coords]
@@ -76,7 +79,7 @@ def assign_roles(table: Table, options: SampleOptions, *, desurveyed: bool = Fal
         heights = [column for column in table.geometry[2:3] if table.names[column] == "z"]
         if not values and heights and not options.coords:
             values, coords = heights, coords[:2]  # Bare points with heights are a surface.
-        if len(values) != 1:
+        if len(values) != 1 and not any_values:
             raise OptionError(f"{table.label}: choose a column with --value; {table.contents()}")
     roles = Roles(values, coords, grid, hole, depths, by, where)
     holes = f"; holes {quoted(table.names[hole])}" if guessed and hole is not None else ""
