@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,7 @@ from geoschema.validation.rules.files import (
 )
 
 Target = PathLike | dict[str, Any] | Variogram
+FileCheck = Callable[..., Iterator[tuple[str, Checked]]]
 
 
 def failed(broken: Rule, message: str) -> Checked:
@@ -109,23 +110,33 @@ def check_path(
         yield name, failure
 
 
-def check_folder(folder: Path, **options: Any) -> Iterator[tuple[str, Checked]]:
+def check_folder(
+    folder: Path, any_file: FileCheck | None = None, **options: Any
+) -> Iterator[tuple[str, Checked]]:
     closed: list[OSError] = []
     for parent, folders, files in os.walk(folder, onerror=closed.append):
         if "pyvenv.cfg" in files:  # A Python environment holds hundreds of other JSON files.
             folders.clear()
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for path in (Path(parent, name) for name in sorted(files) if not name.startswith(".")):
-            if path.suffix.lower() in (".json", ".zip") and not path.is_fifo():
-                yield from check_path(path, skip_others=True, in_folder=True, **options)
+            if (any_file or path.suffix.lower() in (".json", ".zip")) and not path.is_fifo():
+                check = any_file or check_path
+                yield from check(path, skip_others=True, in_folder=True, **options)
     for error in closed:
         yield error.filename, failed(UNREADABLE, f"cannot open it: {error.strerror}")
 
 
 def check_target(
-    target: Target, blobs: PathLike | None, no_blobs: bool = False, skip_others: bool = False
+    target: Target,
+    blobs: PathLike | None,
+    no_blobs: bool = False,
+    skip_others: bool = False,
+    any_file: FileCheck | None = None,
 ) -> Iterator[tuple[str, Checked]]:
-    """A document or an object has its blobs sought from the working folder."""
+    """A document or an object has its blobs sought from the working folder.
+
+    any_file: takes the place of `check_path`, and is given every file of a folder.
+    """
     nearby = None if no_blobs else Source("", b"", blob_folders(Path(), blobs))
     if isinstance(target, dict):
         yield "<document>", check_document(Findings(target), nearby)
@@ -135,14 +146,15 @@ def check_target(
         raise OptionError(f"expected a path, a dict or an object, not {type(target).__name__}")
     elif os.path.isdir(target):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         empty = not skip_others
-        for result in check_folder(Path(target), blobs=blobs, no_blobs=no_blobs):
+        for result in check_folder(Path(target), any_file, blobs=blobs, no_blobs=no_blobs):
             empty = False
             yield result
             del result
         if empty:
             yield os.fspath(target), failed(UNREADABLE, "the folder holds no variogram object")
     else:
-        yield from check_path(target, blobs=blobs, no_blobs=no_blobs, skip_others=skip_others)
+        check = any_file or check_path
+        yield from check(target, blobs=blobs, no_blobs=no_blobs, skip_others=skip_others)
 
 
 def as_targets(given: Any) -> list[Any]:

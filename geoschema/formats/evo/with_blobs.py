@@ -17,6 +17,7 @@ from geoschema.storage.containers import ZIP_SIGNATURES
 from geoschema.storage.packing import object_files
 from geoschema.validation.checker import refusal
 from geoschema.validation.paths import check_path, check_target
+from geoschema.validation.rules.schema import REQUIRED
 
 EXPERIMENTAL_VERSION = "1.0.0"
 INLINE_FAMILY = "urn:geoschema:inline-json:"
@@ -40,8 +41,12 @@ def read(path: PathLike | dict[str, Any], *, blobs: PathLike | None = None) -> l
     objects = []
     found = check_target(path, blobs) if isinstance(path, dict) else check_path(path, blobs=blobs)
     for name, checked in found:
-        if checked.obj is None or checked.findings.has_errors:
-            raise refusal(name, checked.findings.found)
+        faults = checked.findings.found
+        rest = [f for f in faults if (f.rule, f.pointer) != (REQUIRED.name, "/uuid")]
+        if checked.obj is None or any(fault.severity == "error" for fault in rest):
+            raise refusal(name, faults)
+        if len(rest) < len(faults):
+            note(f"{name} has no uuid, so it gets null, which Evo takes for a new object")
         objects.append(checked.obj)
     return objects
 
