@@ -32,6 +32,7 @@ from .objects.experimental.variogram import ExperimentalVariogram as Experimenta
 from .objects.model.structure import Structure as Structure
 from .objects.model.variogram import VariogramModel as VariogramModel
 from .plotting import plot as plot
+from .reporting import report as report
 from .samples import Samples as Samples
 from .samples import read_samples as read_samples
 from .validation.findings import Finding as Finding

@@ -19,6 +19,7 @@ COMMANDS = (
     "validate",
     "show",
     "plot",
+    "report",
     "convert",
     "diff",
     "push",

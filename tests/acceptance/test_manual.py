@@ -67,6 +67,7 @@ def test_every_help_has_an_example_that_runs(folder, cli, monkeypatch):
         "validate",
         "show",
         "plot",
+        "report",
         "convert",
         "diff",
         "push",
