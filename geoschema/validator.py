@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from geoschema.errors import OptionError
 from geoschema.storage.atomic import PathLike
 from geoschema.text import did_you_mean, flag_of
-from geoschema.validation.findings import RULES
-from geoschema.validation.paths import Target, as_targets, check_target
+from geoschema.validation.findings import RULES, Finding
+from geoschema.validation.paths import FileCheck, Target, as_targets, check_target
 from geoschema.validation.report import FileReport, Report
 from geoschema.validation.rules.source import SourceChecker
 from geoschema.validation.staging import Staging
@@ -25,6 +26,19 @@ def _known_rules(names: str | Iterable[str]) -> set[str]:
     return set(listed)
 
 
+def _any_file(reading: dict[str, Any], *, has_source: bool) -> FileCheck:
+    from geoschema.formats.checking import check_any, file_options
+
+    return partial(check_any, reading=file_options(reading, has_source=has_source))
+
+
+def _name_the_format(name: str, found: list[Finding]) -> None:
+    if found and found[-1].rule.startswith("file.") and found[-1].severity == "error":
+        from geoschema.formats.checking import advised
+
+        found[-1] = advised(found[-1], name)
+
+
 def validate(
     target: Target | Iterable[Target],
     /,
@@ -34,6 +48,7 @@ def validate(
     blobs: PathLike | None = None,
     no_blobs: bool = False,
     skip_others: bool = False,
+    any_format: bool = False,
     staged: bool = False,
     source: Any = None,
     **reading: Any,
@@ -47,6 +62,8 @@ def validate(
     blobs: a folder in which to look for blobs first.
     no_blobs: check the JSON alone.
     skip_others: pass over named files that are not variograms, as is done in folders.
+    any_format: take every format that `read` takes, with its `angles` and, unless there is a
+        `source`, its options for the form of a table.
     staged: blobs must be in Git's index, and objects whose blobs it changes are checked too.
     source: the raw samples, from which each object is recomputed. `reading` holds options of
         `read_samples`, and for another tool's object `value`, `value2` and `transform`.
@@ -56,6 +73,9 @@ def validate(
     (False, 'file.unknown-schema')
     """
     ignored = _known_rules(ignore)
+    any_file = _any_file(reading, has_source=source is not None) if any_format else None
+    if "angles" in reading:
+        raise OptionError("--angles applies only with --any-format")
     if source is None and reading:
         raise OptionError(f"{flag_of(next(iter(reading)))} applies only with --source")
     if source is not None and no_blobs:
@@ -69,8 +89,10 @@ def validate(
     samples = None if source is None else SourceChecker(source, reading)
     results = []
     for each in targets:
-        for name, checked in check_target(each, blobs, no_blobs, skip_others):
+        for name, checked in check_target(each, blobs, no_blobs, skip_others, any_file):
             found = checked.findings.found
+            if not any_format:
+                _name_the_format(name, found)
             if staging and not no_blobs:
                 staging.check(name, checked.findings)
             if samples and all(f.severity != "error" or f.rule in ignored for f in found):

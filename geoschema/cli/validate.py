@@ -8,6 +8,7 @@ from typing import Any
 import click
 import cloup
 
+from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.samples import TRANSFORMS, sample_options
 
@@ -25,6 +26,8 @@ from geoschema.cli.options.samples import TRANSFORMS, sample_options
     click.option(
         "--skip-others", is_flag=True, help="Pass over named files that are not variograms."
     ),
+    click.option("--any-format", is_flag=True, help="Check every format that `convert` reads."),
+    angles_option,
     click.option("--staged", is_flag=True, help="For Git hooks: blobs must be in the commit too."),
     click.option("--blobs", metavar="DIR", help="Look for blobs here first."),
     click.option("--no-blobs", is_flag=True, help="Check the JSON alone."),

@@ -33,7 +33,7 @@ HELD = {
     "pykrige": {"shapes": f"{BASIC} linear power", "most": 1},
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no place for|vmodel miscomputes)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no place for|miscomputes)")
 
 
 def curve_in(target, model, lags, folder):

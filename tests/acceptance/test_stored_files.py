@@ -16,6 +16,8 @@ from geoschema.formats.registry import formats, reader_for
 STORED = Path(__file__).parents[2] / "fixtures" / "stored"
 EXPERIMENTAL = sorted(p.name for p in STORED.glob("experimental-*") if p.suffix != ".par")
 MODELS = sorted(path.name for path in STORED.glob("model-*"))
+# tests/formats/test_stored_programs.py checks what these hold.
+PROGRAMS = sorted(f"programs/{path.name}" for path in STORED.glob("programs/*-*"))
 # What gstat's table has no place for.
 OPTIONS = {"experimental-gstat.csv": {"data_variance": 3.5, "angle_tolerance": 22.5}}
 
@@ -88,6 +90,6 @@ def test_no_field_of_a_stored_document_is_dropped():
 
 
 def test_every_readable_format_has_a_sample():
-    sampled = {id(reader_for(STORED / name, None)) for name in EXPERIMENTAL + MODELS}
+    sampled = {id(reader_for(STORED / name, None)) for name in EXPERIMENTAL + MODELS + PROGRAMS}
     readable = [entry for entry in formats() if entry.read and entry.name != "geostats-jl"]
     assert [entry.name for entry in readable if id(entry) not in sampled] == []

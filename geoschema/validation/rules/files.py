@@ -19,12 +19,13 @@ from geoschema.text import nearest
 from geoschema.validation.findings import Findings, Rule, child, rule, shown
 from geoschema.validation.lookalikes import describe
 
-UNREADABLE = rule("file.unreadable", "error", "The file or zip is missing or cannot be opened.")
+UNREADABLE = rule("file.unreadable", "error", "The file or zip is missing or cannot be read.")
 LIMIT = rule("file.limit", "error", "The JSON, a blob or the zip is past a size limit.")
 NOT_JSON = rule("file.not-json", "error", "The text is not JSON, or a value is not a JSON value.")
 ENCODING = rule("file.encoding", "warning", "The JSON is UTF-16 or UTF-32, not UTF-8.")
 DUPLICATE_KEY = rule("file.duplicate-key", "error", "An object has one key twice.")
 NON_FINITE = rule("file.non-finite", "error", "A number is NaN, Infinity or too large for a float.")
+DOUBT = rule("file.doubt", "warning", "The reader of another format ignored or doubted something.")
 UNKNOWN_SCHEMA = rule("file.unknown-schema", "error", "`schema` is absent or not a known id.")
 
 Keys = tuple[str | int, ...]
