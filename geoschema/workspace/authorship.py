@@ -41,19 +41,23 @@ def _number(text: str) -> float:
     return int(value) if (value := float(text)).is_integer() else value
 
 
-def _stamp(document: dict[str, Any], account: str) -> dict[str, str]:
+def _digest(document: dict[str, Any], account: str) -> str:
     text = json.dumps([account, content(document)], sort_keys=True)
-    return {"sha256": hashlib.sha256(text.encode()).hexdigest()}
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
-def stamped(document: dict[str, Any], account: str) -> dict[str, Any]:
-    extensions = {**document.get("extensions", {}), STAMP_KEY: _stamp(document, account)}
-    return {**document, "extensions": extensions}
+def stamped(document: dict[str, Any], account: str, number: int) -> dict[str, Any]:
+    """`number` counts the object's versions, this one included."""
+    stamp = {"sha256": _digest(document, account), "number": number}
+    return {**document, "extensions": {**document.get("extensions", {}), STAMP_KEY: stamp}}
 
 
-def is_as_pushed(document: dict[str, Any], account: str) -> bool:
-    extensions = document.get("extensions")
-    return isinstance(extensions, dict) and extensions.get(STAMP_KEY) == _stamp(document, account)
+def is_as_pushed(document: dict[str, Any], account: str, versions: int) -> bool:
+    """An earlier version that someone has restored has a sound hash, but too low a number."""
+    with suppress(LookupError, TypeError):
+        stamp = document["extensions"][STAMP_KEY]
+        return bool(stamp["sha256"] == _digest(document, account) and stamp["number"] >= versions)
+    return False
 
 
 def _receipt_of(file: Path) -> Path:

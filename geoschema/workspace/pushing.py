@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
@@ -33,6 +33,7 @@ class Step:
     latest: Fetched | None
     action: Action
     objection: str = ""
+    versions: int = 0
 
     @property
     def path(self) -> str:
@@ -62,7 +63,6 @@ def push(
     org: str | UUID | None = None,
     workspace: str | UUID | None = None,
     timeout: float = 60.0,
-    progress: Callable[[int, int], None] | None = None,
 ) -> list[WorkspaceObject]:
     """Send variograms to an Evo workspace: files, zips, folders, documents or objects.
 
@@ -77,7 +77,6 @@ def push(
     hub, org, workspace: by default EVO_HUB_URL, EVO_ORG_ID and EVO_WORKSPACE_ID. The sign-in is
         EVO_ACCESS_TOKEN, or EVO_CLIENT_ID, EVO_CLIENT_SECRET and EVO_OAUTH_URL.
     timeout: the seconds that one request may take.
-    progress: called with the objects done and their total.
     """
     settings = Settings.of(hub, org, workspace, timeout)
     if not isinstance(into, str | None):
@@ -108,10 +107,9 @@ def push(
                 kind = ConflictError if isinstance(error, ConflictError) else WorkspaceError
                 done = [f"already {each.action}: {each.path}" for each in results]
                 rerun = "it is safe to push again, which sends only what is missing"
-                advice = [] if kind is ConflictError else [rerun]
+                refused = kind is ConflictError or getattr(error, "status", None)
+                advice = [] if refused else [rerun]
                 raise kind("\n".join([str(error), *done, *advice])) from None
-            if progress:
-                progress(len(results), len(steps))
         return results
 
 
@@ -139,18 +137,18 @@ def _decide(
         return Step(outgoing, latest, "conflict", objection)
     if _is_same(service, outgoing, latest):
         return Step(outgoing, latest, "unchanged")
-    seen = authorship.version_seen(outgoing.file, about)
-    ours = seen == about.version_id if seen else authorship.is_as_pushed(latest.document, account)
-    if ours or about.version_id in allowed:
-        return Step(outgoing, latest, "updated")
+    seen, versions = authorship.version_seen(outgoing.file, about), service.count_versions(about)
+    ours = seen is None and authorship.is_as_pushed(latest.document, account, versions)
+    if ours or about.version_id in (seen, *allowed):
+        return Step(outgoing, latest, "updated", versions=versions)
     return Step(outgoing, latest, "conflict", _objection(outgoing, about))
 
 
 def _objection(outgoing: Outgoing, about: WorkspaceObject) -> str:
     return (
-        f"{about.path} has a change that {outgoing.label} is not based on, saved by "
-        f"{about.modified_by or 'someone'} at {about.modified_at}; pull it and compare, "
-        f"or push over it with --replace-version {about.version_id}"
+        f"{about.path} was saved by {about.modified_by or 'someone'} at {about.modified_at}, and "
+        f"{outgoing.label} may lack that change; pull it and compare, or push over it with "
+        f"--replace-version {about.version_id}"
     )
 
 
@@ -196,8 +194,9 @@ def _send(service: Service, step: Step, account: str) -> WorkspaceObject:
     outgoing = step.outgoing
     # The blobs go first, so that no version ever lacks one.
     service.upload(step.path, outgoing.blobs)
+    document = authorship.stamped(outgoing.document, account, step.versions + 1)
     try:
-        return service.save(step.path, authorship.stamped(outgoing.document, account), step.latest)
+        return service.save(step.path, document, step.latest)
     except WorkspaceError as error:
         if getattr(error, "status", None) not in (409, 412):
             raise

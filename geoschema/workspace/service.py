@@ -7,6 +7,7 @@ import io
 import logging
 import threading
 from collections.abc import Coroutine, Iterator, Mapping
+from concurrent.futures import wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ from evo.common.io import StorageDestination as Destination
 from evo.common.io.exceptions import RenewalError
 from evo.common.utils import BackoffLinear, Retry
 from evo.objects import ObjectAPIClient
+from evo.objects.endpoints import ObjectsApi
 
 from geoschema.errors import GeoschemaError, WorkspaceError
 from geoschema.objects.frozen import bare_document
@@ -61,6 +63,8 @@ class Service:
         self.transport = transport
         connector = APIConnector(settings.hub, transport, self._authorizer(settings))
         where = {"org_id": settings.org, "workspace_id": settings.workspace}
+        self._ids: dict[str, Any] = {name: str(value) for name, value in where.items()}
+        self._objects = ObjectsApi(connector)
         self._client = ObjectAPIClient(Environment(hub_url=settings.hub, **where), connector)
 
     def _authorizer(self, settings: Settings) -> Any:
@@ -74,6 +78,8 @@ class Service:
     def run(self, doing: str, work: Coroutine[Any, Any, Result]) -> Result:
         future = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:
+            while not wait([future], 0.2).done:  # On Windows, Ctrl-C cannot end one long wait.
+                pass
             return future.result()
         except Exception as error:  # For a reply that it did not expect, the SDK raises anything.
             cause, status = self._explained(error)
@@ -136,6 +142,11 @@ class Service:
             self._page(0, 1)
             self._workspace_exists = True
         return None
+
+    def count_versions(self, about: WorkspaceObject) -> int:
+        """0 where the reply lists none, as its schema allows."""
+        request = self._objects.get_object_by_id(str(about.id), **self._ids, include_versions=True)
+        return len(self.run(f"list the versions of {about.path}", request).versions or ())
 
     def download(self, fetched: Fetched, reference: str) -> bytes:
         async def work() -> bytes:

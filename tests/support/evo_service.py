@@ -188,7 +188,11 @@ class StandIn:
         history = self.versions.get(where, [])
         if method == "GET":
             chosen = [each for each in history if query.get("version") in (None, each[0])]
-            return reply(200, self._whole(where, chosen[-1])) if chosen else problem(404, "None")
+            listed = [self._about(where, each) for each in history]
+            more = {"versions": listed} if "include_versions" in query else {}
+            if not chosen:
+                return problem(404, "No such object")
+            return reply(200, self._whole(where, chosen[-1]) | more)
         if route not in by_id and (history or body["uuid"] is not None):
             return problem(409, "The object exists already")
         if route in by_id and headers.get("If-Match", history[-1][0]) != history[-1][0]:

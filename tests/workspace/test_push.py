@@ -160,6 +160,14 @@ def test_nor_is_another_accounts_push_or_another_kind(evo, model, curve):
         push(model.replace(description="mine"))
 
 
+def test_nor_is_a_return_to_an_earlier_version(evo, model):
+    for factor in (1, 2, 3):
+        push(model.replace(description=str(factor)))
+    evo.put("model.json", evo.versions["model.json"][1][2])
+    with pytest.raises(ConflictError, match="saved by colleague"):
+        push(model.replace(description="3"))
+
+
 @pytest.mark.parametrize("exists", [False, True])
 def test_nor_is_a_change_made_during_the_push(evo, model, exists):
     if exists:
@@ -183,7 +191,7 @@ def test_a_pulled_object_goes_back_unless_it_has_fallen_behind(evo, model, endin
         edit(mine, description)
         assert actions(push(mine)) == {"site/cu.json": "updated"}
     edit(other, "third")
-    with pytest.raises(ConflictError, match="is not based on"):
+    with pytest.raises(ConflictError, match="may lack that change"):
         push(other)
     assert evo.latest("site/cu.json")["description"] == "second"
     assert actions(push(other, into="copies")) == {"copies/other.json": "created"}
@@ -197,8 +205,8 @@ def test_an_object_of_another_workspace_is_created(evo, model):
 
 def test_stamps_and_receipts_of_the_first_version_still_count():
     digest = hashlib.sha256(b'["app", {"name": "\\u03b3", "sill": 2}]').hexdigest()
-    stamp = {"geoschema_push": {"sha256": digest}}
-    assert is_as_pushed({"sill": 2.0, "uuid": "x", "name": "γ", "extensions": stamp}, "app")
+    stamp = {"geoschema_push": {"sha256": digest, "number": 1}}
+    assert is_as_pushed({"sill": 2.0, "uuid": "x", "name": "γ", "extensions": stamp}, "app", 1)
     Path(".cu.json.evo").write_text('{"id": "x", "version_id": "7"}')
     about = geoschema.WorkspaceObject(path="cu.json", kind="variogram", id="x")
     assert version_seen(Path("cu.json"), about) == "7"

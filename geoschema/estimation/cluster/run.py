@@ -56,6 +56,9 @@ def estimate_on_cluster(
             dropped = sum((Counter(survey.dropped) for survey in surveys), Counter[str]())
             check_count(sum(summary.moments.count for _, summary in parts), dropped, place)
             summary = Summary.pooled([summary for _, summary in parts], dropped)
+            for part, survey in zip(dataset.parts, surveys, strict=True):
+                if survey.summary and _holds_most_variance(survey.summary, summary):
+                    survey.summary.remarks.say(f"{part.label}: ")
             curves = empty_curves(recipe, summary.embedded_box, None, place)
             advise(recipe, summary, template.coord_names, place)
             plan = Plan.of(curves, recipe, recipe.metric, summary.box, summary.moments)
@@ -68,6 +71,12 @@ def estimate_on_cluster(
     found = assemble(recipe, origin, summary, curves, plan.by_lag(sums), sums.coincident)
     report(found, sums.coincident, place)
     return found
+
+
+def _holds_most_variance(part: Summary, whole: Summary) -> bool:
+    """Only then do the extreme values of one part matter to the whole."""
+    own, total = (np.diag(each.moments.covariances) * each.moments.count for each in (part, whole))
+    return bool((own > total / 2).any())
 
 
 def _submit_tiles(

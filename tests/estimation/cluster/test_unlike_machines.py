@@ -101,6 +101,13 @@ def test_a_workers_warning_reaches_the_user_once(client, disks, table):
     assert said.endswith("likewise in 1 other part")
 
 
+def test_so_does_an_extreme_value(client, disks, table):
+    cu = np.where(np.arange(300) == 250, 2345.6, table["cu"])
+    save(table.set_column(2, "cu", pa.array(cu)), disks["client"], disks["worker"])
+    with pytest.warns(geoschema.GeoschemaWarning, match=r"after row 200\): the largest.* 2345.6"):
+        geoschema.estimate(OWN_DISK, scheduler=client, **OPTIONS)
+
+
 @pytest.mark.parametrize("url", ["s3://key:secret@bucket.invalid/a", "https://data.invalid/a"])
 def test_a_url_is_named_for_what_it_is(client, cli, url, tmp_path):
     flags = ["--value", "cu", "--scheduler", client.scheduler.address, "-o", tmp_path / "cu.json"]

@@ -1,0 +1,81 @@
+"""`--config`: a job file gives what the same flags would."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import geoschema
+from geoschema.cli import COMMANDS
+
+JOB = """
+[estimate]
+input = "data/deposit.csv"
+value = "cu"
+nlags = 4
+maxlag = 40.0
+direction = [[30, 0], "120,0"]
+tag = { batch = 7 }
+keep_sentinels = false
+distance-unit = "m"
+output = "out/cu.json"
+
+[validate]
+input = ["out/*.json"]
+source = "data/deposit.csv"
+"""
+
+
+@pytest.fixture
+def job(tmp_path, monkeypatch, deposit):
+    monkeypatch.chdir(tmp_path)
+    Path("site/data").mkdir(parents=True)
+    shutil.copy(deposit, "site/data")
+    Path("site/job.toml").write_text(JOB)
+    return Path("site/job.toml")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_it_gives_what_the_flags_give_with_paths_from_the_file(cli, job, deposit, encoding):
+    job.write_text(JOB, encoding, newline="\r\n")
+    flags = "--value cu --nlags 4 --maxlag 40 --direction 30,0 --direction 120,0 --tag batch=7"
+    assert cli("estimate", deposit, *flags.split(), "--distance-unit=m", "-ocu.json").exit_code == 0
+    assert cli("estimate", "--config", job).exit_code == 0
+    assert Path("site/out/cu.json").read_bytes() == Path("cu.json").read_bytes()
+    assert "1 of 1 file valid" in cli("validate", f"--config={job}").stdout
+
+
+def test_flags_win_and_keep_their_own_folder(cli, job):
+    cli("estimate", "--nlags=2", "--config", job, "--direction", "75,0", "-o", "here.json")
+    [curve] = geoschema.read("here.json").directions
+    assert (curve.azimuth, curve.end.tolist()) == (75, [20, 40])
+    assert not Path("site/out").exists()
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_takes_one(cli, job, command):
+    job.write_text(f"[{command}]\nnonsense = 1")
+    run = cli(command, "--config", job)
+    assert run.exit_code == 2 and f"[{command}]: 'nonsense' is not an option" in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("[estimate]\nnlag = 4", "did you mean 'nlags'?"),
+        ("[estimate]\ndata = 'a.csv'", "did you mean 'input'?"),
+        ("[estimat]\nnlags = 4", "did you mean 'estimate'?"),
+        ("nlags = 4", "under a heading like [estimate]"),
+        ("[estimate]\nnlags = 'many'", "'nlags': 'many' is not a valid integer"),
+        ("[estimate]\nnlags = true", "takes text or numbers"),
+        ("[estimate]\nkeep-sentinels = 'yes'", "takes true or false"),
+        ("[estimate]\nlag_tolerance = 1\nlag-tolerance = 2", "keep one"),
+        ('[estimate]\ninput = "C:\\Users\\a.csv"', "in single quotes"),
+        ('[estimate]\ninput = "data\\new.csv"', "in single quotes"),
+        ("[estimate\n", "not TOML"),
+    ],
+)
+def test_mistakes_are_named(cli, job, text, said):
+    job.write_text(text)
+    run = cli("estimate", "--config", job)
+    assert run.exit_code == 2 and said in run.stderr and "job.toml" in run.stderr
