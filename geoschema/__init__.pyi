@@ -24,6 +24,7 @@ from .fitting import fit as fit
 from .formats.libraries import from_tool as from_tool
 from .formats.libraries import to_tool as to_tool
 from .formats.reading import read as read
+from .formats.tables.samples_table import write_samples as write_samples
 from .formats.writing import write as write
 from .geometry.distances import Distance as Distance
 from .geometry.ellipsoid import Ellipsoid as Ellipsoid
@@ -35,6 +36,7 @@ from .plotting import plot as plot
 from .reporting import report as report
 from .samples import Samples as Samples
 from .samples import read_samples as read_samples
+from .samples.overview.statistics import describe_samples as describe_samples
 from .validation.findings import Finding as Finding
 from .validation.report import Report as Report
 from .validator import validate as validate

@@ -86,7 +86,7 @@ def validate(
         targets += staging.affected([t for t in targets if isinstance(t, str | os.PathLike)])
     elif not targets:
         raise OptionError("there is nothing to validate: the list is empty")
-    samples = None if source is None else SourceChecker(source, reading)
+    samples = None if source is None else SourceChecker(source, reading | {"blobs": blobs})
     results = []
     for each in targets:
         for name, checked in check_target(each, blobs, no_blobs, skip_others, any_file):

@@ -13,6 +13,7 @@ from geoschema.cli.job_file import offer_config, with_job_file
 from geoschema.cli.messages import reporting
 
 COMMANDS = (
+    "samples",
     "estimate",
     "merge",
     "fit",

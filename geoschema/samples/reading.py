@@ -16,16 +16,19 @@ from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import is_missing, plain_number
 from geoschema.samples.cells import read_labels
+from geoschema.samples.drillholes.assays import Assays
+from geoschema.samples.drillholes.options import DrillholeOptions
 from geoschema.samples.labels import matching_labels
 from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.options import SampleOptions, TableOptions, recorded, split_options
 from geoschema.samples.positions import placed
-from geoschema.samples.roles import Roles, assign_roles, distinct_names
+from geoschema.samples.roles import Roles, distinct_names
 from geoschema.samples.samples import Labels, Samples, Source, code_labels
 from geoschema.samples.sentinels import warn_of_origin
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.arrays import as_matrix
 from geoschema.samples.table import Table
+from geoschema.storage.atomic import PathLike
 from geoschema.text import counted, listing, quoted
 
 Column = str | int
@@ -57,6 +60,19 @@ def read_samples(
     band: str | int | None = None,
     window: str | Sequence[float] | None = None,
     project: str | int | None = None,
+    collar: Any = None,
+    survey: Any = None,
+    composite: float | None = None,
+    min_assayed: float | str | None = None,
+    desurvey: Literal["minimum-curvature", "balanced-tangent", "tangent"] | None = None,
+    dip_sign: Literal["positive-down", "negative-down"] | None = None,
+    collar_columns: str | Mapping[str, Column] | None = None,
+    survey_columns: str | Mapping[str, Column] | None = None,
+    collar_sheet: str | int | None = None,
+    survey_sheet: str | int | None = None,
+    collection: str | None = None,
+    skip_faulty_holes: bool = False,
+    blobs: PathLike | None = None,
 ) -> Samples:
     """Read samples from a path, "-" for stdin, an open file, a frame or a dict of arrays.
 
@@ -76,30 +92,47 @@ def read_samples(
     `window` = (xmin, ymin, xmax, ymax) reads a part. `project` is "auto" or a code such as
     "EPSG:32632", and takes longitude and latitude, or a file's own system, to that map.
 
+    `collar` and `survey` are tables of the same kinds, by which drillhole intervals are placed.
+    `collar_columns` and `survey_columns` name what is not found, as in {"z": "Top"}. `composite`
+    is a length to average the intervals to, of which the share `min_assayed` (0.5) must have a
+    value. `collection` chooses in an Evo downhole-collection, and `blobs` is a folder in which to
+    look for an Evo object's blobs.
+
     >>> read_samples({"East": [0, 1, 2], "North": [5, 5, 6], "Cu": [1, -99, 3]}, missing=-99)
     Samples(3 in 2-D: Cu)
     """
     form, options = split_options(locals())
-    table = open_table(source, form)
+    drilling = DrillholeOptions.of(locals())
+    table = open_table(source, form, blobs=blobs)
     if table.headerless and not (options.value or options.coords or options.grid):
         table = as_matrix(table, options)
-    return _read(table, options, form, whole=True)
+    return _read(table, options, form, drilling, whole=True)
 
 
 def read_part(part: pa.Table, *, label: str, **reading: Any) -> Samples:
     """Read one part of a data set, as `read_samples` would, except that it may hold nothing."""
     form, options = split_options(reading)
-    return _read(open_table(part, form, label), options, form, whole=False)
+    return _read(open_table(part, form, label), options, form, DrillholeOptions(), whole=False)
 
 
-def _read(table: Table, options: SampleOptions, form: TableOptions, *, whole: bool) -> Samples:
-    roles = assign_roles(table, options)
-    samples, crs = _Reader(table, options, roles, whole=whole).samples(), None
+def _read(
+    table: Table,
+    options: SampleOptions,
+    form: TableOptions,
+    drilling: DrillholeOptions,
+    *,
+    whole: bool,
+) -> Samples:
+    assays = Assays(table, options, form, drilling)
+    reader = _Reader(assays.table, options, assays.roles, whole=whole)
+    samples, crs = reader.samples(), None
     if whole:
-        samples, crs = placed(samples, table, roles, options)
+        samples = assays.finished(samples, reader.rows)
+        samples, crs = placed(samples, assays.table, assays.roles, options)
     digest = table.sha256()
     name = PurePath(table.label).name if digest else None
-    return samples._with(source=Source(name, digest, recorded(options, form), crs))
+    given = recorded(options, form) | drilling.recorded
+    return samples._with(source=Source(name, digest, given, crs, assays.records))
 
 
 class _Reader:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from geoschema.cli.options.drillholes import DRILLHOLES
 from geoschema.cli.options.groups import Command, Flags, with_flags
 
 TRANSFORMS = "log normal-score standardize"
@@ -59,5 +60,5 @@ TABLE_FLAGS = {"The form of a table": _FORM}
 
 def sample_options(command: Command) -> Command:
     """Add the reading flags. Those given reach `command` as `reading`, for `read_samples`."""
-    groups = {"Reading samples": _FLAGS, "Maps and GIS files": _GIS, **TABLE_FLAGS}
-    return with_flags(command, groups, "reading")
+    groups = {"Reading samples": _FLAGS, "Drillholes": DRILLHOLES, "Maps and GIS files": _GIS}
+    return with_flags(command, groups | TABLE_FLAGS, "reading")

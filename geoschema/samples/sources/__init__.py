@@ -19,10 +19,10 @@ import numpy as np
 from geoschema.errors import InputError, OptionError
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.arrays import array_table, read_npy
+from geoschema.samples.sources.evo import read_evo
 from geoschema.samples.sources.frames import frame_table, read_arrow, read_parquet
 from geoschema.samples.sources.geojson import read_geojson
 from geoschema.samples.sources.gis import open_gis, read_gis, read_zipped_gis, refuse_unused
-from geoschema.samples.sources.pointset import is_pointset, read_pointset
 from geoschema.samples.sources.text.decoding import as_utf8
 from geoschema.samples.sources.text.delimited import read_delimited
 from geoschema.samples.sources.text.esri import read_esri
@@ -30,6 +30,7 @@ from geoschema.samples.sources.text.geoeas import read_geoeas
 from geoschema.samples.sources.text.surfer import read_surfer
 from geoschema.samples.sources.workbook import read_workbook
 from geoschema.samples.table import Table
+from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import ZIP_SIGNATURES, Source, blob_folders
 from geoschema.storage.json_reader import parse_json
 from geoschema.storage.limits import LimitError
@@ -48,7 +49,11 @@ def read_table(source: Any, *, label: str | None = None, **options: Any) -> Tabl
     return open_table(source, TableOptions(**options), label)
 
 
-def open_table(source: Any, options: TableOptions, label: str | None = None) -> Table:
+def open_table(
+    source: Any, options: TableOptions, label: str | None = None, *, blobs: PathLike | None = None
+) -> Table:
+    if isinstance(source, Table):
+        return source
     if (table := open_gis(source, options, label)) is not None:
         return table
     if isinstance(source, np.ndarray):
@@ -60,8 +65,8 @@ def open_table(source: Any, options: TableOptions, label: str | None = None) -> 
     pool = ThreadPoolExecutor(1)
     digest = pool.submit(lambda: hashlib.sha256(data).hexdigest())
     pool.shutdown(wait=False)
-    blobs = Source(name, data, blob_folders(path.parent if path else Path(), None))
-    table = _recognised(data, label or name, blobs, options)
+    beside = Source(name, data, blob_folders(path.parent if path else Path(), blobs))
+    table = _recognised(data, label or name, beside, options)
     if not table.names:
         raise InputError(f"{table.label}: there are no columns")
     table.sha256 = digest.result
@@ -99,7 +104,7 @@ def _recognised(data: bytes, label: str, blobs: Source, options: TableOptions) -
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"{label}: damaged or cut-off gzip ({error}); copy it again") from None
     if data.startswith(ZIP_SIGNATURES):
-        return _zipped(data, label, options)
+        return _zipped(data, label, blobs.folders, options)
     if data.startswith(_OLD_WORKBOOK):
         return read_workbook(data, label, options)
     if (table := read_gis(data, label, options)) is not None:
@@ -121,8 +126,8 @@ def _recognised(data: bytes, label: str, blobs: Source, options: TableOptions) -
     return read_delimited(data, label, options)
 
 
-def _zipped(data: bytes, label: str, options: TableOptions) -> Table:
-    """A workbook, an Evo pointset with its blobs, shapefiles, or one zipped file of any kind."""
+def _zipped(data: bytes, label: str, folders: tuple[Path, ...], options: TableOptions) -> Table:
+    """A workbook, an Evo object with its blobs, shapefiles, or one zipped file of any kind."""
     try:
         archive = Zip(io.BytesIO(data))
         documents = archive.documents or archive.files
@@ -135,7 +140,7 @@ def _zipped(data: bytes, label: str, options: TableOptions) -> Table:
         content = archive.read(documents[0])
     except (ZipError, LimitError) as error:
         raise InputError(f"{label}: {error}") from None
-    blobs = Source(label, content, (), archive, posixpath.dirname(documents[0]))
+    blobs = Source(label, content, folders, archive, posixpath.dirname(documents[0]))
     return _recognised(content, label, blobs, options)
 
 
@@ -147,8 +152,11 @@ def _json_table(data: bytes, label: str, blobs: Source) -> Table:
     fields = document if isinstance(document, dict) else {}
     if fields.get("type") == "FeatureCollection":
         return read_geojson(fields, label)
-    if is_pointset(fields):
-        return read_pointset(fields, label, blobs.read_blob)
+    if (table := read_evo(fields, label, blobs.read_blob)) is not None:
+        return table
     if "variogram" in str(fields.get("schema")):
         raise InputError(f"{label}: a variogram, not samples; `geoschema show` or `fit` takes it")
-    raise InputError(f"{label}: JSON, but neither a GeoJSON FeatureCollection nor an Evo pointset")
+    raise InputError(
+        f"{label}: JSON, but neither a GeoJSON FeatureCollection nor an Evo pointset, "
+        "downhole-intervals or downhole-collection"
+    )
