@@ -126,7 +126,7 @@ def source_record(recipe: Recipe, origin: Origin, summary: Summary) -> SourceRec
         sample=recipe.sample,
         seed=None if recipe.sample is None else recipe.seed or 0,
         crs=source.crs,
-        tables=getattr(source, "tables", None) or None,
+        tables=source.tables or None,
         caps=summary.remarks.caps or None,
     )
 

@@ -82,14 +82,14 @@ class Collars(HoleRows):
     def __init__(
         self, columns: Columns, wanted: Labels, options: SampleOptions, faults: Faults
     ) -> None:
-        super().__init__(columns, ["x", "y", "z"], wanted, options)
-        table = self.table
+        table = columns.table
         in_degrees = is_longitude(columns.name("x")) or is_latitude(columns.name("y"))
         if in_degrees or (table.crs is not None and table.crs.is_geographic and table.coordinates):
             raise InputError(
                 f"{table.label}: the collars are in degrees, to which no depth can be added; "
                 "give them on a map grid, in the unit of the depths"
             )
+        super().__init__(columns, ["x", "y", "z"], wanted, options)
         points = np.column_stack([self.numbers(axis) for axis in "xyz"])
         rows = np.argsort(self.holes, kind="stable")
         rows = rows[self.holes[rows] != NONE]
