@@ -73,7 +73,9 @@ def _record_of(model: VariogramModel) -> EstimateRecord:
     if fit and "relative" in (fit.measure or ""):
         raise UnmatchedError(f"it was fitted to a {fit.measure} variogram, which has no units")
     made = inference or fit
-    record = getattr(made, "samples", None) or EstimateRecord()
+    # A model that was adjusted by hand has no fit, and keeps only the record of its samples.
+    record = getattr(made, "samples", None) or getattr(model.record, "estimate", None)
+    record = record or EstimateRecord()
     if len(record.sources or ()) > 1:
         record = record.replace(sources=None)
     stated = {name: getattr(record, name) for name in PREPARATION}
