@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import InputError, silenced
+from geoschema.errors import InputError, OptionError, silenced
 from geoschema.estimation.options import PREPARATION, Recipe
 from geoschema.estimation.preparation import prepared_points
 from geoschema.estimation.prepared.variables import Points
@@ -43,7 +43,8 @@ def match(
     given = {name: setting for name, setting in given.items() if setting is not None}
     given.pop("value2", None)
     record, in_memory = _record_of(model), isinstance(source, Samples)
-    value = given.pop("value", None) or record.value or model.attribute
+    asked = given.pop("value", None)
+    value = asked or record.value or model.attribute
     if model.variables or not isinstance(model.sill, float):
         model = _of_one_variable(model, value)
     origin = record.sources[0] if record.sources else None
@@ -56,10 +57,19 @@ def match(
             )
         if not (origin and (origin.reading or {}).get("hole")):
             given.setdefault("hole", "auto")
-    reading = SourceRecord(rows_read=0, rows_used=0, reading=origin and origin.reading)
+    reading = SourceRecord(rows_read=0, rows_used=0)
+    if origin:
+        tables = origin.tables and [table.replace(sha256=None) for table in origin.tables]
+        reading = reading.replace(reading=origin.reading, tables=tables)
     record = record.replace(value=value, value2=None, sources=[reading])
     with silenced():
-        samples, recipe = recorded_samples(record, source, readings, **given)
+        try:
+            samples, recipe = recorded_samples(record, source, readings, **given)
+        except (InputError, OptionError) as error:
+            lacking = f"no column {quoted(value)}" if value else "choose a column with --value"
+            if asked or lacking not in str(error):
+                raise
+            raise UnmatchedError(str(error)) from None
         # Samples that were made from arrays may have no name for their variable.
         named = samples.names != ("value",) and in_memory
         recipe = replace(recipe, value=value) if named else recipe

@@ -1,0 +1,92 @@
+"""What an inferred model's user should be told."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geoschema.estimation.prepared.variables import Points
+from geoschema.inference.checking import doubts
+from geoschema.inference.limits import ModelLimits
+from geoschema.inference.selection import Selection
+from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.records.fit import DirectionErrorRecord
+from geoschema.samples.transforms.trend import residuals, trend_terms
+from geoschema.text import counted
+
+_FEW_SAMPLES = 50
+# The share of the variance that a plane must explain to be called a trend.
+_TREND = 0.5
+# The relative error at which a model disagrees with a curve, and the γ, in variances, past which
+# the curve has left every sill behind.
+_DISAGREES, _OVERSHOOT = 0.3, 1.3
+
+
+def notes(selection: Selection, limits: ModelLimits) -> list[str]:
+    """What was done or found that the model's numbers do not show."""
+    model, layout, options, found = selection.model, limits.layout, limits.options, []
+    if layout.twins:
+        found.append(f"the likelihood leaves out {counted(layout.twins, 'twin')} of other samples")
+    if (terms := selection.finished.terms) < len(layout.rows) - 1:
+        found.append(f"the likelihood takes {terms:,} of its {len(layout.rows) - 1:,} terms")
+    if selection.fitting.anamorphosis:
+        found.append("the model was fitted to the normal scores, and turned back to the values")
+    free_to_turn = options.anisotropy is None and not options.rotation and len(layout.basis) > 1
+    if free_to_turn and model.structures and model.is_isotropic:
+        found.append("the samples show no anisotropy beyond chance, so the model is isotropic")
+    if abs(selection.scale - 1) >= 0.005:
+        found.append(
+            f"the sill was multiplied by {selection.scale:.2f}, so that kriging claims about the "
+            "error that it makes"
+        )
+    return found
+
+
+def cautions(
+    selection: Selection,
+    limits: ModelLimits,
+    points: Points,
+    experimental: ExperimentalVariogram,
+    errors: Sequence[DirectionErrorRecord],
+) -> list[str]:
+    found = [doubts.of_claimed_error(selection.check)]
+    if (count := len(limits.layout.rows)) < _FEW_SAMPLES:
+        found.append(f"{count} samples are too few to trust any model")
+    if selection.model.structures:
+        found.append(doubts.of_skill(selection.check))
+    elif limits.options.automatic:
+        found.append(
+            "the samples show no spatial structure, so the model is a pure nugget, "
+            "which Evo's variogram cannot hold"
+        )
+    trend = _of_trend(points) if count >= _FEW_SAMPLES and selection.model.is_bounded else None
+    if missed := doubts.of_curves(errors, _DISAGREES):
+        found.append(missed if trend else f"{missed}; {_cause(limits, experimental, errors)}")
+    return [text for text in (*found, trend) if text]
+
+
+def _cause(
+    limits: ModelLimits, experimental: ExperimentalVariogram, errors: Sequence[DirectionErrorRecord]
+) -> str:
+    if limits.bind_variances or limits.bind_ranges:
+        return "see whether the limits that were given suit the samples"
+    curve = experimental.directions[max(errors, key=lambda one: one.relative_error).row]
+    well_filled = curve.value[curve.num_pairs >= np.median(curve.num_pairs[curve.num_pairs > 0])]
+    if (peak := well_filled.max() / experimental.data_variance) > _OVERSHOOT:
+        return (
+            f"γ reaches {peak:.1f} times the variance there, as layering, a trend or a rich zone "
+            "can make it, and the model follows only its first lags"
+        )
+    return "it follows the short lags, and mixed domains or a few extreme values may bend the rest"
+
+
+def _of_trend(points: Points) -> str | None:
+    values = points.values[:, 0]
+    share = 1 - residuals(values, trend_terms(points.coords, "linear")).var() / values.var()
+    if share < _TREND:
+        return None
+    return (
+        f"a linear trend makes {share:.0%} of the variance, so the sill and the longest ranges "
+        "mean little; --trend linear models what it leaves"
+    )

@@ -1,0 +1,1 @@
+"""The model under which the samples are most likely."""

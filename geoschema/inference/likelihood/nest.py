@@ -1,0 +1,55 @@
+"""A nugget and structures on shared axes, as plain arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geoschema.fitting.structure_limits import Term
+from geoschema.geometry.axes import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Nest:
+    """`ranges` has a row a structure, and `axes` a row an axis, in the samples' own dimensions.
+
+    `parameters` holds each shape's own parameter, NaN where it has none.
+    """
+
+    terms: tuple[Term, ...]
+    nugget: float
+    contributions: Floats
+    ranges: Floats
+    axes: Floats
+    parameters: Floats
+
+    @property
+    def sill(self) -> float:
+        return self.nugget + float(self.contributions.sum())
+
+    @property
+    def is_bounded(self) -> bool:
+        return all(term.shape.is_bounded for term in self.terms)
+
+    @property
+    def transforms(self) -> Floats:
+        """For each structure, the matrix that takes a lag to units of its ranges."""
+        transforms: Floats = self.axes / self.ranges[:, :, None]
+        return transforms
+
+    @property
+    def coefficients(self) -> Floats:
+        """What γ is simplest in: the nugget, then each contribution, parameter and metric."""
+        metrics = np.einsum("kai,kaj->kij", self.transforms, self.transforms)
+        upper = metrics[:, *np.triu_indices(len(self.axes))]
+        rows = np.column_stack([self.contributions, np.nan_to_num(self.parameters), upper])
+        return np.append(self.nugget, rows)
+
+    def longest_first(self) -> Nest:
+        """The same nest, with its axes in the order of their ranges."""
+        order = np.argsort(-np.log(self.ranges).sum(axis=0), kind="stable")
+        return replace(self, ranges=self.ranges[:, order], axes=self.axes[order])
+
+    def __str__(self) -> str:
+        return "+".join(map(str, self.terms)) or "nugget"

@@ -1,0 +1,167 @@
+"""Vecchia's likelihood: each sample is kriged from a few near ones that come before it.
+
+The kriging is about a mean of 0, or ordinary where a shape has no sill. Arrays hold the terms
+along their last axis, so that one NumPy call takes one step of a thousand small factorisations,
+and no sum depends on a number of threads.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from geoschema.geometry.axes import Floats
+from geoschema.inference.likelihood.nest import Nest
+from geoschema.inference.neighbours import NONE, Indices, earlier
+
+_TERMS_AT_ONCE = 700
+# γ to a neighbour that is not there, which then gets no weight. The values have variance 1.
+_REMOTE = 1e6
+_LEAST_NUGGET = 1e-9
+_STEP = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """Minus the log-likelihood, and its gradient in the nest's `coefficients`."""
+
+    value: float
+    gradient: Floats
+    residuals: Floats
+    """Each term's kriging error over its standard deviation."""
+    scores: Floats | None
+    """The gradient of each term, if it was asked for."""
+
+
+def chosen_terms(count: int, most: int) -> Indices:
+    """Which samples of the order give a term: all, or the first and then ever fewer.
+
+    Early samples have far neighbours, so this keeps every scale of lag in play.
+    """
+    if count <= most:
+        return np.arange(1, count)
+    whole = float(most)
+    for _ in range(30):
+        whole = most / (1 + np.log(count / whole))
+    steps = np.arange(1.0, most)
+    places = np.where(steps <= whole, steps, whole * np.exp(steps / whole - 1))
+    return np.unique(np.minimum(places.round().astype(np.intp), count - 1))
+
+
+class Likelihood:
+    """Of shuffled `values` at `coords`, with the neighbours that are nearest among `searched`."""
+
+    def __init__(
+        self,
+        coords: Floats,
+        values: Floats,
+        searched: Floats,
+        targets: Indices,
+        neighbours: int,
+        *,
+        ordinary: bool,
+    ) -> None:
+        near = earlier(searched, targets, min(neighbours, len(values) - 1))
+        blocks = np.vstack([near.T, targets])
+        self.terms, self.neighbours = near.shape
+        first, second = (blocks[side] for side in np.triu_indices(len(blocks), 1))
+        keys = np.minimum(first, second) * len(values) + np.maximum(first, second)
+        # Most pairs are in several terms, and γ is computed once for each.
+        keys, pairs = np.unique(np.append(NONE, np.maximum(keys, NONE)), return_inverse=True)
+        pairs = pairs[1:].reshape(first.shape)
+        lags = (coords[keys[1:] // len(values)] - coords[keys[1:] % len(values)]).T
+        row, column = np.triu_indices(len(lags))
+        self._products = lags[row] * lags[column] * np.where(row == column, 1, 2)[:, None]
+        if ordinary:
+            steps = np.where(blocks[1:] == NONE, 0, values[blocks[1:]] - values[blocks[0]])
+        else:
+            # The mean acts as one more neighbour, to which γ is half the sill.
+            steps = np.where(blocks == NONE, 0, values[blocks])
+            pairs = np.vstack([np.where(blocks == NONE, 0, len(keys)), pairs])
+        count = -(-self.terms // _TERMS_AT_ONCE)
+        self._pairs, self._steps = (
+            [part.copy() for part in np.array_split(whole, count, axis=1)]
+            for whole in (pairs, steps)
+        )
+
+    def __call__(self, nest: Nest, *, scores: bool = False) -> Evaluation:
+        gammas, slopes = self._curve(nest)
+        value, pull, residuals, by_term = 0.0, np.zeros(len(gammas)), [], []
+        across = np.ascontiguousarray(slopes.T) if scores else slopes
+        for pairs, steps in zip(self._pairs, self._steps, strict=True):
+            deviations, errors, weights = _kriged(gammas[pairs], steps)
+            value += float(np.sum(np.log(deviations) + errors * errors / 2))
+            pull += np.bincount(pairs.ravel(), weights.ravel(), len(gammas))
+            residuals.append(errors)
+            if scores:
+                rows = np.arange(0, pairs.size + 1, len(pairs))
+                shape = (len(errors), len(gammas))
+                by_term.append(
+                    csr_array((weights.T.ravel(), pairs.T.ravel(), rows), shape) @ across
+                )
+        gradient = np.einsum("cp,p->c", slopes, pull)
+        stacked = np.vstack(by_term) if scores else None
+        return Evaluation(value, gradient, np.concatenate(residuals), stacked)
+
+    def _curve(self, nest: Nest) -> tuple[Floats, Floats]:
+        """γ of each pair, and its derivative by each coefficient.
+
+        The first pair is with a neighbour that is not there, and the last with the mean.
+        """
+        coefficients = nest.coefficients
+        gammas = np.full(2 + self._products.shape[1], nest.nugget + _LEAST_NUGGET)
+        slopes = np.zeros((len(coefficients), len(gammas)))
+        gammas[0], slopes[0, 1:], width = _REMOTE, 1, 2 + len(self._products)
+        for k, (term, parameter) in enumerate(zip(nest.terms, nest.parameters, strict=True)):
+            own = slice(1 + k * width, 1 + (k + 1) * width)
+            (contribution, _, *metric), rows = coefficients[own], slopes[own, 1:-1]
+            squares = np.maximum(np.einsum("c,cp->p", metric, self._products), 1e-30)
+            lags = np.sqrt(squares)
+            rows[0] = term.shape.curve(lags, parameter)
+            gammas[1:-1] += contribution * rows[0]
+            slopes[own.start, -1] = 0.5
+            if term.fits_parameter:
+                rows[1] = term.shape.curve(lags, parameter + _STEP) - rows[0]
+                rows[1] *= contribution / _STEP
+            rise = term.shape.curve(lags * (1 + _STEP), parameter) - rows[0]
+            np.multiply(self._products, rise * (contribution / 2 / _STEP) / squares, out=rows[2:])
+        gammas[-1], slopes[0, -1] = (nest.sill + _LEAST_NUGGET) / 2, 0.5
+        return gammas, slopes
+
+
+def _kriged(gammas: Floats, steps: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each term's kriging deviation, its standardised error, and its derivative by each γ.
+
+    `gammas` holds the upper triangle of a block whose first point is a neighbour or the mean, and
+    whose last is the target. `steps` are the values less the first, whose covariances follow
+    from γ alone.
+    """
+    size, count = steps.shape
+    to_first, start = gammas[:size], size
+    # The Cholesky factor, with the whitened steps as one more row.
+    factor = np.empty((size + 1, size, count))
+    for j in range(size):
+        column, end = factor[j:, j], start + size - 1 - j
+        np.add(to_first[j:], to_first[j], out=column[:-1])
+        column[1:-1] -= gammas[start:end]
+        column[-1], start = steps[j], end
+        column -= np.einsum("ikn,kn->in", factor[j:, :j], factor[j, :j])
+        column[0] = np.sqrt(np.maximum(column[0], _LEAST_NUGGET))
+        column[1:] /= column[0]
+    errors = factor[-1, -1]
+
+    # A term's derivative by the covariances is the outer product of these two vectors.
+    sides = np.zeros((2, size + 1, count))
+    sides[0, -1], sides[1, 1:], sides[1, -1] = 1, -errors * factor[-1], (1 - errors * errors) / 2
+    for j in reversed(range(size)):
+        sides[:, j + 1] -= np.einsum("kn,skn->sn", factor[j + 1 : -1, j], sides[:, j + 2 :])
+        sides[:, j + 1] /= factor[j, j]
+    sides[:, 0] = -sides[:, 1:].sum(axis=1)
+    weights, start, swapped = np.empty_like(gammas), 0, -sides[::-1]
+    for j in range(size):
+        end = start + size - j
+        np.einsum("sn,skn->kn", swapped[:, j], sides[:, j + 1 :], out=weights[start:end])
+        start = end
+    return factor[-2, -1], errors, weights

@@ -1,0 +1,143 @@
+"""Whether to fit the values or their normal scores, and which of the fitted nests to keep."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geoschema.fitting.back_transform import Anamorphosis, turned_back
+from geoschema.geometry.axes import Floats
+from geoschema.inference.checking.cross_validation import CrossValidation, Trial
+from geoschema.inference.likelihood.choice import Choice, Finished
+from geoschema.inference.likelihood.maximum import Maximum
+from geoschema.inference.limits import ModelLimits
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.samples.transforms.values import normal_scores
+
+# The correlation of values with their normal scores. Below the first only the scores are fitted,
+# and above the last only the values. Between them both are, and the middle one says which leads.
+_SKEWED, _EITHER, _NORMAL = 0.9, 0.95, 0.99
+# To overrule the leading model, cross-validation must show this share less squared error,
+# and by so many standard errors.
+_CLEAR_GAIN, _CLEAR_SCORE = 0.03, 1.65
+_USUAL_STRUCTURES = 3
+# The sill is scaled, by at most a quarter, to bring claimed over actual error between these.
+_RATIOS, _SCALES = (0.87, 1.15), (0.8, 1.25)
+
+
+class Fitting:
+    """The nests that were fitted to the values, or to their scores, as models of the values."""
+
+    def __init__(
+        self,
+        values: Floats,
+        scores: Floats | None,
+        limits: ModelLimits,
+        advance: Callable[[], None],
+    ) -> None:
+        self._limits, self._variance = limits, float(np.sort(values).var())
+        self.anamorphosis = None if scores is None else Anamorphosis.of(scores, values)
+        fitted = (values / self._variance**0.5 if scores is None else scores)[limits.layout.rows]
+        wanted = limits.wanted(self._variance if scores is None else None)
+        self.choice = Choice(limits.layout, fitted - fitted.mean(), wanted, advance)
+
+    def in_values(self, gammas: Floats) -> Floats:
+        """γ of a nest, in the units of the model."""
+        return self.anamorphosis(gammas) if self.anamorphosis else gammas * self._variance
+
+    def model(self, maximum: Maximum) -> VariogramModel:
+        nest, limits, options = maximum.nest, self._limits, self._limits.options
+        if self.anamorphosis is None:
+            return limits.met(limits.model(nest, self._variance))
+        most = min(options.max_structures, _USUAL_STRUCTURES)
+        model = turned_back(
+            limits.model(nest, 1.0),
+            self.anamorphosis,
+            may_add=options.automatic and len(nest.terms) < most,
+            may_shorten=not limits.bind_ranges,
+            nugget=limits.nugget,
+            sill=limits.sill,
+        )
+        return limits.met(model)
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """`chosen` is the nest as it was compared, and `finished` its refit, which gave the `model`."""
+
+    model: VariogramModel
+    check: CrossValidation
+    scale: float
+    fitting: Fitting
+    chosen: Maximum
+    finished: Finished
+
+
+def select(
+    trial: Trial, limits: ModelLimits, *, scored: bool, advance: Callable[[], None]
+) -> Selection:
+    """`scored` says that the values are normal scores already."""
+    values = trial.points.values[:, 0]
+    fittings = [Fitting(values, one, limits, advance) for one in _scores(values, limits, scored)]
+    entries = [(fitting, one) for fitting in fittings for one in _contenders(fitting.choice)]
+    fitting, chosen = entries[0] if len(entries) == 1 else _winner(entries, trial.shortened())
+    finished = fitting.choice.finished(chosen)
+    model = fitting.model(finished.maximum)
+    check = trial.run(model)
+    scale = 1.0 if limits.bind_variances else _scale(model, check.variance_ratio, scored)
+    if scale != 1:
+        model, check = model * scale, replace(check, variances=check.variances * scale)
+    return Selection(model, check, scale, fitting, chosen, finished)
+
+
+def _scores(values: Floats, limits: ModelLimits, scored: bool) -> list[Floats | None]:
+    """What to fit, the leading one first: None for the values themselves, or their scores."""
+    options = limits.options
+    if scored or not (options.automatic or all(term.shape.is_bounded for term in options.terms)):
+        return [None]
+    scores = normal_scores(values)
+    scores /= np.sort(scores).std()
+    likeness = np.corrcoef(values, scores)[0, 1]
+    if likeness > _NORMAL:
+        return [None]
+    if likeness > _EITHER:
+        return [None, scores]
+    # A limit on the nugget or sill can guide only a fit to the values.
+    return [scores, None] if likeness > _SKEWED or limits.bind_variances else [scores]
+
+
+def _contenders(choice: Choice) -> list[Maximum]:
+    """The simplest nest that the tests allow, and the likeliest of all if that is another."""
+    likeliest = min(choice.tried, key=lambda one: one.misfit)
+    return [
+        choice.best,
+        *[likeliest] * (likeliest is not choice.best and bool(choice.best.nest.terms)),
+    ]
+
+
+def _winner(entries: list[tuple[Fitting, Maximum]], trial: Trial) -> tuple[Fitting, Maximum]:
+    """Each in turn takes the lead if it kriges clearly better."""
+    groups = np.unique(trial.groups, return_inverse=True)[1]
+    squares = [
+        np.bincount(groups, trial.run(fitting.model(maximum)).errors ** 2)
+        for fitting, maximum in entries
+    ]
+    leader = 0
+    for place in range(1, len(entries)):
+        leader = place if _clearly_less(squares[place], squares[leader]) else leader
+    return entries[leader]
+
+
+def _clearly_less(squares: Floats, others: Floats) -> bool:
+    gains = others - squares
+    needed = max(_CLEAR_GAIN * others.sum(), _CLEAR_SCORE * gains.std() * len(gains) ** 0.5)
+    return bool(gains.sum() > needed)
+
+
+def _scale(model: VariogramModel, ratio: float, scored: bool) -> float:
+    """A factor on the whole model changes no estimate, only the error that is claimed."""
+    if scored or not model.structures or not ratio > 0:
+        return 1.0
+    return float(np.clip(np.clip(ratio, *_RATIOS) / ratio, *_SCALES))
