@@ -28,6 +28,9 @@ from .formats.tables.samples_table import write_samples as write_samples
 from .formats.writing import write as write
 from .geometry.distances import Distance as Distance
 from .geometry.ellipsoid import Ellipsoid as Ellipsoid
+from .inference.checking.cross_validation import CrossValidation as CrossValidation
+from .inference.checking.cross_validation import cross_validate as cross_validate
+from .inference.infer_model import infer as infer
 from .objects.experimental.curve import DirectionCurve as DirectionCurve
 from .objects.experimental.variogram import ExperimentalVariogram as ExperimentalVariogram
 from .objects.model.structure import Structure as Structure

@@ -65,8 +65,9 @@ def validate(
     any_format: take every format that `read` takes, with its `angles` and, unless there is a
         `source`, its options for the form of a table.
     staged: blobs must be in Git's index, and objects whose blobs it changes are checked too.
-    source: the raw samples, from which each object is recomputed. `reading` holds options of
-        `read_samples`, and for another tool's object `value`, `value2` and `transform`.
+    source: the raw samples, from which each experimental variogram is recomputed, and on which
+        each model is cross-validated. `reading` holds options of `read_samples`, and for another
+        tool's object `value`, `value2` and `transform`.
 
     >>> report = validate({"schema": "/objects/variogram/9.0.0/variogram.schema.json"})
     >>> report.valid, report.findings[0].rule
@@ -97,13 +98,14 @@ def validate(
                 staging.check(name, checked.findings)
             if samples and all(f.severity != "error" or f.rule in ignored for f in found):
                 samples.check(name, checked.obj, checked.findings)
-            results.append((name, found))
+            results.append((name, checked.findings))
             del checked  # Frees its tables before the next object's are read.
     if samples:
         samples.finish()
     files = []
-    for name, found in results:
-        kept = tuple(finding for finding in found if finding.rule not in ignored)
+    for name, findings in results:
+        kept = tuple(finding for finding in findings.found if finding.rule not in ignored)
         valid = not any(strict or finding.severity == "error" for finding in kept)
-        files.append(FileReport(path=name, valid=valid, findings=kept))
+        check = findings.cross_validation
+        files.append(FileReport(path=name, valid=valid, findings=kept, cross_validation=check))
     return Report(files=tuple(files))

@@ -14,6 +14,7 @@ from geoschema.cli.messages import reporting
 
 COMMANDS = (
     "samples",
+    "infer",
     "estimate",
     "merge",
     "fit",

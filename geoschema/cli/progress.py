@@ -15,12 +15,12 @@ QUIET_SECONDS = 0.5
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+def progress_bar(task: str = "pairing samples") -> Iterator[Callable[[int, int], None] | None]:
     """Yield a function of (work done, work in all), or None when stderr is not a terminal."""
     if not sys.stderr.isatty():
         yield None
         return
-    bar = _Bar()
+    bar = _Bar(task)
     try:
         yield bar.update
     finally:
@@ -30,7 +30,8 @@ def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
 class _Bar:
     """Appears once a search has run for a moment, and leaves no trace when that search ends."""
 
-    def __init__(self) -> None:
+    def __init__(self, task: str) -> None:
+        self._task = task
         self._began: float | None = None
         self._display: Progress | None = None
 
@@ -54,7 +55,7 @@ class _Bar:
         from rich.console import Console
 
         self._display = progress.Progress(
-            "pairing samples",
+            self._task,
             progress.BarColumn(),
             progress.TaskProgressColumn(),
             progress.TimeRemainingColumn(),

@@ -34,12 +34,15 @@ from geoschema.cli.options.samples import TRANSFORMS, sample_options
 )
 @cloup.option_group(
     "Comparing with the samples",
-    click.option("--source", metavar="DATA", help="Recompute from these samples, and compare."),
+    click.option(
+        "--source", metavar="DATA", help="Recompute variograms and cross-validate models on these."
+    ),
     click.option(
         "--value", metavar="COL", help="With --source: the column, for other tools' objects."
     ),
     click.option("--value2", metavar="COL", help="Likewise, the second of a cross-variogram."),
     click.option("--transform", **one_of(TRANSFORMS, help="Likewise: {}.")),
+    click.option("--by", metavar="COL", help="Likewise, the column that holds a model's domain."),
 )
 @sample_options
 def command(paths: tuple[str, ...], as_json: bool, reading: dict[str, Any], **options: Any) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from geoschema.objects.records.inference import CrossValidationRecord
 from geoschema.storage.packing import at_pointer
 
 Severity = Literal["error", "warning"]
@@ -79,6 +80,7 @@ class Findings:
     def __init__(self, document: Any = None) -> None:
         self.document = document
         self.found: list[Finding] = []
+        self.cross_validation: CrossValidationRecord | None = None
         self._spoilt: set[str] = set()
         self._holding_spoilt: set[str] = set()
 

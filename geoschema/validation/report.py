@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from geoschema.errors import printable
+from geoschema.objects.records.inference import CrossValidationRecord
 from geoschema.text import counted
 from geoschema.validation.findings import Finding
 
@@ -15,11 +16,15 @@ class FileReport:
     path: str
     valid: bool
     findings: tuple[Finding, ...]
+    cross_validation: CrossValidationRecord | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """What `validate` found. Each of `files` has a `path`, `valid` and `findings`."""
+    """What `validate` found. Each of `files` has a `path`, `valid` and `findings`.
+
+    A model that was checked against a source also has the figures of its `cross_validation`.
+    """
 
     files: tuple[FileReport, ...]
 
@@ -44,6 +49,11 @@ class Report:
                 "valid": file.valid,
                 "findings": [finding.to_document() for finding in file.findings],
             }
+            | (
+                {"cross_validation": check.to_document()}
+                if (check := file.cross_validation)
+                else {}
+            )
             for file in self.files
         ]
         return {"valid": self.valid, "files": files}
@@ -52,6 +62,8 @@ class Report:
         lines = []
         for file in self.files:
             lines.append(f"{file.path}: {'valid' if file.valid else 'invalid'}")
+            if file.cross_validation:
+                lines.append(f"  cross-validation of {file.cross_validation}")
             lines += [f"  {finding.severity}: {finding}" for finding in file.findings]
         severities = [finding.severity for finding in self.findings]
         good = sum(file.valid for file in self.files)

@@ -2,7 +2,6 @@ import pytest
 
 import geoschema
 from geoschema import DirectionCurve, ExperimentalVariogram
-from tests.support import corpus
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fewer than 30 pairs")
 
@@ -43,16 +42,6 @@ def test_our_object_follows_its_recipe_and_its_hash(cli, deposit, tmp_path):
     assert run.exit_code == 1
     assert "SHA-256" in run.stdout
     assert "source.unusable" in run.stdout
-
-
-def test_a_model_has_no_source(line):
-    [finding] = geoschema.validate(corpus.model_document(), source=line).findings
-    assert finding.rule == "source.unusable"
-
-
-def test_a_model_beside_its_variogram_is_passed_over(line):
-    both = [corpus.model_document(), foreign()]
-    assert geoschema.validate(both, source=line, value="v", coords="x").findings == ()
 
 
 def test_a_foreign_variance_may_divide_by_n_minus_one(line):
