@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ CONFIG = click.Option(
     expose_value=False,
     help="Take options from this command's table in a job file. Flags win.",
 )
+_NUMBERS = re.compile(r"[-+−\d.,eE\s]*")
 _BACKSLASHES = "write a Windows path with / or in single quotes"
 
 
@@ -113,7 +115,9 @@ def _texts(parameter: click.Parameter, value: Any, folder: Path, place: str) -> 
         value = [f"{k}={_text(one, place)}" for k, v in value.items() for one in _listed(v)]
     for item in _listed(value) if repeatable else [value]:
         text = ",".join(_text(part, place) for part in _listed(item))
-        if takes_path(parameter):
+        # As in --axes, which takes three angles or a model's file.
+        either = (parameter.metavar or "").endswith(("|MODEL", "|FILE"))
+        if takes_path(parameter) or (either and not _NUMBERS.fullmatch(text)):
             if isinstance(item, list) or not text:
                 raise OptionError(f"{place} takes one path")
             if any(sign < " " for sign in text):

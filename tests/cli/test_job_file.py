@@ -52,6 +52,20 @@ def test_flags_win_and_keep_their_own_folder(cli, job):
     assert not Path("site/out").exists()
 
 
+def test_an_option_that_takes_numbers_or_a_file(cli, job):
+    ellipsoid = geoschema.Ellipsoid((30, 20, 10), dip_azimuth=40, dip=30, pitch=20)
+    part = geoschema.Structure.create("spherical", contribution=1, range=1).with_ellipsoid(
+        ellipsoid
+    )
+    geoschema.write(geoschema.VariogramModel.from_structures([part]), "site/model.json")
+    found = []
+    for axes in ("[40, 30, 20]", "'model.json'"):
+        job.write_text(JOB.replace('direction = [[30, 0], "120,0"]', f"axes = {axes}"))
+        assert cli("estimate", "--config", job).exit_code == 0
+        found.append([curve.dip for curve in geoschema.read("site/out/cu.json").directions])
+    assert len(found[0]) == 3 and found[0] == pytest.approx(found[1])
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_takes_one(cli, job, command):
     job.write_text(f"[{command}]\nnonsense = 1")
