@@ -20,6 +20,7 @@ from geoschema.cli.options.directions import (
 )
 from geoschema.cli.options.drillholes import BLOBS, files_read
 from geoschema.cli.options.groups import one_of
+from geoschema.cli.options.labels import LABELS, tags_of
 from geoschema.cli.options.preparation import PREPARATION
 from geoschema.cli.options.samples import sample_options
 from geoschema.cli.progress import progress_bar
@@ -77,15 +78,7 @@ if TYPE_CHECKING:
 @DISTANCE
 @sample_options
 @BLOBS
-@cloup.option_group(
-    "Labels of the object",
-    click.option("--name", help="The object's name. Default: from the variable and the file."),
-    click.option("--description", help="The object's description."),
-    click.option("--domain", help="The object's domain. It selects no rows; --where does."),
-    click.option("--distance-unit", metavar="UNIT", help="Such as m or ft."),
-    click.option("--attribute-unit", metavar="UNIT", help="Such as % or g/t."),
-    click.option("--tag", multiple=True, metavar="KEY=VALUE", help="Repeatable."),
-)
+@LABELS
 @cloup.option_group(
     "Computation",
     click.option("--sample", type=int, metavar="N", help="A quick look at N rows drawn at random."),
@@ -144,7 +137,7 @@ def _from_samples(
         reading["categorical"] = True
     flags["directions"], flags["distance"] = take_directions(flags), take_distance(flags)
     flags["axes"] = take_axes(flags["axes"])
-    flags["edges"], flags["tags"] = numbers("--edges", flags["edges"]), _tags(flags.pop("tag"))
+    flags["edges"], flags["tags"] = numbers("--edges", flags["edges"]), tags_of(flags.pop("tag"))
     flags |= dict(zip(("value", "value2"), columns, strict=False))
     with progress_bar() as progress:
         recipe = Recipe(**flags, progress=progress)
@@ -172,14 +165,3 @@ def _from_gamv_job(
             )
     found = run_gamv_job(data, **reading)
     return [(str(k) if len(found) > 1 else "", one) for k, one in enumerate(found, 1)]
-
-
-def _tags(given: tuple[str, ...]) -> dict[str, str]:
-    tags: dict[str, str] = {}
-    for tag in given:
-        key, equals, text = tag.partition("=")
-        if not (key and equals):
-            raise OptionError(f"--tag {tag}: expected KEY=VALUE")
-        if tags.setdefault(key, text) != text:
-            raise OptionError(f"--tag {key} is given two values; a tag holds one")
-    return tags

@@ -9,7 +9,9 @@ from geoschema.deferred import np
 from geoschema.errors import GeoschemaError, InputError, OptionError, note, silenced
 from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
 from geoschema.validation.findings import Findings, rule, shown
+from geoschema.validation.rules.predictions import check_on_samples
 from geoschema.validation.rules.tables import Mask
 
 UNUSABLE = rule("source.unusable", "error", "The object cannot be recomputed from these samples.")
@@ -118,18 +120,19 @@ class SourceChecker:
 
     def __init__(self, source: Any, options: Mapping[str, Any]) -> None:
         self._source, self._options, self._used = source, options, False
-        self._models: list[tuple[str, Findings]] = []
+        self._is_stdin = isinstance(source, str) and source == "-"
+        self._models: list[tuple[str, VariogramModel, Findings]] = []
         self._readings: dict[str, Any] = {}
 
     def check(self, name: str, obj: object, findings: Findings) -> None:
-        if obj is None:
-            findings.add(UNUSABLE, "", "it cannot be read, because of an error that is ignored")
+        if isinstance(obj, VariogramModel):
+            self._models.append((name, obj, findings))
             return
         if not isinstance(obj, ExperimentalVariogram):
-            self._models.append((name, findings))
+            findings.add(UNUSABLE, "", "it cannot be read, because of an error that is ignored")
             return
         readings = self._used + max(len(obj._recipe.sources or ()), 1)
-        if readings > 1 and isinstance(self._source, str) and self._source == "-":
+        if readings > 1 and self._is_stdin:
             raise OptionError("stdin can be read only once; save the samples and name the file")
         self._used = True
         try:
@@ -141,10 +144,23 @@ class SourceChecker:
         _compare_lags(obj, again, findings)
 
     def finish(self) -> None:
-        """Models are passed over beside their variograms, but a run must compare something."""
-        for name, findings in self._models:
-            if self._used:
-                note(f"{name}: a model is not compared with the samples")
+        """Models come last, and are passed over unless the samples were of use to nothing."""
+        from geoschema.inference.checking.matching import UnmatchedError
+
+        failures = []
+        for name, model, findings in self._models:
+            try:
+                if self._is_stdin and self._used:
+                    raise UnmatchedError("stdin can be read only once")
+                findings.cross_validation = check_on_samples(
+                    model, findings, self._source, self._readings, **self._options
+                )
+                self._used = True
+            except GeoschemaError as error:
+                failures.append((name, findings, error))
+        for name, findings, failure in failures:
+            cause = " ".join(str(failure).split("\n"))
+            if self._used or isinstance(failure, UnmatchedError):
+                note(f"{name}: the model is not compared with the samples: {cause}")
             else:
-                message = "a model cannot be recomputed; check its experimental variogram"
-                findings.add(UNUSABLE, "", message)
+                findings.add(UNUSABLE, "", cause)
