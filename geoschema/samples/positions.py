@@ -9,7 +9,7 @@ import numpy as np
 from geoschema.errors import InputError, note, silenced, warn
 from geoschema.geometry.axes import Floats
 from geoschema.objects.records.crs import CrsRecord
-from geoschema.samples.columns import coords_flag, is_latitude, is_longitude
+from geoschema.samples.columns import coords_flag, is_latitude, is_longitude, length_unit
 from geoschema.samples.crs.degrees import are_named_degrees, fit_degrees
 from geoschema.samples.crs.projection import project
 from geoschema.samples.crs.systems import Crs, check_lengths, metres_in, record_of
@@ -107,6 +107,15 @@ def _projected(
         )
     if crs is None and not are_named_degrees(names):
         note(f"{label}: taking {names[0]} as longitude and {names[1]} as latitude")
+    if (
+        len(names) == 3
+        and (crs is None or crs.is_geographic)
+        and length_unit(names[2]) in ("ft", "km")
+    ):
+        raise InputError(
+            f"{label}: beside degrees, --project takes heights in metres, not {quoted(names[2])}; "
+            "convert that column, or leave it out of --coords"
+        )
     coords, record, degrees = project(samples.coords, crs, target, label, on_grid=on_grid)
     level = ("longitude", "latitude") if degrees else ("x", "y")
     return samples._with(coords=coords, coord_names=(*level, "z")[: len(names)]), record

@@ -5,6 +5,8 @@ from __future__ import annotations
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.samples.columns import (
     find_coordinates,
@@ -16,7 +18,7 @@ from geoschema.samples.columns import (
 from geoschema.samples.grid import Grid
 from geoschema.samples.options import SampleOptions
 from geoschema.samples.table import Table
-from geoschema.text import listing, quoted
+from geoschema.text import listing, number_text, quoted
 
 
 @dataclass(frozen=True)
@@ -152,7 +154,8 @@ def _grid(table: Table, options: SampleOptions, *, located: bool) -> Grid | None
 def _summary(table: Table, roles: Roles) -> str:
     parts = []
     if grid := roles.grid:
-        parts.append(f"a grid of {' × '.join(map(str, grid.shape))} cells, spacing {grid.spacing}")
+        spacing = " × ".join(map(number_text, np.ravel(grid.spacing)))
+        parts.append(f"a grid of {' × '.join(map(str, grid.shape))} cells, spacing {spacing}")
     named = {"coordinates": roles.coords, "depths": roles.depths, "value": roles.values}
     parts += [f"{role} {listing(_names(table, found))}" for role, found in named.items() if found]
     return "; ".join(parts)

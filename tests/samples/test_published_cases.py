@@ -21,7 +21,7 @@ def cases(shared):
         ("sentinel-999.9999.dat", "--missing=-999.9999", 30, 1.265772, ""),
         ("sentinel-in-z.csv", "--missing=-999.9999", 37, 1.155834, ""),
         ("wrapped-header.csv", "--value Zn", 40, 1.175298, ""),
-        ("surfer.grd", "", 240, 2.143723, "20 × 12 cells, spacing [25.0, 25.0]"),
+        ("surfer.grd", "", 240, 2.143723, "20 × 12 cells, spacing 25 × 25"),
         ("sgems-grid.sgems", "", 240, 2.143723, "20 × 12 cells"),
         ("geoeas-descriptions.dat", "--value Kh", 40, 1.175298, ""),
         ("este-norte.csv", "--value Ley", 40, 1.175298, "'Cota' is not taken as z"),

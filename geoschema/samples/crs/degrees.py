@@ -58,9 +58,11 @@ def degrees_warning(names: Sequence[str], box: Floats, distance: str) -> str | N
     # A box across the 180th meridian seems to go round the world.
     if np.ptp(corners[:, 0]) < 350 and not _projects(corners):
         remedy = "use --distance haversine"
+    verdict = f"{'look like' if named else 'may be'} longitude and latitude"
+    verdict = "are in degrees" if names[0].endswith("longitude") else verdict
     return (
-        f"{' and '.join(names[:2])} {'look like' if named else 'may be'} longitude and latitude, "
-        f"but {distance} distance takes degrees as lengths; {'' if named else 'if so '}{remedy}"
+        f"{' and '.join(names[:2])} {verdict}, but {distance} distance takes degrees as lengths; "
+        f"{'' if named else 'if so '}{remedy}"
     )
 
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 
-from geoschema.errors import InputError, OptionError, note
+from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.objects.records.crs import CrsRecord
 from geoschema.samples.crs.degrees import MOST_DISTORTION, centre_of, local_distortion, wrapped
@@ -25,20 +24,24 @@ def project(
     """The new coordinates, their system, and whether they are degrees. No `source` is WGS 84."""
     with offline_pyproj("--project") as pyproj:
         source = pyproj.CRS(_WGS84) if source is None else source
+        large = on_grid and len(coords) > _LARGE_GRID
         if target == "auto":
-            degrees = _moved(pyproj, coords, source, pyproj.CRS(_WGS84), label)
-            crs = _local_system(pyproj, degrees, label)
+            crs = _local_system(pyproj, _moved(pyproj, coords, source, None, label), label)
         else:
             crs = _coded_system(pyproj, target)
         record = record_of(crs, source)
-        plain = source.is_geographic and not source.is_derived
-        large = target == "auto" and on_grid and plain and len(coords) > _LARGE_GRID
-        if large and (scaled := _scaled_grid(crs, coords)):
-            level, definition, name = scaled
+        if large and target == "auto" and (scaled := _scaled_grid(pyproj, coords, source, label)):
+            level, definition = scaled
+            name = record.name.replace("azimuthal equidistant", "a grid scaled to metres")
             record = record.model_copy(update={"definition": definition, "name": name})
         else:
             level = _moved(pyproj, coords, source, crs, label)
             check_lengths(crs, level, label)
+            if large and not crs.equals(source, ignore_axis_order=True):
+                warn(
+                    f"{label}: once projected, its {len(coords):,} cells are no grid and are slow "
+                    "to pair; take fewer with --sample N or --window, or shorten --maxlag"
+                )
     note(f"{label}: projected from {source.name} to {record.name}")
     heights = coords[:, 2:] * (metres_in(source, 2) / metres_in(crs.to_2d(), 2))
     if heights.size:
@@ -71,28 +74,34 @@ def _local_system(pyproj: Any, degrees: Floats, label: str) -> Crs:
     return pyproj.CRS.from_json_dict(local.to_json_dict() | {"name": name})
 
 
-def _scaled_grid(local: Crs, degrees: Floats) -> tuple[Floats, str, str] | None:
-    """Degrees times their lengths at the centre, if that is true enough. A grid stays regular."""
-    east, north = centre_of(degrees)
-    edges = np.radians([degrees[:, 1].min(), degrees[:, 1].max()])
-    if np.abs(math.cos(math.radians(north)) / np.cos(edges) - 1).max() > MOST_DISTORTION:
+def _scaled_grid(pyproj: Any, coords: Floats, source: Crs, label: str) -> tuple[Floats, str] | None:
+    """Each axis times its length on the ground at the centre, if that is true enough all over."""
+    low, high = np.array([(column.min(), column.max()) for column in coords.T[:2]]).T
+    if not (high > low).all():
         return None
-    geod = local.get_geod()
-    squeeze = 1 - geod.es * math.sin(math.radians(north)) ** 2
-    across = math.radians(geod.a / math.sqrt(squeeze))
-    scales = np.array([across * math.cos(math.radians(north)), across * (1 - geod.es) / squeeze])
-    offsets = np.column_stack([wrapped(degrees[:, 0] - east), degrees[:, 1] - north])
-    # Rounding in the degrees, once multiplied, would hide that the steps are equal.
+    probes = low + (high - low) * np.indices((3, 3)).reshape(2, -1).T / 2
+    start, scales = _moved(pyproj, probes, source, None, label), np.ones(2)
+    for axis, step in enumerate(np.diag(high - low) / 1e4):
+        end = _moved(pyproj, probes + step, source, None, label)
+        azimuths, _, lengths = pyproj.Geod(ellps="WGS84").inv(*start.T, *end.T)
+        scales[axis] = lengths[4] / step[axis]
+        turn = np.radians(wrapped(azimuths - (90, 0)[axis]))
+        if np.abs([lengths[4] / lengths - 1, turn]).max() > MOST_DISTORTION:
+            return None
+    offsets = coords[:, :2] - probes[4]
+    # Rounding in degrees, once multiplied, would hide that the steps are equal.
     for column in offsets.T:
         nodes, index = np.unique(column, return_inverse=True)
         even = np.linspace(nodes[0], nodes[-1], len(nodes))
-        column[:] = (even if np.allclose(even, nodes, rtol=0, atol=1e-10) else nodes)[index]
-    x, y = scales.tolist()
-    definition = f"+proj=affine +s11={x} +s22={y} +xoff={-east * x} +yoff={-north * y}"
-    return offsets * scales, definition, f"equirectangular about longitude {east}, latitude {north}"
+        if np.allclose(even, nodes, rtol=0, atol=1e-6 * (even[1] - even[0])):
+            column[:] = even[index]
+    (x, y), (x_shift, y_shift) = scales.tolist(), (-scales * probes[4]).tolist()
+    return offsets * scales, f"+proj=affine +s11={x} +s22={y} +xoff={x_shift} +yoff={y_shift}"
 
 
-def _moved(pyproj: Any, coords: Floats, source: Crs, target: Crs, label: str) -> Floats:
+def _moved(pyproj: Any, coords: Floats, source: Crs, target: Crs | None, label: str) -> Floats:
+    """No `target` is WGS 84."""
+    target = pyproj.CRS(_WGS84) if target is None else target
     try:
         transformer = pyproj.Transformer.from_crs(source.to_2d(), target, always_xy=True)
         moved = np.column_stack(transformer.transform(coords[:, 0], coords[:, 1]))

@@ -80,11 +80,12 @@ def test_heights_follow_the_unit_of_the_map():
         ({"project": "EPSG:99999"}, OptionError, "no such system"),
         ({"project": "EPSG:5703"}, OptionError, "is no map"),
         ({"project": "auto", "coords": "lat,lon"}, InputError, "longitude then latitude"),
+        ({"project": "auto", "coords": "lon,lat,z_ft"}, InputError, "heights in metres"),
         ({"project": "auto", "coords": "a,b"}, InputError, "too large for longitude"),
     ],
 )
 def test_what_cannot_be_projected(options, error, message):
-    table = site(10, 60) | {"a": np.arange(200.0), "b": np.arange(200.0)}
+    table = site(10, 60) | dict.fromkeys(["a", "b", "z_ft"], np.arange(200.0))
     with pytest.raises(error, match=message):
         read_samples(table, value="v", **options)
 
@@ -103,7 +104,7 @@ def test_a_geographic_system_warns_whatever_the_columns_are_called(points):
     frame = frame.assign(longitude=frame.geometry.x, latitude=frame.geometry.y)
     for options in ({}, {"coords": "a,b"}):
         copies = frame.assign(a=frame.longitude, b=frame.latitude)
-        with pytest.warns(GeoschemaWarning, match="look like longitude.*--project auto"):
+        with pytest.warns(GeoschemaWarning, match="are in degrees.*--project auto"):
             assert estimate(read_samples(copies, value="cu", **options)).distance_unit is None
 
 
@@ -121,14 +122,27 @@ def test_the_unit_of_the_lags(points):
     assert estimate(found, distance=ranges).distance_unit is None
 
 
-def test_a_large_raster_in_degrees_stays_a_grid(raster):
+@pytest.mark.parametrize(
+    ("crs", "cell", "corner"), [("EPSG:4326", 1 / 3600, (7, 47)), ("EPSG:3857", 30, (8e5, 6e6))]
+)
+def test_a_large_raster_stays_a_grid(crs, cell, corner, raster):
     noise = np.random.default_rng(0).normal(size=(400, 300))
-    path = raster(
-        noise, crs="EPSG:4326", transform=rasterio.Affine(1 / 3600, 0, 7, 0, -1 / 3600, 47)
-    )
-    found = read_samples(path, project="auto")
-    assert stretch(found.coords, *read_samples(path).coords.T) < 1e-3
+    transform = rasterio.Affine(cell, 0, corner[0], 0, -cell, corner[1])
+    found = read_samples(raster(noise, crs=crs, transform=transform), project="auto")
+    own = (np.indices((300, 400))[::-1].reshape(2, -1).T + np.array([0.5, -299.5])) * cell + corner
+    degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(*own.T)
+    assert stretch(found.coords, *degrees) < 1e-3
+    recorded = pyproj.Transformer.from_pipeline(found.source.crs.definition)
+    np.testing.assert_allclose(np.column_stack(recorded.transform(*own.T)), found.coords, atol=1e-6)
     assert estimate(found, algorithm="fft").distance_unit == "m"
+
+
+def test_a_raster_too_tall_to_scale_is_projected_cell_by_cell(raster):
+    noise = np.random.default_rng(0).normal(size=(400, 300))
+    path = raster(noise, crs="EPSG:4326", transform=rasterio.Affine(0.01, 0, 7, 0, -0.01, 62))
+    with pytest.warns(GeoschemaWarning, match=r"no grid and are slow to pair.*--sample"):
+        found = read_samples(path, project="auto")
+    assert stretch(found.coords, *read_samples(path).coords.T) < 1e-3
 
 
 def test_the_projection_and_the_layer_are_recorded_and_repeated(points, cli, tmp_path):
@@ -166,3 +180,13 @@ def test_degrees_are_judged_by_values_as_well_as_names(names, centre, reach, adv
         return
     with pytest.warns(GeoschemaWarning, match=f"{advice} longitude.*--project auto"):
         estimate(found)
+
+
+def test_a_stored_projection_opens_and_is_repeated(deposit):
+    """Values 1, 3, 2, 6, a thousandth of a degree apart northward from the equator."""
+    stored = deposit.parent / "stored"
+    found = geoschema.read(stored / "projected.zip")
+    assert found.directions[0].value.tolist() == [3.5, 2.5, 12.5]
+    assert found.directions[0].centroid == pytest.approx(np.array([1, 2, 3]) * 110.574, rel=1e-5)
+    assert found.record.estimate.sources[0].crs.projected_from == "EPSG:4326"
+    assert geoschema.validate(found, source=stored / "projected.csv").valid

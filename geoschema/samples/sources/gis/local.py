@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from geoschema.errors import GeoschemaError, GeoschemaWarning, InputError
+from geoschema.errors import GeoschemaError, GeoschemaWarning, InputError, warn
 
 
 @contextmanager
@@ -58,4 +58,4 @@ def explained(label: str, kind: str) -> Iterator[None]:
         raise InputError(f"{label}: damaged or cut-off {kind} ({cause}); copy it again") from None
     for warning in caught:
         if warning.category is GeoschemaWarning:
-            warnings.warn_explicit(warning.message, None, warning.filename, warning.lineno)
+            warn(str(warning.message))

@@ -91,5 +91,5 @@ def _refuse_binary(data: bytes, label: str) -> None:
         line = data.count(b"\n", 0, found.start()) + 1
         raise InputError(
             f"{label}, line {line}: byte 0x{found[0].hex()} is not text, nor is the format known; "
-            "save it as CSV, GSLIB, Parquet, Arrow, a workbook, GeoJSON or .npy"
+            "save it as CSV, GSLIB, Parquet, Arrow, a workbook, GeoPackage, GeoTIFF or NetCDF"
         )
