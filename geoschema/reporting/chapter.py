@@ -18,6 +18,7 @@ from geoschema.reporting.model_tables import (
     ModelTable,
     controls,
     document_to_adjust,
+    intervals,
     model_tables,
 )
 from geoschema.reporting.subjects import Subject
@@ -32,6 +33,7 @@ class Chapter:
     evidence: Evidence
     verdict: Verdict
     tables: list[ModelTable]
+    intervals: list[tuple[str, str]]
     views: list[View]
     panels: list[Panel]
     cut: bool
@@ -52,6 +54,7 @@ class Chapter:
             evidence=evidence,
             verdict=verdict_of(subject, panels, points, evidence.checks),
             tables=model_tables(subject, angles) if model else [],
+            intervals=intervals(model) if model else [],
             views=ellipsoid_views(model, subject.dimensions) if model else [],
             panels=panels,
             cut=cut,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,23 +13,24 @@ from geoschema.errors import GeoschemaError, InputError, OptionError, silenced, 
 from geoschema.estimation.directions import Downhole
 from geoschema.estimation.options import Recipe
 from geoschema.estimation.preparation import prepared_points
-from geoschema.estimation.prepared.variables import Points
+from geoschema.estimation.prepared.variables import Points, TooFewSamplesError
 from geoschema.estimation.recompute import recorded_samples
-from geoschema.geometry.axes import Floats
 from geoschema.inference.checking.cross_validation import Trial
-from geoschema.inference.checking.matching import match
+from geoschema.inference.checking.curves import hole_directions
+from geoschema.inference.checking.matching import Matched, match
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.plotting.surface_cells import is_surface
 from geoschema.reporting import provenance
 from geoschema.reporting.figures.maps import Map, principal_maps
 from geoschema.reporting.sample_sections import CrossValidationSection, SampleSection
-from geoschema.reporting.subjects import Subject
+from geoschema.reporting.subjects import Subject, recipe_of
 from geoschema.reporting.verdict import Point
 from geoschema.reporting.wording import sentence
 from geoschema.samples import Samples
 from geoschema.validation.findings import Findings
+from geoschema.validation.rules.predictions import check_predictions
 from geoschema.validation.rules.source import SourceChecker
-
-_HOLE_LINES = 24
 
 
 @dataclass
@@ -43,110 +45,120 @@ class Evidence:
     provenance: list[tuple[str, provenance.Facts]] = field(default_factory=list)
 
 
-def _samples_of(
-    subject: Subject, source: Any, readings: dict[str, Samples], given: Mapping[str, Any]
-) -> tuple[Samples, Recipe, Points]:
-    """A variogram's record knows how its samples were read, which a fitted model's may not."""
-    recorded = [obj for obj in subject.variograms if len(obj._recipe.sources or ()) == 1]
-    if (model := subject.own_model) and not recorded:
-        matched = match(model, source, readings, **{"value": subject.topic.variable, **given})
-        return matched.samples, matched.recipe, matched.points
-    obj = (recorded or subject.variograms)[0]
-    options = {"value": obj._recipe.value or obj.attribute, **given}
-    if not isinstance(source, Samples) and not _reading_of(obj).get("hole"):
-        options.setdefault("hole", "auto")
-    samples, recipe = recorded_samples(
-        obj._recipe.replace(sources=obj._recipe.sources if recorded else None),
-        source,
-        readings,
-        **options,
-    )
-    if not samples.has_coords:
-        recipe = replace(recipe, directions=Downhole())
-    return samples, recipe, prepared_points(samples, recipe)
+@dataclass
+class _Source:
+    """The samples of a report. Each way of reading them is done once."""
+
+    data: Any
+    given: Mapping[str, Any]
+    readings: dict[str, Samples] = field(default_factory=dict)
+
+    def of_model(self, subject: Subject, model: VariogramModel) -> Matched:
+        """A model that does not say how its samples were prepared follows its variograms."""
+        recipe = recipe_of(model)
+        if not (recipe and recipe.sources) and subject.variograms:
+            model = model._with_record(estimate=subject.variograms[0]._recipe.replace(sums=None))
+        options = {"value": subject.topic.variable, **self.given}
+        return match(model, self.data, self.readings, **options)
+
+    def of_variogram(self, obj: ExperimentalVariogram) -> tuple[Samples, Recipe, Points]:
+        record = obj._recipe
+        options = {"value": record.value or obj.attribute, **self.given}
+        samples, recipe = recorded_samples(record, self.data, self.readings, **options)
+        recipe = replace(recipe, sample=None, seed=None)
+        if not samples.has_coords:
+            recipe = replace(recipe, directions=Downhole())
+        return samples, recipe, prepared_points(samples, recipe)
 
 
-def _reading_of(obj: ExperimentalVariogram) -> Mapping[str, Any]:
-    return next((origin.reading for origin in obj._recipe.sources or () if origin.reading), {})
-
-
-def _hole_lines(points: Points) -> Floats | None:
-    """The directions of holes, end to end, with each standing for as many samples as the next."""
-    if points.holes is None:
-        return None
-    along = points.coords[:, -1] if points.depths is None else points.depths
-    order = np.lexsort([along, points.holes])
-    names, first, counts = np.unique(points.holes[order], return_index=True, return_counts=True)
-    lines = points.coords[order[first + counts - 1]] - points.coords[order[first]]
-    lengths = np.linalg.norm(lines, axis=1)
-    if not (kept := (lengths > 0) & (names != "")).any():
-        return None
-    lines, counts = lines[kept] / lengths[kept, None], counts[kept]
-    by_dip = np.lexsort(lines.T)
-    shares = (np.arange(_HOLE_LINES) + 0.5) / _HOLE_LINES * counts.sum()
-    chosen = lines[by_dip[np.searchsorted(counts[by_dip].cumsum(), shares)]]
-    return np.pad(chosen, [(0, 0), (0, 3 - chosen.shape[1])])
-
-
-def _of_samples(subject: Subject, samples: Samples, recipe: Recipe, points: Points) -> Evidence:
+def _described(subject: Subject, samples: Samples, recipe: Recipe, points: Points) -> Evidence:
     found = Evidence(SampleSection.of(samples, recipe, points))
     found.provenance.append(provenance.of_samples(samples))
     found.points += [Point("Caution", sentence(text)) for text in points.remarks.warnings]
-    if not samples.has_coords:
-        return found
-    model, values = subject.own_model, points.values[:, 0]
-    subject.sample_dimensions = points.coords.shape[1]
-    if recipe.metric.name != "haversine":
-        subject.hole_lines = _hole_lines(points)
-        if points.coords.shape[1] > 1 and np.ptp(values) > 0:
-            found.maps = principal_maps(points.coords, values, model, subject.unit)
-    if model:
-        try:
-            result = Trial.of(points, recipe.metric).run(model)
-        except GeoschemaError as error:
-            found.points.append(Point("Caution", sentence(f"it was not cross-validated: {error}")))
-        else:
-            found.cross_validation = CrossValidationSection.of(result)
-            found.checks.append("The model was cross-validated on the samples.")
+    dimensions, values = points.coords.shape[1], points.values[:, 0]
+    if samples.has_coords:
+        subject.sample_dimensions = dimensions
+    if samples.has_coords and recipe.metric.name != "haversine":
+        with suppress(TooFewSamplesError):
+            if points.holes is not None and len(lines := hole_directions(points)):
+                subject.hole_lines = np.pad(lines, [(0, 0), (0, 3 - dimensions)]).round(5)
+        if dimensions > 1 and np.ptp(values) > 0:
+            found.maps = principal_maps(points.coords, values, subject.own_model, subject.unit)
     return found
 
 
+def _not_tried(error: GeoschemaError) -> Point:
+    return Point("Caution", sentence(f"the model was not cross-validated: {error}"))
+
+
+def _tried(subject: Subject, matched: Matched) -> Evidence:
+    found = _described(subject, matched.samples, matched.recipe, matched.points)
+    recipe, source = recipe_of(matched.model), matched.samples.source
+    hashes = {origin.sha256 for origin in (recipe and recipe.sources) or ()} - {None}
+    if hashes and source and source.sha256 and source.sha256 not in hashes:
+        found.points.append(Point("Note", "These are not the samples that the model came from."))
+    try:
+        result = Trial.of(matched.points, matched.recipe.metric).run(matched.model)
+        along_axes = check_predictions(matched, result, findings := Findings())
+    except GeoschemaError as error:
+        found.points.append(_not_tried(error))
+        return found
+    found.cross_validation = CrossValidationSection.of(result)
+    found.points += [Point("Warning", sentence(each.message)) for each in findings.found]
+    found.checks.append("The model was cross-validated on the samples.")
+    if all(map(is_surface, subject.variograms)):
+        subject.variograms.append(along_axes)
+        found.checks.append("The experimental curves were made for this report, along its axes.")
+    return found
+
+
+def _evidence(subject: Subject, source: _Source) -> Evidence:
+    refusals = []
+    if model := subject.own_model:
+        try:
+            return _tried(subject, source.of_model(subject, model))
+        except InputError as error:
+            if not subject.variograms:
+                raise
+            refusals.append(_not_tried(error))
+    found = _described(subject, *source.of_variogram(subject.variograms[0]))
+    found.points += refusals
+    return found
+
+
+def _compare_variograms(subjects: Sequence[Subject], source: _Source) -> None:
+    checker = SourceChecker(source.data, source.given)
+    for each in dict.fromkeys(each for subject in subjects for each in subject.inputs):
+        if isinstance(each.obj, ExperimentalVariogram):
+            checker.check(each.name, each.obj, findings := Findings())
+            each.findings = [*each.findings, *findings.found]
+
+
 def gather_evidence(
-    subjects: Sequence[Subject], source: Any, given: Mapping[str, Any]
+    subjects: Sequence[Subject], data: Any, given: Mapping[str, Any]
 ) -> list[Evidence]:
     """Samples that suit some subjects are shown with those. If they suit none, it is an error."""
-    if source is None:
+    if data is None:
         return [Evidence(checks=["No samples were given to check against."]) for _ in subjects]
-    if isinstance(source, str) and source == "-":
+    if isinstance(data, str) and data == "-":
         raise OptionError("stdin can be read only once; save the samples and name the file")
-    readings: dict[str, Samples] = {}
-    found, failures = [], []
+    source, found, failures = _Source(data, given), [], []
     for subject in subjects:
-        found.append(Evidence())
-        if not (subject.model or subject.variograms) or subject.is_cross:
-            continue
-        try:
-            with silenced():
-                found[-1] = _of_samples(subject, *_samples_of(subject, source, readings, given))
-        except InputError as error:
-            failures.append(f"{subject.title}: {error}")
-            found[-1].points.append(
-                Point("Caution", sentence(f"the samples are not shown: {error}"))
-            )
+        compared = ["The experimental variograms were compared with the samples."]
+        evidence, checks = Evidence(), compared if subject.variograms else []
+        if (subject.model or subject.variograms) and not subject.is_cross:
+            try:
+                with silenced():
+                    evidence = _evidence(subject, source)
+            except InputError as error:
+                failures.append(f"{subject.title}: {error}")
+                text = sentence(f"the samples could not be used: {error}")
+                evidence.points.append(Point("Caution", text))
+        found.append(replace(evidence, checks=checks + evidence.checks))
     if failures and not any(each.samples for each in found):
         raise InputError(failures[0])
     for failure in failures:
         warn(f"{failure}; its samples are not shown")
-
-    checker = SourceChecker(source, given)
-    for each in dict.fromkeys(each for subject in subjects for each in subject.inputs):
-        if isinstance(each.obj, ExperimentalVariogram):
-            with silenced():
-                checker.check(each.name, each.obj, findings := Findings())
-            each.findings = [*each.findings, *findings.found]
-    for subject, evidence in zip(subjects, found, strict=True):
-        if subject.variograms:
-            evidence.checks.insert(
-                0, "The experimental variograms were made again from the samples."
-            )
+    with silenced():
+        _compare_variograms(subjects, source)
     return found

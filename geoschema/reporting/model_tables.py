@@ -9,8 +9,8 @@ from geoschema.geometry.conventions import AXIS_NAMES, NAMES, convention
 from geoschema.objects.model.documents import LATEST_VERSION
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.keys import without_record
-from geoschema.reporting.figures.charts import round_step
-from geoschema.reporting.subjects import Subject, recipe_of
+from geoschema.reporting.figures.charts import figure, round_step
+from geoschema.reporting.subjects import Subject, making_of, recipe_of
 from geoschema.reporting.wording import words
 
 # Each angle's greatest value in Evo.
@@ -56,6 +56,20 @@ def model_tables(subject: Subject, angles: str | None) -> list[ModelTable]:
         ranges, turns = ([*map(words, names)] for names in (each.range_names, each.angle_names))
         tables.append(ModelTable(each.name, program, each.meaning, ranges, turns, rows))
     return tables
+
+
+def intervals(model: VariogramModel) -> list[tuple[str, str]]:
+    """What an inferred model says of its own uncertainty."""
+    rows = []
+    for each in getattr(making_of(model), "intervals", ()):
+        if each.name.endswith("axis"):
+            text = f"within {each.high:.0f}°"
+        else:
+            text = figure(each.low) + (
+                " or more" if each.high is None else f" to {figure(each.high)}"
+            )
+        rows.append((words(each.name), text))
+    return rows
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import functools
 import hashlib
 import math
 import os
+import re
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
@@ -15,6 +16,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from geoschema.errors import OptionError, printable, warn
+from geoschema.formats.reading import read
 from geoschema.geometry.conventions import convention
 from geoschema.reporting.chapter import Chapter
 from geoschema.reporting.evidence import gather_evidence
@@ -26,11 +28,12 @@ from geoschema.storage.atomic import PathLike, refuse_overwrite, write_bytes
 from geoschema.text import flag_of, flattened
 
 _SUFFIXES = (".html", ".htm")
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def _shown(value: Any) -> Any:
     """Escaping keeps text from being markup. This keeps it from reordering its neighbours."""
-    return value if type(value) is not str or value.isprintable() else printable(value)
+    return _CONTROLS.sub(lambda x: printable(x[0]), value) if type(value) is str else value
 
 
 def _percent(share: float | None) -> str:
@@ -95,7 +98,7 @@ def report(
     angles: the convention in which the page first shows rotations.
     blobs: a folder in which to look for blobs first.
     """
-    flat = flattened(targets)
+    flat = flattened([read(x) if isinstance(x, dict) and "schema" in x else x for x in targets])
     paths = [os.fspath(x) for x in flat if isinstance(x, str | os.PathLike)]
     for path in paths:
         if path.lower().endswith(_SUFFIXES):
@@ -109,7 +112,7 @@ def report(
     first_shown = convention(angles).name
 
     subjects = subjects_of(read_inputs(flat, blobs))
-    evidence = gather_evidence(subjects, source, reading)
+    evidence = gather_evidence(subjects, source, reading | {"blobs": blobs})
     chapters = [Chapter.of(*each, first_shown) for each in zip(subjects, evidence, strict=True)]
     for chapter in chapters:
         if chapter.verdict.level == "invalid":

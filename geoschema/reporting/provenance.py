@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from geoschema.estimation.options import PREPARATION
 from geoschema.objects.catalogue import Variogram
 from geoschema.reporting.inputs import Input
 from geoschema.reporting.wording import options_text, setting_text, words
@@ -14,20 +15,25 @@ Facts = list[tuple[str, str]]
 
 _MOST_FACTS, _LONGEST = 30, 500
 # These are results, which the page shows elsewhere or which only a program can use.
-_RESULTS = {"sums", "planes", "sources", "rows", "directions", "error", "runners_up"}
+_RESULTS = {"sums", "planes", "sources", "samples", "rows", "directions", "error", "runners_up"}
 _RESULTS |= {"cautions", "notes", "undetermined", "cross_validation", "intervals"}
 
 
-def _of_record(obj: Variogram) -> Iterator[tuple[str, Any]]:
-    record = obj.record.to_document() if obj.record else {}
-    for source in record.get("estimate", {}).get("sources", ()):
+def _of_estimate(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for source in record.get("sources", ()):
         for table in (source, *source.get("tables", ())):
             digest = f", SHA-256 {table['sha256']}" if table.get("sha256") else ""
             yield words(table.get("role", "samples")), table.get("file", "from memory") + digest
         yield "Read with", options_text(source.get("reading", {}))
-    for name, part in record.items():
+        yield "Drawn at random", source.get("sample") and f"{source['sample']:,} samples"
+
+
+def _of_record(obj: Variogram) -> Iterator[tuple[str, Any]]:
+    for name, part in (obj.record.to_document() if obj.record else {}).items():
         if isinstance(part, Mapping):
-            yield words(name), {key: x for key, x in part.items() if key not in _RESULTS}
+            yield from _of_estimate(samples := part.get("samples", part))
+            steps = {step: samples[step] for step in PREPARATION if step in samples}
+            yield words(name), {key: x for key, x in part.items() if key not in _RESULTS} | steps
 
 
 def _facts(pairs: list[tuple[str, Any]]) -> Facts:
@@ -48,5 +54,8 @@ def of_input(each: Input) -> tuple[str, Facts]:
 def of_samples(samples: Samples) -> tuple[str, Facts]:
     if (source := samples.source) is None:
         return "The samples of this report, from memory", []
-    facts = _facts([("SHA-256", source.sha256), ("Read with", options_text(source.options))])
+    tables = [(words(x.role), f"{x.file}, SHA-256 {x.sha256}") for x in source.tables if x.file]
+    facts = _facts(
+        [("SHA-256", source.sha256), *tables, ("Read with", options_text(source.options))]
+    )
     return f"{source.name or 'A table in memory'}: the samples of this report", facts

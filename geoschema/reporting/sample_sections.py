@@ -78,7 +78,7 @@ class SampleSection:
         label = f"{name}, as modelled" if changed else name
         return cls(
             *pictures.locations(points.coords, values, samples.coord_names),
-            f"{summary}. Colours are of {label}.",
+            f"{summary}. Colours are of {label}, with the highest on top.",
             pictures.histogram("Histogram", values, label),
             statistics,
             steps,

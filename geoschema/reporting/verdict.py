@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from geoschema.objects.model.variogram import VariogramModel
 from geoschema.reporting.figures.curves import Panel
 from geoschema.reporting.subjects import Subject, making_of
 from geoschema.reporting.wording import sentence
@@ -12,8 +13,9 @@ from geoschema.text import counted
 from geoschema.validation.findings import RULES, Finding
 
 _MOST_POINTS = 25
-# Noise alone seldom takes a model this far from a direction's lags.
-_POOR = 0.5
+_KINDS = ("Error", "Warning", "Caution", "Not determined", "Note")
+# With so many pairs, noise alone seldom takes a model this far from a direction's lags.
+_ENOUGH_PAIRS, _POOR = 300, 0.5
 # The rules whose summaries speak of fields, where a reviewer thinks of the model.
 _PLAIN = {
     "model.fixed-rotation": "The model says that its structures share a rotation, but they differ.",
@@ -51,26 +53,34 @@ def _of_findings(name: str, findings: Sequence[Finding]) -> Iterator[Point]:
         yield Point(first.severity.capitalize(), text, f"{name}: {first!s:.600}{more}")
 
 
-def _of_model(subject: Subject, panels: Sequence[Panel]) -> Iterator[Point]:
-    assert subject.model is not None
-    if made := making_of(subject.model):
+def _of_making(model: VariogramModel) -> Iterator[Point]:
+    if made := making_of(model):
         yield from (Point("Caution", sentence(text)) for text in made.cautions)
         yield from (Point("Not determined", sentence(text)) for text in made.undetermined)
         yield from (Point("Note", sentence(text)) for text in made.notes or ())
-    for panel in panels:
-        if panel.error is not None and panel.error > _POOR:
-            text = f"The model misses the lags by {panel.error:.0%} in one direction"
-            yield Point("Caution", f"{text}: {panel.chart.title}.")
+
+
+def _of_panels(panels: Sequence[Panel]) -> Iterator[Point]:
+    missed = [
+        f"{panel.error:.0%} ({panel.chart.title})"
+        for panel in panels
+        if panel.observed and panel.observed.pairs.sum() >= _ENOUGH_PAIRS
+        if panel.error is not None and panel.error > _POOR
+    ]
+    if missed:
+        yield Point("Caution", f"The model misses the lags by {', '.join(missed)}.")
 
 
 def _basis(subject: Subject, panels: Sequence[Panel], checks: Sequence[str]) -> str:
     basis = [f"{counted(len(subject.inputs), 'object')} went through the validator.", *checks]
     if errors := sorted(f"{p.error:6.1%}" for p in panels if p.error is not None):
         span = " to ".join(dict.fromkeys([errors[0].strip(), errors[-1].strip()]))
-        basis.append(f"The model is {span} from the lags of {counted(len(errors), 'direction')}.")
+        basis.append(f"The model's error along {counted(len(errors), 'direction')} is {span}.")
     elif subject.model and not subject.variograms:
         basis.append("No experimental variogram of this variable was there to compare it with.")
-    elif subject.variograms and not subject.model:
+    elif subject.model:
+        basis.append("The model's error along these experimental variograms cannot be measured.")
+    elif subject.variograms:
         basis.append("No model of this variable was given.")
     return " ".join(basis)
 
@@ -80,9 +90,12 @@ def verdict_of(
 ) -> Verdict:
     """`more` and `checks` are what came of the samples, and what was done with them."""
     points = [point for each in subject.inputs for point in _of_findings(each.name, each.findings)]
-    points += [*(_of_model(subject, panels) if subject.model else ()), *more]
-    order = ("Error", "Warning", "Caution", "Not determined", "Note")
-    points = sorted(dict.fromkeys(points), key=lambda point: order.index(point.kind))
+    points += [*more, *(_of_making(subject.model) if subject.model else ())]
+    if not any(point.text.startswith("The model misses") for point in points):
+        points += _of_panels(panels)
+    # A model's record may hold the very caution that its samples now give again.
+    distinct = {(point.text, point.detail): point for point in points}
+    points = sorted(distinct.values(), key=lambda point: _KINDS.index(point.kind))
     kinds = [point.kind for point in points]
     if errors := kinds.count("Error"):
         level, headline = "invalid", f"not valid, with {counted(errors, 'error')} to mend"

@@ -124,6 +124,17 @@ def test_an_adjusted_model_downloads_validates_and_is_what_the_page_showed(
     assert page.locator("output").all_text_contents()[:3] == errors
 
 
+def test_an_adjusted_model_still_knows_how_its_samples_were_prepared(opened, deposit, tmp_path):
+    samples = geoschema.read_samples(deposit, value="au", where={"domain": "oxide"}, hole="hole")
+    model = geoschema.fit(geoschema.estimate(samples, cap="95%", transform="log"), "spherical")
+    saved = geoschema.read(downloaded(opened(geoschema.report(model)), tmp_path))
+    assert saved.structures == model.structures
+    found = geoschema.cross_validate(saved, samples, max_kriged=50)
+    cap = np.nanpercentile(samples.values, 95)
+    expected = np.log(np.minimum(samples.values[found.rows, 0], cap))
+    np.testing.assert_allclose(found.actual, expected, atol=0.01)
+
+
 def test_the_script_draws_what_python_draws_and_reset_restores_it(opened, html, copper, deposit):
     _, found, model = copper
     page = opened(html)

@@ -10,7 +10,6 @@ import pytest
 
 import geoschema
 from geoschema import DirectionCurve, ExperimentalVariogram, Samples, VariogramModel, report
-from geoschema.inference.checking.cross_validation import cross_validate
 
 
 def text_of(page):
@@ -58,7 +57,7 @@ def test_the_command_shows_every_part_in_order(cli, deposit, tmp_path):
 
 def test_the_cross_validation_is_the_librarys(copper):
     samples, found, model = copper
-    expected = cross_validate(model, samples)
+    expected = geoschema.cross_validate(model, samples)
     text = text_of(report(model, found, source=samples))
     assert f"Mean squared error {expected.mse:.4g}" in text
     assert f"actual error variance {expected.variance_ratio:.2f}" in text
@@ -96,6 +95,31 @@ def test_the_verdict_has_findings_cautions_and_a_wide_miss(deposit):
         page = report(deposit.with_name("wrong-sill.json"))
     assert "The sill is not the nugget plus the contributions" in text_of(page)
     assert "<form" not in page
+
+
+def test_a_lone_model_gets_curves_and_is_judged_by_its_samples(copper):
+    samples, _, model = copper
+    text = text_of(report(model * 5, source=samples))
+    assert "Warning. The model claims far too much error" in text
+    assert "Major axis, 0° → 030°" in text and "Downhole" in text
+
+
+def test_the_report_of_infer_has_its_uncertainty(cli, tmp_path):
+    coords = np.random.default_rng(0).uniform(0, 100, (120, 2))
+    table = np.column_stack([coords, np.sin(coords / 9).sum(axis=1)])
+    np.savetxt(data := tmp_path / "a.csv", table, delimiter=",", header="x,y,zn", comments="")
+    run = cli(
+        "infer", data, "--value", "zn", "-o", tmp_path / "m.json", "--report", tmp_path / "r.html"
+    )
+    assert run.exit_code == 0
+    [text] = chapters((tmp_path / "r.html").read_text())
+    assert "9 times in 10" in text and "m-experimental.json" in text and "not valid" not in text
+
+
+def test_samples_that_suit_one_variable_are_shown_with_that_one(copper, deposit):
+    with pytest.warns(geoschema.GeoschemaWarning, match="zn"):
+        zn, cu = chapters(report(copper[2].replace(attribute="zn"), copper[2], source=deposit))
+    assert "could not be used" in zn and "Histogram" not in zn and "Histogram" in cu
 
 
 def test_a_variogram_that_the_samples_do_not_give_is_an_error(copper):

@@ -24,11 +24,13 @@ from geoschema.samples import Samples
 AXES = ("major", "semi-major", "minor")
 _MOST_CELLS = (36, 24)
 # The pairs within a map's rim, which decide how long it takes.
-_MOST_PAIRS, _MOST_SAMPLES = 1e7, 200_000
+_MOST_PAIRS, _MOST_SAMPLES = 2e7, 200_000
 # Axes whose reaches differ by more than this each get a scale of their own.
 _UNLIKE = 3
 # Half the thickness of a map's slab, as a share of the reach across it.
 _SLAB = 0.08
+# The top of the page is up, or failing that north.
+_UPWARDS = (1e-6, 1e-3, 1)
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,7 @@ def _frame(
 
 def _upright(right: Floats, up: Floats) -> Floats:
     """The two axes with the signs that put up or north at the top, seen from above or south."""
-    up = up * np.sign(up @ (1e-6, 1e-3, 1))
+    up = up * np.sign(up @ _UPWARDS)
     return np.array([right * np.sign(np.cross(right, up) @ (1e-6, -1e-3, 1)), up])
 
 
@@ -133,7 +135,8 @@ def principal_maps(
     axes, reaches, names = _frame(model, coords, dimensions)
     maps = []
     for a, b, across in ((0, 1, 2), (0, 2, 1), (1, 2, 0))[: 3 if dimensions == 3 else 1]:
-        plane, (wide, high) = _upright(axes[a], axes[b]), reaches[[a, b]]
+        right, up = sorted((a, b), key=lambda k: abs(axes[k] @ _UPWARDS))
+        plane, (wide, high) = _upright(axes[right], axes[up]), reaches[[right, up]]
         caption = f"Stretched: the rim is {figure(wide)}{unit} across and {figure(high)}{unit} up."
         if max(wide, high) < _UNLIKE * min(wide, high):
             wide = high = max(wide, high)

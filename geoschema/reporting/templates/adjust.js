@@ -24,18 +24,18 @@ function faultOf(name, value) {
 
 function drawPanel(figure, panel, model, steps) {
   const axes = modelAxes(model);
-  const curves = panel.along.map((along) => (Array.isArray(along) ? along : [axes[along]]));
+  const curves = panel.along.map((along) => curveAlong(model, Array.isArray(along) ? along : [axes[along]]));
   figure.querySelectorAll(".model").forEach((path, k) => {
     const points = steps.map((step) => {
       const h = step * panel.reach;
-      const y = panel.y[0] + panel.y[1] * gammaAlong(model, curves[k], h);
+      const y = panel.y[0] + panel.y[1] * curves[k](h);
       return `${(panel.x[0] + panel.x[1] * h).toFixed(1)} ${Math.max(-9999, Math.min(y, 9999)).toFixed(1)}`;
     });
     path.setAttribute("d", `M${points.join("L")}`);
   });
   if (!panel.observed) return;
   // A row with no one direction has an error only if the model is the same along all.
-  const errors = curves.map((lines) => relativeError(model, lines, panel.observed));
+  const errors = curves.map((curve) => relativeError(curve, panel.observed));
   const agreed = errors.every((error) => Math.abs(error - errors[0]) < 1e-6);
   figure.querySelector("output").value = percent(agreed ? errors[0] : NaN);
 }
@@ -101,7 +101,8 @@ function makeAdjustable(article, data) {
   }
 
   function redraw() {
-    article.classList.toggle("adjusted", JSON.stringify(model) !== JSON.stringify(original));
+    const untouched = JSON.stringify(model) === JSON.stringify(original);
+    for (const notice of article.querySelectorAll(".if-adjusted")) notice.hidden = untouched;
     article.classList.toggle("isotropic", model.structures.every(isSphere));
     article.querySelectorAll(".panel").forEach((figure, k) => drawPanel(figure, data.panels[k], model, data.steps));
     article.querySelectorAll(".model-table").forEach((table) => fillTable(table, model));

@@ -49,22 +49,23 @@ function modelAxes(model) {
   return axesOf([...model.structures].sort(order)[0]);
 }
 
-// The variogram at a lag vector (east, north, up).
-function gamma(model, lag) {
-  if (!lag.some(Boolean)) return 0;
-  return model.structures.reduce((sum, structure) => {
-    const ranges = rangesOf(structure);
-    const t = Math.hypot(...axesOf(structure).map((axis, k) => dot(axis, lag) / ranges[k]));
-    return sum + structure.contribution * SHAPES[structure.variogram_type](t, structure.alpha);
-  }, model.nugget);
+// The variogram as a function of distance, averaged over lines such as those of the holes.
+function curveAlong(model, lines) {
+  const terms = model.structures.map((structure) => {
+    const [axes, ranges] = [axesOf(structure), rangesOf(structure)];
+    const rates = lines.map((line) => Math.hypot(...axes.map((axis, k) => dot(axis, line) / ranges[k])));
+    const shape = SHAPES[structure.variogram_type];
+    const total = (h) => rates.reduce((sum, rate) => sum + shape(h * rate, structure.alpha), 0);
+    return (h) => (structure.contribution * total(h)) / lines.length;
+  });
+  return (h) => (h > 0 ? terms.reduce((sum, term) => sum + term(h), model.nugget) : 0);
 }
 
-// Its mean at a distance along several lines, such as those of the holes.
-const gammaAlong = (model, lines, h) =>
-  lines.reduce((sum, line) => sum + gamma(model, line.map((x) => h * x)), 0) / lines.length;
+// The variogram at a lag vector (east, north, up).
+const gamma = (model, lag) => curveAlong(model, [lag])(lag.some(Boolean) ? 1 : 0);
 
-function relativeError(model, lines, { distance, value, pairs }) {
-  const squares = distance.map((h, k) => (gammaAlong(model, lines, h) - value[k]) ** 2);
+function relativeError(curve, { distance, value, pairs }) {
+  const squares = distance.map((h, k) => (curve(h) - value[k]) ** 2);
   return Math.sqrt(dot(pairs, squares) / dot(pairs, value.map((x) => x * x)));
 }
 
