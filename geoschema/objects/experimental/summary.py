@@ -41,7 +41,9 @@ def summarise(obj: ExperimentalFields) -> Summary:
             f"{source.file or 'arrays'} ({source.rows_used:,} of {source.rows_read:,} rows)"
             for source in recipe.sources or ()
         ]
+        systems = dict.fromkeys(source.crs.name for source in recipe.sources or () if source.crs)
         facts += stated(
+            coordinates=", ".join(systems),
             estimator=recipe.estimator,
             distance=recipe.distance and recipe.distance.name,
             transform=recipe.transform,
