@@ -8,6 +8,7 @@ from geoschema.deferred import np
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.conventions import Convention, convention, plunge_and_trend
 from geoschema.objects.model.documents import Nest
+from geoschema.objects.model.inference_summary import inference_facts, inference_tables
 from geoschema.objects.summary import Summary, Table, common_facts, stated
 from geoschema.text import number_text
 
@@ -112,4 +113,7 @@ def summarise(model: Nest, angles: str | None = None) -> Summary:
         facts += [("caution", text) for text in fit.cautions]
         rows = [[x.model, number_text(x.error), str(x.parameters)] for x in fit.runners_up]
         tables += [Table("runners-up", ["model", "error", "parameters"], rows)] * bool(rows)
+    if inference := model.record and model.record.inference:
+        facts += inference_facts(inference)
+        tables += inference_tables(inference)
     return Summary(model.name, facts, tables)
