@@ -55,6 +55,8 @@ def _steps_of_source(source: SourceRecord) -> list[str]:
         steps.append(f"desurveyed by the {method} method{f', from {files}' if files else ''}")
     if isinstance(length := reading.get("composite"), int | float):
         steps.append(f"composited to a length of {length:g}")
+    if source.crs and source.crs.projected_from:
+        steps.append(f"projected the coordinates to {source.crs.name}")
     steps += map(cap_sentence, source.caps or ())
     domain = f" for the domain {source.domain}" if source.domain else ""
     return [*steps, f"used {source.rows_used:,} of {counted(source.rows_read, 'row')}{domain}"]
