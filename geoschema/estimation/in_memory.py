@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from geoschema.errors import OptionError, note
 from geoschema.estimation.cautions import advise, check_coordinates, check_count, report
@@ -13,10 +16,17 @@ from geoschema.estimation.pairing import Plan, empty_curves
 from geoschema.estimation.prepared.holes import HoleRuns
 from geoschema.estimation.prepared.statistics import Summary, box_of
 from geoschema.estimation.prepared.variables import Points, place_of, select_points, variable_names
-from geoschema.geometry.extent import embedded
+from geoschema.geometry.axes import Floats
+from geoschema.geometry.extent import coordinate_tie, embedded
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.pairs.choice import UnsuitedSearchError, run_search
+from geoschema.pairs.choice import (
+    MOST_TOGETHER,
+    UnsuitedSearchError,
+    gain_by_sharing,
+    run_search,
+    search_together,
+)
 from geoschema.pairs.downhole import search_holes
 from geoschema.pairs.full import search_full
 from geoschema.pairs.sums import PairSums
@@ -39,43 +49,108 @@ def estimate_locally(
     curves: Sequence[DirectionCurve] | None = None,
 ) -> ExperimentalVariogram:
     """`curves` gives the directions and lags to fill, in place of the recipe's."""
-    names = variable_names(samples, recipe)
-    place = place_of(samples, names)
-    check_coordinates(samples, recipe, place)
-    points = select_points(samples, names, recipe)
-    check_count(len(points.coords), points.dropped, place)
-    summary = Summary.of(points, recipe.metric)
-    curves = curves_for(points, recipe, place) if curves is None else curves
-    runs = HoleRuns.of(points, recipe.metric, place) if recipe.asks_for(Downhole) else None
-    advise(recipe, summary, samples.coord_names, place)
+    return _Variogram(samples, recipe, curves).finish()
 
-    downhole = [row for row, curve in enumerate(curves) if curve.direction_type == "downhole"]
-    spatial = [row for row in range(len(curves)) if row not in downhole]
-    sums: dict[int, PairSums] = {}
-    coincident = 0
-    if runs is not None:
-        if lacking := len(points.coords) - len(runs.rows):
-            note(f"{place}downhole leaves out {counted(lacking, 'row')} with no hole or depth")
-        chosen = [curves[row] for row in downhole]
-        plan = Plan.of(chosen, recipe, runs.distance, box_of(runs.coords), summary.moments)
-        job = plan.job(runs.coords, points.values[runs.rows], holes=runs.codes)
+
+def estimate_together(
+    samples: Samples, recipes: Sequence[Recipe], curves: Sequence[DirectionCurve]
+) -> list[ExperimentalVariogram]:
+    """Of recipes that differ only in their variables and names, in one search where that pays."""
+    found, batches = [], math.ceil(len(recipes) / MOST_TOGETHER)
+    for batch in np.array_split(range(len(recipes)), batches):
+        variograms = [_Variogram(samples, recipes[k], curves) for k in batch]
+        if len(variograms) > 1 and variograms[0].spatial:
+            _search_together(samples, variograms)
+        found += [variogram.finish() for variogram in variograms]
+    return found
+
+
+class _Variogram:
+    """One variogram on its way: its points, and the sums of the directions searched so far."""
+
+    def __init__(
+        self, samples: Samples, recipe: Recipe, curves: Sequence[DirectionCurve] | None
+    ) -> None:
+        names = variable_names(samples, recipe)
+        self.recipe, self._place = recipe, (place := place_of(samples, names))
+        self._origin = Origin(names, samples.source, samples.domain)
+        check_coordinates(samples, recipe, place)
+        self.points = points = select_points(samples, names, recipe)
+        check_count(len(points.coords), points.dropped, place)
+        self.summary = Summary.of(points, recipe.metric)
+        self._curves = curves = curves_for(points, recipe, place) if curves is None else curves
+        runs = HoleRuns.of(points, recipe.metric, place) if recipe.asks_for(Downhole) else None
+        advise(recipe, self.summary, samples.coord_names, place)
+
+        downhole = [row for row, curve in enumerate(curves) if curve.direction_type == "downhole"]
+        self.spatial = [row for row in range(len(curves)) if row not in downhole]
+        self._sums: dict[int, PairSums] = {}
+        self._coincident = 0
+        if runs is not None:
+            self._search_holes(runs, downhole)
+
+    def plan(self, box: Floats) -> Plan:
+        """For the spatial directions, among points that lie in this box."""
+        chosen = [self._curves[row] for row in self.spatial]
+        return Plan.of(chosen, self.recipe, self.recipe.metric, box, self.summary.moments)
+
+    def take(self, rows: Sequence[int], plan: Plan, cells: PairSums) -> None:
+        self._sums |= zip(rows, plan.by_lag(cells), strict=True)
+        self._coincident = cells.coincident
+
+    def finish(self) -> ExperimentalVariogram:
+        if len(self._sums) < len(self._curves):
+            self._search_space()
+        sums = [self._sums[row] for row in range(len(self._curves))]
+        found = assemble(
+            self.recipe, self._origin, self.summary, self._curves, sums, self._coincident
+        )
+        report(found, self._coincident, self._place)
+        return found
+
+    def _search_holes(self, runs: HoleRuns, rows: Sequence[int]) -> None:
+        if lacking := len(self.points.coords) - len(runs.rows):
+            note(
+                f"{self._place}downhole leaves out {counted(lacking, 'row')} with no hole or depth"
+            )
+        chosen, recipe = [self._curves[row] for row in rows], self.recipe
+        plan = Plan.of(chosen, recipe, runs.distance, box_of(runs.coords), self.summary.moments)
+        job = plan.job(runs.coords, self.points.values[runs.rows], holes=runs.codes)
         full = recipe.algorithm == "full"
         cells = search_full(job, progress=recipe.progress) if full else search_holes(job)
-        sums |= zip(downhole, plan.by_lag(cells), strict=True)
-        coincident = cells.coincident
-    if spatial:
-        chosen = [curves[row] for row in spatial]
-        plan = Plan.of(chosen, recipe, recipe.metric, summary.box, summary.moments)
-        job, how = plan.job(points.coords, points.values), recipe.algorithm
+        self.take(rows, plan, cells)
+
+    def _search_space(self) -> None:
+        plan, recipe = self.plan(self.summary.box), self.recipe
+        job, how = plan.job(self.points.coords, self.points.values), recipe.algorithm
         try:
             cells = run_search(job, algorithm=how, threads=recipe.threads, progress=recipe.progress)
         except UnsuitedSearchError as error:
             raise OptionError(f"algorithm {error}") from None
-        sums |= zip(spatial, plan.by_lag(cells), strict=True)
-        coincident = cells.coincident
+        self.take(self.spatial, plan, cells)
 
-    origin = Origin(names, samples.source, samples.domain)
-    in_order = [sums[row] for row in range(len(curves))]
-    found = assemble(recipe, origin, summary, curves, in_order, coincident)
-    report(found, coincident, place)
-    return found
+
+def _search_together(samples: Samples, variograms: Sequence[_Variogram]) -> None:
+    """Among the rows that any of them has. Where that would not pay, it leaves them unsearched."""
+    used, recipe = np.zeros(len(samples), bool), variograms[0].recipe
+    for one in variograms:
+        used[one.points.rows] = True
+    coords = samples.coords[used]
+    box = box_of(coords)
+    # One variable's far-off rows must not widen what the others put down to rounding.
+    if any(2 * coordinate_tie(one.summary.box) < coordinate_tie(box) for one in variograms):
+        return
+    plan = variograms[0].plan(box)
+    shared, sizes = plan.job(coords, coords[:, :1]), [len(one.points.coords) for one in variograms]
+    if not gain_by_sharing(shared, sizes, recipe.algorithm):
+        return
+
+    jobs, places = [], np.cumsum(used) - 1
+    for one in variograms:
+        values = np.full((len(coords), one.points.values.shape[1]), np.nan)
+        values[places[one.points.rows]] = one.points.values
+        jobs.append(plan.scaled_for(one.recipe, one.summary.moments).with_values(shared, values))
+    how = recipe.algorithm
+    found = search_together(jobs, algorithm=how, threads=recipe.threads, progress=recipe.progress)
+    for one, cells in zip(variograms, found, strict=True):
+        one.take(one.spatial, plan, cells)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoschema.errors import OptionError
 from geoschema.estimation.directions import Downhole, rows_of
@@ -96,10 +98,12 @@ class Plan:
             kind = GslibWindow if gslib else Window
             windows.append(kind(*_shape(curve, recipe), edges, coordinate_tie(box)))
         term = recipe.formula.term
-        # Products of values such as 1e9 ± 1 keep their digits only about the mean.
-        centres = moments.means * (term is Term.MOMENTS)
-        factors = scale_factors(recipe, moments)
-        return cls(tuple(windows), tuple(cells), term, distance, tie, centres, factors)
+        return cls(tuple(windows), tuple(cells), term, distance, tie, *_scaling(recipe, moments))
+
+    def scaled_for(self, recipe: Recipe, moments: Moments) -> Plan:
+        """The same search, of other variables."""
+        centres, factors = _scaling(recipe, moments)
+        return replace(self, centres=centres, factors=factors)
 
     @property
     def reach(self) -> float:
@@ -111,7 +115,7 @@ class Plan:
     ) -> PairJob:
         padded = np.zeros((len(coords), 3))
         padded[:, : coords.shape[1]] = coords
-        variables = list(np.ascontiguousarray(((values - self.centres) * self.factors).T))
+        variables = self._variables(values)
         return PairJob(
             coords=padded,
             dimensions=coords.shape[1],
@@ -125,18 +129,32 @@ class Plan:
             halo=halo,
         )
 
+    def with_values(self, job: PairJob, values: Floats) -> PairJob:
+        variables = self._variables(values)
+        return replace(job, first=variables[0], second=variables[-1])
+
+    def _variables(self, values: Floats) -> list[Floats]:
+        return list(np.ascontiguousarray(((values - self.centres) * self.factors).T))
+
     def by_lag(self, sums: PairSums) -> list[PairSums]:
         """For each window, the sums with a row for each lag instead of each cell."""
         found, offset = [], 0
         for window, cells in zip(self.windows, self.cells, strict=True):
-            runs = [slice(*bounds) for bounds in (cells + offset).tolist()]
-            counts, distances, terms = (
-                np.array([column[run].sum(axis=0) for run in runs])
-                for column in (sums.counts, sums.distances, sums.terms)
-            )
-            found.append(PairSums(counts, distances, terms))
+            columns = sums.counts, sums.distances, sums.terms
+            found.append(PairSums(*(_sums_of_runs(column, cells + offset) for column in columns)))
             offset += len(window.edges) - 1
         return found
+
+
+def _sums_of_runs(column: NDArray[Any], runs: Integers) -> Any:
+    if (np.diff(runs) == 1).all():
+        return column[runs[:, 0]]
+    return np.array([column[start:stop].sum(axis=0) for start, stop in runs.tolist()])
+
+
+def _scaling(recipe: Recipe, moments: Moments) -> tuple[Floats, Floats]:
+    # Products of values such as 1e9 ± 1 keep their digits only about the mean.
+    return moments.means * (recipe.formula.term is Term.MOMENTS), scale_factors(recipe, moments)
 
 
 def scale_factors(recipe: Recipe, moments: Moments) -> Floats:

@@ -7,10 +7,13 @@ same input gives the same bytes.
 from __future__ import annotations
 
 import math
-from functools import partial
+from collections.abc import Sequence
 
-from geoschema.pairs.ball.compiled import search_ball
-from geoschema.pairs.ball.neighbourhood import Neighbourhood, search_near
+from geoschema.pairs.ball.blocks.search import search_blocks
+from geoschema.pairs.ball.compiled import can_compile, search_ball
+from geoschema.pairs.ball.kernel.arrays import LANES
+from geoschema.pairs.ball.neighbourhood import Neighbourhood
+from geoschema.pairs.costs import KERNEL_START, numpy_cost
 from geoschema.pairs.fft.lattice import Lattice, find_lattice
 from geoschema.pairs.fft.offsets import fft_obstacle, reach_in_steps, search_fft
 from geoschema.pairs.full import search_full
@@ -19,16 +22,19 @@ from geoschema.pairs.threads import available_threads
 
 ALGORITHMS = ("auto", "full", "ball", "fft")
 
-# Costs are counted in pairs that NumPy measures.
-_SMALL_JOB = 1.5e7
-"""Up to here, NumPy is done in about the time that a new process needs to load the kernel."""
-_LISTING_COST = 3e6
-"""To import SciPy's KD-tree."""
+MOST_TOGETHER = LANES
+"""Jobs that `search_together` takes."""
+
+_TINY_JOB, _TINY_GRID = 5e4, 1.5e5
+"""Pairs up to which it does not pay to build a tree, or to look for a grid."""
+
+_SHARED_PAIR = 3
+"""What a pair costs when it serves several jobs, beside a pair of one."""
 
 _MOST_PADDED_NODES = 1 << 28
 _DENSE_ENOUGH = 32
 """Padded nodes for each point, up to which the FFT is taken without further thought."""
-_PAIRS_PER_NODE = 100
+_PAIRS_PER_NODE = 200
 """Pairs that the kernel sums in the time that the FFT spends on one padded node."""
 
 
@@ -44,38 +50,60 @@ def run_search(
     progress: Progress | None = None,
 ) -> PairSums:
     """`threads` defaults to the processors that this process may use, and never exceeds them."""
-    available = available_threads()
-    threads = available if threads is None else min(threads, available)
+    threads = _usable(threads)
     if algorithm == "fft":
         return _by_fft(job, _required_lattice(job), threads, progress)
     if job.distance.name == "custom" or job.holes is not None:
         if algorithm == "ball":
             raise UnsuitedSearchError("ball needs a built-in distance; use auto or full")
         algorithm = "full"
+    if algorithm == "auto" and _all_pairs(job) <= _TINY_JOB:
+        algorithm = "full"
     if algorithm == "full" or len(job.coords) < 2:
         return search_full(job, progress=progress)
-    if algorithm == "ball":
-        return search_ball(job, Neighbourhood(job), threads=threads, progress=progress)
-    if _all_pairs(job) > _SMALL_JOB / 100 and (lattice := _profitable_lattice(job)):
+    if algorithm == "auto" and (lattice := _profitable_lattice(job)):
         return _by_fft(job, lattice, threads, progress)
-    return _by_pairs(job, threads=threads, progress=progress)
+    return search_together([job], algorithm=algorithm, threads=threads, progress=progress)[0]
+
+
+def gain_by_sharing(job: PairJob, rows: Sequence[int], algorithm: str) -> bool:
+    """Whether jobs that each have so many of this one's rows are best searched together."""
+    if algorithm not in ("auto", "ball") or job.distance.name == "custom":
+        return False
+    if sum(count**2 for count in rows) < _SHARED_PAIR * len(job.coords) ** 2:
+        return False
+    return algorithm == "ball" or (_all_pairs(job) > _TINY_JOB and not _profitable_lattice(job))
+
+
+def search_together(
+    jobs: Sequence[PairJob],
+    *,
+    algorithm: str = "auto",
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> list[PairSums]:
+    """One ball search for jobs that differ only in their values.
+
+    Among several, a job has NaN for both of its variables in the rows that it lacks.
+    """
+    around = Neighbourhood(jobs[0])
+    long = algorithm == "ball" or numpy_cost(jobs, around.likely_pairs) > KERNEL_START
+    search = search_ball if long and can_compile() else search_blocks
+    return search(jobs, around, threads=_usable(threads), progress=progress)
+
+
+def _usable(threads: int | None) -> int:
+    return min(threads or available_threads(), available_threads())
 
 
 def _all_pairs(job: PairJob) -> float:
     return len(job.coords) * (len(job.coords) - 1) / 2
 
 
-def _by_pairs(job: PairJob, *, threads: int, progress: Progress | None) -> PairSums:
-    around = Neighbourhood(job)
-    summing = around.likely_pairs() * (1 + len(job.windows))
-    full, near = _all_pairs(job) + summing, _LISTING_COST + 10 * len(job.coords) + 1.5 * summing
-    if min(full, near) > _SMALL_JOB:
-        return search_ball(job, around, threads=threads, progress=progress)
-    return search_full(job, progress=progress) if full <= near else search_near(job, around)
-
-
 def _by_fft(job: PairJob, lattice: Lattice, threads: int, progress: Progress | None) -> PairSums:
-    by_pairs = partial(_by_pairs, threads=threads, progress=progress)
+    def by_pairs(part: PairJob) -> PairSums:
+        return search_together([part], threads=threads, progress=progress)[0]
+
     return search_fft(job, lattice, threads=threads, by_pairs=by_pairs, progress=progress)
 
 
@@ -88,11 +116,11 @@ def _padded_nodes(job: PairJob, lattice: Lattice) -> int:
 
 
 def _profitable_lattice(job: PairJob) -> Lattice | None:
-    if fft_obstacle(job) or not (lattice := _find_lattice(job)):
+    if _all_pairs(job) <= _TINY_GRID or fft_obstacle(job) or not (lattice := _find_lattice(job)):
         return None
     nodes = _padded_nodes(job, lattice)
     dense = nodes <= _DENSE_ENOUGH * len(job.coords)
-    quicker = dense or nodes * _PAIRS_PER_NODE < Neighbourhood(job).likely_pairs()
+    quicker = dense or nodes * _PAIRS_PER_NODE < Neighbourhood(job).likely_pairs
     return lattice if quicker and nodes <= _MOST_PADDED_NODES else None
 
 

@@ -12,7 +12,16 @@ from geoschema.pairs.windows import Mask
 PAIRS_AT_ONCE = 1 << 14
 
 
+def keep_memory() -> None:
+    """Have glibc reuse the memory of temporary arrays, which halves the time of some searches.
+
+    It returns what is freed to the system, unless it has seen a larger block freed before.
+    """
+    np.empty(1 << 24, np.uint8)
+
+
 def search_full(job: PairJob, *, progress: Progress | None = None) -> PairSums:
+    keep_memory()
     sums = PairSums.zeros(job)
     size = len(job.coords)
     owned, start = size - job.halo, 0
@@ -44,7 +53,7 @@ def add_pairs(sums: PairSums, job: PairJob, i: Integers, j: Integers) -> None:
             fits &= window.holds(separations)
         inside = np.flatnonzero(fits)
         share = window.forward_share(separations[inside]) if job.oriented else None
-        terms, counted = _terms(job, i[inside], j[inside], share)
+        terms, counted = terms_of(job, i[inside], j[inside], share)
         found = distances[inside][counted]
         cells = np.searchsorted(window.edges, found, side="left") - 1
         size = len(window.edges) - 1
@@ -55,7 +64,7 @@ def add_pairs(sums: PairSums, job: PairJob, i: Integers, j: Integers) -> None:
             sums.terms[rows, column] += np.bincount(cells, term[counted], size)
 
 
-def _terms(job: PairJob, i: Integers, j: Integers, share: Floats | None) -> tuple[Floats, Mask]:
+def terms_of(job: PairJob, i: Integers, j: Integers, share: Floats | None) -> tuple[Floats, Mask]:
     """The terms with i as the tail, weighted by `share`, plus those with j as the tail."""
     at_i, at_j = (job.first[i], job.second[i]), (job.first[j], job.second[j])
     forward, forward_counts = pair_terms(job.term, at_i, at_j)

@@ -46,7 +46,7 @@ def pair_terms(
     `tail` and `head` hold the first and the second variable at that end of each pair.
     """
     x, y = tail[0], head[1]
-    counted = np.ones(len(x), bool)
+    counted = np.ones(np.broadcast_shapes(x.shape, y.shape), bool)
     match term:
         case Term.PRODUCT:
             terms = [(head[0] - tail[0]) * (head[1] - tail[1])]
@@ -61,4 +61,4 @@ def pair_terms(
             terms = [(x - y) ** 2, x + y]
         case Term.MOMENTS:
             terms = [x * y, x, y, x * x, y * y]
-    return np.array(terms), counted
+    return (np.array(terms) if len(terms) > 1 else terms[0][None]), counted

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import TypeVar
+
+from geoschema.pairs.sums import PairSums, Progress
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -57,3 +59,26 @@ def run_in_order(
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def sum_in_order(
+    work: Callable[[Task], list[PairSums]],
+    tasks: Sequence[Task],
+    *,
+    threads: int,
+    progress: Progress | None,
+    abort: Callable[[], None] = lambda: None,
+) -> list[PairSums]:
+    """The sums of each job over all tasks. If these depend on the jobs alone, so does every bit."""
+    sums: list[PairSums] = []
+    done = 0
+
+    def collect(parts: list[PairSums]) -> None:
+        nonlocal sums, done
+        sums = [so_far + part for so_far, part in zip(sums, parts, strict=True)] if done else parts
+        done += 1
+        if progress:
+            progress(done, len(tasks))
+
+    run_in_order(work, tasks, threads=threads, collect=collect, abort=abort)
+    return sums

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -112,3 +114,11 @@ class GslibWindow(Window):
             return np.full(len(separations), 0.5)
         ahead, _, along, _ = self._components(separations)
         return np.where((ahead >= -self.tie) & (along >= -self.tie), 1.0, 0.0)
+
+
+def with_same_edges(windows: Sequence[Window]) -> list[list[int]]:
+    """The places of the windows, in groups within which a pair has one cell."""
+    groups = defaultdict(list)
+    for place, window in enumerate(windows):
+        groups[window.edges.tobytes()].append(place)
+    return list(groups.values())

@@ -3,8 +3,15 @@ import warnings
 import pytest
 
 from geoschema import GeoschemaWarning
+from geoschema.pairs import choice
 
 
 @pytest.fixture(autouse=True)
 def _advice_is_not_under_test():
     warnings.simplefilter("ignore", GeoschemaWarning)
+
+
+@pytest.fixture(params=["kernel", "numpy"])
+def each_engine(request, monkeypatch):
+    """`algorithm="ball"` by the compiled kernel, and by the blocks that serve small jobs."""
+    monkeypatch.setattr(choice, "can_compile", lambda: request.param == "kernel")

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from geoschema import Direction, Distance, Samples, Surface, estimate
-from geoschema.pairs.ball.neighbourhood import Neighbourhood, search_near
+from geoschema import Direction, Distance, Lags, Samples, Surface, estimate
 from geoschema.pairs.choice import run_search
 from geoschema.pairs.full import search_full
 from geoschema.pairs.sums import PairJob
@@ -25,6 +24,8 @@ from tests.pairs.cases import (
     with_values,
 )
 from tests.support.by_hand import ESTIMATORS
+
+pytestmark = pytest.mark.usefixtures("each_engine")
 
 DISTANCES = {
     "euclidean": (Distance(), 5.0),
@@ -133,6 +134,7 @@ def test_coincident_pairs_are_counted_whatever_the_window(caplog):
     assert f"{10 * 3 + 400 * 399 // 2:,}" in caplog.text
 
 
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
 @given(
     seed=st.integers(0, 1000),
     count=st.integers(4, 400),
@@ -173,16 +175,31 @@ def test_halo_rows_do_not_pair_with_each_other(halo):
     job = replace(_job(700), halo=halo)
     expected = search_full(job)
     _assert_same_sums(run_search(job, algorithm="ball"), expected)
-    _assert_same_sums(search_near(job, Neighbourhood(job)), expected)
 
 
-@pytest.mark.parametrize("name", DISTANCES)
-def test_listing_the_near_pairs_misses_none(name):
-    job = _job(500, *DISTANCES[name])
-    _assert_same_sums(search_near(job, Neighbourhood(job)), search_full(job))
+@pytest.mark.parametrize("estimator", ["matheron", "covariance"])
+@pytest.mark.parametrize("rules", ["geoschema", "gslib"])
+def test_more_overlapping_windows_than_one_walk_takes_and_some_with_other_lags(estimator, rules):
+    own_lags = Lags(nlags=3, maxlag=5.0)
+    directions = [
+        Direction(azimuth=k * 15.0 % 360, dip=k % 5 * -22.5, lags=None if k % 9 else own_lags)
+        for k in range(60)
+    ]
+    samples = with_values(np.r_[nodes((6, 6, 4)), scattered(150) / 2])
+    options = {"estimator": estimator, "rules": rules, "value2": "b", "directions": directions}
+    assert count_pairs(assert_as_reference(samples, "ball", **options))
 
 
-@pytest.mark.parametrize("count", [0, 1, 2, 15, 16, 17, 33, 289])
+@pytest.mark.parametrize("origin", [0.0, -1.2, UTM[:2]], ids=str)
+def test_pairs_on_the_boundary_of_two_sectors_are_in_both(origin):
+    samples = Samples(nodes((25, 25)) * 0.1 + origin, np.arange(625))
+    sectors = Surface(nangs=2, sectors=True)
+    found = assert_as_reference(samples, "ball", directions=sectors, edges=[0, 9])
+    diagonal = 2 * sum(k * k for k in range(25))
+    assert count_pairs(found) == 625 * 624 // 2 + diagonal
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 15, 16, 17, 33, 64, 65, 600])
 def test_sizes_about_a_leaf_and_a_block(count):
     job = _job(count, reach=30.0)
     assert run_search(job, algorithm="ball").counts.sum() == count * (count - 1) // 2

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from geoschema import Direction, OptionError, Samples, estimate
+from geoschema import Direction, OptionError, Samples, Surface, estimate
 from geoschema.pairs import choice as choose
 from tests.pairs.cases import UTM, nodes, scattered
 
@@ -13,7 +13,7 @@ class ChosenError(Exception):
 @pytest.fixture
 def chosen(monkeypatch):
     """The search that `auto` takes, without running it."""
-    for name in ("full", "near", "ball", "fft"):
+    for name in ("full", "blocks", "ball", "fft"):
 
         def stop(*_, name=name, **__):
             raise ChosenError(name)
@@ -30,12 +30,14 @@ def chosen(monkeypatch):
 
 def test_small_jobs_stay_in_numpy(chosen):
     assert chosen(scattered(155, 2)) == "full"
-    assert chosen(scattered(2000), directions=[Direction(azimuth=a) for a in (0, 90)]) == "full"
-    assert chosen(scattered(50_000), maxlag=0.1) == "near"
+    assert chosen(scattered(2000), directions=[Direction(azimuth=a) for a in (0, 90)]) == "blocks"
+    assert chosen(scattered(8000)) == "blocks"
+    assert chosen(scattered(50_000), maxlag=0.1) == "blocks"
 
 
 def test_many_pairs_go_to_the_kernel(chosen):
     assert chosen(scattered(20_000)) == "ball"
+    assert chosen(scattered(8000), directions=Surface(nangs=36, sectors=True)) == "ball"
     assert chosen(nodes((150, 150)), estimator="cressie") == "ball"
 
 

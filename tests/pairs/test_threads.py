@@ -24,6 +24,7 @@ def _estimate(threads=None, **options):
     return estimate(SCATTERED, threads=threads, **options)
 
 
+@pytest.mark.usefixtures("each_engine")
 def test_bytes_do_not_depend_on_the_threads(tmp_path, monkeypatch):
     monkeypatch.setattr(tree, "_LEAVES_PER_TASK", 4)
     for threads in (1, 2, 3, 7):
@@ -77,7 +78,7 @@ def test_progress_rises_to_its_total(samples, algorithm):
 
 def test_an_interrupt_stops_the_tasks_that_are_running(monkeypatch):
     aborted, counts = threading.Event(), []
-    original_sum, original_abort = ball._Search.sum, ball._Search.abort
+    original_sum, original_abort = ball.Search.sum, ball.Search.abort
     first = iter([True])
 
     def sum_after_abort(search, leaves):
@@ -85,14 +86,14 @@ def test_an_interrupt_stops_the_tasks_that_are_running(monkeypatch):
             return original_sum(search, leaves)
         aborted.wait(30)
         sums = original_sum(search, leaves)
-        counts.append(int(sums.counts.sum()))
+        counts.append(int(sums[0].counts.sum()))
         return sums
 
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(ball._Search, "sum", sum_after_abort)
-    monkeypatch.setattr(ball._Search, "abort", lambda s: (original_abort(s), aborted.set()))
+    monkeypatch.setattr(ball.Search, "sum", sum_after_abort)
+    monkeypatch.setattr(ball.Search, "abort", lambda s: (original_abort(s), aborted.set()))
     with pytest.raises(KeyboardInterrupt):
         _estimate(1, progress=interrupt)
     assert aborted.is_set()

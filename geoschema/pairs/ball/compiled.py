@@ -3,76 +3,88 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from geoschema.errors import note
 from geoschema.geometry.axes import Floats, direction_frame
-from geoschema.pairs.ball.kernel.arrays import COUNT, DISTANCE, TERMS, VECTOR, Query
+from geoschema.pairs.ball.kernel.arrays import COUNT, DISTANCE, MOST_WINDOWS, TERMS, Query
 from geoschema.pairs.ball.kernel.packing import (
-    new_workspace,
+    new_tile,
+    new_totals,
     pack_cloud,
     pack_query,
-    unpack_sums,
+    unpack_totals,
 )
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
 from geoschema.pairs.sums import PairJob, PairSums, Progress
 from geoschema.pairs.terms import Term
-from geoschema.pairs.threads import run_in_order
-from geoschema.pairs.windows import Window
+from geoschema.pairs.threads import sum_in_order
+from geoschema.pairs.windows import Window, with_same_edges
 
-_PAIRS_PER_TASK = 2e7
-_FEWEST_TASKS = 32
+_PAIRS_PER_TASK = 4e7
+_FEWEST_TASKS = 16
+_MOST_CELLS = 4096
+
+
+def can_compile() -> bool:
+    import numba
+
+    if disabled := bool(numba.config.DISABLE_JIT):
+        note("NUMBA_DISABLE_JIT is set, so pairs are summed in NumPy, which is slower")
+    return not disabled
 
 
 def search_ball(
-    job: PairJob, around: Neighbourhood, *, threads: int, progress: Progress | None = None
-) -> PairSums:
-    """The tasks depend on the job alone and are added in order, so `threads` changes no bit."""
-    sums = PairSums.zeros(job)
-    if job.halo == len(job.coords):
-        return sums
-    pairs = around.likely_pairs()
-    search = _Search(job, around, _leaf_size(job, pairs), threads)
-    tasks = search.tasks(max(_FEWEST_TASKS, math.ceil(pairs / _PAIRS_PER_TASK)))
-    done = 0
-
-    def collect(part: PairSums) -> None:
-        nonlocal sums, done
-        sums, done = sums + part, done + 1
-        if progress:
-            progress(done, len(tasks))
-
-    run_in_order(search.sum, tasks, threads=threads, collect=collect, abort=search.abort)
-    return sums
+    jobs: Sequence[PairJob],
+    around: Neighbourhood,
+    *,
+    threads: int,
+    progress: Progress | None = None,
+) -> list[PairSums]:
+    """Of up to LANES jobs that differ only in their values."""
+    if jobs[0].halo == len(jobs[0].coords):
+        return [PairSums.zeros(job) for job in jobs]
+    search = Search(jobs, around, threads)
+    tasks = search.tasks(max(_FEWEST_TASKS, math.ceil(around.likely_pairs / _PAIRS_PER_TASK)))
+    return sum_in_order(search.sum, tasks, threads=threads, progress=progress, abort=search.abort)
 
 
-def _leaf_size(job: PairJob, pairs: float) -> int:
-    """Small leaves bring fewer pairs that do not count; large ones share more of the gathering."""
-    if not all(window.takes_all for window in job.windows):
-        return VECTOR
-    neighbours = pairs / len(job.coords)
-    return VECTOR * (1 if neighbours < 1000 else 2 if neighbours < 4000 else 4)
+def _walks(windows: Sequence[Window]) -> list[list[int]]:
+    """Which windows share a walk of the tree: those with the same edges, while the totals fit."""
+    walks = []
+    for rows in with_same_edges(windows):
+        most = min(MOST_WINDOWS, max(1, _MOST_CELLS // len(windows[rows[0]].edges)))
+        walks += [part.tolist() for part in np.array_split(rows, math.ceil(len(rows) / most))]
+    return walks
 
 
-class _Search:
-    """One tree, which each window walks on its own, so that it meets few pairs outside it."""
+class Search:
+    """One tree, and its walks. `measured` has the pairs whose distance each of them took."""
 
-    def __init__(self, job: PairJob, around: Neighbourhood, leaf_size: int, threads: int) -> None:
+    def __init__(self, jobs: Sequence[PairJob], around: Neighbourhood, threads: int) -> None:
         from geoschema.pairs.ball.kernel.loading import load_kernel
 
-        self._cloud = pack_cloud(job, around, leaf_size, threads)
+        job = jobs[0]
+        self._variograms, self._cloud = len(jobs), pack_cloud(jobs, around, threads)
         owned = len(job.coords) - job.halo
         self._owned_leaves = int(np.searchsorted(self._cloud.tree.starts, owned))
         self._aborted = np.zeros(1, bool)
-        self._queries = [pack_query(job, window, around) for window in job.windows]
+        self.measured: list[int] = []
 
+        def query(windows: Sequence[Window], term: Term) -> Query:
+            return pack_query([replace(j, windows=tuple(windows), term=term) for j in jobs], around)
+
+        self._walks = _walks(job.windows)
+        self._queries = [query([job.windows[k] for k in rows], job.term) for rows in self._walks]
         edges = np.array([-1.0, job.tie])
         touching = Window(direction_frame(0, 0), 90, 90, math.inf, math.inf, edges, job.tie)
-        self._coincidence = pack_query(replace(job, term=Term.PRODUCT), touching, around)
-        example = self._coincidence, (0, 0), new_workspace(self._coincidence)
-        self._kernel = load_kernel(self._cloud, *example, self._aborted)
+        self._coincidence = first = query([touching], Term.PRODUCT)
+        example = first, (0, 0), new_tile(first), new_totals(first, 1), self._aborted
+        self._kernel = load_kernel(self._cloud, *example)
 
     def tasks(self, count: int) -> list[tuple[int, int]]:
         """Ranges of leaves. Early ones pair with more points; shuffling keeps progress even."""
@@ -80,16 +92,21 @@ class _Search:
         ranges = list(pairwise(bounds.astype(int).tolist()))
         return [ranges[k] for k in np.random.default_rng(0).permutation(len(ranges))]
 
-    def sum(self, leaves: tuple[int, int]) -> PairSums:
-        table = np.concatenate([self._run(query, leaves) for query in self._queries])
-        coincident = int(self._run(self._coincidence, leaves)[0, COUNT])
-        counts = table[:, COUNT].astype(np.int64)
-        return PairSums(counts, table[:, DISTANCE], table[:, TERMS:], coincident)
+    def sum(self, leaves: tuple[int, int]) -> list[PairSums]:
+        by_window: dict[int, Floats] = {}
+        for rows, query in zip(self._walks, self._queries, strict=True):
+            by_window |= dict(zip(rows, self._run(query, leaves).swapaxes(0, 1), strict=True))
+        tables = np.concatenate([by_window[row] for row in sorted(by_window)], axis=1)
+        coincident = self._run(self._coincidence, leaves)[:, 0, 0, COUNT]
+        return [
+            PairSums(table[:, COUNT].astype(np.int64), table[:, DISTANCE], table[:, TERMS:], int(n))
+            for table, n in zip(tables, coincident, strict=True)
+        ]
 
     def abort(self) -> None:
         self._aborted[0] = True
 
     def _run(self, query: Query, leaves: tuple[int, int]) -> Floats:
-        workspace = new_workspace(query)
-        self._kernel(self._cloud, query, leaves, workspace, self._aborted)
-        return unpack_sums(query, workspace)
+        tile, totals = new_tile(query), new_totals(query, self._variograms)
+        self.measured.append(self._kernel(self._cloud, query, leaves, tile, totals, self._aborted))
+        return unpack_totals(query, totals, self._variograms)

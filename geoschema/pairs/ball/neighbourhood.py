@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import order_of
 from geoschema.geometry.extent import coordinate_tie, embedded
-from geoschema.pairs.full import PAIRS_AT_ONCE, add_pairs
-from geoschema.pairs.sums import PairJob, PairSums
+from geoschema.pairs.sums import PairJob
 
 _PROBES = 1 << 16
 
@@ -34,6 +34,7 @@ class Neighbourhood:
         # Generous margins for rounding: a radius that is a little too long costs nothing.
         return reach * (1 + 1e-7) + self._margin
 
+    @cached_property
     def likely_pairs(self) -> float:
         """About how many pairs lie within the job's reach, judged from a fixed random sample."""
         size = len(self.places)
@@ -44,16 +45,3 @@ class Neighbourhood:
         near = np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) <= self.radius(self._job.reach)
         # One more than was seen, since a sample that saw none does not show that there are none.
         return (int(np.count_nonzero(near)) + 1) / _PROBES * size * (size - 1) / 2
-
-
-def search_near(job: PairJob, around: Neighbourhood) -> PairSums:
-    """Nothing is compiled: SciPy lists every pair within reach at once, at 16 bytes each."""
-    from scipy.spatial import KDTree
-
-    pairs = KDTree(around.places).query_pairs(around.radius(job.reach), output_type="ndarray")
-    sums = PairSums.zeros(job)
-    for start in range(0, len(pairs), PAIRS_AT_ONCE):
-        i, j = pairs[start : start + PAIRS_AT_ONCE].astype(np.int64).T
-        owned = i < len(job.coords) - job.halo
-        add_pairs(sums, job, i[owned], j[owned])
-    return sums

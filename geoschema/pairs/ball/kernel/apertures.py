@@ -1,88 +1,99 @@
-"""The tests of `pairs.windows`, for one separation at a time."""
+"""The tests of `pairs.windows`: of many separations in one window, or of one in many windows.
+
+`table[row]` holds the windows, as in `Apertures`. Each test is loosened by `slack` along, beside
+and above the direction: by the tie for a pair, and by their spread for whole leaves.
+"""
 
 from __future__ import annotations
 
 import math
 
 from geoschema.geometry.axes import Floats
-from geoschema.pairs.ball.kernel.arrays import Aperture, Matrix, Outline, X, Y, Z
-from geoschema.pairs.ball.kernel.jit import compiled, inlined
+from geoschema.pairs.ball.kernel.arrays import (
+    BANDHEIGHT,
+    BANDWIDTH,
+    PER_AZIMUTH,
+    PER_DIP,
+    PER_HEIGHT,
+    PER_WIDTH,
+    Outline,
+)
+from geoschema.pairs.ball.kernel.jit import inlined
+from geoschema.pairs.ball.kernel.lanes import Lanes, bits, load, repeat, store, where
 
-Triple = tuple[float, float, float]
+Triple = tuple[Lanes, Lanes, Lanes]
 
 
 @inlined
-def transform(m: Matrix, x: float, y: float, z: float) -> Triple:
+def positive(number: Lanes) -> Lanes:
+    return where(number > 0.0, number, 0.0)
+
+
+@inlined
+def load_triple(array: Floats, row: int) -> Triple:
+    return load(array, (row, 0)), load(array, (row, 1)), load(array, (row, 2))
+
+
+@inlined
+def store_triple(array: Floats, row: int, triple: Triple) -> None:
+    store(array, (row, 0), triple[0])
+    store(array, (row, 1), triple[1])
+    store(array, (row, 2), triple[2])
+
+
+@inlined
+def in_frame(outline: int, table: Floats, row: int, separation: Triple) -> Triple:
+    """Along, beside and above a cone. GSLIB's section turns with the pair, so it has no frame."""
+    if outline == Outline.GSLIB.value:
+        return separation
+    x, y, z = separation
     return (
-        m[0] * x + m[1] * y + m[2] * z,
-        m[3] * x + m[4] * y + m[5] * z,
-        m[6] * x + m[7] * y + m[8] * z,
+        load(table, (row, 0)) * x + load(table, (row, 1)) * y + load(table, (row, 2)) * z,
+        load(table, (row, 3)) * x + load(table, (row, 4)) * y + load(table, (row, 5)) * z,
+        load(table, (row, 6)) * x + load(table, (row, 7)) * y + load(table, (row, 8)) * z,
     )
 
 
 @inlined
-def positive(number: float) -> float:
-    return number if number > 0.0 else 0.0
-
-
-@inlined
-def in_cone(aperture: Aperture, x: float, y: float, z: float, ties: Triple) -> tuple[bool, float]:
+def in_cone(table: Floats, row: int, turned: Triple, slack: Triple) -> tuple[Lanes, Lanes]:
     """Whether a `Window` holds a separation, and its forward share if the window has a sense."""
-    along, side, up = transform(aperture.frame, x, y, z)
-    share = 0.5 if abs(along) <= ties[0] else (1.0 if along > 0.0 else 0.0)
-    along = abs(along) + ties[0]
-    side, up = positive(abs(side) - ties[1]), positive(abs(up) - ties[2])
-    per_azimuth, per_dip, per_width, per_height = aperture.factors
-    wide, high = side * per_azimuth, up * per_dip
+    along, side, up = turned
+    share = where(abs(along) <= slack[0], 0.5, where(along > 0.0, 1.0, 0.0))
+    along = abs(along) + slack[0]
+    side, up = positive(abs(side) - slack[1]), positive(abs(up) - slack[2])
+    wide, high = side * load(table, (row, PER_AZIMUTH)), up * load(table, (row, PER_DIP))
     within_angles = wide * wide + high * high <= along * along
-    wide, high = side * per_width, up * per_height
+    wide, high = side * load(table, (row, PER_WIDTH)), up * load(table, (row, PER_HEIGHT))
     return within_angles & (wide * wide + high * high <= 1.0), share
 
 
 @inlined
-def in_gslib(aperture: Aperture, x: float, y: float, z: float, tie: float) -> tuple[bool, float]:
-    """The same for a `GslibWindow`. The separation must run from the earlier row to the later."""
-    frame = aperture.frame
-    cos_azimuth, sin_azimuth, sin_dip, cos_dip = frame[3], -frame[4], frame[2], frame[8]
-    ahead = x * sin_azimuth + y * cos_azimuth
-    plan = math.sqrt(x * x + y * y)
-    run = -plan if ahead < -tie else plan
+def in_gslib(
+    table: Floats, row: int, separation: Triple, sign: Lanes, slack: Lanes
+) -> tuple[Lanes, Lanes]:
+    """The same for a `GslibWindow`. `sign` makes the separation run from the earlier row."""
+    x, y, z = sign * separation[0], sign * separation[1], sign * separation[2]
+    cos_azimuth, minus_sin_azimuth = load(table, (row, 3)), load(table, (row, 4))
+    sin_dip, cos_dip = load(table, (row, 2)), load(table, (row, 8))
+    ahead = y * cos_azimuth - x * minus_sin_azimuth
+    plan, behind = math.sqrt(x * x + y * y), ahead + slack < 0.0
+    run = where(behind, 0.0 - plan, plan)
     along = run * cos_dip + z * sin_dip
-    side = positive(abs(x * cos_azimuth - y * sin_azimuth) - tie)
-    up = positive(abs(z * cos_dip - run * sin_dip) - tie)
-    in_plan = (side * aperture.factors[0] <= abs(ahead) + tie) & (side <= aperture.bandwidth)
-    in_section = (up * aperture.factors[1] <= abs(along) + tie) & (up <= aperture.bandheight)
-    return in_plan & in_section, 1.0 if (ahead >= -tie) & (along >= -tie) else 0.0
-
-
-@compiled
-def spread_about(
-    aperture: Aperture, points: Floats, begin: int, end: int, centre: Triple
-) -> Triple:
-    """How far points lie from a centre along, beside and above the direction, plus rounding."""
-    x, y, z = centre
-    along = side = up = 0.0
-    for k in range(begin, end):
-        a, b, c = transform(aperture.frame, points[X, k] - x, points[Y, k] - y, points[Z, k] - z)
-        if aperture.outline == Outline.GSLIB.value:  # Its section turns with the pair.
-            a = b = c = math.sqrt(a * a + b * b + c * c)
-        along, side, up = max(along, abs(a)), max(side, abs(b)), max(up, abs(c))
-    rounding = 8 * aperture.tie
-    return along + rounding, side + rounding, up + rounding
+    side = positive(abs(x * cos_azimuth + y * minus_sin_azimuth) - slack)
+    up = positive(abs(z * cos_dip - run * sin_dip) - slack)
+    in_plan = side * load(table, (row, PER_AZIMUTH)) <= abs(ahead) + slack
+    in_section = up * load(table, (row, PER_DIP)) <= abs(along) + slack
+    in_bands = (side <= load(table, (row, BANDWIDTH))) & (up <= load(table, (row, BANDHEIGHT)))
+    forward = where(behind | (along + slack < 0.0), -0.5, 0.5)
+    return in_plan & in_section & in_bands, 0.5 + sign * forward
 
 
 @inlined
-def may_hold(aperture: Aperture, one: Triple, other: Triple, spread: Triple) -> bool:
-    """False only if no pair within `spread` of this one is inside. The spread acts as a tie."""
-    x, y, z = other[X] - one[X], other[Y] - one[Y], other[Z] - one[Z]
-    if aperture.outline == Outline.EVERYTHING.value:
-        return True
-    if aperture.outline == Outline.CONE.value:
-        return in_cone(aperture, x, y, z, spread)[0]
-    return near_gslib(aperture, x, y, z, spread[0])
-
-
-@inlined
-def near_gslib(aperture: Aperture, x: float, y: float, z: float, spread: float) -> bool:
-    """Either way round, as the order of the rows is not known."""
-    return in_gslib(aperture, x, y, z, spread)[0] | in_gslib(aperture, -x, -y, -z, spread)[0]
+def may_hold(outline: int, table: Floats, row: int, separation: Triple, spread: Triple) -> int:
+    """As bits. Clear only if no separation within `spread` of this one is inside."""
+    if outline == Outline.CONE.value:
+        return int(bits(in_cone(table, row, separation, spread)[0]))
+    found = 0
+    for sign in (1.0, -1.0):  # The order of the rows is not known.
+        found |= bits(in_gslib(table, row, separation, repeat(sign), spread[0])[0])
+    return found

@@ -10,28 +10,29 @@ from numpy.typing import NDArray
 
 from geoschema.geometry.axes import Floats
 from geoschema.pairs.ball.tree import Tree
+from geoschema.pairs.sums import Integers
+
+LANES = 16
+"""The points of a leaf, which are worked on side by side. So are windows, and variograms."""
+
+MOST_WINDOWS = 3 * LANES
+"""Of one walk. A set of them is the bits of an integer."""
 
 # The columns of the points.
 X, Y, Z, FIRST, SECOND, ROW = range(6)
-COLUMNS = 6
 
-# What a pair adds to the sums. They have a bin below the edges, one for each cell and one beyond.
+# The columns of the windows, after the nine of the frame.
+PER_AZIMUTH, PER_DIP, PER_WIDTH, PER_HEIGHT, BANDWIDTH, BANDHEIGHT, SENSE = range(9, 16)
+
+# What a pair adds to the sums.
 COUNT, DISTANCE, TERMS = range(3)
 
-SHARE = COUNT
-"""A pair's count is always 1, so in `Workspace.found` that row holds its forward share."""
+CELL = 4 * LANES
+"""From one cell of the totals to the next: four sums for each lane, so that no lane waits for
+another. Cells go by their place in the totals, and cell 0 takes the pairs that do not count."""
 
-BLOCK = 288
-"""Neighbours paired at once. Not a power of two, or a block's rows would share cache sets."""
-
-VECTOR = 16
-"""Blocks are worked in multiples of this, which spares the vector loops a slow remainder."""
-
-LANES = 4
-"""Numbers that one instruction adds. Terms that do not fit go to a second table of sums."""
-
-COPIES = 8
-"""Successive pairs add to different copies of a bin, so that none waits for the last."""
+COPIES = 2
+"""Of each cell's sums, where the lanes are variograms."""
 
 SLOTS = 2048
 """Equal steps of distance, by which uneven edges are looked up."""
@@ -40,7 +41,6 @@ FRACTION_BITS = 18
 """Evenly spaced edges are found by arithmetic, to this many binary places of a cell."""
 
 Indices = NDArray[np.int32]
-Rows = NDArray[np.uint64]
 Matrix = tuple[float, float, float, float, float, float, float, float, float]
 
 
@@ -59,6 +59,18 @@ class Outline(IntEnum):
     GSLIB = 2
 
 
+class Cloud(NamedTuple):
+    """The points, leaf by leaf. A leaf that is not full repeats its last point."""
+
+    tree: Tree
+    points: Floats
+    """Shape (leaves, columns, LANES)."""
+    places: Floats
+    """The same shape, with X, Y and Z where the tree has them."""
+    variables: Floats
+    """For several variograms, shape (points, 2, LANES): the first and the second value in each."""
+
+
 class Measure(NamedTuple):
     """How far apart a pair is, and what it adds."""
 
@@ -71,65 +83,67 @@ class Measure(NamedTuple):
     oriented: bool
 
 
-class Aperture(NamedTuple):
-    """A `Window` without its edges."""
+class Apertures(NamedTuple):
+    """Windows without their edges."""
 
     outline: int
-    frame: Matrix
-    factors: tuple[float, float, float, float]
-    bandwidth: float
-    bandheight: float
+    windows: int
+    each: Floats
+    """Shape (windows, columns, LANES), with the same window in every lane."""
+    together: Floats
+    """Shape (groups, columns, LANES), with another window in each lane."""
     tie: float
-    has_sense: bool
     radius: float
     """No pair is inside whose places are further apart."""
 
 
 class Bins(NamedTuple):
-    """Two ways from a distance to its bin."""
+    """Two ways from a distance to its bin: 0 below the edges, one a cell, and one beyond."""
 
     edges: Floats
-    """The window's edges, then infinity."""
+    """The windows' edges, then infinity."""
     slots_per_unit: float
     lowest_bins: Indices
     """The lowest bin that each slot touches."""
-    even: bool
-    """Whether `distance * scale + shift` is the bin as a fixed-point number, above `floor`."""
     scale: float
+    """`distance * scale + shift` is the bin as a fixed-point number, where it exceeds `floor`."""
     shift: float
     floor: int
     ceiling: float
 
 
-class Cloud(NamedTuple):
-    """The points in the order of the tree's leaves."""
-
-    tree: Tree
-    points: Floats
-    """Shape (COLUMNS, n)."""
-    places: Floats
-    """Shape (3, n): where the tree has them."""
-
-
 class Query(NamedTuple):
-    """One window of a job."""
+    """Windows of a job that have the same edges, and so share a walk."""
 
     measure: Measure
-    aperture: Aperture
+    apertures: Apertures
     binning: Bins
 
 
-class Workspace(NamedTuple):
-    """What one task writes to."""
+class Tile(NamedTuple):
+    """The pairs between the own leaf, whose points are the lanes, and one other.
 
-    kept: Rows
-    """For each point of a leaf, 1 if it is a neighbour."""
-    chosen: Rows
-    """The neighbours for the next block, and up to a leaf more."""
-    block: Floats
-    """Shape (COLUMNS, BLOCK)."""
-    found: Floats
-    """The rows SHARE, DISTANCE and TERMS onward."""
+    A stroke is one point of the other leaf, with the cell to which each lane's pair adds. Stroke k
+    belongs to point k. A pair that lies in several windows is in further strokes too.
+    """
+
+    distances: Floats
+    """A row for each point of the other leaf."""
     bins: Indices
-    sums: Floats
-    """Shape (2 tables, COPIES, bins × LANES)."""
+    """The same rows, with each pair's cell in the first window."""
+    cells: Indices
+    """A row for each stroke. The last two bits are twice the pair's `Window.forward_share`."""
+    partners: Integers
+    """The point of each stroke."""
+    strokes: Integers
+    """Those that are in use."""
+    numbers: Floats
+    """Shape (3, strokes, 2, LANES): what the pairs add, two numbers side by side in each part."""
+    spreads: Floats
+    """Shape (groups, 3, LANES): the own leaf's extent along, beside and above each window."""
+    own_offsets: Floats
+    """Shape (windows, 3, LANES): from the own leaf's centre to its points, in each frame."""
+    other_offsets: Floats
+    """From that centre to the other leaf's points."""
+    chosen: Integers
+    """For each window, the points of the other leaf that may have a pair in it, as bits."""

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+import numba.extending
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No fast-math: a pair must round as it does in the reference search. NumPy's error model drops
-# the test for division by zero, which would keep loops from being vectorised. The kernel
-# allocates nothing, so it does without numba's runtime and its atomic reference counts.
-OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+# No fast-math: NaN marks a pair that does not count. NumPy's error model drops the test for
+# division by zero.
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function, **options: Any) -> Function:
@@ -22,10 +22,11 @@ def compiled(function: Function, **options: Any) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """For a small function inside a loop."""
+    """For a function whose call would cost as much as its work."""
     return compiled(function, forceinline=True)
 
 
-def merged(function: Function) -> Function:
-    """For a function that mostly calls others. Compiled apart, it would optimise them all again."""
-    return compiled(function, inline="always")
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """numba's decorator for a function that emits instructions, with a type for mypy."""
+    defined: Callable[..., Any] = numba.extending.intrinsic(function)
+    return defined

@@ -30,9 +30,9 @@ if hasattr(os, "register_at_fork"):
     )
 
 
-def load_kernel(*arguments: Any) -> Callable[..., None]:
+def load_kernel(*arguments: Any) -> Callable[..., int]:
     """`sum_leaves`, compiled for arguments like these."""
-    loaded: Future[Callable[..., None]] = Future()
+    loaded: Future[Callable[..., int]] = Future()
 
     def load() -> None:
         global _kernel
@@ -48,18 +48,35 @@ def load_kernel(*arguments: Any) -> Callable[..., None]:
     return result_of(loaded)
 
 
+def cache_folder() -> str | None:
+    """Where the loaded kernel is kept, if it is."""
+    folder: str | None = _kernel and _kernel.stats.cache_path
+    return folder
+
+
 def _compile(signature: tuple[Any, ...]) -> Any:
     # numba names its cache after the function, and notices changes to that one file only.
     sum_leaves.__qualname__ = f"sum_leaves_{_source_digest()}"
     try:
         with event.install_listener("numba:compile", _Announcement()):
-            return numba.njit([signature], cache=True, **OPTIONS)(sum_leaves)
+            return _jit(signature, cache=True)
     except Exception as error:  # No folder is writable, the disk is full or the cache is damaged.
         note(
             f"compiling the pair kernel for this run only, as its cache cannot be used "
             f"({type(error).__name__}); set NUMBA_CACHE_DIR to an empty folder to keep it"
         )
-        return numba.njit([signature], **OPTIONS)(sum_leaves)
+        return _jit(signature, cache=False)
+
+
+def _jit(signature: tuple[Any, ...], *, cache: bool) -> Any:
+    # The kernel allocates nothing, so it is quicker without numba's atomic reference counts. The
+    # functions that it calls inherit the option, which is private and may go.
+    try:
+        return numba.njit([signature], cache=cache, _nrt=False, **OPTIONS)(sum_leaves)
+    except Exception as error:
+        if "_nrt" not in str(error):
+            raise
+    return numba.njit([signature], cache=cache, **OPTIONS)(sum_leaves)
 
 
 def _source_digest() -> str:

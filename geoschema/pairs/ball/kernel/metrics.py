@@ -1,4 +1,4 @@
-"""The distances of `geometry.distances`, from one point to a block of neighbours."""
+"""The distances of `geometry.distances`, from the points of a leaf to one other point."""
 
 from __future__ import annotations
 
@@ -6,19 +6,11 @@ import math
 import sys
 
 from geoschema.geometry.axes import Floats
-from geoschema.pairs.ball.kernel.apertures import transform
-from geoschema.pairs.ball.kernel.arrays import (
-    DISTANCE,
-    FIRST,
-    SECOND,
-    TERMS,
-    Measure,
-    Metric,
-    X,
-    Y,
-    Z,
-)
+from geoschema.pairs.ball.kernel.apertures import Triple
+from geoschema.pairs.ball.kernel.arrays import LANES, Measure, Metric, X, Y, Z
+from geoschema.pairs.ball.kernel.bit_sets import each_bit
 from geoschema.pairs.ball.kernel.jit import compiled, inlined
+from geoschema.pairs.ball.kernel.lanes import Lanes, bits, load, repeat, store, where
 
 _TINY = sys.float_info.min
 _HALF_DEGREE = math.pi / 360
@@ -29,45 +21,48 @@ _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(8, 0, -1))
 _ARCSINE = tuple(math.comb(2 * n, n) / 4**n / (2 * n + 1) for n in range(12, 0, -1))
 
 
-@compiled
-def find_distances_and_products(point: Floats, block: Floats, size: int, found: Floats) -> None:
-    """The usual job has one loop for both: the product is free while the root is being taken."""
-    x, y, z, first, second = point[X], point[Y], point[Z], point[FIRST], point[SECOND]
-    for k in range(size):
-        distance = _length(block[X, k] - x, block[Y, k] - y, block[Z, k] - z)
-        term = (block[FIRST, k] - first) * (block[SECOND, k] - second)
-        found[DISTANCE, k], found[TERMS, k] = distance, term
+@inlined
+def separation_of(points: Floats, own: int, other: int, k: int) -> Triple:
+    """From each point of the own leaf to point k of the other."""
+    return (
+        points[other, X, k] - load(points, (own, X)),
+        points[other, Y, k] - load(points, (own, Y)),
+        points[other, Z, k] - load(points, (own, Z)),
+    )
 
 
 @inlined
-def _length(x: float, y: float, z: float) -> float:
+def length(x: Lanes, y: Lanes, z: Lanes) -> Lanes:
     return math.sqrt(x * x + y * y + z * z)
+
+
+@inlined
+def larger(a: Lanes, b: Lanes) -> Lanes:
+    return where(a > b, a, b)
 
 
 @compiled
 def find_distances(
-    measure: Measure, point: Floats, block: Floats, size: int, found: Floats
+    measure: Measure, points: Floats, own: int, other: int, near: int, distances: Floats
 ) -> None:
-    x, y, z = point[X], point[Y], point[Z]
-    xs, ys, zs, distances = block[X], block[Y], block[Z], found[DISTANCE]
-    if measure.metric == Metric.EUCLIDEAN.value:
-        for k in range(size):
-            distances[k] = _length(xs[k] - x, ys[k] - y, zs[k] - z)
-    elif measure.metric == Metric.ELLIPSOIDAL.value:
-        for k in range(size):
-            a, b, c = transform(measure.matrix, xs[k] - x, ys[k] - y, zs[k] - z)
-            distances[k] = _length(a, b, c)
-    elif measure.metric == Metric.MANHATTAN.value:
-        for k in range(size):
-            distances[k] = abs(xs[k] - x) + abs(ys[k] - y) + abs(zs[k] - z)
-    elif measure.metric == Metric.CHEBYSHEV.value:
-        for k in range(size):
-            distances[k] = max(abs(xs[k] - x), abs(ys[k] - y), abs(zs[k] - z))
-    elif measure.metric == Metric.MINKOWSKI.value:
-        for k in range(size):
-            distances[k] = _minkowski(xs[k] - x, ys[k] - y, zs[k] - z, measure.parameter)
-    else:
-        _haversine(2 * measure.parameter, point, block, size, distances)
+    """Fill the rows of the points in `near`, by any metric but the Euclidean."""
+    for k in each_bit(near):
+        x, y, z = separation_of(points, own, other, k)
+        if measure.metric == Metric.ELLIPSOIDAL.value:
+            a, b, c, d, e, f, g, h, i = measure.matrix
+            turned = length(a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z)
+            store(distances, k, turned)
+        elif measure.metric == Metric.MANHATTAN.value:
+            store(distances, k, abs(x) + abs(y) + abs(z))
+        elif measure.metric == Metric.CHEBYSHEV.value:
+            store(distances, k, larger(larger(abs(x), abs(y)), abs(z)))
+        elif measure.metric == Metric.MINKOWSKI.value:
+            for lane in range(LANES):
+                distances[k, lane] = _minkowski(x[lane], y[lane], z[lane], measure.parameter)
+        else:  # Here Z holds the cosine of the latitude.
+            cosines = points[other, Z, k] * load(points, (own, Z))
+            east, north = x * _HALF_DEGREE, y * _HALF_DEGREE
+            _haversine(2 * measure.parameter, east, north, cosines, distances, k)
 
 
 @inlined
@@ -79,31 +74,23 @@ def _minkowski(x: float, y: float, z: float, p: float) -> float:
     return float(longest * powers ** (1 / p))
 
 
-@compiled
-def _haversine(diameter: float, point: Floats, block: Floats, size: int, distances: Floats) -> None:
-    """Here z is the cosine of the latitude. Series vectorise, which the library's sine does not."""
-    x, y, z = point[X], point[Y], point[Z]
-    xs, ys, zs = block[X], block[Y], block[Z]
-    for k in range(size):
-        east, north = (xs[k] - x) * _HALF_DEGREE, (ys[k] - y) * _HALF_DEGREE
-        half_chord = _half_chord(_odd_series(_SINE, east), _odd_series(_SINE, north), z * zs[k])
-        small = (abs(east) < 1) & (abs(north) < 1) & (half_chord < 0.25)
-        distances[k] = diameter * _odd_series(_ARCSINE, half_chord) if small else -1.0
-    for k in range(size):
-        if distances[k] < 0:
-            east, north = (xs[k] - x) * _HALF_DEGREE, (ys[k] - y) * _HALF_DEGREE
-            half_chord = _half_chord(math.sin(east), math.sin(north), z * zs[k])
-            distances[k] = diameter * math.asin(1.0 if half_chord > 1 else half_chord)
+@inlined
+def _haversine(
+    diameter: float, east: Lanes, north: Lanes, cosines: Lanes, distances: Floats, k: int
+) -> None:
+    """Series work on all lanes at once, which the library's sine does not."""
+    across, up = _odd_series(_SINE, east), _odd_series(_SINE, north)
+    half_chord = math.sqrt(up * up + cosines * (across * across))
+    store(distances, k, diameter * _odd_series(_ARCSINE, half_chord))
+    if bits((abs(east) >= 1.0) | (abs(north) >= 1.0) | (half_chord >= 0.25)):
+        for lane in range(LANES):
+            square = math.sin(north[lane]) ** 2 + cosines[lane] * math.sin(east[lane]) ** 2
+            distances[k, lane] = diameter * math.asin(min(math.sqrt(square), 1.0))
 
 
 @inlined
-def _half_chord(east_sine: float, north_sine: float, cosines: float) -> float:
-    return math.sqrt(north_sine * north_sine + cosines * (east_sine * east_sine))
-
-
-@inlined
-def _odd_series(coefficients: tuple[float, ...], x: float) -> float:
-    rest = 0.0
+def _odd_series(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
+    rest = repeat(0.0)
     for k in range(len(coefficients)):
         rest = (rest + coefficients[k]) * (x * x)
     return x + x * rest

@@ -1,26 +1,24 @@
-"""From a job to the kernel's layout, and from the kernel's sums back to cells."""
+"""From jobs to the kernel's layout, and from the kernel's totals back to cells."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import matrix_of, order_of
 from geoschema.pairs.ball.kernel.arrays import (
-    BLOCK,
-    COLUMNS,
+    CELL,
     COPIES,
-    FIRST,
     FRACTION_BITS,
     LANES,
-    ROW,
-    SECOND,
-    SHARE,
     SLOTS,
     TERMS,
-    Aperture,
+    Apertures,
     Bins,
     Cloud,
     Matrix,
@@ -28,53 +26,84 @@ from geoschema.pairs.ball.kernel.arrays import (
     Metric,
     Outline,
     Query,
-    Workspace,
-    Y,
-    Z,
+    Tile,
 )
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
 from geoschema.pairs.ball.tree import build_tree
-from geoschema.pairs.sums import PairJob
-from geoschema.pairs.windows import GslibWindow, Window
+from geoschema.pairs.sums import Integers, PairJob
+from geoschema.pairs.windows import GslibWindow
+
+_BY_COMPARISON = 0.0, 0.0, 0, 0.0
+"""Arithmetic that settles no pair."""
 
 
-def pack_cloud(job: PairJob, around: Neighbourhood, leaf_size: int, threads: int) -> Cloud:
-    assert leaf_size <= BLOCK
+def pack_cloud(jobs: Sequence[PairJob], around: Neighbourhood, threads: int) -> Cloud:
+    job = jobs[0]
     tree, order = build_tree(
-        around.places, job.coords, halo=job.halo, leaf_size=leaf_size, threads=threads
+        around.places, job.coords, halo=job.halo, leaf_size=LANES, threads=threads
     )
-    points = _aligned_zeros(COLUMNS, len(order))
-    points[:FIRST] = job.coords.take(order, axis=0).T
-    points[FIRST], points[SECOND], points[ROW] = job.first[order], job.second[order], order
-    if around.places is job.coords:
-        return Cloud(tree, points, points[:FIRST])
+    rows = np.concatenate([_filled_up(part) for part in np.split(order, [len(order) - job.halo])])
+    x, y, z = job.coords.T
     if job.distance.name == "haversine":
-        points[Z] = np.cos(np.radians(points[Y]))
-    return Cloud(tree, points, np.ascontiguousarray(around.places.take(order, axis=0).T))
+        z = np.cos(np.radians(y))
+    columns = [x, y, z, job.first, job.second]
+    if isinstance(job.windows[0], GslibWindow):
+        columns.append(np.arange(len(x)))
+    points = _in_lanes(columns, rows)
+    places = points if around.places is job.coords else _in_lanes(around.places.T, rows)
+    variables = _aligned_zeros(len(rows) if len(jobs) > 1 else 0, 2, LANES)
+    if len(jobs) > 1:
+        for lane, one in enumerate(jobs):
+            variables[:, 0, lane], variables[:, 1, lane] = one.first[rows], one.second[rows]
+    return Cloud(tree, points, places, variables)
 
 
-def pack_query(job: PairJob, window: Window, around: Neighbourhood) -> Query:
-    return Query(_measure(job), _aperture(window, around), _bins(window.edges))
-
-
-def new_workspace(query: Query) -> Workspace:
-    found = _aligned_zeros(2 * LANES, BLOCK)
-    found[SHARE] = 1  # Unless a window says otherwise.
-    sums = _aligned_zeros(2, COPIES, len(query.binning.edges) * LANES)
-    kept, chosen = np.zeros(BLOCK, np.uint64), np.zeros(2 * BLOCK, np.uint64)
-    return Workspace(
-        kept, chosen, _aligned_zeros(COLUMNS, BLOCK), found, np.zeros(BLOCK, np.int32), sums
+def pack_query(jobs: Sequence[PairJob], around: Neighbourhood) -> Query:
+    """The windows must have the same edges."""
+    measure = _measure(jobs)
+    return Query(
+        measure, _apertures(jobs[0], around, measure.oriented), _bins(jobs[0].windows[0].edges)
     )
 
 
-def unpack_sums(query: Query, workspace: Workspace) -> Floats:
-    """A row for each cell, with the columns COUNT, DISTANCE and TERMS onward."""
-    tables = workspace.sums.sum(axis=1).reshape(2, -1, LANES)[:, 1:-1]
-    return np.hstack(list(tables))[:, : TERMS + query.measure.width]
+def new_tile(query: Query) -> Tile:
+    windows = query.apertures.windows
+    strokes = LANES * (windows + 1)
+    return Tile(
+        distances=_aligned_zeros(LANES, LANES),
+        bins=_aligned_zeros(LANES, LANES, dtype=np.int32),
+        cells=_aligned_zeros(strokes, LANES, dtype=np.int32),
+        partners=np.arange(strokes),
+        strokes=np.arange(strokes),
+        numbers=_aligned_zeros(3, strokes, 2, LANES),
+        spreads=_aligned_zeros(len(query.apertures.together), 3, LANES),
+        own_offsets=_aligned_zeros(windows, 3, LANES),
+        other_offsets=_aligned_zeros(windows, 3, LANES),
+        chosen=np.zeros(windows, np.int64),
+    )
 
 
-def _measure(job: PairJob) -> Measure:
-    distance = job.distance
+def new_totals(query: Query, variograms: int) -> Floats:
+    cells, width = query.apertures.windows * len(query.binning.edges), query.measure.width
+    if variograms > 1:
+        return _aligned_zeros(cells * COPIES * (TERMS + width), LANES)
+    return _aligned_zeros((2 if width > 1 else 1) * cells * CELL // LANES, LANES)
+
+
+def unpack_totals(query: Query, totals: Floats, variograms: int) -> Floats:
+    """Shape (variograms, windows, cells, columns), with COUNT, DISTANCE and TERMS onward."""
+    bins = query.apertures.windows, len(query.binning.edges)
+    if variograms > 1:
+        sums = np.moveaxis(totals.reshape(*bins, COPIES, -1, LANES).sum(axis=2), -1, 0)
+    else:
+        first, *rest = np.einsum("...lk->...k", totals.reshape(-1, *bins, LANES, 4))
+        sums = np.dstack([first[..., [2, 0, 1]], *rest])[None]
+    cells: Floats = sums[:variograms, :, 1:-1, : TERMS + query.measure.width]
+    return cells
+
+
+def _measure(jobs: Sequence[PairJob]) -> Measure:
+    job, distance = jobs[0], jobs[0].distance
     name = "euclidean" if order_of(distance) == 2 else distance.name
     return Measure(
         metric=int(Metric[name.upper()]),
@@ -82,22 +111,24 @@ def _measure(job: PairJob) -> Measure:
         matrix=_flat(matrix_of(distance) if name == "ellipsoidal" else np.eye(3)),
         term=int(job.term),
         width=job.term.width,
-        oriented=bool(job.oriented),
+        oriented=any(job.oriented for job in jobs),
     )
 
 
-def _aperture(window: Window, around: Neighbourhood) -> Aperture:
-    outline = Outline.GSLIB if isinstance(window, GslibWindow) else Outline.CONE
-    per_azimuth, per_dip, per_width, per_height = map(float, window.factors)
-    return Aperture(
-        outline=int(Outline.EVERYTHING if window.takes_all else outline),
-        frame=_flat(window.frame),
-        factors=(per_azimuth, per_dip, per_width, per_height),
-        bandwidth=float(window.bandwidth),
-        bandheight=float(window.bandheight),
-        tie=float(window.tie),
-        has_sense=bool(window.has_sense),
-        radius=around.radius(float(window.edges[-1])),
+def _apertures(job: PairJob, around: Neighbourhood, oriented: bool) -> Apertures:
+    windows, first = job.windows, job.windows[0]
+    outline = Outline.GSLIB if isinstance(first, GslibWindow) else Outline.CONE
+    open_ = len(windows) == 1 and first.takes_all and not oriented
+    table = np.array(
+        [[*w.frame.ravel(), *w.factors, w.bandwidth, w.bandheight, w.has_sense] for w in windows]
+    )
+    return Apertures(
+        outline=int(Outline.EVERYTHING if open_ else outline),
+        windows=len(windows),
+        each=_in_lanes(table.T, np.arange(len(windows)).repeat(LANES)),
+        together=_in_lanes(table.T, _filled_up(np.arange(len(windows)))),
+        tie=float(first.tie),
+        radius=around.radius(job.reach),
     )
 
 
@@ -108,19 +139,20 @@ def _bins(edges: Floats) -> Bins:
     return Bins(np.r_[edges, math.inf], slots_per_unit, lowest_bins, *_arithmetic(edges))
 
 
-def _arithmetic(edges: Floats) -> tuple[bool, float, float, int, float]:
+def _arithmetic(edges: Floats) -> tuple[float, float, int, float]:
     """The first cell may differ from the rest, as it does in lags centred on multiples."""
     one, last = 1 << FRACTION_BITS, len(edges) - 1
     first = min(1, last - 1)
     width = float(edges[last] - edges[first]) / (last - first)
     if width < 1e-300 or (max(edges[last] / width, last) + 3) * one >= 2**31:
-        return False, 0.0, 0.0, 0, 0.0
+        return _BY_COMPARISON
     scale = one / width
     # Each edge maps to 1 above a whole bin, so that a distance near it has a fraction of 0 or 1.
     shift = (last + 1) * one + 1 - float(edges[last]) * scale
     found = edges * scale + shift
-    even = np.abs(found - 1 - one * np.arange(1, last + 2))[1:].max() < 0.5
-    return bool(even), scale, shift, int(np.clip(found[0], one, 2 * one)) + 1, (last + 1.5) * one
+    if np.abs(found - 1 - one * np.arange(1, last + 2))[1:].max() >= 0.5:
+        return _BY_COMPARISON
+    return scale, shift, int(np.clip(found[0], one, 2 * one)) + 1, (last + 1.5) * one
 
 
 def _flat(matrix: Floats) -> Matrix:
@@ -128,7 +160,19 @@ def _flat(matrix: Floats) -> Matrix:
     return flat
 
 
-def _aligned_zeros(*shape: int) -> Floats:
+def _filled_up(rows: Integers) -> Integers:
+    return np.pad(rows, (0, -len(rows) % LANES), "edge")
+
+
+def _in_lanes(columns: Collection[NDArray[Any]], rows: Integers) -> Floats:
+    """Shape (len(rows) / LANES, columns, LANES)."""
+    packed = _aligned_zeros(len(rows) // LANES, len(columns), LANES)
+    for place, column in enumerate(columns):
+        packed[:, place] = column[rows].reshape(-1, LANES)
+    return packed
+
+
+def _aligned_zeros(*shape: int, dtype: Any = float) -> NDArray[Any]:
     """Starts on a cache line, so that no vector straddles two."""
-    room = np.zeros(math.prod(shape) + 8)
-    return room[-room.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+    room = np.zeros(math.prod(shape) + LANES, dtype)
+    return room[-room.ctypes.data % 64 // room.itemsize :][: math.prod(shape)].reshape(shape)

@@ -1,46 +1,74 @@
-"""The kernel's entry: pair each point of a leaf with each block of the leaf's neighbours."""
+"""The kernel's entry: for each leaf, walk the tree for the later leaves that may pair with it."""
 
 from __future__ import annotations
-
-import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geoschema.pairs.ball.kernel.arrays import VECTOR, Cloud, Query, Workspace, X
-from geoschema.pairs.ball.kernel.binning import add_to_bins
-from geoschema.pairs.ball.kernel.gather import describe_leaf, gather
-from geoschema.pairs.ball.kernel.stages import measure_pairs
-
-# A neighbour with this x is at an infinite or undefined distance, which lies beyond the edges.
-_NOWHERE = math.inf
+from geoschema.geometry.axes import Floats
+from geoschema.pairs.ball.kernel.arrays import LANES, Cloud, Outline, Query, Tile
+from geoschema.pairs.ball.kernel.jit import inlined
+from geoschema.pairs.ball.kernel.pruning import (
+    describe_leaf,
+    is_near,
+    near_points,
+    points_in_windows,
+    windows_towards,
+)
+from geoschema.pairs.ball.kernel.summing import add_strokes, add_strokes_of_several, find_terms
+from geoschema.pairs.ball.kernel.tiles import measure_pairs, sort_into_windows
+from geoschema.pairs.terms import Term
 
 
 def sum_leaves(
     cloud: Cloud,
     query: Query,
     leaves: tuple[int, int],
-    workspace: Workspace,
+    tile: Tile,
+    totals: Floats,
     aborted: NDArray[np.bool_],
-) -> None:
-    """Add to the workspace's sums the pairs whose earlier point lies in a range of leaves."""
-    starts, block = cloud.tree.starts, workspace.block
-    for number in range(leaves[0], leaves[1]):
-        begin, end = starts[number], starts[number + 1]
-        # A literal 0 would have numba compile `gather` twice.
-        node, waiting = len(starts) - 1 + number, int(np.int64(0))
-        leaf = describe_leaf(cloud, query.aperture, node, begin, end)
-        opening = True
-        while (node or waiting) and not aborted[0]:
-            size, node, waiting = gather(cloud, query.aperture, leaf, node, waiting, workspace)
-            padded = -(-size // VECTOR) * VECTOR
-            for k in range(size, padded):
-                block[X, k] = _NOWHERE
-            for k in range(end - begin):
-                if opening:  # The first block opens with the leaf, whose pairs must count once.
-                    block[X, k] = _NOWHERE
-                measure_pairs(query, cloud.points[:, begin + k], padded, workspace)
-                add_to_bins(
-                    query.measure.width, padded, workspace.found, workspace.bins, workspace.sums
+) -> int:
+    """Add the pairs whose earlier point lies in a range of leaves. Returns the pairs measured."""
+    tree, measure, apertures = cloud.tree, query.measure, query.apertures
+    first_leaf, measured = len(tree.starts) - 1, 0
+    directed = apertures.outline != Outline.EVERYTHING.value
+    for own in range(leaves[0], leaves[1]):
+        if directed:
+            describe_leaf(cloud, apertures, own, tile)
+        node = first_leaf + own
+        while node and not aborted[0]:
+            windows = int(is_near(tree.boxes, first_leaf + own, node, apertures.radius))
+            if windows and directed:
+                windows = windows_towards(
+                    tree.spheres, apertures, first_leaf + own, node, tile.spreads
                 )
-            opening = False
+            if windows and node < first_leaf:
+                node *= 2
+                continue
+            if windows:
+                other = node - first_leaf
+                near = near_points(cloud, own, other, apertures.radius)
+                if directed:
+                    near = points_in_windows(cloud, apertures, own, other, windows, near, tile)
+                count = measure_pairs(cloud, query, own, other, near, tile)
+                measured += count * LANES
+                if directed:
+                    count = sort_into_windows(cloud.points, query, own, other, windows, tile, count)
+                if len(cloud.variables):
+                    add_strokes_of_several(
+                        measure, cloud.variables, own, other, tile, count, totals
+                    )
+                else:
+                    if measure.term != Term.PRODUCT.value:
+                        find_terms(measure, cloud.points, own, other, tile, count)
+                    add_strokes(measure, tile, count, totals)
+            node = _next_node(node)
+    return measured
+
+
+@inlined
+def _next_node(node: int) -> int:
+    """The largest subtree that begins where this one ends, or 0 after the last."""
+    while node & 1:
+        node >>= 1
+    return node + 1 if node else 0

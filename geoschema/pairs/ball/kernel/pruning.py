@@ -1,0 +1,106 @@
+"""Rule out nodes, windows and points that can have no pair with a leaf."""
+
+from __future__ import annotations
+
+from geoschema.geometry.axes import Floats
+from geoschema.pairs.ball.kernel.apertures import (
+    Triple,
+    in_frame,
+    load_triple,
+    may_hold,
+    positive,
+    store_triple,
+)
+from geoschema.pairs.ball.kernel.arrays import LANES, Apertures, Cloud, Outline, Tile, X, Y, Z
+from geoschema.pairs.ball.kernel.bit_sets import each_bit
+from geoschema.pairs.ball.kernel.jit import inlined
+from geoschema.pairs.ball.kernel.lanes import bits, largest, load, repeat
+from geoschema.pairs.ball.kernel.metrics import larger, length
+
+
+@inlined
+def is_near(boxes: Floats, one: int, other: int, radius: float) -> bool:
+    """False for an empty node, whose box is NaN."""
+    square = 0.0
+    for axis in range(3):
+        ahead, behind = (
+            boxes[other, axis] - boxes[one, 3 + axis],
+            boxes[one, axis] - boxes[other, 3 + axis],
+        )
+        gap = ahead if ahead > behind else behind
+        square += 0.0 if gap < 0.0 else gap * gap
+    return square <= radius * radius
+
+
+@inlined
+def near_points(cloud: Cloud, own: int, other: int, radius: float) -> int:
+    """As bits, the points of the other leaf within the radius of the own leaf's box."""
+    starts, boxes, _ = cloud.tree
+    node, square = len(starts) - 1 + own, repeat(0.0)
+    for axis in range(3):
+        places = load(cloud.places, (other, axis))
+        gap = positive(larger(places - boxes[node, 3 + axis], boxes[node, axis] - places))
+        square = square + gap * gap
+    return int(bits(square <= radius * radius) & ((1 << (starts[other + 1] - starts[other])) - 1))
+
+
+@inlined
+def _from_centre(cloud: Cloud, own: int, leaf: int) -> Triple:
+    """From the centre of the own leaf to the points of any."""
+    spheres, node = cloud.tree.spheres, len(cloud.tree.starts) - 1 + own
+    x, y, z = load_triple(cloud.points, leaf)
+    return x - spheres[node, X], y - spheres[node, Y], z - spheres[node, Z]
+
+
+@inlined
+def describe_leaf(cloud: Cloud, apertures: Apertures, own: int, tile: Tile) -> None:
+    """Fill `own_offsets` and `spreads`, which allow for rounding."""
+    offsets, spreads = _from_centre(cloud, own, own), tile.spreads
+    for window in range(apertures.windows):
+        turned = in_frame(apertures.outline, apertures.each, window, offsets)
+        store_triple(tile.own_offsets, window, turned)
+        for axis in range(3):
+            sizes = (
+                abs(turned[axis]) if apertures.outline == Outline.CONE.value else length(*turned)
+            )
+            spreads[window // LANES, axis, window % LANES] = largest(sizes) + 8 * apertures.tie
+
+
+@inlined
+def windows_towards(
+    spheres: Floats, apertures: Apertures, leaf: int, node: int, spreads: Floats
+) -> int:
+    """As bits, the windows that may hold a pair between a leaf and a node."""
+    separation = (
+        repeat(spheres[node, X] - spheres[leaf, X]),
+        repeat(spheres[node, Y] - spheres[leaf, Y]),
+        repeat(spheres[node, Z] - spheres[leaf, Z]),
+    )
+    outline, table, radius, found = apertures.outline, apertures.together, spheres[node, 3], 0
+    for group in range(len(table)):
+        along, side, up = load_triple(spreads, group)
+        turned = in_frame(outline, table, group, separation)
+        held = may_hold(outline, table, group, turned, (along + radius, side + radius, up + radius))
+        found |= held << group * LANES
+    return found & ((1 << apertures.windows) - 1)
+
+
+@inlined
+def points_in_windows(
+    cloud: Cloud, apertures: Apertures, own: int, other: int, windows: int, near: int, tile: Tile
+) -> int:
+    """Fill `other_offsets` and `chosen`. Returns the points that any window has chosen."""
+    offsets, spreads, found = _from_centre(cloud, own, other), tile.spreads, 0
+    for window in each_bit(windows):
+        group, lane = window // LANES, window % LANES
+        spread = (
+            repeat(spreads[group, 0, lane]),
+            repeat(spreads[group, 1, lane]),
+            repeat(spreads[group, 2, lane]),
+        )
+        turned = in_frame(apertures.outline, apertures.each, window, offsets)
+        store_triple(tile.other_offsets, window, turned)
+        held = near & may_hold(apertures.outline, apertures.each, window, turned, spread)
+        tile.chosen[window] = held
+        found |= held
+    return found
