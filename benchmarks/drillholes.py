@@ -15,20 +15,20 @@ import pyarrow.csv
 from benchmarks.timing import machine, markdown_table, seconds
 from geoschema import read_samples
 
-HOLES = (500, 5_000, 50_000)
-INTERVALS, STATIONS = 200, 15
+MOST_INTERVALS = 1_000_000
+INTERVALS_A_HOLE = (200, 20)
 REPEATS = 3
 
 
-def write_tables(holes: int, folder: Path) -> dict[str, Path]:
-    random = np.random.default_rng(0)
+def write_tables(holes: int, intervals: int, folder: Path) -> dict[str, Path]:
+    random, stations = np.random.default_rng(0), 2 + intervals // 15
     names = np.char.add("DH", np.arange(holes).astype(str))
-    ends = random.uniform(1, 3, (holes, INTERVALS + 1)).cumsum(axis=1).round(2)
-    bends = random.normal(size=(2, holes, STATIONS)).cumsum(axis=2)
-    grades = random.lognormal(size=holes * INTERVALS).round(3)
+    ends = random.uniform(1, 3, (holes, intervals + 1)).cumsum(axis=1).round(2)
+    bends = random.normal(size=(2, holes, stations)).cumsum(axis=2)
+    grades = random.lognormal(size=holes * intervals).round(3)
     tables = {
         "assay": {
-            "hole": names.repeat(INTERVALS),
+            "hole": names.repeat(intervals),
             "from": ends[:, :-1].ravel(),
             "to": ends[:, 1:].ravel(),
             "cu": pa.array(grades, mask=random.random(len(grades)) < 0.05),
@@ -38,8 +38,8 @@ def write_tables(holes: int, folder: Path) -> dict[str, Path]:
             **{axis: random.uniform(0, 5e3, holes).round(2) for axis in "xyz"},
         },
         "survey": {
-            "hole": names.repeat(STATIONS),
-            "depth": np.tile(30.0 * np.arange(STATIONS), holes),
+            "hole": names.repeat(stations),
+            "depth": np.tile(30.0 * np.arange(stations), holes),
             "azimuth": ((random.uniform(0, 360, (holes, 1)) + bends[0]) % 360).round(1).ravel(),
             "dip": (bends[1] - 60).round(1).ravel(),
         },
@@ -59,21 +59,24 @@ def processor_time(assay: Path, **options: Any) -> float:
     return min(times)
 
 
-def main(sizes: tuple[int, ...] = HOLES) -> None:
+def times(holes: int, intervals: int) -> tuple[float, float]:
+    """Of reading the assays alone, and of that with desurveying and compositing."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = write_tables(holes, intervals, Path(folder))
+        return processor_time(paths["assay"]), processor_time(**paths, composite=6)
+
+
+def main() -> None:
     warnings.simplefilter("ignore")
-    rows, before = [], None
-    for holes in sizes:
-        with tempfile.TemporaryDirectory() as folder:
-            paths = write_tables(holes, Path(folder))
-            read, whole = processor_time(paths["assay"]), processor_time(**paths, composite=6)
-        ratios = [f"{whole / read:.2f}", f"{whole / before:.1f}" if before else ""]
-        rows.append(
-            [f"{holes:,}", f"{holes * INTERVALS:,}", seconds(read), seconds(whole), *ratios]
-        )
-        before = whole
-    print(f"Processor time, best of {REPEATS}, on {machine()}.\n")
-    header = ["Holes", "Intervals", "Reading the assays", "Reading, desurveying and compositing"]
-    print(markdown_table([*header, "Ratio", "To the row above"], rows))
+    rows = []
+    for intervals in INTERVALS_A_HOLE:
+        holes = MOST_INTERVALS // intervals
+        (_, tenth), (read, whole) = times(holes // 10, intervals), times(holes, intervals)
+        ratios = [f"{whole / read:.1f}", f"{whole / tenth:.1f}"]
+        rows.append([f"{holes:,}", seconds(read), seconds(whole), *ratios])
+    print(f"{MOST_INTERVALS:,} intervals; processor time, best of {REPEATS}, on {machine()}.\n")
+    header = ["Holes", "Reading the assays", "With desurveying and compositing", "Ratio"]
+    print(markdown_table([*header, "Ratio to a tenth of the holes"], rows))
 
 
 if __name__ == "__main__":

@@ -63,7 +63,7 @@ def test_residual_variograms_are_gstats(rscript, tmp_path, trend, terms):
 
 
 def test_ties_draw_a_warning_and_are_spread_whatever_the_order_of_the_rows():
-    rain = np.where(GRADES < np.percentile(GRADES, 70), 0, GRADES)
+    rain = np.where(np.percentile(GRADES, 70) > GRADES, 0, GRADES)
     with pytest.warns(match="70% of the values .* --spread-ties"):
         assert estimate(Samples(COORDS, rain), transform="normal-score").data_variance < 0.6
     options, order = {"transform": "normal-score", "spread_ties": True}, RANDOM.permutation(300)
@@ -144,9 +144,8 @@ def test_every_step_is_repeated_from_the_record():
 )
 def test_axes_in_any_convention_or_from_a_model(cli, deposit, tmp_path, flags):
     ellipsoid = geoschema.Ellipsoid((100, 50, 20), dip_azimuth=100, dip=65, pitch=75)
-    structure = geoschema.Structure.create("spherical", range=ellipsoid)
     model, out = tmp_path / "model.json", tmp_path / "a.json"
-    geoschema.write(geoschema.VariogramModel(nugget=0, structures=[structure]), model)
+    geoschema.write(geoschema.VariogramModel.create("spherical", sill=1, range=ellipsoid), model)
     words = [model if word == "MODEL" else word for word in flags.split()]
     cli("estimate", deposit, "--value", "cu", "--maxlag", 9, "--axes", *words, "-o", out)
     found = np.array([(one.azimuth, one.dip) for one in geoschema.read(out).directions])

@@ -10,10 +10,12 @@ import numpy as np
 
 from geoschema.deferred import Floats, Integers, Mask
 from geoschema.errors import InputError, OptionError, silenced
+from geoschema.objects.records.crs import CrsRecord
 from geoschema.objects.records.estimate import TableRecord
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole
-from geoschema.samples.drillholes.composites import composited, moved_along
+from geoschema.samples.crs.systems import check_lengths, record_of
+from geoschema.samples.drillholes.compositing import composited, moved_along
 from geoschema.samples.drillholes.faults import Faults
 from geoschema.samples.drillholes.intervals import Intervals, warn_of_unequal
 from geoschema.samples.drillholes.options import PARTS, DrillholeOptions
@@ -83,6 +85,14 @@ class Assays:
             assayed = samples.intervals[~np.isnan(samples.values).all(axis=1)]
             warn_of_unequal(assayed[:, 1] - assayed[:, 0], self.table.label)
         return samples
+
+    def crs_of(self, samples: Samples) -> CrsRecord | None:
+        """That of the collars, where a GIS file's own points gave them."""
+        collars, named = self._tables.get("collar"), self._drilling.collar_columns or {}
+        if collars is None or collars.crs is None or not collars.coordinates or "x" in named:
+            return None
+        check_lengths(collars.crs, samples.coords, collars.label)
+        return record_of(collars.crs)
 
     def _placed(self, samples: Samples, selected: Mask | None) -> Samples:
         label, drilling, faults = self.table.label, self._drilling, Faults()

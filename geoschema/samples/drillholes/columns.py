@@ -8,8 +8,9 @@ from contextlib import suppress
 
 from geoschema.errors import InputError, OptionError, silenced
 from geoschema.samples.columns import find_coordinates, find_hole, stem
+from geoschema.samples.drillholes.options import PARTS
 from geoschema.samples.table import Table
-from geoschema.text import listing
+from geoschema.text import listing, quoted
 
 _OF = "(collar|survey|surveyed|hole|dh|downhole|grid|true|local|utm|mga|mine)?"
 # The surest names first. An inclination may be from the vertical, so it is never taken for a dip.
@@ -51,7 +52,8 @@ class Columns:
         return self.table.names[self[part]]
 
     def __str__(self) -> str:
-        return ", ".join(f"{part} {listing([self.name(part)])}" for part in self.found)
+        parts = (part for part in PARTS[self._role] if part in self.found)
+        return ", ".join(f"{part} {quoted(self.name(part))}" for part in parts)
 
     def _candidates(self, part: str) -> list[int]:
         names, attempts = self.table.names, []

@@ -17,6 +17,7 @@ from geoschema.text import counted, did_you_mean, listing
 # A bend between two stations is implausible beyond 10° plus 0.5° a unit of length, or beyond 45°.
 _SLACK, _RATE, _SHARPEST = 10, 0.5, 45
 _REVERSAL = 179.9
+_LOOKALIKES = str.maketrans("oil", "011")
 
 
 def stations_of(
@@ -25,7 +26,7 @@ def stations_of(
     """At least one station for each wanted hole."""
     found = Stations(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 3)))
     if survey is not None:
-        _warn_of_strays(survey, collars)
+        _check_ids(survey, collars)
         found = _surveyed(survey, dip_sign, faults)
     others = np.setdiff1d(np.arange(len(collars.wanted)), found.holes)
     holes = np.append(found.holes, others)
@@ -129,9 +130,14 @@ def _unsurveyed(collars: Collars, holes: Integers, dip_sign: str | None, faults:
     return directions
 
 
-def _warn_of_strays(survey: HoleRows, collars: Collars) -> None:
+def _check_ids(survey: HoleRows, collars: Collars) -> None:
     """A misspelt id takes a station away from its hole."""
     stray = (places_in(collars.names, survey.names) == NONE) & (survey.names != "")
+    if (stray | (survey.names == "")).all():
+        raise InputError(
+            f"{survey.table.label}: none of its holes ({listing(survey.names[:3].tolist())}) is in "
+            f"{collars.table.label}; check the two files, and --survey-columns hole=COL"
+        )
     rows = np.unique(survey.codes, return_index=True)[1][stray]
     rows = np.sort(rows[survey.holes[rows] == NONE])
     names = survey.names_of(rows)
@@ -150,5 +156,5 @@ def no_collar(name: str, collars: Collars) -> str:
 
 
 def _bare(name: str) -> str:
-    """Without what databases lose or add: case, separators and leading zeros."""
-    return re.sub(r"(?<!\d)0+(?=\d)|[\W_]", "", name.casefold())
+    """Without what is easily mistyped: case, separators, leading zeros, and letters for digits."""
+    return re.sub(r"(?<!\d)0+(?=\d)|[\W_]", "", name.casefold().translate(_LOOKALIKES))

@@ -6,7 +6,8 @@ import pytest
 from geoschema import read_samples
 
 TABLES = {
-    "assay": "HOLEID,FROM,TO,cu,rock\nA1,0,2,1,ox\nA1,2,4,2,ox\nA1,4,6,4,fr\nB2,0,2,3,ox\nB2,2,4,5,fr\n",
+    "assay": "HOLEID,FROM,TO,cu,rock\nA1,0,2,1,ox\nA1,2,4,2,ox\nA1,4,6,4,fr\n"
+    "B2,0,2,3,ox\nB2,2,4,5,fr\n",
     "collar": "HOLEID,EAST,NORTH,RL\nA1,100,200,50\nB2,130,200,55\n",
     "survey": "HOLEID,DEPTH,AZIMUTH,DIP\nA1,0,90,-60\nA1,30,92,-59\nB2,0,0,-90\n",
 }

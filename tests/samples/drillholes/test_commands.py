@@ -1,5 +1,7 @@
 """Three tables through `estimate`, `validate --source` and `samples`."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -10,8 +12,8 @@ import geoschema
 def estimated(tables, cli, tmp_path):
     paths, out = tables(), tmp_path / "out" / "cu.json"
     flags = ["--collar", paths["collar"], "--survey", paths["survey"]]
-    options = "--value cu --composite 2 --cap 90% --downhole HOLEID --omni --maxlag 50".split()
-    assert cli("estimate", paths["assay"], *flags, *options, "-o", out).exit_code == 0
+    options = "--value cu --composite 2 --cap 90% --downhole HOLEID --omni --maxlag 50"
+    assert cli("estimate", paths["assay"], *flags, *options.split(), "-o", out).exit_code == 0
     return lambda count=4: cli("validate", out, "--source", paths["assay"], *flags[:count])
 
 
@@ -51,8 +53,8 @@ def test_wolfpass_from_its_raw_tables(shared, cli, tmp_path):
     assay, flags = folder / "Wolfpass_WP_assay.csv", []
     for table in ("collar", "survey"):
         flags += [f"--{table}", folder / f"Wolfpass_{table}.csv"]
-    options = "--value CU_pct --composite 6 --cap 99.5% --downhole BHID --omni".split()
-    assert cli("estimate", assay, *flags, *options, "-o", out).exit_code == 0
+    options = "--value CU_pct --composite 6 --cap 99.5% --downhole BHID --omni"
+    assert cli("estimate", assay, *flags, *options.split(), "-o", out).exit_code == 0
     assert geoschema.read(out).directions[1].centroid[1] == pytest.approx(6, abs=0.1)
     assert cli("validate", "--strict", out, "--source", assay, *flags).exit_code == 0
 
@@ -81,10 +83,10 @@ def test_a_column_that_cannot_be_read_is_passed_over_with_its_cause(cli, tmp_pat
 @pytest.mark.parametrize("suffix", [".csv", ".parquet"])
 def test_the_written_table_gives_the_same_variogram(deposit, cli, tmp_path, suffix):
     preparing, table = ["--composite", 5, "--cap", "97%"], tmp_path / f"ready{suffix}"
-    options = "--value au --by domain --omni --downhole hole --nlags 6".split()
+    options = "--value au --by domain --omni --downhole hole --nlags 6"
     assert cli("samples", deposit, "--by", "domain", *preparing, "-o", table).exit_code == 0
-    cli("estimate", deposit, *options, *preparing, "-o", tmp_path / "raw.json")
-    cli("estimate", table, *options, "-o", tmp_path / "ready.json")
+    cli("estimate", deposit, *options.split(), *preparing, "-o", tmp_path / "raw.json")
+    cli("estimate", table, *options.split(), "-o", tmp_path / "ready.json")
     for domain in ("oxide", "sulphide"):
         raw, ready = (geoschema.read(tmp_path / f"{n}-{domain}.json") for n in ("raw", "ready"))
         assert raw.directions == ready.directions
@@ -98,3 +100,14 @@ def test_written_text_stays_text_and_odd_names_read_back(tmp_path):
     back = geoschema.read_samples(path, value="x", hole="hole")
     assert back.holes.tolist() == ["'=1+1", "-7"]
     np.testing.assert_equal((back.coords, back.values), (given.coords, given.values))
+
+
+def test_a_stored_record_of_three_tables_is_repeated():
+    # The composites are 1, 3, 2 and, capped, 6. Their residuals are 0.1, 0.7, -1.7 and 0.9.
+    stored = Path(__file__).parents[3] / "fixtures" / "stored"
+    found = geoschema.read(stored / "holes.zip")
+    assert found.directions[0].value == pytest.approx([(0.6**2 + 2.4**2 + 2.6**2) / 6])
+    record = found.record.estimate
+    assert (record.trend, record.sources[0].caps[0].share) == ("linear", pytest.approx(44 / 56))
+    tables = {name: stored / f"holes-{name}.csv" for name in ("collar", "survey")}
+    assert geoschema.validate(found, source=stored / "holes-assay.csv", **tables).valid

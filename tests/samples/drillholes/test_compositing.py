@@ -114,10 +114,10 @@ def test_a_category_is_the_one_that_fills_most():
 
 def test_one_table_with_coordinates_places_composites_along_its_holes():
     tops, bottoms = np.array([0, 7, 8, 9.5]), np.array([7, 8, 9.5, 16])
-    along = np.array([0.6, 0, -0.8])
-    x, y, z = ([10, 20, 30] + np.outer((tops + bottoms) / 2, along)).T
+    collar, along = np.array([[10, 20, 30], [0.6, 0, -0.8]])
+    x, y, z = (collar + np.outer((tops + bottoms) / 2, along)).T
     found = read_samples(hole(tops, bottoms, [1, 2, 3, 4], x=x, y=y, z=z), composite=2)
-    assert found.coords == pytest.approx([10, 20, 30] + np.outer(np.arange(1, 16, 2), along))
+    assert found.coords == pytest.approx(collar + np.outer(np.arange(1, 16, 2), along))
 
 
 def test_a_composite_lies_on_the_path_of_its_hole(read):

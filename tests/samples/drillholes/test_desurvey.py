@@ -1,5 +1,6 @@
 """Where samples are placed, against arithmetic, wellpathpy and Wolfpass's published midpoints."""
 
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
@@ -145,3 +146,12 @@ def test_three_sheets_of_one_workbook(read, tables, tmp_path):
         read_samples(book, **given)
     found = read_samples(book, **given, survey_sheet="survey")
     assert found.coords.tolist() == read().coords.tolist()
+
+
+def test_collars_from_a_gis_file_bring_their_system(read, tables):
+    paths = tables()
+    points = geopandas.points_from_xy([500_100, 500_130], [200, 200], [50, 55], crs=32632)
+    collars = geopandas.GeoDataFrame({"hole": ["A1", "B2"]}, geometry=points)
+    found = read_samples(paths["assay"], value="cu", collar=collars, survey=paths["survey"])
+    assert found.coords == pytest.approx(read().coords + np.array([500_000, 0, 0]), abs=1e-9)
+    assert found.source.crs.unit == "m"

@@ -79,7 +79,11 @@ def test_a_code_for_missing_grades_leaves_a_dip_alone(read):
         ({"collar": "hole,lon,lat,z\nA1,10,50,0\nB2,10,51,0\n"}, "the collars are in degrees"),
         ({"collar": ("RL", "RL (m)"), "assay": ("TO", "TO (ft)")}, "differ in unit"),
         ({"assay": ("HOLEID", "which")}, "no hole ids found; name them with --hole"),
-        ({"collar": "hole,x,y,z\nC,0,0,0\n", "skip_faulty_holes": True}, "no sample is left"),
+        (
+            {"collar": "hole,x,y,z\nC,0,0,0\n", "skip_faulty_holes": True, "survey": None},
+            "no sample is left",
+        ),
+        ({"survey": "hole,at,az,dip\n1,0,0,90\n"}, "none of its holes"),
     ],
 )
 def test_tables_that_cannot_be_used(read, change, message):
