@@ -27,6 +27,7 @@ COMMANDS = (
     "push",
     "pull",
     "schema",
+    "compile",
 )
 SETTINGS: dict[str, Any] = {"max_content_width": 100, "align_option_groups": False}
 
