@@ -22,6 +22,7 @@ from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.validity import numbered
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.records.preparation import in_words, preparation, samples_of
 from geoschema.storage.atomic import PathLike
 
 _WITH_SENSE = ("cross-covariance", "cross-correlogram")
@@ -225,6 +226,17 @@ def _variance_differences(a: Variogram, b: Variogram, tolerance: float) -> Itera
             yield f"data_variance: {a.data_variance} against {b.data_variance}"
 
 
+def _note_preparation(a: Variogram, b: Variogram) -> None:
+    """It is provenance, and so no difference, but it may be the reason for one."""
+    steps = [preparation(obj.record) for obj in (a, b)]
+    if steps[0] != steps[1] and all(samples_of(obj.record) for obj in (a, b)):
+        apart = [
+            {k: v for k, v in own.items() if steps[0].get(k) != steps[1].get(k)} for own in steps
+        ]
+        first, second = (in_words(own) or "no such step" for own in apart)
+        note(f"their samples were prepared differently: {first}, against {second}")
+
+
 def diff(
     a: Variogram | PathLike,
     b: Variogram | PathLike,
@@ -257,6 +269,7 @@ def diff(
         found = model_differences(left, right, tolerance, angles)
     else:
         return ["one is an experimental variogram and the other a model"]
+    _note_preparation(left, right)
     if gaps:
         note(f"not compared, since a file has no record of it: {'; '.join(sorted(gaps))}")
     variance = [] if VARIANCE in gaps else _variance_differences(left, right, tolerance)

@@ -96,6 +96,9 @@ def from_table(table: Table, supplied: ImportOptions) -> list[VariogramModel]:
         if len(variables) > 1 and min(amounts, default=0) < 0:
             note(f"{place}: this cross term is negative, as no model can be, so it is left out")
         else:
+            if blank := [name for name in _DEFAULTS if name in fields and name not in row]:
+                defaults = ", ".join(f"{name} {_DEFAULTS[name]:g}" for name in blank)
+                warn(f"{place}: cells with no number are taken as the defaults: {defaults}")
             row = _DEFAULTS | row
             models.append(imported(place, _structures(place, row), row["NUGGET"], **labels))
     if not models:
@@ -106,7 +109,8 @@ def from_table(table: Table, supplied: ImportOptions) -> list[VariogramModel]:
 def _structures(place: str, row: Row) -> list[Structure]:
     if any(row[name] not in (0, 1, 2, 3) for name in _AXES):
         raise InputError(f"{place}: expected 1 (X), 2 (Y), 3 (Z) or 0 for each of VAXIS1 to 3")
-    axes = datamine([int(row[name]) for name in _AXES]).axes([row[name] for name in _ANGLES])
+    with at(place):
+        axes = datamine([int(row[name]) for name in _AXES]).axes([row[name] for name in _ANGLES])
     used = [name for name in map("ST{}".format, range(1, 10)) if _is_used(place, row, name)]
     lengths = [[row[f"{name}PAR{k}"] for k in (1, 2, 3)] for name in used]
     # Lengths lie along X, Y and Z, whereas Evo has the longest first. All share one order.

@@ -28,10 +28,15 @@ def holds_model(given: Mapping[Any, Any]) -> bool:
     return "nug" in given or "nst" in given
 
 
+def _is_finite(value: Any) -> bool:
+    """Unlike math.isfinite, it takes an integer of any size."""
+    return bool(abs(value) < 1e300)
+
+
 def model_from(given: Mapping[Any, Any], label: str = "the GeostatsPy dict") -> VariogramModel:
     def number(key: str) -> float:
         value = given.get(key)
-        if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+        if isinstance(value, bool) or not isinstance(value, Real) or not _is_finite(value):
             found = f"{value!r:.40}" if key in given else "none"
             raise InputError(f"{label}: expected a number for {key}, found {found}")
         return float(value)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from geoschema.errors import InputError, OptionError, note
 from geoschema.formats.shared.file_format import Format
@@ -78,14 +78,6 @@ class _Normalised(Open):
     metadata: _Metadata | None = None
 
 
-_Layout = TypeVar("_Layout", _InDataUnits, _Normalised)
-
-
-def _parsed(layout: type[_Layout], document: dict[str, Any]) -> _Layout:
-    with explained(OptionError):
-        return layout.model_validate(document)
-
-
 def recognise(head: bytes) -> bool:
     keys = json_keys(head)
     return "structure_type" in keys or bool(keys & {"normalised_total_sill", "normalised_nugget"})
@@ -94,10 +86,12 @@ def recognise(head: bytes) -> bool:
 def read(path: Path) -> list[VariogramModel]:
     document = read_json(path)
     note(f"{path}: this layout of .lfv is known from others' code alone; no real file was seen")
-    with at(str(path)):
+    with at(str(path)), explained(OptionError):
         if "content_type" not in document and "structures" not in document:
             return [
-                _model(path, _in_data_units(path, _parsed(_Normalised, document)), "components")
+                _model(
+                    path, _in_data_units(path, _Normalised.model_validate(document)), "components"
+                )
             ]
         stated = document.get("content_type"), str(document.get("content_version"))
         if stated != (_CONTENT_TYPE, _VERSION):
@@ -105,7 +99,7 @@ def read(path: Path) -> list[VariogramModel]:
                 f"{path}: expected content_type {_CONTENT_TYPE} of content_version {_VERSION}, "
                 f"found {stated[0]!r:.60} of {stated[1]:.20}"
             )
-        return [_model(path, _parsed(_InDataUnits, document), "structures")]
+        return [_model(path, _InDataUnits.model_validate(document), "structures")]
 
 
 def _in_data_units(path: Path, file: _Normalised) -> _InDataUnits:

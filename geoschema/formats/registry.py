@@ -33,6 +33,7 @@ MODULES = [
     "datamine",
     "tables.csv_table",
 ]
+_BY_ENDING = {".json": "evo", ".zip": "evo", ".lfv": "leapfrog"}
 HEAD_BYTES = 2**16
 
 
@@ -66,7 +67,8 @@ def reader_for(path: Path, name: str | None) -> Format:
     head = head_of(path)
     if entry := recognised(head, name):
         return entry
-    if name or path.suffix.lower() in (".json", ".zip") or starts_as_json(head):
+    name = name or _BY_ENDING.get(path.suffix.lower())
+    if name or starts_as_json(head):
         # Its reader can say which line is wrong, and what it expected there.
         return next(_named(name or "evo"))
     looks = describe(head) if head.strip() else "the file is empty"

@@ -135,7 +135,10 @@ class Ellipsoid:
 
     def matches(self, other: Ellipsoid, *, tolerance: float = 1e-9) -> bool:
         """Whether the ranges agree in every direction, to a relative tolerance, by any angles."""
-        relative = transform_of(self) @ (other.axes.T * other.ranges)
+        with np.errstate(all="ignore"):
+            relative = transform_of(self) @ (other.axes.T * other.ranges)
+        if not np.isfinite(relative).all():
+            return self == other
         return bool(np.abs(np.linalg.svd(relative, compute_uv=False) - 1).max() <= tolerance)
 
 

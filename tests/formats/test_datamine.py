@@ -132,3 +132,8 @@ def test_what_cannot_be_read_is_placed(saved, text, words):
 def test_a_misspelt_field_does_not_pass_for_its_default(saved):
     with pytest.warns(GeoschemaWarning, match="'NUGET' are not read"):
         geoschema.read(saved(f"{SHORT},NUGET\n1,1,9,9,9,3,0.4\n"))
+
+
+def test_an_empty_angle_is_pointed_out(saved):
+    with pytest.warns(GeoschemaWarning, match="line 2: .*defaults: VANGLE2 0"):
+        geoschema.read(saved(f"{HEADER}\n1,100,,75,3,1,3,1,100,50,20,1\n"))

@@ -136,7 +136,7 @@ def _coregionalisation(model: VariogramModel) -> Iterator[str]:
         warn("cokb3d takes a variable's nugget or contribution of 0 for a fault, and stops to ask")
     for i, j in zip(*np.triu_indices(len(np.array(model.sill))), strict=True):
         yield commented([str(i + 1), str(j + 1)], "semivariogram for these two variables")
-        yield from _block(model, 3, (i, j))
+        yield from _block(model, 3, (int(i), int(j)))
 
 
 def _vmodel_settings(model: VariogramModel) -> Iterator[str]:

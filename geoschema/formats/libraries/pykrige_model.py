@@ -36,7 +36,7 @@ _VOCABULARY = Vocabulary(
     Counterpart("power", "power"),
 )
 # The peak while it inverts its kriging matrix.
-_BYTES_A_PAIR = 64
+_BYTES_A_PAIR = 66
 
 
 def capability(dimensions: int, samples: Samples | None) -> Capability:

@@ -32,7 +32,7 @@ _VOCABULARY = Vocabulary(
     Counterpart("stable", "gaussian", only_at=2.0),
 )
 # The peak while it makes its own experimental variogram.
-_BYTES_A_PAIR = 50
+_BYTES_A_PAIR = 48
 _WITH_PARAMETER = ("matern", "stable")
 
 

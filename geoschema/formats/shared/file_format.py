@@ -12,6 +12,7 @@ from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.numerals import plain_number
 from geoschema.objects.catalogue import Variogram as Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.records.preparation import in_words, preparation
 
 METADATA = (
     *("name", "uuid", "description", "domain", "attribute", "data_variance", "distance_unit"),
@@ -91,3 +92,5 @@ def report_dropped(obj: Variogram, target: str, keeps: Collection[str]) -> None:
     dropped = [field for field in METADATA if field not in keeps and _has(obj, field, target)]
     if dropped:
         warn(f"{target} has no place for {', '.join(dropped)}; left out")
+    if "extensions" in dropped and (steps := preparation(obj.record)):
+        note(f"{target} does not record how the samples were prepared: {in_words(steps)}")

@@ -9,6 +9,7 @@ from geoschema.geometry.axes import Floats
 from geoschema.geometry.conventions import Convention, convention, plunge_and_trend
 from geoschema.objects.model.documents import Nest
 from geoschema.objects.model.inference_summary import inference_facts, inference_tables
+from geoschema.objects.records.preparation import preparation
 from geoschema.objects.summary import Summary, Table, common_facts, stated
 from geoschema.text import number_text
 
@@ -102,6 +103,7 @@ def summarise(model: Nest, angles: str | None = None) -> Summary:
         angles=angles and chosen.meaning,
         lengths=scale_caution(model, chosen),
     )
+    facts += preparation(model.record).items()
     tables = _structure_tables(model, chosen)
     if fit := model.record and model.record.fit:
         facts += stated(
@@ -109,8 +111,11 @@ def summarise(model: Nest, angles: str | None = None) -> Summary:
             fit=f"{fit.lags} lags, weights {fit.weights}, anisotropy {fit.anisotropy}",
             error=f"{fit.error:.6g} (relative {fit.relative_error:.2%})",
         )
+        facts += [("note", text) for text in fit.notes or ()]
         facts += [("undetermined", text) for text in fit.undetermined]
         facts += [("caution", text) for text in fit.cautions]
+        rows = [[x.label, str(x.lags), f"{x.relative_error:.1%}"] for x in fit.directions or ()]
+        tables += [Table("by direction", ["direction", "lags", "error"], rows)] * (len(rows) > 1)
         rows = [[x.model, number_text(x.error), str(x.parameters)] for x in fit.runners_up]
         tables += [Table("runners-up", ["model", "error", "parameters"], rows)] * bool(rows)
     if inference := model.record and model.record.inference:

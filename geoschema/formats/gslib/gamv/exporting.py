@@ -131,6 +131,7 @@ def _differences(
     curves: Sequence[DirectionCurve], record: EstimateRecord, lags: Lags
 ) -> Iterator[str]:
     kinds = {curve.direction_type for curve in curves}
+    sources = record.sources or ()
     facts = {
         "these lag bounds": not all(_has_lags(curve, lags) for curve in curves),
         "a downhole direction": "downhole" in kinds,
@@ -139,6 +140,13 @@ def _differences(
         and record.dimensions != 2,
         "Cressie's estimator": record.estimator == "cressie",
         "normal scores": record.transform == "normal-score",
+        "a cap": record.cap is not None,
+        "an offset for its logarithms": bool(record.log_offset),
+        "residuals from a trend": record.trend is not None,
+        "composites": any((source.reading or {}).get("composite") for source in sources),
+        "desurveying": any(source.tables for source in sources),
+        "a projection": any(source.crs and source.crs.projected_from for source in sources),
+        "a random subset": any(source.sample for source in sources),
         "a category by name": isinstance(record.category, str),
         "this distance": record.distance is not None and record.distance.name != "euclidean",
     }
