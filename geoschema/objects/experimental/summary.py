@@ -6,6 +6,7 @@ import math
 
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.document import ExperimentalFields
+from geoschema.objects.records.preparation import preparation
 from geoschema.objects.summary import Summary, Table, common_facts, stated
 from geoschema.text import number_text
 
@@ -41,9 +42,8 @@ def summarise(obj: ExperimentalFields) -> Summary:
             f"{source.file or 'arrays'} ({source.rows_used:,} of {source.rows_read:,} rows)"
             for source in recipe.sources or ()
         ]
-        systems = dict.fromkeys(source.crs.name for source in recipe.sources or () if source.crs)
+        facts += preparation(obj.record).items()
         facts += stated(
-            coordinates=", ".join(systems),
             estimator=recipe.estimator,
             distance=recipe.distance and recipe.distance.name,
             transform=recipe.transform,
@@ -51,6 +51,8 @@ def summarise(obj: ExperimentalFields) -> Summary:
             category=recipe.category,
             rules=recipe.rules if recipe.rules != "geoschema" else None,
             source=", ".join(sources),
+            sample_spacing=recipe.sample_spacing
+            and f"{recipe.sample_spacing:.3g}, far below the first lag",
         )
     for name, table in (("direction", obj.directions_table), ("lag", obj.lags_table)):
         listed = ", ".join(attribute.name for attribute in table.attributes or ())
