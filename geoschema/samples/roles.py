@@ -116,6 +116,7 @@ def _found_coordinates(
 
 def _found_hole(table: Table, taken: list[int]) -> int | None:
     found = [column for column in find_hole(table.names) if column not in taken]
+    found = [] if table.grid else found
     if len(found) > 1:
         note(f"{table.label}: any of {listing(_names(table, found))} may be holes; see --downhole")
     return found[0] if len(found) == 1 else None

@@ -107,7 +107,8 @@ def test_holes_by_name(notes):
     found = read_samples(content, value="v", hole="auto")
     assert (found.holes.tolist(), found.depths.tolist()) == (["1"], [4.5])
     assert "holes 'Drillhole Number'" in notes.text
-    assert read_samples(headed("x;y;v"), hole="auto").holes is None
+    assert read_samples(headed("x;y;dh"), hole="auto").holes is None
+    assert read_samples(b"2 1 1\n1\nwell\n0\n1\n", hole="auto").holes is None
     assert read_samples(headed("Pozo;x;y;depth;md;v"), value="v", hole="auto").depths is None
 
 

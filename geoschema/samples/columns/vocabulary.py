@@ -13,7 +13,7 @@ ENGLISH = {
     "longitude": "lon long lng longitude decimallon decimallong decimallng decimallongitude",
     "latitude": "lat latitude decimallat decimallatitude",
     "height": "elev el alt altitude height depth level zval zvalue tvd tvdss",
-    "hole": "hole drillhole borehole bh dh ddh well",
+    "hole": "hole drillhole borehole bh dhid dhno dhname ddh well",
     "prefix": "mid middle centroid centre center coord coords collar utm mga amg grid local point "
     "loc pos sample",
     "suffix": "c coo coor coord coords coordinate loc location pos mid centre center collar utm pt",
