@@ -207,6 +207,10 @@ def test_pointset(pointset, same_as_twin, tmp_path, columns):
     assert zones.tolist() == ["", *columns["domain"][1:]]
 
 
+def test_the_height_of_a_pointset_as_the_value_is_no_coordinate(pointset):
+    assert read_samples(pointset, value="z").coord_names == ("x", "y")
+
+
 def test_pointset_faults(pointset):
     document = json.loads(pointset.read_text())
     blob = pointset.parent / "blobs" / document["locations"]["attributes"][2]["values"]["data"]
