@@ -14,7 +14,7 @@ from geoschema.errors import OptionError
 from geoschema.estimation.axes import Axes
 from geoschema.estimation.cautions import check_coordinates, check_count
 from geoschema.estimation.directions import AnyDirection
-from geoschema.estimation.in_memory import curves_for, estimate_locally
+from geoschema.estimation.in_memory import curves_for, estimate_locally, estimate_together
 from geoschema.estimation.options import Recipe
 from geoschema.estimation.prepared.variables import Points, find_variable, place_of
 from geoschema.geometry.distances import Distance
@@ -135,12 +135,13 @@ def estimate_each(
     check_count(int(rows.sum()), samples.dropped, place)
     union = Points.of(samples, np.flatnonzero(rows), columns[rows], samples.dropped)
     curves = curves_for(union, recipe, place)
-    found = {}
     for pair, chosen in recipes.items():
         if recipe.name and len(recipes) > 1:
-            chosen = replace(chosen, name=f"{recipe.name}, {' × '.join(dict.fromkeys(pair))}")
-        found[pair] = estimate_locally(samples, chosen, curves)
-    return found
+            name = f"{recipe.name}, {' × '.join(dict.fromkeys(pair))}"
+            recipes[pair] = replace(chosen, name=name)
+    return dict(
+        zip(recipes, estimate_together(samples, list(recipes.values()), curves), strict=True)
+    )
 
 
 def _in_memory(samples: object) -> Samples:
