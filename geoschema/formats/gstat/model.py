@@ -71,7 +71,7 @@ def recognise(head: bytes) -> bool:
 
 def _is_header(line: str) -> bool:
     names = set(re.split(r"\W+", line.lower()))
-    is_code = "=" in line or re.search(r"\w\(", line)
+    is_code = re.search(r"=|\b(vgm|c)\(", line)
     return not is_code and ({"model", "psill"} <= names or {"kappa", "anis1"} <= names)
 
 

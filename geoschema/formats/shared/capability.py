@@ -51,7 +51,7 @@ def holdable(model: VariogramModel, capability: Capability, *, approximate: bool
 
 def _beyond_any_fit(model: VariogramModel, target: Capability) -> Iterator[str]:
     if not isinstance(model.sill, float) and not target.matrices:
-        yield "matrix coefficients; convert a model of one variable"
+        yield "matrix coefficients; convert a model of one variable, or use --to inline-json"
     if model.distance is not None and not target.haversine:
         yield "a model of haversine distance; project the samples, then estimate and fit again"
     if not model.structures and not target.nugget_alone:

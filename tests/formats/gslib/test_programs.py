@@ -135,3 +135,9 @@ def test_a_line_with_a_nugget_is_approximated_as_far_as_kriging_looks(saved, tmp
     distances = np.array([5.0, 100, 800])
     found = peers.gslib_curve(block, np.outer(distances, [1, 0, 0]))
     assert found == pytest.approx(0.5 + 0.02 * distances, rel=0.01)
+
+
+def test_sasim_has_the_variables_own_model_and_then_the_indicators(saved):
+    text = f"For SASIM\nSTART\n1 1 0 0 0\n1 -indicators\n2.78 -thresholds\n51\n{LOW}{HIGH}"
+    found = [geoschema.read(saved(text), select=name) for name in ("variable", "threshold 2.78")]
+    assert [model.nugget for model in found] == [0.05, 0.08]

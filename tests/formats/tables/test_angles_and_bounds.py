@@ -93,3 +93,11 @@ def test_the_users_own_lags_still_overrule_such_bounds(saved):
     path = saved("from,to,pairs,dist,gamma\n0,10,210,6.8,0.21\n")
     [curve] = geoschema.read(path, data_variance=1, lag_width=8).directions
     assert curve.end.tolist() == [8]
+
+
+@pytest.mark.parametrize("distance", ["dist", "lag"])
+def test_a_band_about_the_values_is_not_taken_for_lag_bounds(saved, distance):
+    path = saved(f"{distance},gamma,pairs,lower,upper\n6,0.2,210,0.1,0.3\n15,0.4,90,0.3,0.5\n")
+    with pytest.warns(geoschema.GeoschemaWarning, match="'lower', 'upper' are not read"):
+        [curve] = geoschema.read(path, data_variance=1).directions
+    assert curve.centroid.tolist() == [6, 15]

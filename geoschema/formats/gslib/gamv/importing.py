@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import os
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -14,17 +13,22 @@ from geoschema.errors import InputError, note, silenced, warn
 from geoschema.estimation.directions import rows_of
 from geoschema.estimation.estimators import ESTIMATORS
 from geoschema.formats.gslib.gamv.companion import Companion, find_companion, fingerprint
+from geoschema.formats.gslib.gamv.data_file import check_data, data_variances
 from geoschema.formats.gslib.gamv.job import (
     CORRELOGRAM,
     COVARIANCE,
     CROSS,
-    CUTOFF,
-    LOGARITHMS,
     TYPES,
     Job,
     Request,
 )
-from geoschema.formats.gslib.gamv.output import NAME_WIDTH, Block, read_blocks
+from geoschema.formats.gslib.gamv.output import (
+    LAST_DISTANCE_DIGIT,
+    LAST_VALUE_DIGIT,
+    NAME_WIDTH,
+    Block,
+    read_blocks,
+)
 from geoschema.formats.gslib.gamv.parameters import read_job
 from geoschema.formats.gslib.gamv.running import note_inverted, samples_for
 from geoschema.formats.shared.foreign_structures import at
@@ -34,12 +38,9 @@ from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.records.estimate import EstimateRecord
-from geoschema.samples import Samples
-from geoschema.samples.transforms import code_indicator, cutoff_indicator, transformed
-from geoschema.text import counted, listing, quoted
+from geoschema.text import listing, quoted
 
 _WRONG_JOB = "name the parameter file that made it with --par"
-_LAST_DISTANCE_DIGIT, _LAST_VALUE_DIGIT = 1e-3, 1e-5
 
 
 def read_output(
@@ -145,7 +146,7 @@ def _curve(
         raise InputError(f"{block.place}: expected {len(start)} lags; {_WRONG_JOB}")
     for row, low, high in zip(rows, start, end, strict=True):
         # gamv sums in single precision.
-        slack = _LAST_DISTANCE_DIGIT + 1e-4 * high
+        slack = LAST_DISTANCE_DIGIT + 1e-4 * high
         if row.pairs and not low - slack <= row.distance <= high + slack:
             raise InputError(
                 f"{row.place}: expected a distance from {low:g} to {high:g}, "
@@ -203,9 +204,9 @@ def _imported(
         with silenced():
             samples = samples_for(job, request, data, {"keep_sentinels": True})
         if not job.grid:
-            _check_data(samples, request, blocks[0], data)
+            check_data(samples, request, blocks[0], data)
         names = samples.names
-        variance, spread = _variances(samples, request)
+        variance, spread = data_variances(samples, request)
     if job.grid:
         _check_gams_faults(request)
     note_inverted(request)
@@ -215,7 +216,7 @@ def _imported(
             raise InputError(f"{request.place}: type -3 of two variables needs the data file")
         curves = [curve | {"value": top - curve["value"]} for curve in curves]
     largest = max(np.fmax.reduce(np.abs(curve["value"]), initial=0) for curve in curves)
-    if largest < 100 * _LAST_VALUE_DIGIT:
+    if largest < 100 * LAST_VALUE_DIGIT:
         warn(f"{blocks[0].place}: gamv's five decimals leave little of values this small")
     measure = ESTIMATORS[request.recipe["estimator"]].measure
     prefix = "pseudo-cross-" if request.is_pseudo_cross else "cross-" if cross else ""
@@ -237,33 +238,3 @@ def _check_gams_faults(request: Request) -> None:
         raise InputError(f"{request.place}: gam computes nothing for type -4; {instead}")
     if request.standardized and request.threshold is not None:
         warn(f"{request.place}: gam 2.9 standardises an indicator by a wrong variance; {instead}")
-
-
-def _variances(samples: Samples, request: Request) -> tuple[float, float]:
-    """The variance or covariance after any transform, and √(var tail × var head)."""
-    values = samples.values
-    present = ~np.isnan(values).any(axis=1)
-    if request.threshold is not None:
-        indicator = cutoff_indicator if request.type == CUTOFF else code_indicator
-        values = indicator(values, request.threshold)
-    elif request.type == LOGARITHMS:
-        values = transformed(values, "log", request.place)
-    if not present.any():
-        raise InputError(f"{request.place}: no row has both variables; add --data-variance")
-    centred = values[present] - values[present].mean(axis=0)
-    each = np.nanvar(values, axis=0)
-    return float(np.mean(centred[:, 0] * centred[:, -1])), math.sqrt(each[0] * each[-1])
-
-
-def _check_data(samples: Samples, request: Request, block: Block, data: Path) -> None:
-    """The first row pairs each sample with itself, so it shows which data gamv had."""
-    if request.type != 1 or request.is_pseudo_cross:
-        return
-    values, first = samples.values[~np.isnan(samples.values)], block.rows[0]
-    count, mean = len(values), values.mean()
-    other_mean = abs(first.tail_mean - mean) > 1e-3 * np.abs(values).mean() + _LAST_VALUE_DIGIT
-    if first.pairs < count or (first.pairs in (count, 2 * count) and other_mean):
-        raise InputError(
-            f"{first.place}: this row was not made from {data}, which has "
-            f"{counted(count, 'value')} of mean {mean:g}; add --data-variance"
-        )

@@ -13,6 +13,7 @@ from geoschema.text import quoted
 
 TITLE = re.compile(r"(.{0,30}?) *tail:(.{0,40}?) *head:(.{0,40}?) *direction *(\d+|\*+)\s*")
 NAME_WIDTH = 12
+LAST_DISTANCE_DIGIT, LAST_VALUE_DIGIT = 1e-3, 1e-5
 _FIELDS = "row, distance, value, pairs, tail mean, head mean"
 
 

@@ -7,6 +7,7 @@ import re
 from geoschema.errors import InputError, note
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.geometry.conventions import NAMES, Convention, convention
+from geoschema.numerals import is_number
 from geoschema.samples import Table
 from geoschema.samples.columns import stem
 from geoschema.text import listing
@@ -38,6 +39,7 @@ def ellipsoid_columns(table: Table, angles: str | None) -> tuple[Convention, dic
     named = {k: m for k, s in enumerate(stems) if (m := _NAMED.fullmatch(s)) and _ANGLE.match(m[3])}
     stems = [named[k][3] if k in named else name for k, name in enumerate(stems)]
     turns = [k for k, name in enumerate(stems) if _ANGLE.fullmatch(name)]
+    turns = [k for k in turns if any(map(is_number, table.texts(k)))]
     stated = {":".join(filter(None, match.groups()[:2])) for match in named.values()}
     if len(stated) > 1:
         raise InputError(f"{table.label}: its headings name {listing(sorted(stated))}; keep one")

@@ -30,6 +30,7 @@ from geoschema.formats.shared.table_columns import (
     unread,
 )
 from geoschema.geometry.axes import Floats
+from geoschema.numerals import is_number
 from geoschema.objects.evo.tables import GEOMETRY
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
@@ -60,10 +61,8 @@ def to_table(obj: ExperimentalVariogram) -> pa.Table:
 
 def from_table(table: Table, supplied: ImportOptions) -> ExperimentalVariogram:
     named = find_roles(table)
-    if "distance" in named and (supplied.edges, supplied.lag_width) != (None, None):
-        # Only the columns that we write ourselves stand against the user's own lags.
-        loose = [role for role in BOUNDS if role in named and not table.has(role)]
-        named = {role: column for role, column in named.items() if role not in loose}
+    if not _bounds_count(table, named, supplied):
+        named = {role: column for role, column in named.items() if role not in BOUNDS}
     bounds = _bounds(table, named) if {"start", "end"} <= named.keys() else None
     lags = _lags(table, named, bounds)
     edges = supplied.lag_edges(lags.distance)
@@ -91,6 +90,20 @@ def from_table(table: Table, supplied: ImportOptions) -> ExperimentalVariogram:
         note_unbounded(table.label)
     with at(table.label):
         return ExperimentalVariogram.from_directions(curves, **fields)
+
+
+def _bounds_count(table: Table, named: dict[str, int], supplied: ImportOptions) -> bool:
+    """Under other names than ours they must fit: "lower" and "upper" may be those of the values."""
+    if not {*BOUNDS, "distance"} <= named.keys() or all(map(table.has, BOUNDS)):
+        return True
+    if (supplied.edges, supplied.lag_width) != (None, None):
+        return False
+    if not all(any(map(is_number, table.texts(named[role]))) for role in BOUNDS):
+        return False
+    start, distance, end = (table.numbers(named[role]) for role in ("start", "distance", "end"))
+    inside = ((start <= distance) & (distance <= end)) | ~(distance > 0)
+    adjoin = len(start) > 1 and (start[1:] == end[:-1]).any()
+    return bool(inside.all() or (adjoin and numbers_the_rows(table, named["distance"])))
 
 
 def _lags(table: Table, named: dict[str, int], bounds: Columns | None) -> LagRows:
