@@ -129,6 +129,7 @@ def _read(
     if whole:
         samples = assays.finished(samples, reader.rows)
         samples, crs = placed(samples, assays.table, assays.roles, options)
+        crs = crs or assays.crs_of(samples)
     digest = table.sha256()
     name = PurePath(table.label).name if digest else None
     given = recorded(options, form) | drilling.recorded
