@@ -11,7 +11,6 @@ def inference_facts(record: InferenceRecord) -> list[tuple[str, str]]:
     samples = record.samples
     facts = stated(
         transform=samples.transform,
-        residuals_from=samples.trend and f"a {samples.trend} trend",
         inferred=f"from the {record.fitted_to.replace('-', ' ')}, by {record.terms:,} terms",
     )
     facts.append(("cross-validation", str(record.cross_validation)))
