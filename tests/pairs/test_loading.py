@@ -2,10 +2,14 @@
 
 import importlib.util
 import logging
+import os
+import subprocess
+import sys
 
 import numba
 import pytest
 
+from geoschema import estimate, read, read_samples
 from geoschema.pairs.ball.kernel import loading
 
 
@@ -57,6 +61,7 @@ def test_with_nowhere_to_write_it_still_runs(load, tmp_path):
     _block(tmp_path / "install" / "__pycache__")
     _block(tmp_path / "home")
     assert "set NUMBA_CACHE_DIR" in load()
+    assert loading.cache_folder() is None
 
 
 def test_a_damaged_cache_is_passed_over(load, tmp_path):
@@ -70,3 +75,49 @@ def test_a_change_in_any_kernel_file_compiles_again(load, monkeypatch):
     load()
     monkeypatch.setattr(loading, "_source_digest", lambda: "another")
     assert "compiling" in load()
+
+
+def test_a_numba_without_the_private_option_still_compiles_and_keeps_it(load, monkeypatch):
+    njit = numba.njit
+
+    def strict(*arguments, **options):
+        if "_nrt" in options:
+            raise KeyError("Unrecognized options: {'_nrt'}")
+        return njit(*arguments, **options)
+
+    monkeypatch.setattr(numba, "njit", strict)
+    assert "later runs will reuse it" in load()
+    assert load() == ""
+
+
+def _command(*words, **environment):
+    command = [sys.executable, "-c", "from geoschema.cli import main; main()", *map(str, words)]
+    return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+
+
+def test_with_the_compiler_switched_off_numpy_does_the_work(deposit, tmp_path):
+    words = "estimate", deposit, "--value", "cu", "--algorithm", "ball", "-o", tmp_path / "cu.json"
+    done = _command(*words, NUMBA_DISABLE_JIT="1")
+    assert (done.returncode, "summed in NumPy" in done.stderr) == (0, True)
+    expected = estimate(read_samples(deposit, value="cu"), algorithm="full").directions[0]
+    found = read(tmp_path / "cu.json").directions[0]
+    assert found.num_pairs.tolist() == expected.num_pairs.tolist()
+
+
+@pytest.mark.slow
+def test_after_compiling_ahead_no_job_compiles(deposit, tmp_path):
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    done = _command("compile", **cache)
+    assert (done.returncode, str(tmp_path / "cache") in done.stdout) == (0, True)
+    words = "--value", "cu", "--direction", "0,0", "--estimator", "covariance"
+    done = _command(
+        "estimate", deposit, *words, "--algorithm", "ball", "-o", tmp_path / "a.zip", **cache
+    )
+    assert (done.returncode, "compil" in done.stderr) == (0, False)
+
+
+def test_compiling_ahead_fails_where_nothing_would_be_kept():
+    done = _command("compile", NUMBA_DISABLE_JIT="1")
+    assert done.returncode != 0
+    assert "NUMBA_DISABLE_JIT" in done.stderr
+    assert "Traceback" not in done.stderr
