@@ -67,7 +67,7 @@ def _axes(names: tuple[str, ...]) -> tuple[str, ...]:
 def _csv(columns: dict[str, Any]) -> bytes:
     def cells(column: Any) -> list[Any]:
         if column.dtype.kind == "f":
-            listed: list[Any] = np.where(np.isnan(column), None, column).tolist()
+            listed: list[Any] = np.ma.masked_invalid(column).tolist()
             return listed
         labels, codes = np.unique(column, return_inverse=True)
         safe = [as_cell(one) if plain_number(one) is None else one for one in labels.tolist()]
