@@ -71,7 +71,7 @@ def _csv(columns: dict[str, Any]) -> bytes:
             return listed
         labels, codes = np.unique(column, return_inverse=True)
         safe = [as_cell(one) if plain_number(one) is None else one for one in labels.tolist()]
-        return [safe[code] for code in np.asarray(codes).tolist()]
+        return [safe[code] for code in codes.tolist()]
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
