@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from geoschema.estimation.prepared.variables import Points
 from geoschema.inference.checking import doubts
 from geoschema.inference.limits import ModelLimits
@@ -18,9 +16,9 @@ from geoschema.text import counted
 _FEW_SAMPLES = 50
 # The share of the variance that a plane must explain to be called a trend.
 _TREND = 0.5
-# The relative error at which a model disagrees with a curve, and the γ, in variances, past which
-# the curve has left every sill behind.
-_DISAGREES, _OVERSHOOT = 0.3, 1.3
+# The relative error, beyond chance, at which a model disagrees with a curve; and the γ, in
+# variances, past which the curve has left every sill behind.
+_DISAGREES, _OVERSHOOT = 0.25, 1.3
 
 
 def notes(selection: Selection, limits: ModelLimits) -> list[str]:
@@ -54,14 +52,14 @@ def cautions(
     if (count := len(limits.layout.rows)) < _FEW_SAMPLES:
         found.append(f"{count} samples are too few to trust any model")
     if selection.model.structures:
-        found.append(doubts.of_skill(selection.check))
+        found.append(doubts.of_skill(selection.check, selection.model, points))
     elif limits.options.automatic:
         found.append(
             "the samples show no spatial structure, so the model is a pure nugget, "
             "which Evo's variogram cannot hold"
         )
     trend = _of_trend(points) if count >= _FEW_SAMPLES and selection.model.is_bounded else None
-    if missed := doubts.of_curves(errors, _DISAGREES):
+    if missed := doubts.of_curves(errors, _DISAGREES + doubts.chance_error(points)):
         found.append(missed if trend else f"{missed}; {_cause(limits, experimental, errors)}")
     return [text for text in (*found, trend) if text]
 
@@ -72,7 +70,7 @@ def _cause(
     if limits.bind_variances or limits.bind_ranges:
         return "see whether the limits that were given suit the samples"
     curve = experimental.directions[max(errors, key=lambda one: one.relative_error).row]
-    well_filled = curve.value[curve.num_pairs >= np.median(curve.num_pairs[curve.num_pairs > 0])]
+    well_filled = curve.value[curve.num_pairs >= curve.num_pairs.max() / 4]
     if (peak := well_filled.max() / experimental.data_variance) > _OVERSHOOT:
         return (
             f"γ reaches {peak:.1f} times the variance there, as layering, a trend or a rich zone "

@@ -19,10 +19,9 @@ from geoschema.samples.transforms.values import normal_scores
 # The correlation of values with their normal scores. Below the first only the scores are fitted,
 # and above the last only the values. Between them both are, and the middle one says which leads.
 _SKEWED, _EITHER, _NORMAL = 0.9, 0.95, 0.99
-# To overrule the leading model, cross-validation must show this share less squared error,
-# and by so many standard errors.
-_CLEAR_GAIN, _CLEAR_SCORE = 0.03, 1.65
-_USUAL_STRUCTURES = 3
+# To overrule the leading model, cross-validation must show less squared error by one standard
+# error and by the first share. With few samples a richer model flatters itself, so up to the second.
+_CLEAR_GAINS, _FLATTERY = (0.015, 0.03), 20
 # The sill is scaled, by at most a quarter, to bring claimed over actual error between these.
 _RATIOS, _SCALES = (0.87, 1.15), (0.8, 1.25)
 
@@ -51,11 +50,10 @@ class Fitting:
         nest, limits, options = maximum.nest, self._limits, self._limits.options
         if self.anamorphosis is None:
             return limits.met(limits.model(nest, self._variance))
-        most = min(options.max_structures, _USUAL_STRUCTURES)
         model = turned_back(
             limits.model(nest, 1.0),
             self.anamorphosis,
-            may_add=options.automatic and len(nest.terms) < most,
+            may_add=options.automatic and len(nest.terms) < options.max_structures,
             may_shorten=not limits.bind_ranges,
             nugget=limits.nugget,
             sill=limits.sill,
@@ -124,16 +122,12 @@ def _winner(entries: list[tuple[Fitting, Maximum]], trial: Trial) -> tuple[Fitti
         np.bincount(groups, trial.run(fitting.model(maximum)).errors ** 2)
         for fitting, maximum in entries
     ]
-    leader = 0
+    leader, share = 0, float(np.clip(_FLATTERY / len(groups), *_CLEAR_GAINS))
     for place in range(1, len(entries)):
-        leader = place if _clearly_less(squares[place], squares[leader]) else leader
+        gains = squares[leader] - squares[place]
+        if gains.sum() > max(share * squares[leader].sum(), gains.std() * len(gains) ** 0.5):
+            leader = place
     return entries[leader]
-
-
-def _clearly_less(squares: Floats, others: Floats) -> bool:
-    gains = others - squares
-    needed = max(_CLEAR_GAIN * others.sum(), _CLEAR_SCORE * gains.std() * len(gains) ** 0.5)
-    return bool(gains.sum() > needed)
 
 
 def _scale(model: VariogramModel, ratio: float, scored: bool) -> float:

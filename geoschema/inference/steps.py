@@ -37,7 +37,7 @@ from geoschema.objects.records.inference import AlternativeRecord, InferenceReco
 from geoschema.pairs.sums import Progress
 from geoschema.samples import Samples
 
-MIN_SAMPLES = 10
+MIN_SAMPLES, MAX_STRUCTURES = 10, 3
 _RUNNERS_UP = 4
 # About the number of fits in one inference, which is not known beforehand.
 _USUAL_FITS = 12
@@ -55,6 +55,8 @@ def split_options(given: Mapping[str, Any]) -> tuple[Recipe, FitOptions]:
     options = FitOptions.of(given)
     if options.shared_rotation is False:
         raise OptionError("infer gives all structures one rotation; fit can give each its own")
+    if given["max_structures"] is None:
+        options = replace(options, max_structures=MAX_STRUCTURES)
     if isinstance(options.nugget, np.ndarray):
         raise OptionError("infer takes one variable at a time, so the nugget must be a number")
     return Recipe(**{name: given[name] for name in own & given.keys()}), options

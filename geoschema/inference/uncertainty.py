@@ -14,9 +14,12 @@ from geoschema.text import number_text
 
 AXES = ("major", "semi-major", "minor")
 _DRAWS, _ENDS = 400, (0.05, 0.95)
+_NEARLY_AS_LIKELY = 4  # In AIC.
 # Past these a number is called undetermined: the nugget's interval as a share of the sill, the
 # ratio of a range's bounds, and the degrees by which an axis may be off.
 _VAGUE_NUGGET, _VAGUE_RANGE, _VAGUE_AXIS = 0.25, 4.0, 30.0
+# The share of the variance that is left as error where other holes tell next to nothing.
+_UNINFORMED = 0.95
 
 
 def uncertainty(
@@ -31,6 +34,11 @@ def uncertainty(
     best = finished.maximum
     draws = [best.unknowns.nest(best.vector + step) for step in steps]
     intervals, doubts = [], _unmeasured(limits)
+    if selection.check.holes and selection.check.relative_mse > _UNINFORMED:
+        doubts.append(
+            "the holes are too far apart to predict one another, so what the model says across "
+            "them is hardly tested"
+        )
     for more, sentences in (
         _of_nugget(selection, limits, draws),
         _of_ranges(selection, limits, draws),
@@ -53,7 +61,11 @@ def _of_nugget(
 ) -> tuple[list[IntervalRecord], list[str]]:
     if limits.nugget.fixed:
         return [], []
-    ends = np.maximum(np.quantile([nest.nugget for nest in draws], _ENDS), 0)
+    # The nugget is an extrapolation, so the shapes that fit nearly as well must have their say.
+    chosen, tried = selection.chosen, selection.fitting.choice.tried
+    rivals = [one.nest.nugget for one in tried if one.aic < chosen.aic + _NEARLY_AS_LIKELY]
+    shifts = np.array([min(rivals), max(rivals)]) - chosen.nest.nugget
+    ends = np.maximum(np.quantile([nest.nugget for nest in draws], _ENDS) + shifts, 0)
     nugget, sill = np.array([selection.model.nugget, selection.model.sill]).tolist()
     low, high = map(
         limits.nugget.clip, (selection.fitting.in_values(ends) * selection.scale).tolist()

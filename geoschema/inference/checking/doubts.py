@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from geoschema.inference.checking.cross_validation import CrossValidation
+import numpy as np
+
+from geoschema.estimation.prepared.variables import Points
+from geoschema.inference.checking.cross_validation import CrossValidation, Trial
+from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.fit import DirectionErrorRecord
 
-RATIOS = (0.5, 2.0)
-"""Claimed over actual error variance."""
+# Claimed over actual error variance: the widest that is let pass, and the least that is candid.
+_RATIOS, _CANDID = (0.5, 2.0), 0.75
+_ENOUGH_TO_KRIGE = 1000
 
 
 def of_claimed_error(check: CrossValidation) -> str | None:
     ratio = check.variance_ratio
-    if not (ratio < RATIOS[0] or ratio > RATIOS[1]):
+    if not (ratio < _RATIOS[0] or ratio > _RATIOS[1]):
         return None
     return (
         f"the model claims far too {'little' if ratio < 1 else 'much'} error: its kriging variance "
@@ -21,14 +27,26 @@ def of_claimed_error(check: CrossValidation) -> str | None:
     )
 
 
-def of_skill(check: CrossValidation) -> str | None:
+def of_skill(check: CrossValidation, model: VariogramModel, points: Points) -> str | None:
     if check.relative_mse < 1:
         return None
+    if check.holes and check.variance_ratio > _CANDID and model.distance is None:
+        # No model can do better where the holes are far apart. This one admits it, so it is
+        # judged by what it predicts beside a hole.
+        singly = Trial.of(replace(points, holes=None), most=_ENOUGH_TO_KRIGE)
+        if singly.run(model).relative_mse < 1:
+            return None
     others = "other holes" if check.holes else "the other samples"
     return (
         f"kriging from {others} predicts no better than the mean: its squared error is "
         f"{check.relative_mse:.3g} times the variance"
     )
+
+
+def chance_error(points: Points) -> float:
+    """The relative error that few or heavy-tailed samples bring to their variogram by chance."""
+    squares = ((points.values - points.values.mean()) / points.values.std()) ** 2
+    return 1.5 * float(np.sqrt(squares.var() / len(squares)))
 
 
 def of_curves(errors: Sequence[DirectionErrorRecord], limit: float) -> str | None:

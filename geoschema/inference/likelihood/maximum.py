@@ -17,6 +17,7 @@ from geoschema.inference.likelihood.vecchia import Likelihood
 # In units of log-likelihood, where 0.5 is one standard error.
 _TOLERANCE = 0.01
 _MAX_STEPS = 50
+_STEP = 1e-6
 # The curvature of a prior that knows a logarithm or an angle to about ±1.5.
 _VAGUE = 0.45
 
@@ -40,8 +41,8 @@ class Maximum:
 
 def derivatives(function: Callable[[Floats], Any], vector: Floats) -> Floats:
     """The Jacobian of a cheap function, with a row for each element of the vector."""
-    steps = 1e-6 * np.eye(len(vector))
-    return np.array([(function(vector + step) - function(vector - step)) / 2e-6 for step in steps])
+    here, steps = function(vector), _STEP * np.eye(len(vector))
+    return np.array([(function(vector + step) - here) / _STEP for step in steps])
 
 
 def information(

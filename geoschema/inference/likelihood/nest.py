@@ -9,6 +9,8 @@ import numpy as np
 from geoschema.fitting.structure_limits import Term
 from geoschema.geometry.axes import Floats
 
+_UPPER = {size: np.triu_indices(size) for size in (1, 2, 3)}
+
 
 @dataclass(frozen=True, eq=False)
 class Nest:
@@ -41,9 +43,9 @@ class Nest:
     @property
     def coefficients(self) -> Floats:
         """What γ is simplest in: the nugget, then each contribution, parameter and metric."""
-        metrics = np.einsum("kai,kaj->kij", self.transforms, self.transforms)
-        upper = metrics[:, *np.triu_indices(len(self.axes))]
-        rows = np.column_stack([self.contributions, np.nan_to_num(self.parameters), upper])
+        metrics = np.einsum("kai,kaj->kij", *[self.transforms] * 2)
+        upper = metrics[:, *_UPPER[len(self.axes)]]
+        rows = np.column_stack([self.contributions, np.fmax(self.parameters, 0), upper])
         return np.append(self.nugget, rows)
 
     def longest_first(self) -> Nest:

@@ -20,8 +20,8 @@ CLAIMED_ERROR = rule(
 NO_SKILL = rule("source.no-skill", "warning", "A model predicts no better than the mean.")
 MISFIT = rule("source.misfit", "warning", "A model is far from the samples' own variogram.")
 
-# The relative error of the median direction.
-WIDELY = 0.45
+# The relative error of the median direction, beyond what chance brings.
+_WIDELY = 0.3
 
 
 def check_on_samples(
@@ -51,12 +51,13 @@ def check_predictions(
         if unsaid and isinstance(model.sill, float) and abs(model.sill - 1) < 0.25:
             message += "; if its sill is standardised, add --transform standardize or normal-score"
         findings.add(CLAIMED_ERROR, "/sill", message)
-    if message := doubts.of_skill(check):
+    if message := doubts.of_skill(check, model, points):
         findings.add(NO_SKILL, "", message)
     layout = Layout.of(points.coords, points.values[:, 0])
     experimental = axis_variograms(model, matched.samples, matched.recipe, points, layout)
     errors = misses(model, experimental, points)
-    widely = errors and statistics.median(one.relative_error for one in errors) > WIDELY
-    if widely and (message := doubts.of_curves(errors, WIDELY)):
+    limit = _WIDELY + doubts.chance_error(points)
+    widely = errors and statistics.median(one.relative_error for one in errors) > limit
+    if widely and (message := doubts.of_curves(errors, limit)):
         findings.add(MISFIT, "/structures", message)
     return experimental
