@@ -152,8 +152,7 @@ def _surface_hint(found: ExperimentalVariogram, pairs: NDArray[np.uint64]) -> st
     if record.dimensions == 3 and curve.bandheight < thickness / 2:
         flags.append(f"--ptol {thickness:g}")
     flags += ["--nlags 10"] if len(curve.start) > 10 and record.dimensions != 3 else []
-    nothing = f"\nthe surface's bands catch almost nothing; try {' '.join(flags)}"
-    return hint + nothing if flags else hint
+    return f"\nthe surface's bands catch almost nothing; try {' '.join(flags)}" if flags else hint
 
 
 def _reasons(dropped: Mapping[str, int]) -> str:

@@ -205,7 +205,7 @@ def test_settings_that_cannot_do_what_they_seem_to(options, words):
 
 
 def test_a_sparse_surface_suggests_sectors():
-    with pytest.warns(GeoschemaWarning, match="--sectors suits scattered samples"):
+    with pytest.warns(GeoschemaWarning, match="try --sectors"):
         estimate(CLOUD, directions=Surface())
 
 

@@ -143,7 +143,7 @@ def _surface(normal: str | None = None, surface_dip: str | None = None, **option
 
 def take_axes(text: str | None) -> Axes | None:
     """The rotation that `--axes` spells out, or the model that it names."""
-    if text is None or (re.fullmatch(r"[-+−\d.,eE\s]*", text) and not Path(text).is_file()):
+    if text is None or (re.fullmatch(r"[-+−\d.\s]*(,.*)?", text) and not Path(text).is_file()):
         return numbers("--axes", text)
     from geoschema.formats.reading import read
     from geoschema.objects.model.variogram import VariogramModel

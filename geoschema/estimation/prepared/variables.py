@@ -70,7 +70,8 @@ def find_variable(samples: Samples, name: str) -> str:
 
 def place_of(samples: Samples, names: tuple[str, ...] = ()) -> str:
     """What begins a message about these samples, or about some of their several variables."""
-    parts = [samples.source and samples.source.name, samples.domain and f"domain {samples.domain}"]
+    file = samples.source.name if samples.source else None
+    parts = [file, samples.domain and f"domain {samples.domain}"]
     parts += [" × ".join(names)] if len(samples.names) > 1 else []
     return f"{place}: " if (place := ", ".join(filter(None, parts))) else ""
 
@@ -106,7 +107,8 @@ def select_points(samples: Samples, names: tuple[str, ...], recipe: Recipe) -> P
             column[:] = _residuals(column, points.coords, recipe.trend, place)
             notes.append(of_trend(recipe.trend, name, float(before), float(column.var())))
         warnings.append(of_extremes(column, samples, rows, name, recipe))
-    found = Remarks(*(tuple(filter(None, some)) for some in (caps, notes, warnings)))
+    said = (tuple(filter(None, some)) for some in (notes, warnings))
+    found = Remarks(tuple(filter(None, caps)), *said)
     return replace(points, remarks=found)
 
 

@@ -131,7 +131,7 @@ class Assays:
             reasons = samples.dropped.items()
             dropped = {reason.replace("no coordinates", "no depth"): n for reason, n in reasons}
             samples = samples._with(dropped=dropped)
-        samples = samples._keep(samples.holes != "", "no hole")
+        samples = samples._keep(np.asarray(samples.holes != ""), "no hole")
         samples = samples._keep(~np.isnan(ends.sum(axis=1))[samples._table_rows()], "no depth")
         _check_left(samples, table.label)
         rows, (names, codes) = samples._table_rows(), read_labels(table.cells(self.roles.hole))

@@ -58,7 +58,7 @@ def composited(
         dropped={why: count for why, count in dropped.items() if count and why != "not selected"},
         _rows=None,
     )
-    kept = ~np.isnan(composites.values).all(axis=1)
+    kept = np.any(~np.isnan(composites.values), axis=1)
     if not kept.any():
         raise InputError(
             f"{label}: every composite of {length:g} is {short}; "

@@ -50,7 +50,7 @@ class DrillholeOptions:
         for name, needed in _NEEDS.items():
             if found[name] is not None and found[needed] is None:
                 raise OptionError(f"{flag_of(name)} applies only with {flag_of(needed)}")
-        checked = {
+        checked: dict[str, Any] = {
             "collar_columns": _columns("collar", found["collar_columns"]),
             "survey_columns": _columns("survey", found["survey_columns"]),
             "desurvey": _choice("desurvey", found["desurvey"], METHODS),

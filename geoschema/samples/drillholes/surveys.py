@@ -59,7 +59,9 @@ def _surveyed(survey: HoleRows, dip_sign: str | None, faults: Faults) -> Station
 
 def _directions(source: HoleRows, rows: Integers, dip_sign: str | None, faults: Faults) -> Floats:
     """Of every row, and NaN where there is none. Only `rows` can be at fault."""
-    azimuths, dips = source.numbers("azimuth"), source.numbers("dip")
+    dips = source.numbers("dip")
+    needed = source.columns.has("azimuth") or (np.abs(dips) < 90).any()
+    azimuths = source.numbers("azimuth") if needed else np.zeros(len(dips))
     azimuths[np.isnan(azimuths) & (np.abs(dips) == 90)] = 0
 
     def check(what: str, angles: Floats, limit: int, hint: str) -> None:

@@ -32,12 +32,14 @@ def read_variables(source: Any, **reading: Any) -> Samples:
         with silenced():
             assays = Assays(table, options, form, drilling, any_values=True)
         values = _numeric(assays.table, assays.roles.values, options)
-    return read_samples(table, **reading | {"value": values or None})
+    reading["value"] = values or None
+    return read_samples(table, **reading)
 
 
 def _numeric(table: Table, columns: list[int], options: SampleOptions) -> list[str]:
     table.load(columns)
-    found, others = [], []
+    found: list[int] = []
+    others: list[int] = []
     for column in columns:
         try:
             with silenced():

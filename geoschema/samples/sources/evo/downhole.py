@@ -77,10 +77,8 @@ class DownholeCollection(Table):
                 depths = [distances]
             units = {owner.get("unit"), self.document.get("distance_unit")} - {None}
             if len(units) > 1:
-                raise InputError(
-                    f"they and the paths differ in unit ({listing(sorted(units))}), and neither "
-                    "is converted"
-                )
+                both = listing(sorted(map(str, units)))
+                raise InputError(f"they and the paths differ in unit ({both}); convert one")
         return _downhole(stored, owner, self._holes_of(chosen, len(depths[0])), depths)
 
     def paths(self) -> dict[str, Table]:
