@@ -1,6 +1,6 @@
 """Two Dask worker processes beside one, and the share of their time that moves the data.
 
-python -m benchmarks.cluster [--scale 1] [--repeats 1]
+python -m benchmarks.cluster [--scale 1] [--repeats 2]
 """
 
 from __future__ import annotations
@@ -79,7 +79,7 @@ def measure(client: Any, dataset: Path) -> Run:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Time one and two Dask workers.")
     parser.add_argument("--scale", type=float, default=1.0, help="millions of points")
-    parser.add_argument("--repeats", type=int, default=1)
+    parser.add_argument("--repeats", type=int, default=2)
     given = parser.parse_args()
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     best = []
@@ -89,7 +89,7 @@ def main() -> None:
         Client(cluster) as client,
     ):
         dataset = write_dataset(Path(folder, "points"), given.scale)
-        small = write_dataset(Path(folder, "warm-up"), 0.15)
+        small = write_dataset(Path(folder, "warm-up"), 0.3)
         for workers in (1, 2):
             cluster.scale(workers)
             client.wait_for_workers(workers)

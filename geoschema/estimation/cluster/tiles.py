@@ -14,7 +14,7 @@ import numpy as np
 from geoschema.geometry.axes import Floats
 from geoschema.pairs.sums import Integers
 
-SMALLEST_TILE, LARGEST_TILE, ENOUGH_TILES = 20_000, 500_000, 128
+SMALLEST_TILE, LARGEST_TILE, ENOUGH_TILES = 50_000, 500_000, 128
 
 
 def tile_count(points: int) -> int:
