@@ -14,7 +14,6 @@ from geoschema.objects.records.crs import CrsRecord
 from geoschema.objects.records.estimate import TableRecord
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole
-from geoschema.samples.crs.systems import check_lengths, record_of
 from geoschema.samples.drillholes.compositing import composited, moved_along
 from geoschema.samples.drillholes.faults import Faults
 from geoschema.samples.drillholes.intervals import Intervals, warn_of_unequal
@@ -58,6 +57,9 @@ class Assays:
             options = replace(options, hole=_hole_column(table))
         roles = assign_roles(table, options, desurveyed=bool(self._tables), any_values=any_values)
         self.table, self._options, self._drilling = table, options, drilling
+        # It is the collars that are projected, before any depth is added to them.
+        self.options = replace(options, project=None) if self._tables else options
+        self.crs: CrsRecord | None = None
         self._depths = roles.depths or (_unasked_intervals(table) if roles.hole is None else [])
         if drilling.composite and len(self._depths) < 2:
             raise InputError(
@@ -87,12 +89,7 @@ class Assays:
         return samples
 
     def crs_of(self, samples: Samples) -> CrsRecord | None:
-        """That of the collars, where a GIS file's own points gave them."""
-        collars, named = self._tables.get("collar"), self._drilling.collar_columns or {}
-        if collars is None or collars.crs is None or not collars.coordinates or "x" in named:
-            return None
-        check_lengths(collars.crs, samples.coords, collars.label)
-        return record_of(collars.crs)
+        return self.crs
 
     def _placed(self, samples: Samples, selected: Mask | None) -> Samples:
         label, drilling, faults = self.table.label, self._drilling, Faults()
@@ -101,6 +98,7 @@ class Assays:
         paths = None
         if self._tables:
             paths = Paths.of(intervals, self._tables, drilling, self._options, faults)
+            self.crs = paths.crs
         faults.settle(skip=bool(drilling.skip_faulty_holes))
         if faults.holes:
             sound = ~np.isin(intervals.names, list(faults.holes))[intervals.holes]
@@ -197,7 +195,7 @@ def _record(role: str, table: Table) -> TableRecord:
 
 
 def _check(drilling: DrillholeOptions, options: SampleOptions, *, desurveyed: bool) -> None:
-    for name in ("coords", "grid", "project") if desurveyed else ():
+    for name in ("coords", "grid") if desurveyed else ():
         if getattr(options, name):
             raise OptionError(
                 f"the collars give the coordinates, so {flag_of(name)} does not apply; "

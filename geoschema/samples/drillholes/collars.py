@@ -6,13 +6,17 @@ import numpy as np
 
 from geoschema.deferred import Floats, Integers
 from geoschema.errors import InputError, warn
+from geoschema.objects.records.crs import CrsRecord
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import is_latitude, is_longitude
+from geoschema.samples.crs.systems import metres_in
 from geoschema.samples.drillholes.columns import Columns
 from geoschema.samples.drillholes.faults import Faults, warn_of
 from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.options import SampleOptions
-from geoschema.samples.samples import Labels
+from geoschema.samples.positions import placed
+from geoschema.samples.roles import Roles
+from geoschema.samples.samples import Labels, Samples
 from geoschema.samples.sentinels import equal_to, warn_of_origin
 from geoschema.text import counted
 
@@ -83,12 +87,6 @@ class Collars(HoleRows):
         self, columns: Columns, wanted: Labels, options: SampleOptions, faults: Faults
     ) -> None:
         table = columns.table
-        in_degrees = is_longitude(columns.name("x")) or is_latitude(columns.name("y"))
-        if in_degrees or (table.crs is not None and table.crs.is_geographic and table.coordinates):
-            raise InputError(
-                f"{table.label}: the collars are in degrees, to which no depth can be added; "
-                "give them on a map grid, in the unit of the depths"
-            )
         super().__init__(columns, ["x", "y", "z"], wanted, options)
         points = np.column_stack([self.numbers(axis) for axis in "xyz"])
         rows = np.argsort(self.holes, kind="stable")
@@ -98,6 +96,32 @@ class Collars(HoleRows):
         warn_of_origin(points[rows], lambda k: table.place(int(rows[k])))
         lacking = rows[np.isnan(points[rows]).any(axis=1)]
         faults.add(table, lacking, self.names_of(lacking), lambda _: "its collar lacks x, y or z")
+        points, self.crs = self._on_a_map(points)
         self.rows = np.full(len(wanted), NONE)
         self.rows[self.holes[rows]] = rows
         self.points = np.where(self.rows[:, None] == NONE, np.nan, points[self.rows])
+
+    def _on_a_map(self, points: Floats) -> tuple[Floats, CrsRecord | None]:
+        """Projected if that is asked for: a depth cannot be added to degrees."""
+        table, columns, target = self.table, self.columns, self._options.project
+        names = [columns.name(axis) for axis in "xyz"]
+        collars = Samples(points, np.zeros(len(points)), coord_names=names)
+        if not len(collars):
+            return points, None
+        roles = Roles(
+            [columns["hole"]], [columns[axis] for axis in "xyz"], None, None, [], None, {}
+        )
+        collars, crs = placed(collars, table, roles, self._options)
+        if any(is_longitude(name) or is_latitude(name) for name in collars.coord_names):
+            raise InputError(
+                f"{table.label}: the collars are in degrees, to which no depth can be added; "
+                "put them on a map with --project auto"
+            )
+        was_in_feet = table.crs is not None and metres_in(table.crs, 2) != 1
+        if target and crs and (crs.unit != "m" or was_in_feet):
+            raise InputError(
+                f"{table.label}: --project converts no depths, so it takes collars only from "
+                "degrees or metres to metres; leave it out, or convert all three tables"
+            )
+        points[collars._table_rows()] = collars.coords
+        return points, crs

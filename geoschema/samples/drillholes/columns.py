@@ -19,7 +19,10 @@ _NAMES = {
     "depth": (f"{_OF}(depth|at|md|distance|dist)|measureddepth|profundidade?", "(depth)?from"),
     "azimuth": (f"{_OF}(azimuth?|azi|azim|azm|az|brg|bearing|azimute){_OF}",),
     "dip": (f"{_OF}(dip|plunge|buzamiento|mergulho|pendage){_OF}",),
-    "z": (f"{_OF}(elev|el|alt|altitude|height|level|cota|elevacion){_OF}",),
+    "z": (
+        f"{_OF}(z|m?rl|elevation){_OF}",
+        f"{_OF}(elev|el|alt|altitude|height|level|cota|elevacion){_OF}",
+    ),
 }
 _HINTS = {"dip": " (a dip is measured from the horizontal)"}
 
@@ -77,4 +80,4 @@ class Columns:
 
 
 def _is_z(name: str) -> bool:
-    return bool(re.fullmatch(f"{_OF}(z|m?rl|elevation){_OF}", stem(name)))
+    return bool(re.fullmatch(_NAMES["z"][0], stem(name)))

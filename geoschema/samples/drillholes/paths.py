@@ -8,6 +8,7 @@ import numpy as np
 
 from geoschema.deferred import Floats, Integers
 from geoschema.errors import InputError, note
+from geoschema.objects.records.crs import CrsRecord
 from geoschema.samples.columns import length_unit
 from geoschema.samples.drillholes.collars import NONE, Collars, HoleRows
 from geoschema.samples.drillholes.columns import Columns
@@ -26,6 +27,7 @@ class Paths:
     collars: Floats
     stations: Stations
     method: str
+    crs: CrsRecord | None
 
     @classmethod
     def of(
@@ -45,7 +47,7 @@ class Paths:
             columns = Columns(tables["survey"], "survey", drilling.survey_columns, hole)
             survey = HoleRows(columns, ["depth", "azimuth", "dip"], wanted, options)
             lengths.append(columns.name("depth"))
-        _check_units(lengths, intervals.table.label)
+        _check_units(lengths, collars.crs, intervals.table.label)
         for rows in filter(None, (collars, survey)):
             note(f"{rows.table.label}: {rows.columns}")
 
@@ -54,7 +56,7 @@ class Paths:
         rows_of_orphans = intervals.rows[firsts]
         faults.add(intervals.table, rows_of_orphans, names, lambda k: no_collar(names[k], collars))
         stations = stations_of(collars, survey, drilling.dip_sign, faults)
-        return cls(collars.points, stations, drilling.desurvey or METHODS[0])
+        return cls(collars.points, stations, drilling.desurvey or METHODS[0], collars.crs)
 
     def points(self, holes: Integers, depths: Floats, label: str) -> Floats:
         count = counted(int(np.count_nonzero(np.bincount(holes))), "hole")
@@ -62,8 +64,10 @@ class Paths:
         return self.collars[holes] + self.stations.offsets(holes, depths, self.method)
 
 
-def _check_units(names: list[str], label: str) -> None:
+def _check_units(names: list[str], crs: CrsRecord | None, label: str) -> None:
     stated = {length_unit(name): name for name in names if length_unit(name)}
+    if crs is not None and crs.unit:
+        stated.setdefault("ft" if "ft" in crs.unit else crs.unit, crs.name)
     if len(stated) > 1:
         raise InputError(
             f"{label}: {listing(list(stated.values()))} differ in unit, and none is converted; "

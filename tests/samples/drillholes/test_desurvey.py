@@ -155,3 +155,14 @@ def test_collars_from_a_gis_file_bring_their_system(read, tables):
     found = read_samples(paths["assay"], value="cu", collar=collars, survey=paths["survey"])
     assert found.coords == pytest.approx(read().coords + np.array([500_000, 0, 0]), abs=1e-9)
     assert found.source.crs.unit == "m"
+
+
+def test_collars_in_degrees_are_projected_before_depths_are_added(read):
+    # On the equator, UTM zone 32 has its false easting at 9° east.
+    collar = "hole,lon,lat,RL\nA1,9,0,50\nB2,9.001,0,55\n"
+    found = read(collar=collar, project="EPSG:32632")
+    assert found.coords[:3] == pytest.approx(read().coords[:3] + np.array([499_900, -200, 0]))
+    assert found.coords[3] == pytest.approx([500_000 + 111.3195 * 0.9996, 0, 54], abs=1e-3)
+    assert found.source.crs.unit == "m"
+    with pytest.raises(InputError, match="differ in unit"):
+        read(collar=collar, survey=("DEPTH", "DEPTH (ft)"), project="auto")
