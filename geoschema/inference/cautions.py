@@ -18,7 +18,7 @@ _FEW_SAMPLES = 50
 _TREND = 0.5
 # The relative error, beyond chance, at which a model disagrees with a curve; and the γ, in
 # variances, past which the curve has left every sill behind.
-_DISAGREES, _OVERSHOOT = 0.25, 1.3
+DISAGREES, _OVERSHOOT = 0.25, 1.3
 
 
 def notes(selection: Selection, limits: ModelLimits) -> list[str]:
@@ -59,7 +59,7 @@ def cautions(
             "which Evo's variogram cannot hold"
         )
     trend = _of_trend(points) if count >= _FEW_SAMPLES and selection.model.is_bounded else None
-    if missed := doubts.of_curves(errors, _DISAGREES + doubts.chance_error(points)):
+    if missed := doubts.of_curves(errors, DISAGREES + doubts.chance_error(points)):
         found.append(missed if trend else f"{missed}; {_cause(limits, experimental, errors)}")
     return [text for text in (*found, trend) if text]
 

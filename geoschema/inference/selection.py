@@ -20,10 +20,14 @@ from geoschema.samples.transforms.values import normal_scores
 # and above the last only the values. Between them both are, and the middle one says which leads.
 _SKEWED, _EITHER, _NORMAL = 0.9, 0.95, 0.99
 # To overrule the leading model, cross-validation must show less squared error by one standard
-# error and by the first share. With few samples a richer model flatters itself, so up to the second.
+# error and by the first share. With few samples a richer model flatters itself, so it must
+# gain more, up to the second.
 _CLEAR_GAINS, _FLATTERY = (0.015, 0.03), 20
 # The sill is scaled, by at most a quarter, to bring claimed over actual error between these.
 _RATIOS, _SCALES = (0.87, 1.15), (0.8, 1.25)
+
+Judge = Callable[[VariogramModel, VariogramModel], bool]
+"""Whether the experimental curves bear out an anisotropic model against an isotropic one."""
 
 
 class Fitting:
@@ -74,13 +78,18 @@ class Selection:
 
 
 def select(
-    trial: Trial, limits: ModelLimits, *, scored: bool, advance: Callable[[], None]
+    trial: Trial,
+    limits: ModelLimits,
+    bears_out: Judge,
+    advance: Callable[[], None],
+    *,
+    scored: bool,
 ) -> Selection:
     """`scored` says that the values are normal scores already."""
     values = trial.points.values[:, 0]
     fittings = [Fitting(values, one, limits, advance) for one in _scores(values, limits, scored)]
     entries = [(fitting, one) for fitting in fittings for one in _contenders(fitting.choice)]
-    fitting, chosen = entries[0] if len(entries) == 1 else _winner(entries, trial.shortened())
+    fitting, chosen = entries[0] if len(entries) == 1 else _winner(entries, trial, bears_out)
     finished = fitting.choice.finished(chosen)
     model = fitting.model(finished.maximum)
     check = trial.run(model)
@@ -107,25 +116,30 @@ def _scores(values: Floats, limits: ModelLimits, scored: bool) -> list[Floats | 
 
 
 def _contenders(choice: Choice) -> list[Maximum]:
-    """The simplest nest that the tests allow, and the likeliest of all if that is another."""
+    """The simplest nest that the tests allow, the best anisotropic one, and the likeliest."""
+    if not choice.best.nest.terms:
+        return [choice.best]
+    turned = [one for one in choice.tried if one.unknowns.freedom != "none"] or choice.tried
     likeliest = min(choice.tried, key=lambda one: one.misfit)
-    return [
-        choice.best,
-        *[likeliest] * (likeliest is not choice.best and bool(choice.best.nest.terms)),
-    ]
+    return [*dict.fromkeys([choice.best, min(turned, key=lambda one: one.aic), likeliest])]
 
 
-def _winner(entries: list[tuple[Fitting, Maximum]], trial: Trial) -> tuple[Fitting, Maximum]:
-    """Each in turn takes the lead if it kriges clearly better."""
+def _winner(
+    entries: list[tuple[Fitting, Maximum]], trial: Trial, bears_out: Judge
+) -> tuple[Fitting, Maximum]:
+    """Each in turn takes the lead if it kriges clearly better.
+
+    The likelihood is weak at long lags, so an anisotropy that the curves show need only be better.
+    """
+    trial, models = trial.shortened(), [fitting.model(maximum) for fitting, maximum in entries]
     groups = np.unique(trial.groups, return_inverse=True)[1]
-    squares = [
-        np.bincount(groups, trial.run(fitting.model(maximum)).errors ** 2)
-        for fitting, maximum in entries
-    ]
+    squares = [np.bincount(groups, trial.run(model).errors ** 2) for model in models]
     leader, share = 0, float(np.clip(_FLATTERY / len(groups), *_CLEAR_GAINS))
-    for place in range(1, len(entries)):
+    for place, model in enumerate(models):
         gains = squares[leader] - squares[place]
-        if gains.sum() > max(share * squares[leader].sum(), gains.std() * len(gains) ** 0.5):
+        clear = max(share * squares[leader].sum(), gains.std() * len(gains) ** 0.5)
+        turns = models[leader].is_isotropic and not model.is_isotropic
+        if gains.sum() > clear or (turns and gains.sum() > 0 and bears_out(model, models[leader])):
             leader = place
     return entries[leader]
 

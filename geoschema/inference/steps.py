@@ -26,6 +26,7 @@ from geoschema.fitting.structure_limits import Limits
 from geoschema.inference import cautions
 from geoschema.inference.checking.cross_validation import Trial
 from geoschema.inference.checking.curves import axis_variograms, misses
+from geoschema.inference.checking.doubts import chance_error
 from geoschema.inference.layout import Layout
 from geoschema.inference.limits import ModelLimits
 from geoschema.inference.selection import Selection, select
@@ -72,8 +73,17 @@ def inferred(samples: Samples, recipe: Recipe, options: FitOptions) -> Inferred:
     progress, recipe = _Steps(recipe.progress), replace(recipe, progress=None)
     points = prepared_points(samples, recipe)
     limits = _limits(samples, recipe, options, points, place)
+
+    def bears_out(turned: VariogramModel, sphere: VariogramModel) -> bool:
+        curves = axis_variograms(turned, samples, recipe, points, limits.layout)
+        own, other = (
+            max((one.relative_error for one in misses(model, curves, points)), default=0)
+            for model in (turned, sphere)
+        )
+        return other > max(own, cautions.DISAGREES + chance_error(points))
+
     scored = recipe.transform == "normal-score"
-    selection = select(Trial.of(points), limits, scored=scored, advance=progress.advance)
+    selection = select(Trial.of(points), limits, bears_out, progress.advance, scored=scored)
     model = selection.model
     experimental = axis_variograms(model, samples, recipe, points, limits.layout)
     errors = misses(model, experimental, points)

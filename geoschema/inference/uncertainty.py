@@ -90,7 +90,7 @@ def _of_ranges(
     nest, structures = selection.finished.maximum.nest, selection.model.structures
     factors = np.quantile([draw.ranges / nest.ranges for draw in draws], _ENDS, axis=0)
     is_sphere = selection.finished.maximum.unknowns.freedom == "none"
-    intervals, doubts = [], []
+    intervals, doubts, open_ended = [], [], {}
     for k, structure in enumerate(structures):
         # A structure that was added in turning scores back is a part of the shortest.
         own, ellipsoid = max(0, k - len(structures) + len(nest.terms)), structure.ellipsoid
@@ -106,12 +106,15 @@ def _of_ranges(
             ends = {"low": low, "high": high if high < width else None}
             intervals.append(IntervalRecord(name=name, value=length, **ends))
             if k + 1 == len(structures) and high >= width:
-                doubts.append(
-                    f"the {name} is at least {_short(min(low, width))}; the samples span "
-                    f"{_short(width)}{'' if is_sphere else ' that way'}, too little to show its end"
-                )
+                open_ended[AXES[axis]] = _short(min(low, width))
             elif k + 1 == len(structures) and high > _VAGUE_RANGE * low:
                 doubts.append(f"the {name} may be anywhere from {_short(low)} to {_short(high)}")
+    if open_ended:
+        which = "" if is_sphere else f" along the {_axes_named([*open_ended])}"
+        doubts.append(
+            f"the longest range{which} is at least {_joined([*open_ended.values()])}, and the "
+            "samples do not reach far enough to show its end"
+        )
     return intervals, doubts
 
 
@@ -137,10 +140,16 @@ def _of_axes(
     vague = {name: angle for name, angle in named.items() if angle > _VAGUE_AXIS}
     if not vague:
         return intervals, []
-    which = f"{' and '.join(vague)} {'axis' if len(vague) == 1 else 'axes'}"
-    return intervals, [
-        f"the {which} may be off by {max(vague.values()):.0f}°; --rotation fixes the axes"
-    ]
+    doubt = f"the {_axes_named([*vague])} may be off by {max(vague.values()):.0f}°"
+    return intervals, [f"{doubt}; --rotation fixes the axes"]
+
+
+def _axes_named(names: list[str]) -> str:
+    return f"{_joined(names)} {'axis' if len(names) == 1 else 'axes'}"
+
+
+def _joined(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _short(length: float) -> str:

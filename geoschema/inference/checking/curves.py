@@ -104,8 +104,8 @@ def _axes(model: VariogramModel, layout: Layout) -> Floats:
 
 
 def _along(axis: Floats, model: VariogramModel, layout: Layout) -> Direction:
-    east, north, up = axis.round(9).tolist()
-    azimuth, dip = direction_angles(axis if (-up, east, north) > (0, 0, 0) else -axis)
+    east, north, up = way = axis.round(9)
+    azimuth, dip = direction_angles(way if (-up, east, north) > (0, 0, 0) else -way)
     azimuth, dip = round(azimuth, 1), round(dip, 1)
     frame = direction_frame(azimuth, dip)
     # A cone of the usual width would mix a long range with a much shorter one beside it.

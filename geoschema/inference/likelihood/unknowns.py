@@ -26,6 +26,9 @@ LEAST_CONTRIBUTION = 1e-4
 _ANISOTROPY, _UNLIKE, _BEYOND, _SILL = 0.55, 0.3, 0.5, 0.15
 # The first of those has tails as heavy as Student's t: a seam may be 100 times as long as thick.
 _TAILS = 6
+# A nugget of 0 makes kriging trust every assay, so it must be shown and not merely allowed: the
+# prior on it rises from the first of these to about the second.
+_NUGGETS = (0.01, 0.3)
 
 
 @dataclass(frozen=True)
@@ -135,6 +138,7 @@ class Unknowns:
         spread = (common @ common) / _ANISOTROPY**2 / _TAILS + 1e-12
         eased = math.sqrt(math.log1p(spread) / spread)
         parts = [common * eased / _ANISOTROPY, (ratios - common) / _UNLIKE, beyond / _BEYOND]
+        parts.append(np.sqrt([math.log1p(_NUGGETS[1] / (_NUGGETS[0] + max(nest.nugget, 0)))]))
         if nest.is_bounded and self.bounds.sill == FREE:
             parts.append(np.log([nest.sill]) / _SILL)
         return np.concatenate(parts, axis=None)
