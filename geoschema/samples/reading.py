@@ -128,8 +128,8 @@ def _read(
     samples, crs = reader.samples(), None
     if whole:
         samples = assays.finished(samples, reader.rows)
-        samples, crs = placed(samples, assays.table, assays.roles, options)
-        crs = crs or assays.crs_of(samples)
+        samples, crs = placed(samples, assays.table, assays.roles, assays.options)
+        crs = crs or assays.crs
     digest = table.sha256()
     name = PurePath(table.label).name if digest else None
     given = recorded(options, form) | drilling.recorded
