@@ -88,9 +88,6 @@ class Assays:
             warn_of_unequal(assayed[:, 1] - assayed[:, 0], self.table.label)
         return samples
 
-    def crs_of(self, samples: Samples) -> CrsRecord | None:
-        return self.crs
-
     def _placed(self, samples: Samples, selected: Mask | None) -> Samples:
         label, drilling, faults = self.table.label, self._drilling, Faults()
         samples, intervals = self._in_holes(samples, selected)
