@@ -92,9 +92,8 @@ def turned_back(
     wanted = anamorphosis(flat.gamma_at(lags))
     error, structures = _nearest(model.structures, lags, wanted, start, rest, may_shorten)
     if may_add and may_shorten:
-        short = Structure.create(
-            "exponential", contribution=model.structures[0].contribution, range=ellipsoids[0]
-        )
+        amount, half = model.structures[0].contribution, ellipsoids[0].scaled(0.5)
+        short = Structure.create("exponential", contribution=amount, range=half)
         lower, more = _nearest([short, *model.structures], lags, wanted, start, rest, True)
         structures = more if lower < error - _WORTH_A_STRUCTURE else structures
     distance = model.distance and Distance.haversine(model.distance.radius)
