@@ -32,6 +32,16 @@ from geoschema.errors import printable
         default="pairs-over-h2",
         **one_of("pairs-over-h2 pairs equal cressie", help="{}. Default: pairs-over-h2."),
     ),
+    click.option("--min-pairs", type=int, metavar="N", help="Leave out the lags with fewer pairs."),
+    click.option(
+        "--maxlag", type=float, metavar="H", help="Leave out the lags beyond this distance."
+    ),
+    click.option(
+        "--guards/--no-guards",
+        default=True,
+        help="Without them, plain least squares: a thin lag or one direction may decide the fit, "
+        "and ranges may run far beyond the lags.",
+    ),
 )
 @import_options
 def command(

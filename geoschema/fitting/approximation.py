@@ -7,10 +7,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from geoschema.errors import ConversionError, OptionError
-from geoschema.fitting import fitted_structures, parsimony
+from geoschema.fitting import fitted_structures
+from geoschema.fitting.choice import parsimony
 from geoschema.fitting.lags.coverage import FULL, Coverage
 from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.fitting.solver.descent import descend
+from geoschema.fitting.solver.descent import ROUGH, descend
 from geoschema.fitting.solver.objective import Nest, Objective, Sharing
 from geoschema.fitting.solver.search import Search, lowest
 from geoschema.fitting.structure_limits import MAX_STRUCTURES, Limits, Term, parse_term
@@ -177,7 +178,7 @@ def _least_worst(objective: Objective, nest: Nest) -> tuple[float, list[Structur
             break
         weights = weights * (misfit / misfit.max() + 0.1)
         objective = objective.reweighted(weights)
-        nest = descend(objective, nest, rough=True)
+        nest = descend(objective, nest, ROUGH)
     error, objective, nest = min(tried, key=lambda entry: entry[0])
     nest = parsimony.without_idle(objective, objective.scored(nest))
     return error, fitted_structures.structures(objective, nest, fitted_structures.ellipsoids(nest))[

@@ -96,7 +96,7 @@ def turned_back(
         short = Structure.create("exponential", contribution=amount, range=half)
         lower, more = _nearest([short, *model.structures], lags, wanted, start, rest, True)
         structures = more if lower < error - _WORTH_A_STRUCTURE else structures
-    distance = model.distance and Distance.haversine(model.distance.radius)
+    distance = Distance.haversine(model.distance.radius) if model.distance else None
     return VariogramModel.from_structures(structures, nugget=start, distance=distance)
 
 

@@ -4,33 +4,29 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geoschema.errors import note, warn
-from geoschema.fitting import cautions, fitted_structures, parsimony
-from geoschema.fitting.lag_selection import objective_of
+from geoschema.fitting import fitted_structures
+from geoschema.fitting.checks.record import record_of
+from geoschema.fitting.choice.candidates import Choice, choose
+from geoschema.fitting.guards import guarded
+from geoschema.fitting.lag_selection import lags_asked_for, objective_of
 from geoschema.fitting.lags.semivariances import semivariances_of
 from geoschema.fitting.lags.variograms import Experimental, InputVariogram, gather
-from geoschema.fitting.lags.weights import (
-    CRESSIE,
-    DEFAULT,
-    WeightFunction,
-    cressie_weights,
-    weight_function,
-)
+from geoschema.fitting.lags.weights import DEFAULT, WeightFunction
+from geoschema.fitting.misfit import errors_along
 from geoschema.fitting.options import FitOptions
-from geoschema.fitting.solver.descent import descend
-from geoschema.fitting.solver.objective import Nest, Objective
+from geoschema.fitting.solver.objective import Nest
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.structure import stored
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.objects.records.fit import AnisotropyName, WeightsName
+from geoschema.objects.records.fit import AnisotropyName
 
 RangeOption = float | Sequence[float | Sequence[float | None] | None] | None
-_MAX_REWEIGHTINGS = 40
 
 
 def fit(
@@ -52,6 +48,10 @@ def fit(
     range: RangeOption = None,
     min_range: RangeOption = None,
     max_range: RangeOption = None,
+    min_pairs: int | None = None,
+    maxlag: float | None = None,
+    guards: bool = True,
+    source: Any = None,
     name: str | None = None,
 ) -> VariogramModel:
     """Fit a model by weighted least squares, with no starting values.
@@ -69,10 +69,17 @@ def fit(
     shared_rotation: whether nested structures have one orientation. By default they do, unless
         separate ones fit much better.
     nugget, sill, range: fix that number; `min_` and `max_` bound it. The sill is the total.
-        The nugget may be `"downhole"`. A range, in the unit of the lags, is one number for all,
-        or a list with an entry a structure: a number, None, or with `rotation` one for each axis.
+        The nugget may be `"downhole"`, and the sill `"variance"`. A range, in the unit of the
+        lags, is one number for all, or a list with an entry a structure: a number, None, or with
+        `rotation` one for each axis.
+    min_pairs, maxlag: leave out the lags with fewer pairs, and those at a greater distance.
+    guards: False gives plain least squares, even where a thin lag decides it, a direction is given
+        up, a range runs away or a structure only follows noise.
+    source: the `Samples` of a normal-score variogram, or their file. The model is then turned
+        back to their own values; the limits apply to the scores.
 
-    The error, the runners-up and any doubts are in the result's `record.fit`.
+    Each direction's error, the runners-up, what the guards did and any doubts are
+    in the result's `record.fit`.
 
     >>> from geoschema import DirectionCurve, ExperimentalVariogram
     >>> curve = DirectionCurve(start=[1, 3, 5, 11], end=[3, 5, 7, 13], num_pairs=[50] * 4,
@@ -82,59 +89,31 @@ def fit(
     <VariogramModel 'Cu model': nugget 2 + spherical 3 (10)>
     """
     options = FitOptions.of(locals())
-    function = weight_function(weights)
     sources = gather(experimental)
-    found = semivariances_of(sources, sources[0].distance)
+    found = lags_asked_for(options, semivariances_of(sources, sources[0].distance))
     options = options.suited_to(sources, found)
-    objective, nests = _solved(
-        options, objective_of(options, found, function), cressie=weights == CRESSIE
+    objective = objective_of(options, found)
+    choice = guarded(options, objective, found) if guards else choose(options, objective)
+    shapes = fitted_structures.ellipsoids(
+        choice.nest,
+        rotation=options.rotation,
+        shared=options.one_rotation(choice.nest),
+        shares=choice.shares if guards else None,
     )
-    _note_dropped(options, nests[0])
-    scheme = cast(WeightsName, weights if isinstance(weights, str) else "function")
-    record = cautions.record(options, sources[0], scheme, objective, nests)
+    record = record_of(options, sources, choice, shapes)
+    result = _model(options, sources, choice, shapes, name)._with_record(fit=record)
+    for text in record.notes or ():
+        note(text)
+    if not choice.notes or not options.automatic:
+        _note_dropped(options, choice.nest)
     for caution in record.cautions:
         warn(caution)
-    return _model(options, sources, objective, nests[0], name)._with_record(fit=record)
+    result = result._with_record(fit=record.replace(directions=errors_along(result, sources)))
+    if source is None:
+        return result
+    from geoschema.fitting.from_scores import in_values
 
-
-def _candidates(options: FitOptions, objective: Objective) -> list[Nest]:
-    sharings = options.sharings(objective.coverage)
-    if options.automatic:
-        return parsimony.automatic(objective, options.terms, sharings, options.max_structures)
-    return parsimony.named(objective, options.terms, sharings)
-
-
-def _solved(
-    options: FitOptions, objective: Objective, *, cressie: bool
-) -> tuple[Objective, list[Nest]]:
-    """The chosen nest, then its runners-up, and the objective with the weights that judged them."""
-    chosen, *tried = _candidates(options, objective)
-    if cressie:
-        objective, _ = _reweighted(objective, chosen)
-        chosen, *tried = _candidates(options, objective)
-        objective, chosen = _reweighted(objective, chosen)
-    chosen = parsimony.without_idle(objective, chosen)
-    others = cautions.runners_up(objective, chosen, tried)
-    if cressie:
-        others = [descend(objective, nest) for nest in others]
-    return objective, [
-        fitted_structures.settled(objective, chosen, keep_order=not options.automatic),
-        *others,
-    ]
-
-
-def _reweighted(objective: Objective, nest: Nest) -> tuple[Objective, Nest]:
-    """Refit until the model is the one that its own Cressie weights give."""
-    weights = cressie_weights(objective.found, objective.gammas(nest))
-    for attempt in range(_MAX_REWEIGHTINGS):
-        objective = objective.reweighted(weights)
-        nest = descend(objective, nest)
-        following = cressie_weights(objective.found, objective.gammas(nest))
-        if np.allclose(following, weights, rtol=1e-6, atol=0):
-            break
-        # Half steps end a swing between two models.
-        weights = following if attempt < 8 else np.sqrt(weights * following)
-    return objective, nest
+    return in_values(result, source, {})
 
 
 def _note_dropped(options: FitOptions, chosen: Nest) -> None:
@@ -150,14 +129,11 @@ def _note_dropped(options: FitOptions, chosen: Nest) -> None:
 def _model(
     options: FitOptions,
     sources: Sequence[InputVariogram],
-    objective: Objective,
-    nest: Nest,
+    choice: Choice,
+    shapes: Sequence[Ellipsoid],
     name: str | None,
 ) -> VariogramModel:
-    shapes = fitted_structures.ellipsoids(
-        nest, rotation=options.rotation, shared=bool(options.shared_rotation)
-    )
-    nugget, structures = fitted_structures.structures(objective, nest, shapes)
+    nugget, structures = fitted_structures.structures(choice.objective, choice.nest, shapes)
     fields = _carried(sources) | ({} if name is None else {"name": name})
     model = VariogramModel.from_structures(
         structures, nugget=nugget, distance=sources[0].distance, **fields

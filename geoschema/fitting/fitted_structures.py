@@ -44,8 +44,18 @@ def _settled(objective: Objective, part: Part) -> Part:
     return replace(part, ranges=ranges, parameter=parameter)
 
 
+def axis_order(nest: Nest, shares: Floats | None = None) -> list[int]:
+    """The axes from the longest to the shortest, over all structures or by their `shares`."""
+    lengths = np.average(np.log([part.ranges for part in nest.parts]), axis=0, weights=shares)
+    return [int(axis) for axis in np.argsort(-lengths, kind="stable")]
+
+
 def ellipsoids(
-    nest: Nest, *, rotation: Ellipsoid | None = None, shared: bool = False
+    nest: Nest,
+    *,
+    rotation: Ellipsoid | None = None,
+    shared: bool = False,
+    shares: Floats | None = None,
 ) -> list[Ellipsoid]:
     """Each with its longest range first, unless a `rotation` is given or must stay `shared`."""
     if rotation is not None:
@@ -53,7 +63,7 @@ def ellipsoids(
     if all(np.ptp(part.ranges) == 0 for part in nest.parts):
         return [Ellipsoid(part.ranges) for part in nest.parts]
     # One order of axes for all, so that equal rotations get equal angles.
-    order = np.argsort(-sum(np.log(part.ranges) for part in nest.parts), kind="stable")
+    order = axis_order(nest, shares)
     found = [Ellipsoid.from_axes(part.ranges[order], part.axes[order]) for part in nest.parts]
     return found if shared else [longest_first(ellipsoid) for ellipsoid in found]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral, Real
 from typing import Any, get_args
 
 import numpy as np
@@ -13,7 +14,8 @@ from geoschema.errors import FitError, OptionError
 from geoschema.fitting.lags.coverage import Coverage
 from geoschema.fitting.lags.semivariances import Semivariances
 from geoschema.fitting.lags.variograms import InputVariogram
-from geoschema.fitting.solver.objective import Sharing
+from geoschema.fitting.lags.weights import DEFAULT, WeightFunction, weight_function
+from geoschema.fitting.solver.objective import Nest, Sharing
 from geoschema.fitting.structure_limits import (
     ALL,
     AUTO,
@@ -33,14 +35,17 @@ from geoschema.objects.model.structure import as_array, matrix_fault
 from geoschema.objects.model.validity import NOT_ON_SPHERE
 from geoschema.objects.records.fit import AnisotropyName
 
-DOWNHOLE = "downhole"
+DOWNHOLE, VARIANCE = "downhole", "variance"
 _LIMITS = [side + name for name in ("nugget", "sill", "range") for side in ("", "min_", "max_")]
 _CONSTRAINTS = ("rotation", "shared_rotation", "max_structures", *_LIMITS)
 
 
 @dataclass(frozen=True)
 class FitOptions:
-    """`nugget` is limits, a fixed matrix, or None for the downhole row's."""
+    """`nugget` is limits, a fixed matrix, or None for the downhole row's.
+
+    A `sill` given as the variance is free until `with_variance` supplies the number.
+    """
 
     model: str
     terms: tuple[Term, ...]
@@ -51,6 +56,10 @@ class FitOptions:
     rotation: Ellipsoid | None
     shared_rotation: bool | None
     constraints: dict[str, Any]
+    weights: str | WeightFunction = DEFAULT
+    min_pairs: int | None = None
+    maxlag: float | None = None
+    guards: bool = True
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> FitOptions:
@@ -65,18 +74,25 @@ class FitOptions:
             raise OptionError(f"unknown anisotropy {anisotropy!r:.40}; use none, ranges or full")
         if (shared := given["shared_rotation"]) not in (None, True, False):
             raise OptionError(f"shared_rotation must be True, False or None, not {shared!r:.40}")
+        weight_function(weights := given.get("weights", DEFAULT))
+        if (guards := given.get("guards", True)) not in (True, False):
+            raise OptionError(f"guards must be True or False, not {guards!r:.40}")
         options = cls(
             model,
             _terms(model, given),
             _max_structures(model, given["max_structures"]),
             _nugget(given["nugget"], given["min_nugget"], given["max_nugget"]),
-            Limits.of("sill", given["sill"], given["min_sill"], given["max_sill"]),
+            _sill(given["sill"], given["min_sill"], given["max_sill"]),
             anisotropy,
-            _rotation(given["rotation"], given["angles"], anisotropy),
+            _rotation(given["rotation"], given.get("angles"), anisotropy),
             shared,
             {name: _plain(given[name]) for name in _CONSTRAINTS if given[name] is not None},
+            weights,
+            _min_pairs(given.get("min_pairs")),
+            _maxlag(given.get("maxlag")),
+            bool(guards),
         )
-        if options.rotation and given["angles"]:
+        if options.rotation and given.get("angles"):
             options.constraints["rotation"] = list(options.rotation.angles)
         if options.rotation is None and any(len(set(term.ranges)) > 1 for term in options.terms):
             raise OptionError("a range for each axis needs a rotation that says where the axes lie")
@@ -86,13 +102,30 @@ class FitOptions:
     def automatic(self) -> bool:
         return self.model in (AUTO, ALL)
 
+    @property
+    def limited(self) -> bool:
+        return any(name in self.constraints for name in _LIMITS)
+
     def sharings(self, coverage: Coverage) -> list[Sharing]:
         if self.shared_rotation or not coverage.turns:
             return ["rotation"]
         return ["rotation", "nothing"] if self.shared_rotation is None else ["nothing"]
 
+    def one_rotation(self, nest: Nest) -> bool:
+        """Whether the structures are written on the same axes, whichever is each one's longest."""
+        return bool(self.shared_rotation) or (self.guards and nest.sharing != "nothing")
+
+    def with_variance(self, variance: float) -> FitOptions:
+        if self.constraints.get("sill") != VARIANCE:
+            return self
+        if not 0 < variance < math.inf:
+            raise FitError(f"the data_variance is {variance:g}; give the sill as a number")
+        return replace(self, sill=Limits(variance, variance))
+
     def suited_to(self, sources: Sequence[InputVariogram], found: Semivariances) -> FitOptions:
         """The options with only the shapes that are valid here. A named invalid one is refused."""
+        if self.sill == FREE and self.constraints.get("sill") == VARIANCE:
+            return self.with_variance(sources[0].variance).suited_to(sources, found)
         distance, size = sources[0].distance, found.variable_count
         if self.rotation and order_of(distance) != 2:
             raise OptionError(f"a rotation does not go with {distance.name} distance")
@@ -160,6 +193,28 @@ def _nugget(fixed: Any, low: Any, high: Any) -> Limits | Floats | None:
         return None
     matrix = as_array("nugget", fixed)
     return matrix if matrix.ndim else Limits.of("nugget", float(matrix), None, None)
+
+
+def _sill(fixed: Any, low: Any, high: Any) -> Limits:
+    if not isinstance(fixed, str):
+        return Limits.of("sill", fixed, low, high)
+    if fixed != VARIANCE:
+        raise OptionError(f"sill must be a number or {VARIANCE!r}, not {fixed!r:.40}")
+    if low is not None or high is not None:
+        raise OptionError("give sill, or min_sill and max_sill, not both")
+    return FREE
+
+
+def _min_pairs(given: Any) -> int | None:
+    if given is not None and not (isinstance(given, Integral) and 0 < int(given) < 2**53):
+        raise OptionError(f"min_pairs must be a whole number above 0, not {given!r:.40}")
+    return None if given is None else int(given)
+
+
+def _maxlag(given: Any) -> float | None:
+    if given is not None and not (isinstance(given, Real) and 0 < float(given) < math.inf):
+        raise OptionError(f"maxlag must be a distance above 0, not {given!r:.40}")
+    return None if given is None else float(given)
 
 
 def _sized(nugget: Limits | Floats | None, size: int) -> Limits | Floats | None:

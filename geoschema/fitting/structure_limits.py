@@ -10,6 +10,7 @@ from typing import Any
 
 from geoschema.errors import OptionError
 from geoschema.objects.model.shapes import NUGGET, SHAPES, Shape, find_shape
+from geoschema.objects.model.smoothness import is_smooth
 
 MAX_STRUCTURES = 4
 AUTO, ALL = "auto", "all"
@@ -66,6 +67,11 @@ class Term:
     def fits_parameter(self) -> bool:
         own = self.shape.parameter
         return own is not None and not own.choices and self.parameter is None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it rises straight from the origin to a sill, as most deposits' variograms do."""
+        return self.shape.is_bounded and not is_smooth(self.shape.name, self.parameter)
 
     @property
     def variants(self) -> list[Term]:

@@ -139,7 +139,8 @@ def test_the_nugget_can_come_from_the_downhole_row():
     along = create("spherical", sill=0.9, nugget=0.05, range=30).gamma(short)
     both = experimental(curve(TRUE.gamma(LAGS)), curve(along, short, direction_type="downhole"))
     assert fit(both, "spherical", nugget="downhole").nugget == pytest.approx(0.05)
-    assert fit(both, "spherical").nugget == pytest.approx(0.2)
+    assert fit(both, "spherical").nugget == pytest.approx(0.05)
+    assert fit(both, "spherical", guards=False).nugget == pytest.approx(0.2)
     alone = experimental(both.directions[1])
     assert fit(alone, "spherical").nugget == pytest.approx(0.05)
 
@@ -178,7 +179,7 @@ def test_only_all_leaves_the_shapes_of_evo():
 
 def test_doubtful_numbers_are_reported():
     with pytest.warns(GeoschemaWarning, match="far beyond the last lag .* at the bound"):
-        fit(experimental(curve(LAGS / 100)), "spherical")
+        fit(experimental(curve(LAGS / 100)), "spherical", guards=False)
     with pytest.warns(GeoschemaWarning, match="the sill is at its upper bound, 1"):
         fit(EXACT, "spherical", max_sill=1)
     assert fit(EXACT, "spherical").record.fit.cautions == ()

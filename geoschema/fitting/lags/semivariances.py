@@ -19,6 +19,8 @@ Indices = NDArray[np.intp]
 
 # Beyond this, weighted squares of values would overflow.
 _LARGEST = 1e120
+# The textbooks' least number for a lag that can be trusted.
+FEW_PAIRS = 30
 
 
 @dataclass(frozen=True)
@@ -75,10 +77,46 @@ class Semivariances:
     def within(self, min_pairs: int | None, maxlag: float | None) -> Mask:
         return (self.pairs >= (min_pairs or 0)) & (self.distance <= (maxlag or np.inf))
 
+    def complete(self, kept: Mask) -> Semivariances:
+        """The kept lags, which must still hold something of every variable and pair of them."""
+        used, size = self.where(kept), self.variable_count
+        if len(set(used.variograms)) < size * (size + 1) // 2:
+            raise FitError("the variograms of a joint fit must have the same kinds of direction")
+        if len(set(used.first[(used.first == used.second) & (used.value > 0)])) < size:
+            raise FitError(
+                "the rows to fit are nowhere above 0; are the values constant along them?"
+            )
+        return used
+
+    def rows(self) -> list[Mask]:
+        return [self.row == row for row in np.unique(self.row)]
+
     def curves(self) -> list[Mask]:
         """The lags of each row of each variogram."""
         keys = np.column_stack([self.first, self.second, self.row])
         return [(keys == key).all(axis=1) for key in np.unique(keys, axis=0)]
+
+    @property
+    def variograms(self) -> Indices:
+        """A number for each pair of variables."""
+        return self.second * (self.second + 1) // 2 + self.first
+
+    @property
+    def filled(self) -> Mask:
+        """The lags with enough pairs to be trusted, or where none has, the fullest."""
+        return np.asarray(self.pairs >= min(FEW_PAIRS, self.pairs.max()))
+
+    @property
+    def first_filled(self) -> float:
+        return float(self.distance[self.filled].min())
+
+    @property
+    def highest(self) -> Floats:
+        """Each variable's highest value at a filled lag."""
+        own = (
+            self.where((self.first == k) & (self.second == k)) for k in range(self.variable_count)
+        )
+        return np.array([lags.value[lags.filled].max() for lags in own])
 
     @property
     def oriented(self) -> Mask:

@@ -55,6 +55,20 @@ class InputVariogram:
         return self.estimate.distance.to_distance() if self.estimate.distance else Distance()
 
     @property
+    def variance(self) -> float:
+        """The sill that the data's variance stands for."""
+        if self.measure in _RELATIVE:
+            raise FitError(
+                f"{self.label} is {self.measure}, whose sill is not the variance; "
+                "give the sill as a number"
+            )
+        return self.experimental.data_variance
+
+    @property
+    def is_relative(self) -> bool:
+        return self.measure in _RELATIVE
+
+    @property
     def modelling_space(self) -> str | None:
         """Evo's name for the units of the values; None where it has none, or nothing tells."""
         estimate = self.estimate
@@ -157,6 +171,7 @@ def _check_alike(sources: list[InputVariogram]) -> None:
     traits: dict[str, list[object]] = {
         "distance": [source.distance for source in sources],
         "transform": [source.estimate.transform for source in sources],
+        "trend": [source.estimate.trend for source in sources],
         "cutoff": [source.estimate.cutoff for source in sources],
         "category": [source.estimate.category for source in sources],
         "domain": [source.experimental.domain for source in sources],

@@ -8,13 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoschema.errors import OptionError
-from geoschema.fitting.lags.semivariances import Semivariances
+from geoschema.fitting.lags.semivariances import FEW_PAIRS, Semivariances
 from geoschema.geometry.axes import Floats
 from geoschema.text import did_you_mean
 
 WeightFunction = Callable[[Floats, Floats], ArrayLike]
 DEFAULT = "pairs-over-h2"
 CRESSIE = "cressie"
+# A lag is a stray if it has few pairs, and under this share of its row's usual number.
+_STRAY = 0.02
+# A lag is thin if it has few pairs, or under this share of the usual number.
+_THIN = 0.1
+# It needs this many pairs to weigh as much as all the well-filled ones together.
+_PAIRS_FOR_HALF = 100
 
 _SCHEMES: dict[str, WeightFunction] = {
     DEFAULT: lambda distances, pairs: pairs / distances**2,
@@ -57,3 +63,28 @@ def cressie_weights(found: Semivariances, gammas: Floats) -> Floats:
     floor = 1e-12 * found.levels[a] * found.levels[b]
     weights: Floats = found.pairs / np.maximum(variance, floor)
     return weights
+
+
+def steadied(found: Semivariances, weights: Floats, *, keep_strays: bool = False) -> Floats:
+    """The weights, with none for a stray lag and no more for a thin one than its pairs deserve."""
+    weights = weights.copy()
+    for curve in found.curves() * (not keep_strays):
+        few = min(FEW_PAIRS, _STRAY * np.median(found.pairs[curve]))
+        weights[curve & (found.pairs < few)] = 0
+    for variogram in np.unique(found.variograms):
+        own = found.variograms == variogram
+        usual = np.median(found.pairs[own])
+        filled = own & (found.pairs >= max(_THIN * usual, min(FEW_PAIRS, usual)))
+        most = weights[filled].sum() * found.pairs / _PAIRS_FOR_HALF
+        weights = np.where(own & ~filled, np.minimum(weights, most), weights)
+    return weights
+
+
+def balanced(found: Semivariances, weights: Floats) -> Floats:
+    """Weights with which each row's relative error counts alike, or less if it has few pairs."""
+    rows = np.unique(found.row, return_inverse=True)[1]
+    pairs = np.bincount(rows, found.pairs)
+    totals = np.bincount(rows, weights * found.sizes**2)
+    shares = np.minimum(1, pairs / np.median(pairs)) / np.where(totals > 0, totals, np.inf)
+    factors: Floats = shares[rows]
+    return weights * factors * float(weights.sum() / (weights @ factors))

@@ -6,7 +6,9 @@ The coefficients are solved outright at every step (variable projection), so onl
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -17,6 +19,23 @@ from geoschema.geometry.axes import Floats
 # A part moves by the logs of three ranges, turns about its three axes, and a log of its parameter.
 _RANGES, _TURNS, _PARAMETER, _MOVES = slice(0, 3), slice(3, 6), 6, 7
 _STEP = 1e-7
+# The residual of a range that is out of order by a factor of e, where all the lags together are 1.
+_OUT_OF_ORDER = 10.0
+
+# Two ranges as (part, axis), and the most that the first may be as a multiple of the second.
+Order = Sequence[tuple[tuple[int, int], tuple[int, int], float]]
+
+
+class Pace(NamedTuple):
+    """A descent stops at this relative gain or step, or after this many evaluations."""
+
+    gain: float
+    step: float
+    evaluations: int
+
+
+# Far enough to rank starts, far enough to rank nests, and to the bottom.
+ROUGH, FAIR, FINE = Pace(1e-3, 1e-4, 20), Pace(1e-4, 1e-8, 40), Pace(1e-9, 1e-10, 150)
 
 
 def freedoms(objective: Objective, nest: Nest) -> tuple[Floats, Floats]:
@@ -52,23 +71,23 @@ def parameter_count(objective: Objective, nest: Nest) -> int:
     return len(freedoms(objective, nest)[0]) + max(0, coefficients - objective.sill.fixed)
 
 
-def descend(objective: Objective, nest: Nest, *, rough: bool = False) -> Nest:
-    """The nest moved downhill: far enough to rank it if `rough`, otherwise to the bottom."""
+def descend(objective: Objective, nest: Nest, pace: Pace = FINE, *, order: Order = ()) -> Nest:
+    """The nest moved downhill."""
     moves, (low, high) = freedoms(objective, nest)
     if not len(moves):
         return objective.scored(nest)
-    tolerance = 1e-3 if rough else 1e-9
-    walk = _Walk(objective, nest, moves, tolerance)
+    walk = _Walk(objective, nest, moves, pace.gain)
+    path = _OrderedWalk(walk, moves, order) if order else walk
     # Counted from 1, since SciPy takes the size of the start for the size of its first step.
     result = least_squares(
-        lambda x: walk.residual(x - 1),
+        lambda x: path.residual(x - 1),
         1 + np.clip(0.0, low, high),
-        jac=lambda x: walk.jacobian(x - 1),
+        jac=lambda x: path.jacobian(x - 1),
         bounds=(1 + low, 1 + high),
-        ftol=tolerance,
-        xtol=1e-4 if rough else 1e-10,
+        ftol=pace.gain,
+        xtol=pace.step,
         gtol=1e-15,
-        max_nfev=20 if rough else 150,
+        max_nfev=pace.evaluations,
     )
     return replace(walk.moved(result.x - 1)[0], error=2 * float(result.cost))
 
@@ -148,3 +167,23 @@ class _Walk:
             torque = local[:, ahead] * pull[:, behind] - local[:, behind] * pull[:, ahead]
             slopes[:, _TURNS] = by_log_lag * torque @ self.hinges[index]
         return slopes
+
+
+class _OrderedWalk:
+    """A walk with one more residual for each pair of ranges, 0 while they are in order."""
+
+    def __init__(self, walk: _Walk, moves: Floats, order: Order) -> None:
+        logs = np.log([part.ranges for part in walk.start.parts])
+        self.walk = walk
+        self.start = np.array(
+            [logs[one] - logs[other] - math.log(most) for one, other, most in order]
+        )
+        self.slopes = np.array([moves[:, *one] - moves[:, *other] for one, other, _ in order])
+
+    def residual(self, steps: Floats) -> Floats:
+        excess = np.maximum(self.start + self.slopes @ steps, 0)
+        return np.concatenate([self.walk.residual(steps), _OUT_OF_ORDER * excess])
+
+    def jacobian(self, steps: Floats) -> Floats:
+        broken = self.start + self.slopes @ steps > 0
+        return np.vstack([self.walk.jacobian(steps), _OUT_OF_ORDER * self.slopes * broken[:, None]])

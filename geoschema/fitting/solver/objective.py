@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,12 +13,15 @@ from geoschema.fitting.lags.semivariances import Semivariances
 from geoschema.fitting.solver.contributions import OneVariable, SeveralVariables, Solution
 from geoschema.fitting.structure_limits import FREE, Limits, Term
 from geoschema.geometry.axes import Floats
+from geoschema.objects.model.smoothness import is_smooth
 
 # What the structures of a nest have in common. An "ellipsoid" differs only in size.
 Sharing = Literal["nothing", "rotation", "ellipsoid"]
 
 # Ranges are sought from this share of the first lag to this multiple of the last.
 SHORTEST, LONGEST = 0.1, 100.0
+# A range this many times the last lag is an extrapolation.
+FAR = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,10 @@ class Part:
     @property
     def size(self) -> float:
         return float(np.exp(np.log(self.ranges).mean()))
+
+    @property
+    def is_smooth(self) -> bool:
+        return is_smooth(self.term.shape.name, self.parameter)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +65,7 @@ class Objective:
     """Lags, weights and limits. Inside, values are scaled to about 1, so units do not matter.
 
     `nugget` is a pair of limits, or with several variables a fixed matrix or no limits.
+    A range with no upper limit is sought up to `reach` times the last lag.
     """
 
     def __init__(
@@ -67,7 +75,9 @@ class Objective:
         coverage: Coverage,
         nugget: Limits | Floats = FREE,
         sill: Limits = FREE,
+        reach: float = LONGEST,
     ) -> None:
+        self.weights, self.reach = weights, reach
         self.found, self.coverage, self.nugget, self.sill = found, coverage, nugget, sill
         self.nearest, self.farthest = float(found.distance.min()), float(found.distance.max())
         self.vectors = found.direction * found.distance[:, None]
@@ -94,8 +104,12 @@ class Objective:
     def fits_nugget(self) -> bool:
         return isinstance(self.nugget, Limits) and not self.nugget.fixed
 
+    def changed(self, **changes: Any) -> Objective:
+        names = ("found", "weights", "coverage", "nugget", "sill", "reach")
+        return Objective(**{name: getattr(self, name) for name in names} | changes)
+
     def reweighted(self, weights: Floats) -> Objective:
-        return Objective(self.found, weights, self.coverage, self.nugget, self.sill)
+        return self.changed(weights=weights)
 
     def bounds(self, term: Term) -> Floats:
         """The lowest and highest range on each axis, as two rows."""
@@ -108,9 +122,15 @@ class Objective:
                 # Only contribution over range matters, so one of the two must be pinned.
                 low = high = Limits(low, high).clip(self.farthest)
             low = low or min(SHORTEST * self.nearest, high)
-            high = max(LONGEST * self.farthest, low) if math.isinf(high) else high
+            high = max(self.reach * self.farthest, low) if math.isinf(high) else high
             bounds[:, list(group)] = [[low], [high]]
         return bounds
+
+    def held_axes(self, part: Part) -> list[int]:
+        """The axes whose range ends at a `reach` that was shortened."""
+        end = np.isclose(part.ranges, self.reach * self.farthest, rtol=1e-3, atol=0)
+        free = [math.isinf(limits.high) for limits in part.term.ranges]
+        return [int(axis) for axis in np.flatnonzero(end & free)] if self.reach < LONGEST else []
 
     def part(
         self, term: Term, ranges: Floats, axes: Floats, parameter: float | None = None
@@ -162,3 +182,7 @@ class Objective:
     def gammas(self, nest: Nest) -> Floats:
         """The model at every lag, as (n, k, k)."""
         return np.tensordot(self.basis(nest), self.coefficients(nest), axes=1)
+
+    def modelled(self, nest: Nest) -> Floats:
+        """The model at every lag, for that lag's own variables."""
+        return self.gammas(nest)[np.arange(len(self.found)), self.found.first, self.found.second]

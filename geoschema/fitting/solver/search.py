@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from geoschema.fitting.solver.descent import descend
+from geoschema.fitting.solver.descent import FAIR, FINE, ROUGH, descend
 from geoschema.fitting.solver.objective import Nest, Objective, Part, Sharing
 from geoschema.fitting.structure_limits import Term
 from geoschema.geometry.axes import Floats
@@ -37,8 +37,10 @@ def _spread(count: int, dimensions: int) -> Floats:
 
 
 class Search:
-    def __init__(self, objective: Objective) -> None:
-        self.objective = objective
+    """Unless `patient`, it stops at a precision that ranks nests, and leaves the last digits."""
+
+    def __init__(self, objective: Objective, *, patient: bool = True) -> None:
+        self.objective, self.pace = objective, FINE if patient else FAIR
         self._known: dict[tuple[tuple[Term, ...], Sharing], Nest] = {}
 
     def best(self, terms: tuple[Term, ...], sharing: Sharing) -> Nest:
@@ -70,9 +72,9 @@ class Search:
         """Take every start part of the way down, and the most promising to the bottom."""
         ranked = list(starts)
         if len(ranked) > finalists:
-            ranked = [descend(self.objective, start, rough=True) for start in ranked]
+            ranked = [descend(self.objective, start, ROUGH) for start in ranked]
             ranked.sort(key=lambda nest: nest.error)
-        return lowest(descend(self.objective, nest) for nest in ranked[:finalists])
+        return lowest(descend(self.objective, nest, self.pace) for nest in ranked[:finalists])
 
     def shaken(self, nest: Nest) -> Nest:
         """Escape local optima: take each structure out, and put it back wherever it does best."""

@@ -6,7 +6,12 @@ from typing import Literal
 
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import Count, Items, JsonObject
-from geoschema.objects.records.estimate import DistanceRecord, TransformName
+from geoschema.objects.records.estimate import (
+    DistanceRecord,
+    EstimateRecord,
+    TransformName,
+    TrendName,
+)
 
 WeightsName = Literal["pairs-over-h2", "pairs", "equal", "cressie", "function"]
 AnisotropyName = Literal["none", "ranges", "full"]
@@ -36,6 +41,8 @@ class FitRecord(Open):
     `relative_error` is the root of its ratio to Σ weight × experimental².
     `model` is the nest that was asked for, and `constraints` the options that fixed or bounded it.
     `notes` say what the guards did, and `cautions` what still deserves doubt.
+    A model with a `trend` is of the residuals from it. `samples` is the estimate's own record,
+    less its sums, with which the samples can be read and prepared again.
     """
 
     model: str
@@ -60,3 +67,7 @@ class FitRecord(Open):
     min_pairs: Count | None = None
     maxlag: float | None = None
     guards: bool | None = None
+    cap: float | str | None = None
+    log_offset: float | None = None
+    trend: TrendName | None = None
+    samples: EstimateRecord | None = None

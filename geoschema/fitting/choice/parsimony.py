@@ -2,42 +2,23 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import product
 
 from geoschema.errors import FitError
-from geoschema.fitting.solver.descent import parameter_count
+from geoschema.fitting.choice.significance import CLOSE_ENOUGH, criterion, earns, fits_better
+from geoschema.fitting.solver.descent import descend, parameter_count
 from geoschema.fitting.solver.objective import Nest, Objective, Sharing
 from geoschema.fitting.solver.search import Search, improves, lowest
 from geoschema.fitting.structure_limits import Term
 from geoschema.text import counted
 
-# Neighbouring lags share their samples, so BIC alone would buy structures that only follow noise.
-REQUIRED_CUT = 0.3
-# Curves that agree to 0.01% are the same to any user.
-_CLOSE_ENOUGH = 1e-8
+# Unless one more plain structure leaves under this share of the error, no other shape is tried.
+_PROMISING = 0.85
+_NEARLY_EXACT = 0.02**2
 
-
-def criterion(objective: Objective, nest: Nest) -> float:
-    """The Bayesian information criterion; lower is better.
-
-    A pinned range counts too, or a line would beat a shape with a sill that fits better.
-    """
-    count = len(objective.found)
-    fit = count * math.log(max(nest.error, _CLOSE_ENOUGH**2))
-    pinned = sum(not term.shape.is_bounded for term in nest.terms)
-    return fit + (parameter_count(objective, nest) + pinned) * math.log(count)
-
-
-def earns(objective: Objective, larger: Nest, smaller: Nest) -> bool:
-    return (
-        smaller.error > _CLOSE_ENOUGH
-        and larger.error <= (1 - REQUIRED_CUT) * smaller.error
-        and parameter_count(objective, larger) < len(objective.found)
-        and criterion(objective, larger) < criterion(objective, smaller)
-    )
+Test = Callable[[Objective, Nest, Nest], bool]
 
 
 def _parameters(objective: Objective, terms: Iterable[Term], sharing: Sharing) -> int:
@@ -55,21 +36,23 @@ def _require_lags(objective: Objective, needed: int) -> None:
         )
 
 
-def _simplest_that_earns(objective: Objective, nests: Sequence[Nest]) -> Nest:
+def _simplest_that_earns(objective: Objective, nests: Sequence[Nest], test: Test) -> Nest:
     chosen = nests[0]
     for nest in nests[1:]:
-        if earns(objective, nest, chosen):
+        if test(objective, nest, chosen):
             chosen = nest
     return chosen
 
 
-def named(objective: Objective, terms: Sequence[Term], sharings: Sequence[Sharing]) -> list[Nest]:
+def named(
+    objective: Objective, terms: Sequence[Term], sharings: Sequence[Sharing], test: Test
+) -> list[Nest]:
     """The best nest of these terms, less any that add nothing; then the others that were tried."""
     _require_lags(objective, _parameters(objective, terms, sharings[0]))
     search = Search(objective)
     tried = [search.best(tuple(term.variants[0] for term in terms), s) for s in sharings]
     tried = [_reshaped(search, nest, [term.variants for term in terms]) for nest in tried]
-    return [_pruned(search, _simplest_that_earns(objective, tried)), *tried]
+    return [_pruned(search, _simplest_that_earns(objective, tried, test)), *tried]
 
 
 def _pruned(search: Search, nest: Nest) -> Nest:
@@ -97,27 +80,73 @@ def _reshaped(search: Search, nest: Nest, choices: Sequence[Sequence[Term]]) -> 
     return nest
 
 
+def _affordable(objective: Objective, terms: Sequence[Term], sharing: Sharing) -> list[Term]:
+    needs = {term: _parameters(objective, [term], sharing) for term in terms}
+    _require_lags(objective, min(needs.values()) + any(term.shape.is_bounded for term in terms))
+    return [term for term in terms if needs[term] <= len(objective.found)]
+
+
 def automatic(
     objective: Objective, terms: Sequence[Term], sharings: Sequence[Sharing], max_structures: int
 ) -> list[Nest]:
-    """The best nest that earns its size, then the others that were tried."""
-    needs = {term: _parameters(objective, [term], sharings[0]) for term in terms}
-    _require_lags(objective, min(needs.values()) + any(term.shape.is_bounded for term in terms))
-    terms = [term for term in terms if needs[term] <= len(objective.found)]
+    """The best nest that cuts the error enough for its size, then the others that were tried."""
+    terms = _affordable(objective, terms, sharings[0])
     search = Search(objective)
     level = [search.best((term,), sharings[0]) for term in terms]
     chosen = min(level, key=lambda nest: criterion(objective, nest))
     tried = list(level)
     for size in range(2, max_structures + 1):
-        if chosen.error <= _CLOSE_ENOUGH:
+        if chosen.error <= CLOSE_ENOUGH:
             break
         level = grown(search, level, terms, sharings)
         tried += level
         best = [lowest(n for n in level if n.sharing == s) for s in sharings]
-        chosen = _simplest_that_earns(objective, [chosen, *best])
+        chosen = _simplest_that_earns(objective, [chosen, *best], fits_better)
         if len(chosen.parts) < size:
             break
     return [chosen, *tried]
+
+
+def plainest(
+    objective: Objective, terms: Sequence[Term], sharings: Sequence[Sharing], max_structures: int
+) -> list[Nest]:
+    """As `automatic`, but by the sterner test, which an unusual shape must pass as well."""
+    terms = _affordable(objective, terms, sharings[0])
+    plain = [term for term in terms if term.is_plain] or terms
+    search = Search(objective, patient=False)
+    tried = [search.best((term,), sharings[0]) for term in terms]
+    level = [nest for nest in tried if nest.terms[0] in plain]
+    best = min(tried, key=lambda nest: criterion(objective, nest))
+    chosen = _simplest_that_earns(objective, [lowest(level), best], earns)
+    for size in range(2, max_structures + 1):
+        if chosen.error <= CLOSE_ENOUGH:
+            break
+        sharing = chosen.sharing
+        level = grown(search, [*level, chosen], plain, [sharing])
+        rivals = _rivals(search, lowest(level), terms, sharings[-1], chosen.error)
+        tried += level + rivals
+        # Each must beat the plainer ones of its own size too, whether or not they were chosen.
+        rival = _simplest_that_earns(objective, rivals, earns)
+        chosen = _simplest_that_earns(objective, [chosen, rivals[0], rival], earns)
+        if len(chosen.parts) < size:
+            break
+    return [descend(objective, chosen), *tried]
+
+
+def _rivals(
+    search: Search, nest: Nest, terms: Sequence[Term], sharing: Sharing, to_beat: float
+) -> list[Nest]:
+    """The nest of plain shapes, then with any shapes; and the same with separate rotations."""
+    nests, rivals = [nest], []
+    if sharing != nest.sharing and nest.error > CLOSE_ENOUGH:
+        nests.append(search.shaken(search.settle([replace(nest, sharing=sharing)])))
+    for each in nests:
+        rivals.append(each)
+        if each.error < _PROMISING * to_beat:
+            # Beside other structures, a line only stands in for a range that has run away.
+            shapes = [t for t in terms if t.shape.is_bounded or each.error < _NEARLY_EXACT]
+            rivals.append(_reshaped(search, each, [shapes] * len(each.parts)))
+    return rivals
 
 
 def grown(

@@ -1,0 +1,1 @@
+"""What a fit says about itself: its record, and what deserves doubt."""

@@ -1,0 +1,105 @@
+"""Cautions about the experimental curves: those that the model misses, and those with no sill."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from geoschema.fitting.choice.candidates import Choice
+from geoschema.fitting.lags.semivariances import Semivariances
+from geoschema.fitting.lags.variograms import InputVariogram
+from geoschema.fitting.misfit import MISSED, label_of, relative_error, unexplained_error
+from geoschema.fitting.options import FitOptions
+from geoschema.fitting.solver.objective import FAR
+from geoschema.geometry.axes import Floats
+
+# The relative error of a whole fit that has missed the lags.
+_POOR = 0.5
+# A curve still climbs if each of its last two quarters is this much above the one before.
+_CLIMB = 1.12
+# No stationary field keeps a curve this many times above its variance.
+_ABOVE_VARIANCE = 1.5
+# A hole effect takes a curve down to this share of its peak.
+_TROUGH = 0.55
+_LISTED = 3
+
+
+def cautions(
+    options: FitOptions, sources: Sequence[InputVariogram], choice: Choice
+) -> Iterator[str]:
+    objective, nest = choice.objective, choice.nest
+    found, modelled = objective.found, objective.modelled(nest)
+    endless = choice.held or any(
+        not part.term.shape.is_bounded or part.ranges.min() > FAR * objective.farthest
+        for part in nest.parts
+    )
+    missed, climbing, waving = {}, [], []
+    for curve in found.curves():
+        lags = found.where(curve)
+        name, source = label_of(sources, lags), sources[lags.first[0]]
+        if unexplained_error(lags, modelled[curve]) > MISSED:
+            missed[name] = relative_error(lags, modelled[curve])
+        if lags.first[0] == lags.second[0]:
+            variance = math.inf if source.is_relative else source.experimental.data_variance
+            climbing += [name] * _climbs(lags, 0 if endless else _ABOVE_VARIANCE * variance)
+            waving += [name] * (_falls_back(lags) and not _falls_back(lags, modelled[curve]))
+    if nest.error > _POOR**2:
+        fixed = ", and at the numbers that were fixed" * bool(options.limited)
+        yield f"the model misses the lags by {math.sqrt(nest.error):.0%}; look at the plot{fixed}"
+    elif missed:
+        worst = sorted(missed, key=lambda name: -missed[name])
+        yield (
+            f"the model misses {_listed([f'{name} by {missed[name]:.0%}' for name in worst])}; "
+            "look at the plot"
+        )
+    if climbing:
+        yield _trend(sources[0], climbing, everywhere=len(climbing) == len(found.curves()))
+    if waving:
+        remedy = (
+            ""
+            if options.model == "all" or "sinehole" in options.model
+            else "; for the first, try --model sinehole"
+        )
+        yield (
+            f"γ rises and then falls back ({_listed(waving)}), which suggests a hole effect, from "
+            f"layers or lenses that repeat, or else lags that reach the edge of the data{remedy}"
+        )
+
+
+def _listed(names: Sequence[str]) -> str:
+    rest = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
+    return ", ".join(names[:_LISTED]) + rest
+
+
+def _trend(source: InputVariogram, names: Sequence[str], *, everywhere: bool) -> str:
+    following = {None: "linear", "linear": "quadratic"}.get(source.estimate.trend)
+    remedy = f"estimate with --trend {following}, or " if following else ""
+    zonal = "" if everywhere else " or a zonal anisotropy"
+    return (
+        f"γ keeps rising and shows no sill ({_listed(names)}), which suggests a trend{zonal}; "
+        f"{remedy}split the data into domains"
+    )
+
+
+def _climbs(lags: Semivariances, level: float) -> bool:
+    """Whether the curve still rises at its end, and ends above `level`."""
+    if len(lags) < 4:
+        return False
+    quarters = np.array_split(np.argsort(lags.distance), 4)
+    _, second, third, last = (np.average(lags.value[q], weights=lags.pairs[q]) for q in quarters)
+    return bool(last > max(level, _CLIMB * third) and third > _CLIMB * second)
+
+
+def _falls_back(lags: Semivariances, values: Floats | None = None) -> bool:
+    """Whether the means of three lags fall far below an earlier peak, by more than chance."""
+    if len(lags) < 6:
+        return False
+    order, window = np.argsort(lags.distance), np.ones(3)
+    pairs = np.convolve(lags.pairs[order], window, "valid")
+    sums = (lags.pairs * (lags.value if values is None else values))[order]
+    means = np.convolve(sums, window, "valid") / pairs
+    chance = 3 * np.sqrt(2 / pairs)
+    peaks = np.maximum.accumulate(means * (1 - chance))
+    return bool((means * (1 + chance) < _TROUGH * peaks).any())
