@@ -9,6 +9,9 @@ from geoschema.deferred import Floats, np
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.documents import OWN_MODEL_SCHEMA
 from geoschema.objects.model.shapes import SHAPES
+from geoschema.objects.model.smoothness import UNSTABLE, is_smooth
+from geoschema.objects.model.structure import matrix_fault
+from geoschema.objects.records.keys import EXTENSION_KEY
 from geoschema.text import number_text
 from geoschema.validation.findings import Findings, rule
 
@@ -20,10 +23,17 @@ NOT_PERMISSIBLE = rule(
 ROTATION = rule("model.fixed-rotation", "warning", "is_rotation_fixed, but rotations differ.")
 RANGE_ORDER = rule("model.range-order", "warning", "Ranges do not fall from major to minor.")
 SCORE_SILL = rule("model.normal-score-sill", "warning", "A normal-score sill is far from 1.")
+HIGH_SILL = rule("model.high-sill", "warning", "The sill is several times the data's variance.")
+UNSTABLE_SHAPE = rule("model.smooth-no-nugget", "warning", "A smooth shape has no nugget.")
 
 # Six significant digits move the sill and the sum by at most 5e-6 each.
 SILL_TOLERANCE = 1e-5
 SCORE_SILLS = (0.75, 1.25)
+# The most that a sill may be, in variances.
+HIGHEST_SILL = 3.0
+# A structure this long for its width is zonal. The samples of a flat or narrow domain see little
+# of it, so only this share of it is set against their variance.
+ZONAL_RATIO, ZONAL_SHARE = 20.0, 0.2
 _SAME_AXIS = math.cos(math.radians(0.01))
 
 
@@ -103,6 +113,76 @@ def _check_score_sill(structures: list[str], findings: Findings) -> None:
         findings.add(SCORE_SILL, "/sill", f"{message}; check modelling_space")
 
 
+def _diagonal(value: Any) -> list[float]:
+    """Each variable's own number, or nothing where a matrix is not permissible."""
+    if not isinstance(value, list):
+        return [] if value is None else [value]
+    square = value and all(isinstance(row, list) and len(row) == len(value) for row in value)
+    if not square or matrix_fault(np.array(value, dtype=float), len(value)):
+        return []
+    return [row[k] for k, row in enumerate(value)]
+
+
+def _check_high_sill(structures: list[str], amounts: list[list[float]], findings: Findings) -> None:
+    variances = _diagonal(findings.value("/data_variance"))
+    relative = "relative" in str(findings.value(f"/extensions/{EXTENSION_KEY}/fit/measure"))
+    if relative or findings.value("/modelling_space") == "normalscore":
+        return
+    seen = [1.0]
+    for pointer in structures:
+        ranges = findings.value(f"{pointer}/anisotropy/ellipsoid_ranges")
+        if not SHAPES[findings.value(f"{pointer}/variogram_type")].is_bounded or ranges is None:
+            seen.append(0.0)
+        else:
+            lengths = [ranges[axis] for axis in ("major", "semi_major", "minor")]
+            seen.append(ZONAL_SHARE if max(lengths) >= ZONAL_RATIO * min(lengths) else 1.0)
+    for variance, parts in zip(variances, amounts, strict=False):
+        whole = sum(part for part, share in zip(parts, seen, strict=True) if share == 1)
+        standardised = any(SCORE_SILLS[0] <= sill <= SCORE_SILLS[1] for sill in (whole, sum(parts)))
+        counted = sum(part * share for part, share in zip(parts, seen, strict=True))
+        if 0 < HIGHEST_SILL * variance < counted and not standardised:
+            findings.add(
+                HIGH_SILL,
+                "/sill",
+                f"found {sum(parts):.4g}, which is {sum(parts) / variance:.3g} times the "
+                f"data_variance of {variance:.4g}; look for a trend, a range that has run away, "
+                "or a variance in other units",
+            )
+            return
+
+
+def _check_stability(structures: list[str], amounts: list[list[float]], findings: Findings) -> None:
+    smooth = [False]
+    for pointer in structures:
+        shape = SHAPES[findings.value(f"{pointer}/variogram_type")]
+        own = shape.parameter
+        value = findings.value(f"{pointer}/{own.name}", own.default) if own else None
+        smooth.append(is_smooth(shape.name, value))
+    for parts in amounts:
+        rough = sum(part for part, flat in zip(parts, smooth, strict=True) if not flat)
+        if any(smooth) and rough < UNSTABLE * sum(parts):
+            name = findings.value(f"{structures[smooth.index(True) - 1]}/variogram_type")
+            findings.add(
+                UNSTABLE_SHAPE,
+                "/nugget",
+                f"found {parts[0]:.4g} under a {name} structure, with which close samples make "
+                "kriging unstable; add a nugget of about 1% of the sill",
+            )
+            return
+
+
+def _check_plausibility(structures: list[str], findings: Findings) -> None:
+    """For a model whose shapes and numbers could all be read."""
+    parts = [_diagonal(findings.value(f"{pointer}/contribution")) for pointer in structures]
+    nugget = _diagonal(findings.value("/nugget", 0.0))
+    parts.insert(0, nugget * len(parts[0]) if parts and nugget == [0] else nugget)
+    known = all(findings.value(f"{pointer}/variogram_type") in SHAPES for pointer in structures)
+    if known and findings.value("/sill") is not None and len({len(part) for part in parts}) == 1:
+        amounts = [[float(amount) for amount in each] for each in zip(*parts, strict=True)]
+        _check_high_sill(structures, amounts, findings)
+        _check_stability(structures, amounts, findings)
+
+
 def check_model(schema_id: str, findings: Findings) -> None:
     structures = findings.items("/structures")
     if findings.value("/structures") == [] and schema_id != OWN_MODEL_SCHEMA:
@@ -113,3 +193,4 @@ def check_model(schema_id: str, findings: Findings) -> None:
     for pointer in structures:
         _check_range_order(f"{pointer}/anisotropy/ellipsoid_ranges", findings)
     _check_score_sill(structures, findings)
+    _check_plausibility(structures, findings)
