@@ -259,6 +259,13 @@ FAULTS = [
         "/sill",
         "variance 1",
     ),
+    ("model.high-sill", model(nugget=4.1, sill=5, data_variance=1), "/sill", "5 times"),
+    (
+        "model.smooth-no-nugget",
+        model(nugget=0, sill=1, structures=[structure("gaussian", 1)]),
+        "/nugget",
+        "unstable",
+    ),
 ]
 
 ODDITIES = {

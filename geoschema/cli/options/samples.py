@@ -62,3 +62,9 @@ def sample_options(command: Command) -> Command:
     """Add the reading flags. Those given reach `command` as `reading`, for `read_samples`."""
     groups = {"Reading samples": _FLAGS, "Drillholes": DRILLHOLES, "Maps and GIS files": _GIS}
     return with_flags(command, groups | TABLE_FLAGS, "reading")
+
+
+def source_options(command: Command) -> Command:
+    """The same for `--source`, on a command whose table flags describe another file."""
+    groups = {"Reading the samples of --source": _FLAGS, "Drillholes of --source": DRILLHOLES}
+    return with_flags(command, groups, "reading")
