@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,7 +64,7 @@ def intervals(model: VariogramModel) -> list[tuple[str, str]]:
     rows = []
     for each in getattr(making_of(model), "intervals", ()):
         if each.name.endswith("axis"):
-            text = f"within {each.high:.0f}°"
+            text = f"within {math.ceil(each.high)}°"
         else:
             text = figure(each.low) + (
                 " or more" if each.high is None else f" to {figure(each.high)}"

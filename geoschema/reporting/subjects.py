@@ -33,7 +33,7 @@ _TREATMENT = {
 
 def making_of(model: VariogramModel) -> Any:
     """The record of the fit or inference that made it, if geoschema did."""
-    return model.record and (getattr(model.record, "inference", None) or model.record.fit)
+    return model.record and (model.record.inference or model.record.fit)
 
 
 def recipe_of(model: VariogramModel) -> EstimateRecord | None:

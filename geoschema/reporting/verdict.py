@@ -54,6 +54,8 @@ def _of_findings(name: str, findings: Sequence[Finding]) -> Iterator[Point]:
 
 
 def _of_making(model: VariogramModel) -> Iterator[Point]:
+    if origin := (model.tags or {}).get("adjusted_from"):
+        yield Point("Note", "The model was adjusted by hand.", f"From {origin:.200}")
     if made := making_of(model):
         yield from (Point("Caution", sentence(text)) for text in made.cautions)
         yield from (Point("Not determined", sentence(text)) for text in made.undetermined)

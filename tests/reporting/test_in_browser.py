@@ -118,7 +118,7 @@ def test_an_adjusted_model_downloads_validates_and_is_what_the_page_showed(
         (150, 70, 25), dip_azimuth=310, dip=12, pitch=8
     )
     assert (model.tags["adjusted"], model.uuid, model.attribute) == ("true", None, "cu")
-    assert model.name.endswith("(adjusted)")
+    assert model.name.endswith("(adjusted)") and "was adjusted by hand" in geoschema.report(path)
     assert fitted.record.fit and not (model.record and model.record.fit)
     errors = [f"{each.relative_error:.1%}" for each in direction_errors(model, found)]
     assert page.locator("output").all_text_contents()[:3] == errors

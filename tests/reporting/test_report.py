@@ -11,6 +11,8 @@ import pytest
 import geoschema
 from geoschema import DirectionCurve, ExperimentalVariogram, Samples, VariogramModel, report
 
+PLANES = ["East and north plane", "East and vertical plane", "North and vertical plane"]
+
 
 def text_of(page):
     body = re.sub(r"<(script|style)\b.*?</\1>", "", page, flags=re.DOTALL)
@@ -52,7 +54,7 @@ def test_the_command_shows_every_part_in_order(cli, deposit, tmp_path):
     assert f"Capped {(cu > 1.5).sum()} values" in text
     assert f"Mean {cu.mean():.4g} {np.minimum(cu, 1.5).mean():.4g}" in text
     assert "2,430 samples in 81 holes" in text and "samples in other holes" in text
-    assert text.count("Plane of the") == 3
+    assert re.findall(r"\w+ and \w+ plane", text) == PLANES
 
 
 def test_the_cross_validation_is_the_librarys(copper):
@@ -139,6 +141,13 @@ def test_each_model_goes_with_its_own_domain_and_preparation(deposit):
     for text, own in zip(chapters(page), found, strict=True):
         lags = [f": {each.directions[0].value[0]:.4g}, from" in text for each in found]
         assert lags == [each is own for each in found]
+
+
+def test_a_model_that_was_turned_back_is_not_drawn_over_its_normal_scores(deposit):
+    samples = geoschema.read_samples(deposit, value="au", where={"domain": "oxide"})
+    scores = geoschema.estimate(samples, transform="normal-score", nlags=8)
+    model, alone = chapters(report(geoschema.fit(scores, "spherical", source=samples), scores))
+    assert "No experimental variogram" in model and "No model" in alone
 
 
 def test_a_model_is_not_drawn_over_what_may_be_anothers():

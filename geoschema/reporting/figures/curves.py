@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from geoschema.errors import FitError, OptionError, silenced
-from geoschema.fitting.lags.semivariances import Semivariances, semivariances_of
-from geoschema.fitting.lags.variograms import gather
-from geoschema.fitting.misfit import relative_error
-from geoschema.geometry.axes import Floats, direction_vector
+from geoschema.fitting.lags.semivariances import Semivariances
+from geoschema.geometry.axes import direction_vector
 from geoschema.objects.evo.tables import GEOMETRY, LAGS
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.summary import window_label
@@ -23,13 +19,19 @@ from geoschema.plotting.labels import IN_VARIANCE_UNITS, distance_title, value_t
 from geoschema.plotting.lags import filled_reach, scale_groups, thin_lags
 from geoschema.plotting.model_curves import (
     has_axis,
-    in_measure,
     longest_ellipsoid,
-    unit_lags,
 )
 from geoschema.plotting.surface_cells import is_surface
 from geoschema.reporting.figures.charts import Chart, figure
 from geoschema.reporting.figures.maps import AXES
+from geoschema.reporting.figures.model_curves import (
+    Along,
+    error_of,
+    fitted_lags,
+    gamma_along,
+    lines_of,
+    measure_scale,
+)
 from geoschema.reporting.subjects import Subject
 
 # These keep a variable's part of the file small, whatever was estimated.
@@ -38,9 +40,6 @@ MOST_PANELS, MOST_LAGS = 36, 1200
 STEPS = np.linspace(1e-4, 1, 90) ** 2
 _BARS = 0.14
 _COMPARED = ("distance", "value", "pairs")
-
-# The number of one of the model's axes, or lags of length 1 over which the model is averaged.
-Along = int | list[list[float]]
 
 
 @dataclass(frozen=True)
@@ -83,17 +82,6 @@ class Panel:
         }
 
 
-def _gamma(subject: Subject, along: Along, distances: Floats) -> Floats:
-    model = subject.model
-    assert model is not None
-    if model.distance is not None or not model.structures:
-        values = model.gamma(distances)
-    else:
-        lags = longest_ellipsoid(model).axes[[along]] if isinstance(along, int) else np.array(along)
-        values = model.gamma_at(lags[:, None] * distances[:, None]).mean(axis=0)
-    return values if values.ndim == 1 else values[:, *subject.entry]
-
-
 def _thinned(obj: ExperimentalVariogram, rows: int, lags: int) -> ExperimentalVariogram:
     """Its first rows, each with an even choice of its filled lags."""
     curves = obj.directions
@@ -109,57 +97,6 @@ def _thinned(obj: ExperimentalVariogram, rows: int, lags: int) -> ExperimentalVa
     return obj.replace(directions_table=few.directions_table, lags_table=few.lags_table)
 
 
-def _semivariances(subject: Subject, obj: ExperimentalVariogram) -> dict[int, Semivariances]:
-    """By row, the lags as a fit takes them. A cross-variogram or a madogram has none."""
-    if subject.model is None or subject.entry[0] != subject.entry[1]:
-        return {}
-    try:
-        with silenced():
-            sources = gather(obj)
-            found = semivariances_of(sources, sources[0].distance)
-    except FitError:
-        return {}
-    if fit := subject.model.record and subject.model.record.fit:
-        found = found.where(found.within(fit.min_pairs, fit.maxlag))
-    return {int(lags.row[0]): lags for lags in map(found.where, found.curves())}
-
-
-def _along(
-    subject: Subject, obj: ExperimentalVariogram, curve: DirectionCurve, oriented: bool
-) -> list[Along]:
-    kind = obj.distance.name if obj.distance else "euclidean"
-    if curve.direction_type == "downhole" and subject.hole_lines is not None:
-        return [subject.hole_lines.tolist()]
-    if not oriented and kind in ("euclidean", "haversine"):
-        return list(range(subject.dimensions))
-    if not oriented:
-        assert subject.model is not None
-        axes = longest_ellipsoid(subject.model).axes if subject.model.structures else np.eye(3)
-        return [[lag] for lag in unit_lags(obj, axes[: subject.dimensions]).tolist()]
-    vector = direction_vector(curve.azimuth, curve.dip)
-    if np.any(flat := vector * (np.arange(3) < subject.dimensions)):
-        vector = flat / np.linalg.norm(flat)
-    return [unit_lags(obj, vector[None]).tolist()]
-
-
-def _error(subject: Subject, panel: Panel) -> float | None:
-    """None where the row has no one direction and the model is not the same along all."""
-    if (lags := panel.observed) is None:
-        return None
-    first, *others = (_gamma(subject, along, lags.distance) for along in panel.along)
-    error = relative_error(lags, first)
-    return error if math.isfinite(error) and np.allclose(others or first, first, atol=0) else None
-
-
-def _measure(obj: ExperimentalVariogram) -> tuple[float, float] | None:
-    """None where no model can be drawn over these values, as over a madogram."""
-    with suppress(OptionError), np.errstate(all="ignore"):
-        zero, one = in_measure(obj, np.array([0.0, 1.0])).tolist()
-        if math.isfinite(zero + one):
-            return zero, one - zero
-    return None
-
-
 def _in_variance_units(obj: ExperimentalVariogram) -> bool:
     return (obj.measure or "").removeprefix("cross-") in IN_VARIANCE_UNITS
 
@@ -171,9 +108,9 @@ def _value_limits(
     solid = np.concatenate([[0.0], *(c.value[(c.num_pairs > 0) & ~thin_lags(c)] for c in curves)])
     every = np.concatenate([solid, *(c.value[c.num_pairs > 0] for c in curves)])
     levels = [obj.data_variance] * _in_variance_units(obj)
-    if subject.model and (measure := _measure(obj)):
+    if subject.model and (measure := measure_scale(obj)):
         far = np.array([max(map(filled_reach, curves))])
-        levels += [measure[0] + measure[1] * _gamma(subject, 0, far)[0]]
+        levels += [measure[0] + measure[1] * gamma_along(subject, 0, far)[0]]
     trusted = np.concatenate([solid if len(solid) > 1 else every, levels])
     low = min(trusted.min(), max(every.min(), 1.5 * trusted.min()))
     high = max(trusted.max(), min(every.max(), 1.5 * trusted.max()))
@@ -214,7 +151,7 @@ def _axis_name(subject: Subject, curve: DirectionCurve) -> str:
 def _experimental_panels(
     subject: Subject, obj: ExperimentalVariogram, named: bool
 ) -> Iterator[Panel]:
-    curves, compared = obj.directions, _semivariances(subject, obj)
+    curves, compared = obj.directions, fitted_lags(subject, obj)
     limits: dict[int, tuple[float, float]] = {}
     for rows in scale_groups([filled_reach(curve) for curve in curves]):
         limits |= dict.fromkeys(rows, _value_limits(subject, obj, [curves[row] for row in rows]))
@@ -232,11 +169,11 @@ def _experimental_panels(
         if subject.model and curve.direction_type == "downhole" and subject.hole_lines is not None:
             window.append("the model is averaged over the holes' directions")
         panel = Panel(chart, "; ".join(window), _lags(chart, curve))
-        if subject.model and (measure := _measure(obj)):
+        if subject.model and (measure := measure_scale(obj)):
             lags = panel.observed = compared.get(row)
             oriented = bool(lags.oriented[0]) if lags else has_axis(curve)
-            panel.measure, panel.along = measure, _along(subject, obj, curve, oriented)
-            panel.error = _error(subject, panel)
+            panel.measure, panel.along = measure, lines_of(subject, obj, curve, oriented)
+            panel.error = error_of(subject, panel.along, lags) if lags else None
         yield panel
 
 
@@ -256,7 +193,7 @@ def _model_panels(subject: Subject) -> Iterator[Panel]:
                 ).item()
             )
             title = title if model.is_isotropic else f"{AXES[axis].capitalize()} axis"
-        ends = 1.25 * np.append(_gamma(subject, axis, STEPS * reach), 0)
+        ends = 1.25 * np.append(gamma_along(subject, axis, STEPS * reach), 0)
         chart = Chart.of(title, ("distance", 0, reach), ("γ", ends.min(), ends.max()))
         yield Panel(chart, along=list(range(subject.dimensions)) if model.is_isotropic else [axis])
 
@@ -276,7 +213,7 @@ def curve_panels(subject: Subject) -> tuple[list[Panel], bool]:
     for panel in panels:
         distances, (offset, slope) = STEPS * panel.chart.x.high, panel.measure
         panel.paths = [
-            panel.chart.line(distances, offset + slope * _gamma(subject, along, distances))
+            panel.chart.line(distances, offset + slope * gamma_along(subject, along, distances))
             for along in panel.along
         ]
     return panels, cut

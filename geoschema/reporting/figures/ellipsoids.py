@@ -55,6 +55,7 @@ class Outlines:
 @dataclass(frozen=True)
 class View:
     title: str
+    remark: str
     sides: Sequence[str]
     """The names of the right, top, left and bottom."""
     outlines: Outlines
@@ -74,13 +75,13 @@ def ellipsoid_views(model: VariogramModel, dimensions: int) -> list[View]:
     reach = float(extent[: max(dimensions, 2)].max())
     stretch = round_step(reach / extent[2] / 4) if reach > _FLATTEST * extent[2] else 1
     east, north, up = np.diag([reach, reach, reach / stretch])
-    note = f", vertical × {stretch:g}" * (stretch > 1)
+    note = f"vertical × {stretch:g}" * (stretch > 1)
     planes = [
-        ("Plan", "ENWS", [east, north]),
-        (f"Section looking north{note}", ("E", "up", "W", "down"), [east, up]),
-        (f"Section looking west{note}", ("N", "up", "S", "down"), [north, up]),
+        ("Plan", "", "ENWS", [east, north]),
+        ("Section looking north", note, ("E", "up", "W", "down"), [east, up]),
+        ("Section looking west", note, ("N", "up", "S", "down"), [north, up]),
     ]
     return [
-        View(title, sides, Outlines(np.array(basis), False, model), round_step(reach / 3))
-        for title, sides, basis in planes[: 3 if dimensions == 3 else 1]
+        View(title, remark, sides, Outlines(np.array(basis), False, model), round_step(reach / 3))
+        for title, remark, sides, basis in planes[: 3 if dimensions == 3 else 1]
     ]

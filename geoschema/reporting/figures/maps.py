@@ -150,6 +150,6 @@ def principal_maps(
             dimensions == 3
         )
         caption += f" From {used:,} samples chosen at random." * (used < len(values))
-        title = f"Plane of the {names[a]} and {names[b]} axes" if dimensions == 3 else "Plan"
+        title = f"{names[a].capitalize()} and {names[b]} plane" if dimensions == 3 else "Plan"
         maps.append(_map(title, caption, found, Outlines(basis, True, model)))
     return maps

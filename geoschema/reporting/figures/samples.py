@@ -92,7 +92,8 @@ def histogram(title: str, values: Floats, name: str) -> Chart:
 
 
 def actual_against_estimated(actual: Floats, estimated: Floats, slope: float) -> Chart:
-    span = _shown(np.concatenate([actual, estimated]))
+    low, high = _shown(np.concatenate([actual, estimated]))
+    span = low - 0.03 * (high - low), high + 0.03 * (high - low)
     chart = Chart.of("Actual against estimated", ("estimated", *span), ("actual", *span))
     ends = np.array(span)
     rows = some_rows(len(actual))

@@ -87,7 +87,7 @@ function download(model, name) {
 function makeAdjustable(article, data) {
   const form = article.querySelector(".adjust");
   const fields = [...form.querySelectorAll("[type=number]")];
-  const original = { nugget: 0, ...data.model };
+  const original = { ...data.model, nugget: data.model.nugget ?? 0 };
   const cells = [...article.querySelectorAll("[data-cell]")].map((cell) => [cell, cell.textContent]);
   const errors = [...article.querySelectorAll("output")].map((cell) => [cell, cell.textContent]);
   let model = structuredClone(original);
