@@ -31,3 +31,13 @@ def test_the_gamv_export_says_what_gamv_would_not_repeat(cli, folder, tmp_path):
     out = ["-o", tmp_path / "v.out", "--to", "gslib"]
     assert "a cap, residuals from a trend" in cli("convert", folder / "prepared.json", *out).stderr
     assert "--rules gslib" in cli("convert", folder / "plain.json", *out).stderr
+
+
+def test_a_fitted_model_tells_of_its_samples_too(cli, folder, tmp_path):
+    model = geoschema.fit(geoschema.read(folder / "prepared.json"), model="spherical")
+    geoschema.write(model, tmp_path / "model.json")
+    for words in (
+        cli("show", tmp_path / "model.json").stdout,
+        cli("convert", tmp_path / "model.json", "-o", tmp_path / "out.csv").stderr,
+    ):
+        assert "cu at 1.5" in words and "a linear trend" in words

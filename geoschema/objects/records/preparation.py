@@ -10,9 +10,8 @@ def samples_of(record: Extension | None) -> EstimateRecord | None:
     """How the samples were read and prepared, whichever way the object was made from them."""
     if record is None:
         return None
-    if record.inference:
-        return record.inference.samples
-    return record.estimate or getattr(record.fit, "samples", None)
+    made = record.inference or record.fit
+    return made.samples if made else record.estimate
 
 
 def preparation(record: Extension | None) -> dict[str, str]:
