@@ -109,7 +109,7 @@ def main() -> None:
     print(markdown_table(["Nodes", "Pairs", "Cold", "Peak memory"], grids))
 
     print("\nA billion points of that density, worked out from the rates above and not run.")
-    print("Reading the data and moving it between workers come on top.\n")
+    print("[Clusters](clusters.md#speed) measures the share that moving the data adds.\n")
     print(markdown_table(["Quantity", "Working", "Result"], billion_rows(runs)))
 
 
