@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 from typing import Any
 
@@ -32,6 +34,12 @@ COMMANDS = (
 SETTINGS: dict[str, Any] = {"max_content_width": 100, "align_option_groups": False}
 
 
+def _spare_the_collector() -> None:
+    """Looking for garbage among the classes just imported takes a fifth of a short command."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 class Commands(click.Group):
     context_class = cloup.Context
 
@@ -51,6 +59,8 @@ class Commands(click.Group):
         return name, command, words
 
     def main(self, *arguments: Any, **options: Any) -> Any:
+        if not arguments and options.get("args") is None:  # The process is ours alone.
+            _spare_the_collector()
         # Click would expand every word on Windows; CommandLine expands only the paths.
         return super().main(*arguments, **{**options, "windows_expand_args": False})
 
