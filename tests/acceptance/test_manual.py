@@ -59,23 +59,7 @@ def test_examples_run(folder, page):
 
 def test_every_help_has_an_example_that_runs(folder, cli, monkeypatch):
     StandIn().install(monkeypatch)
-    order = [
-        "",
-        "estimate",
-        "merge",
-        "fit",
-        "validate",
-        "show",
-        "plot",
-        "report",
-        "convert",
-        "diff",
-        "push",
-        "pull",
-        "schema",
-    ]
-    assert set(order[1:]) == set(COMMANDS)
-    for command in order:
+    for command in ("", *COMMANDS):
         text = cli(*command.split(), "--help").stdout.replace("\\\n", " ")
         examples = re.findall(r"^ +geoschema (.*)$", text.partition("Example")[2], re.MULTILINE)
         assert any(example.startswith(command) for example in examples), command
