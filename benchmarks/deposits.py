@@ -8,7 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import Delaunay, KDTree
 
-from geoschema import Ellipsoid, Structure, VariogramModel
+from geoschema import (
+    Direction,
+    Ellipsoid,
+    ExperimentalVariogram,
+    Samples,
+    Structure,
+    VariogramModel,
+    estimate,
+)
 from geoschema.geometry.axes import Floats, direction_vector
 
 KINDS = ("survey", "drillholes")
@@ -81,6 +89,16 @@ def _random_model(rng: np.random.Generator, reach: float, *, flat: bool) -> Vari
         for ellipsoid, share in shares.items()
     ]
     return VariogramModel.from_structures(structures, nugget=sill * nugget)
+
+
+def fan_variogram(made: Deposit) -> ExperimentalVariogram:
+    """On the default lags, along 6 directions for a survey and 19 for drillholes."""
+    if made.holes is None:
+        fan = [Direction(azimuth=azimuth, azimuth_tolerance=15) for azimuth in range(0, 180, 30)]
+    else:
+        rings = {0: range(0, 180, 30), -30: range(0, 360, 45), -60: range(0, 360, 90), -90: [0]}
+        fan = [Direction(azimuth=turn, dip=dip) for dip, turns in rings.items() for turn in turns]
+    return estimate(Samples(made.coords, made.values), directions=fan)
 
 
 def excess_error(model: VariogramModel, truth: VariogramModel, coords: Floats) -> float:

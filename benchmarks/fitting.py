@@ -1,8 +1,11 @@
-"""How long fits take, beside GSTools where it can do the same: `python -m benchmarks.fitting`."""
+"""How good fits are and how long they take: `python -m benchmarks.fitting [quality|speed]`."""
 
 from __future__ import annotations
 
 import statistics
+import sys
+import time
+from collections.abc import Iterator
 from functools import partial
 from itertools import product
 
@@ -10,13 +13,14 @@ import gstools
 import numpy as np
 
 import geoschema
+from benchmarks.deposits import KINDS, deposit, excess_error, fan_variogram
 from benchmarks.timing import best_of, machine, markdown_table, seconds, timed
 from geoschema.errors import silenced
 from geoschema.geometry.axes import Floats, direction_angles
 
 LAGS = np.arange(1.0, 21.0) * 10
 THIRTEEN = [direction_angles(v) for v in product((-1, 0, 1), repeat=3) if v > (0, 0, 0)]
-NESTS = 10
+NESTS, DEPOSITS, NOISE_FIELDS = 10, 24, 100
 
 
 def measured(
@@ -82,7 +86,61 @@ def nested_row(model: str, noise: float) -> list[str]:
     return [f"`{model}`", f"{noise:.0%}", seconds(statistics.median(times)), seconds(max(times))]
 
 
-def main() -> None:
+def deposit_rows(kind: str) -> Iterator[list[str]]:
+    deposits = [deposit(seed, kind) for seed in range(DEPOSITS)]
+    variograms = list(map(fan_variogram, deposits))
+    for guards in (True, False):
+        errors, times, runaways, smooth = [], [], 0, 0
+        for made, found in zip(deposits, variograms, strict=True):
+            start = time.process_time()
+            model = geoschema.fit(found, guards=guards)
+            times.append(time.process_time() - start)
+            errors.append(excess_error(model, made.truth, made.coords))
+            last = max(curve.end[-1] for curve in found.directions)
+            runaways += any(max(s.ellipsoid.ranges) > 2 * last for s in model.structures)
+            smooth += any(s.shape in ("gaussian", "cubic") for s in model.structures)
+        scores = f"{statistics.median(errors):.1%}", f"{max(errors):.1%}"
+        yield [
+            kind,
+            "on" if guards else "off",
+            *scores,
+            str(runaways),
+            str(smooth),
+            seconds(max(times)),
+        ]
+
+
+def noise_row(count: int, *, skewed: bool) -> list[str]:
+    variograms = []
+    for seed in range(NOISE_FIELDS):
+        rng = np.random.default_rng([count, seed])
+        values = rng.lognormal(size=count) if skewed else rng.normal(size=count)
+        variograms.append(geoschema.estimate(geoschema.Samples(rng.random((count, 2)), values)))
+    hits = (
+        sum(bool(geoschema.fit(found, guards=guards).structures) for found in variograms)
+        for guards in (True, False)
+    )
+    return ["lognormal" if skewed else "Gaussian", str(count), *map(str, hits)]
+
+
+def quality() -> None:
+    print(f"`auto` on {DEPOSITS} deposits of each kind; {machine()}.\n")
+    header = [
+        "Deposits",
+        "Guards",
+        "Median excess",
+        "Worst excess",
+        "Runaways",
+        "Smooth",
+        "Slowest",
+    ]
+    print(markdown_table(header, (row for kind in KINDS for row in deposit_rows(kind))))
+    print(f"\nHow many of {NOISE_FIELDS} fields of white noise get a structure.\n")
+    rows = [noise_row(count, skewed=skewed) for skewed in (False, True) for count in (150, 800)]
+    print(markdown_table(["Noise", "Samples", "With guards", "Without"], rows))
+
+
+def speed() -> None:
     print(f"One structure on {len(LAGS)} lags, best of 30 runs; {machine()}.\n")
     header = ["Shape", "geoschema", "GSTools", "Time ratio", "Error ratio"]
     print(markdown_table(header, map(isotropic_row, ("spherical", "exponential", "gaussian"))))
@@ -93,4 +151,5 @@ def main() -> None:
 
 if __name__ == "__main__":
     with silenced():
-        main()
+        for part in sys.argv[1:] or ["quality", "speed"]:
+            {"quality": quality, "speed": speed}[part]()

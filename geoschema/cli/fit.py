@@ -10,9 +10,11 @@ import cloup
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.imports import import_options
 from geoschema.cli.options.model import limit_options, model_options
+from geoschema.cli.options.samples import source_options
 from geoschema.cli.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
-from geoschema.errors import printable
+from geoschema.errors import OptionError, printable
+from geoschema.text import flag_of
 
 
 @cloup.command("fit", short_help="Fit a model to an experimental variogram.")
@@ -34,7 +36,10 @@ from geoschema.errors import printable
     ),
     click.option("--min-pairs", type=int, metavar="N", help="Leave out the lags with fewer pairs."),
     click.option(
-        "--maxlag", type=float, metavar="H", help="Leave out the lags beyond this distance."
+        "--maxlag",
+        type=float,
+        metavar="H",
+        help="Leave out the lags beyond this distance (not a percentage).",
     ),
     click.option(
         "--guards/--no-guards",
@@ -44,11 +49,23 @@ from geoschema.errors import printable
     ),
 )
 @import_options
+@cloup.option_group(
+    "Normal scores",
+    click.option(
+        "--source",
+        metavar="DATA",
+        help="Turn the fit back to the values of these samples. The flags above still describe "
+        "EXPERIMENTAL, and those below default to what it records.",
+    ),
+)
+@source_options
 def command(
     paths: tuple[str, ...],
     output: str,
     plot: str | None,
+    source: str | None,
     importing: dict[str, Any],
+    reading: dict[str, Any],
     **options: Any,
 ) -> None:
     """Fit a model by weighted least squares, with no starting values.
@@ -64,11 +81,20 @@ def command(
     from geoschema.formats.reading import read_each
     from geoschema.formats.writing import write_checked
 
-    check_outputs(output, plot, paths)
+    if reading and source is None:
+        raise OptionError(
+            f"{flag_of(next(iter(reading)))} describes the samples of --source, which is not given"
+        )
+    tables = [reading[role] for role in ("collar", "survey") if role in reading]
+    check_outputs(output, plot, [*paths, *([source, *tables] if source else [])])
     found: list[Any] = [obj for objects in read_each(paths, **importing) for obj in objects]
-    model = fit(found, **options)
+    model = fitted = fit(found, **options)
+    if source is not None:
+        from geoschema.fitting.from_scores import in_values
+
+        model = in_values(fitted, source, reading)
     write_checked({output: model})
     show_object(model, options["angles"])
     click.echo("\n" + printable(f"wrote {output}"))
     if plot is not None:
-        save_picture([*found, model], plot)
+        save_picture([*found, fitted], plot)

@@ -1,7 +1,9 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from geoschema import VariogramModel
+from geoschema import VariogramModel, read
 from geoschema.fitting.misfit import direction_errors
 from tests.support.exact_curves import LAGS, curve, experimental
 
@@ -23,3 +25,11 @@ def test_a_row_with_no_direction_is_measured_against_an_isotropic_model():
     flat = VariogramModel.create("nugget", sill=3)
     [error] = direction_errors(flat, experimental(curve(np.full(20, 2.0))))
     assert error.relative_error == pytest.approx(0.5)
+
+
+def test_a_stored_record_keeps_its_directions_and_its_preparation():
+    record = read(Path(__file__).parents[2] / "fixtures/stored/fitted-guarded.json").record.fit
+    assert [each.label for each in record.directions] == ["0° → 030°", "0° → 120°"]
+    assert (record.min_pairs, record.maxlag, record.guards) == (200, 140, True)
+    assert (record.cap, record.trend, record.samples.value) == ("99%", "linear", "cu")
+    assert "residuals" in record.notes[-1]

@@ -52,7 +52,10 @@ model_options = cloup.option_group(
         ),
     ),
     click.option(
-        "--nugget", callback=_number_or_word, metavar="V|downhole", help="Fix the nugget."
+        "--nugget",
+        callback=_number_or_word,
+        metavar="V|downhole",
+        help="Fix the nugget. Default: fitted, and informed by any downhole row.",
     ),
     click.option("--max-structures", type=int, metavar="N", help="For auto and all. Default: 4."),
     click.option(

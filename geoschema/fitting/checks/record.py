@@ -29,6 +29,7 @@ def record_of(
     """`shapes` are the structures' ellipsoids as they are written."""
     objective, nest, source = choice.objective, choice.nest, sources[0]
     cautions = [
+        *choice.unmended,
         *numbers.cautions(options, sources, choice, shapes),
         *curves.cautions(options, sources, choice),
     ]
@@ -89,9 +90,9 @@ def _passed_over(options: FitOptions, choice: Choice) -> Iterator[str]:
         else:
             unusual = not all(term.is_plain for term in other.terms)
             better = unusual and criterion(objective, other) < criterion(objective, nest)
-        if better:
+        if better and other.error < 0.99 * nest.error:
             yield (
-                f"{label(other)} has {1 - other.error / nest.error:.0%} less error, which such few "
-                "and correlated lags can give by chance, so it is passed over"
+                f"{label(other)} has {1 - other.error / nest.error:.0%} less error, too little to "
+                "earn its place with lags that are few and correlated"
             )
             return

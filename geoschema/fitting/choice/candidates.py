@@ -22,13 +22,14 @@ _MAX_REWEIGHTINGS = 40
 class Choice:
     """The chosen nest and its runners-up, with the objective that judged them.
 
-    `notes` say what the guards did.
+    `notes` say what the guards did, and `unmended` what one of them could not do.
     """
 
     objective: Objective
     nest: Nest
     others: tuple[Nest, ...] = ()
     notes: tuple[str, ...] = ()
+    unmended: tuple[str, ...] = ()
 
     @property
     def sill(self) -> float:

@@ -25,6 +25,9 @@ _UNUSUAL = 2
 _SPARE_LAGS = 3
 # Curves that agree to 0.01% are the same to any user.
 CLOSE_ENOUGH = 1e-8
+# A nest that leaves this share of a level line's error has next to nothing to gain from a refit.
+_OBVIOUS = 0.1
+# The chances at which white noise may pass each of its two tests.
 _FALSE_ALARMS, _RARE = 0.05, 0.001
 # Pairs share their samples, so a lag stays uncertain by 1/√samples, which counts up to this much.
 _FLUCTUATION = 0.05
@@ -114,6 +117,8 @@ def _against_noise(objective: Objective, nest: Nest, fluctuation: float) -> tupl
     found, flat = objective.found, Nest((), nest.sharing)
     weights = cressie_weights(found, objective.reweighted(found.pairs).gammas(flat))
     judge = objective.reweighted(weights / (2 + found.pairs * fluctuation**2))
-    fitted = descend(judge, nest, ROUGH)
-    gain = max(0.0, judge.scored(flat).error - fitted.error) * judge.error_unit
+    fitted, level = judge.scored(nest), judge.scored(flat).error
+    if fitted.error > _OBVIOUS * level:
+        fitted = descend(judge, nest, ROUGH)
+    gain = max(0.0, level - fitted.error) * judge.error_unit
     return gain, judge.solve(judge.basis(fitted)).residual * math.sqrt(judge.error_unit)

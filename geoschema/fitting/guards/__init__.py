@@ -12,12 +12,16 @@ from geoschema.fitting.solver.objective import Objective
 def guarded(options: FitOptions, objective: Objective, found: Semivariances) -> Choice:
     """`found` has the rows that the objective leaves out, too."""
     choice = weights.despite_thin_lags(options, objective)
-    choice = nugget.from_downhole(options, choice, found)
-    choice = weights.with_every_direction(options, choice)
-    choice = ranges.within_reach(options, choice)
-    if choice.held:
-        choice = weights.with_every_direction(options, choice)
+    downhole = nugget.shown_downhole(options, objective, found)
+    choice = nugget.from_downhole(options, choice, found, downhole)
+    # Held ranges may give up a direction in their turn, and either guard may move the nugget.
+    for guard in (weights.with_every_direction, ranges.within_reach, _again_if_held):
+        choice = nugget.from_downhole(options, guard(options, choice), found, downhole)
     choice = nugget.or_pure_nugget(options, choice)
     choice = ellipsoids.tempered(options, choice)
     choice = ellipsoids.in_order(options, choice)
     return nugget.stable(options, choice)
+
+
+def _again_if_held(options: FitOptions, choice: Choice) -> Choice:
+    return weights.with_every_direction(options, choice) if choice.held else choice

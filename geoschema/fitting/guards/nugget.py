@@ -11,6 +11,7 @@ from geoschema.fitting.choice.candidates import Choice, choose, label, settled
 from geoschema.fitting.choice.downhole import downhole_nugget
 from geoschema.fitting.choice.parsimony import without_idle
 from geoschema.fitting.choice.significance import beats_nugget
+from geoschema.fitting.guards.weights import gives_up_a_direction
 from geoschema.fitting.lags.semivariances import Semivariances
 from geoschema.fitting.lags.weights import DEFAULT, steadied, weigh, weight_function
 from geoschema.fitting.options import FitOptions
@@ -23,32 +24,54 @@ from geoschema.geometry.axes import Floats
 _STABLE = {True: 0.01, False: 0.001}
 # Two nuggets agree within this share of the lags' level.
 _NEAR = 0.08
+# A downhole row speaks for the nugget if its first lag is at most this many times the others'.
+_AS_SHORT = 2.0
 
 
-def from_downhole(options: FitOptions, choice: Choice, found: Semivariances) -> Choice:
-    """The downhole row's nugget, where that row sees shorter lags and the others disagree."""
-    objective, limits = choice.objective, choice.objective.nugget
+def shown_downhole(
+    options: FitOptions, objective: Objective, found: Semivariances
+) -> Floats | None:
+    """The nugget of a downhole row that the fit leaves out, and whose lags start early enough."""
     along = found.where(found.downhole)
-    if not (isinstance(limits, Limits) and objective.fits_nugget and options.terms and len(along)):
-        return choice
-    if along.first_filled >= objective.found.first_filled:
-        return choice
+    if (
+        not (objective.fits_nugget and options.terms and len(along))
+        or objective.found.downhole.any()
+    ):
+        return None
+    if along.first_filled > _AS_SHORT * objective.found.first_filled:
+        return None
     try:
-        nugget = downhole_nugget(found, guards=True)
+        return downhole_nugget(found, guards=True)
     except FitError:
+        return None
+
+
+def from_downhole(
+    options: FitOptions, choice: Choice, found: Semivariances, nugget: Floats | None
+) -> Choice:
+    """The choice with the downhole row's `nugget`, where its own disagrees."""
+    objective, limits = choice.objective, choice.objective.nugget
+    if nugget is None or not isinstance(limits, Limits) or limits.fixed or choice.unmended:
         return choice
+    along = found.where(found.downhole)
     fitted, said = objective.coefficients(choice.nest)[0], ""
     held: Limits | Floats = nugget
     if nugget.size == 1:
         value = limits.clip(nugget.item())
         nugget, held = np.array([[value]]), Limits(value, value)
-        said = f" of {value:.4g}, where the others give {fitted.item():.4g}"
+        said = f" of {value:.4g}, where the other rows give {fitted.item():.4g}"
     if _agree(fitted, nugget, along, objective) or nugget[0, 0] >= objective.sill.high:
         return choice
     informed = choose(options, _with_short_lags(options, objective.changed(nugget=held), along))
-    return choice.then(
-        informed, f"the downhole row has the shortest lags, so it gives the nugget{said}"
-    )
+    if gives_up_a_direction(informed, choice):
+        doubt = (
+            f"the downhole row gives a nugget{said}, but with it "
+            "this model cannot follow every direction; add a structure"
+        )
+        return replace(choice, unmended=(doubt,))
+    if len(informed.objective.found) > len(objective.found):
+        said += "; its shortest lags join the fit after all"
+    return choice.then(informed, f"the downhole row gives the nugget{said}")
 
 
 def _agree(fitted: Floats, nugget: Floats, along: Semivariances, objective: Objective) -> bool:
@@ -65,10 +88,12 @@ def _agree(fitted: Floats, nugget: Floats, along: Semivariances, objective: Obje
 def _with_short_lags(options: FitOptions, objective: Objective, along: Semivariances) -> Objective:
     """With no anisotropy to confuse, the downhole lags show the rise to the others' first."""
     short = along.distance < objective.found.first_filled
-    if not objective.isotropic or options.weights != DEFAULT:
+    if not (objective.isotropic and short.any()) or options.weights != DEFAULT:
         return objective
     found = Semivariances.joined([objective.found, along.where(short)])
-    weights = steadied(found, weigh(weight_function(DEFAULT), found))
+    weights = steadied(
+        found, weigh(weight_function(DEFAULT), found), keep_strays=bool(options.min_pairs)
+    )
     return objective.changed(found=found.where(weights > 0), weights=weights[weights > 0])
 
 

@@ -10,8 +10,7 @@ import numpy as np
 from geoschema.fitting.choice.candidates import Choice, choose
 from geoschema.fitting.choice.significance import CLOSE_ENOUGH, is_worth
 from geoschema.fitting.fitted_structures import AT_BOUND
-from geoschema.fitting.guards.weights import judged, row_errors
-from geoschema.fitting.misfit import MISSED
+from geoschema.fitting.guards.weights import gives_up_a_direction, judged
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import FAR, Part
 from geoschema.fitting.structure_limits import Limits
@@ -47,8 +46,7 @@ def within_reach(options: FitOptions, choice: Choice) -> Choice:
 
 def _is_needed(options: FitOptions, far: Choice, held: Choice) -> bool:
     """Whether holding the ranges costs far more error, or gives up a direction."""
-    with_far, with_held = row_errors(far), row_errors(held)
-    if with_held.max() > max(MISSED, 2 * with_far.max()):
+    if gives_up_a_direction(held, far):
         return True
     return any(is_worth(*trial, _DARING) for trial in judged(options, far, held))
 
@@ -79,7 +77,9 @@ def _with_supported_sill(options: FitOptions, choice: Choice) -> Choice | None:
     if sills[0] <= sill.high:
         choice = replace(choice, objective=objective)
     else:
-        said = f"the sill ran to {sills[0]:.4g}, above every lag, so it is held at {sill.high:.4g}"
+        said = (
+            f"the sill ran to {sills[0]:.4g}, above every lag, so it is kept within {sill.high:.4g}"
+        )
         choice = choice.then(choose(options, objective), said)
     levels_off = all(part.ranges.min() <= FAR * objective.farthest for part in choice.nest.parts)
     return choice if levels_off else None

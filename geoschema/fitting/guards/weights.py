@@ -11,7 +11,7 @@ from geoschema.errors import FitError
 from geoschema.fitting.choice import parsimony
 from geoschema.fitting.choice.candidates import Choice, choose, settled
 from geoschema.fitting.lags.weights import DEFAULT, balanced, steadied
-from geoschema.fitting.misfit import unexplained_error
+from geoschema.fitting.misfit import MISSED, unexplained_error
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.descent import descend
 from geoschema.fitting.solver.objective import Nest, Objective
@@ -98,6 +98,11 @@ def row_errors(choice: Choice) -> Floats:
     """Each row's relative error, less what the scatter of its pairs explains."""
     found, modelled = choice.objective.found, choice.objective.modelled(choice.nest)
     return np.array([unexplained_error(found.where(row), modelled[row]) for row in found.rows()])
+
+
+def gives_up_a_direction(choice: Choice, other: Choice) -> bool:
+    """Whether the choice misses some row widely, and the other follows them all far better."""
+    return bool(row_errors(choice).max() > max(MISSED, 2 * row_errors(other).max()))
 
 
 def judged(

@@ -93,8 +93,8 @@ class Semivariances:
 
     def curves(self) -> list[Mask]:
         """The lags of each row of each variogram."""
-        keys = np.column_stack([self.first, self.second, self.row])
-        return [(keys == key).all(axis=1) for key in np.unique(keys, axis=0)]
+        keys = (self.first * self.variable_count + self.second) * (self.row.max() + 1) + self.row
+        return [keys == key for key in np.unique(keys)]
 
     @property
     def variograms(self) -> Indices:
