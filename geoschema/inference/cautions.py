@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from geoschema.estimation.prepared.variables import Points
+from geoschema.fitting.structure_limits import AUTO
 from geoschema.inference.checking import doubts
 from geoschema.inference.limits import ModelLimits
 from geoschema.inference.selection import Selection
@@ -48,7 +49,9 @@ def cautions(
     experimental: ExperimentalVariogram,
     errors: Sequence[DirectionErrorRecord],
 ) -> list[str]:
-    found = [doubts.of_claimed_error(selection.check)]
+    found = [claim := doubts.of_claimed_error(selection.check)]
+    if claim and limits.options.model == AUTO and _is_too_rough(selection):
+        found = [f"{claim}; for a variable as smooth as a surface, try --model all"]
     if (count := len(limits.layout.rows)) < _FEW_SAMPLES:
         found.append(f"{count} samples are too few to trust any model")
     if selection.model.structures:
@@ -62,6 +65,10 @@ def cautions(
     if missed := doubts.of_curves(errors, DISAGREES + doubts.chance_error(points)):
         found.append(missed if trend else f"{missed}; {_cause(limits, experimental, errors)}")
     return [text for text in (*found, trend) if text]
+
+
+def _is_too_rough(selection: Selection) -> bool:
+    return selection.check.variance_ratio > 1 and not selection.model.nugget
 
 
 def _cause(

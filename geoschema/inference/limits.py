@@ -14,6 +14,7 @@ from geoschema.inference.layout import Layout
 from geoschema.inference.likelihood.choice import Wanted
 from geoschema.inference.likelihood.nest import Nest
 from geoschema.inference.likelihood.unknowns import Bounds
+from geoschema.objects.model.smoothness import UNSTABLE, is_smooth
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
 
@@ -80,12 +81,18 @@ class ModelLimits:
         return VariogramModel.from_structures(structures, nugget=nest.nugget * variance)
 
     def met(self, model: VariogramModel) -> VariogramModel:
-        """With the nugget and sill inside their limits to the last digit, which no search is."""
+        """With the nugget and sill inside their limits to the last digit, which no search is.
+
+        A smooth shape gets the little nugget that keeps kriging stable, unless that is forbidden.
+        """
         amounts = np.array([structure.contribution for structure in model.structures])
         if not len(amounts):
             return model.replace(nugget=self.nugget.clip(self.sill.clip(_number(model.sill))))
         nugget = _number(model.nugget)
-        nugget = self.nugget.clip(nugget if nugget > 1e-9 * amounts.sum() else 0.0)
+        nugget = nugget if nugget > 1e-9 * amounts.sum() else 0.0
+        if any(is_smooth(one.shape, *one.parameters.values()) for one in model.structures):
+            nugget = max(nugget, 2 * UNSTABLE * float(amounts.sum()))
+        nugget = self.nugget.clip(nugget)
         sill = self.sill.clip(nugget + float(amounts.sum()))
         amounts *= (sill - nugget) / amounts.sum()
         structures = [

@@ -20,7 +20,7 @@ from geoschema.inference.likelihood.unknowns import Bounds, Freedom, Unknowns
 from geoschema.inference.likelihood.vecchia import Likelihood, chosen_terms
 
 # Neighbours, and terms at most: to find the ellipsoid, to compare nests, and to finish the best.
-_ROUGH, _USUAL, _FINE = (10, 2500), (20, 4000), (30, 12_000)
+_ROUGH, _USUAL, _FINE = (10, 2500), (20, 4000), (30, 10_000)
 # How often chance alone may pass for an anisotropy, and for a structure.
 _CHANCE_OF_ANISOTROPY, _CHANCE_OF_STRUCTURE = 0.05, 0.002
 # Only after a structure has lowered the AIC by this much is yet another tried.
@@ -72,7 +72,9 @@ class Choice:
     def finished(self, maximum: Maximum) -> Finished:
         """Refitted with more terms and neighbours, and those found in its own ellipsoid."""
         nest = maximum.nest
-        likelihood = self._likelihood(nest if nest.terms else self._guess, *_FINE)
+        # The terms of a subset have few pairs in common, so more neighbours would cost much memory.
+        neighbours = _FINE[0] if len(self._values) <= 2 * _FINE[1] else _USUAL[0]
+        likelihood = self._likelihood(nest if nest.terms else self._guess, neighbours, _FINE[1])
         unknowns = self._unknowns(nest, maximum.unknowns.freedom)
         final = maximise(likelihood, unknowns, self._dispersion)
         curvature = information(likelihood, unknowns, final.vector, self._dispersion)

@@ -50,7 +50,6 @@ def information(
 ) -> Floats:
     """The curvature of the misfit, from the spread of the terms' own gradients."""
     by_coefficient = likelihood(unknowns.nest(vector), scores=True).scores
-    assert by_coefficient is not None
     chain = derivatives(lambda x: unknowns.nest(x).coefficients, vector)
     scores = np.einsum("nc,pc->np", by_coefficient - by_coefficient.mean(axis=0), chain)
     spread: Floats = np.einsum("np,nq->pq", scores, scores) / dispersion**2

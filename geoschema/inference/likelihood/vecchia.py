@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from geoschema.geometry.axes import Floats
 from geoschema.inference.likelihood.nest import Nest
-from geoschema.inference.neighbours import NONE, Indices, earlier
+from geoschema.inference.neighbours import NONE, Indices, earlier, search_tree
 
 _TERMS_AT_ONCE = 700
 # γ to a neighbour that is not there, which then gets no weight. The values have variance 1.
@@ -31,8 +31,8 @@ class Evaluation:
     gradient: Floats
     residuals: Floats
     """Each term's kriging error over its standard deviation."""
-    scores: Floats | None
-    """The gradient of each term, if it was asked for."""
+    scores: Floats
+    """The gradient of each term, with no rows unless it was asked for."""
 
 
 def chosen_terms(count: int, most: int) -> Indices:
@@ -63,54 +63,62 @@ class Likelihood:
         *,
         ordinary: bool,
     ) -> None:
+        # Terms that lie together are worked together, since they have most pairs in common.
+        order = search_tree(searched[targets]).indices
         near = earlier(searched, targets, min(neighbours, len(values) - 1))
-        blocks = np.vstack([near.T, targets])
         self.terms, self.neighbours = near.shape
+        blocks = np.vstack([near.T, targets])[:, order]
+        self._batches = [
+            _Batch(coords, values, part, ordinary)
+            for part in np.array_split(blocks, -(-self.terms // _TERMS_AT_ONCE), axis=1)
+        ]
+
+    def __call__(self, nest: Nest, *, scores: bool = False) -> Evaluation:
+        coefficients = nest.coefficients
+        parts = [batch(nest, coefficients, scores) for batch in self._batches]
+        return Evaluation(
+            sum(part.value for part in parts),
+            np.sum([part.gradient for part in parts], axis=0),
+            np.concatenate([part.residuals for part in parts]),
+            np.vstack([part.scores for part in parts]),
+        )
+
+
+class _Batch:
+    """Some terms. `blocks` has a column for each: its neighbours, and then its own sample."""
+
+    def __init__(self, coords: Floats, values: Floats, blocks: Indices, ordinary: bool) -> None:
         first, second = (blocks[side] for side in np.triu_indices(len(blocks), 1))
         keys = np.minimum(first, second) * len(values) + np.maximum(first, second)
         # Most pairs are in several terms, and γ is computed once for each.
         keys, pairs = np.unique(np.append(NONE, np.maximum(keys, NONE)), return_inverse=True)
-        pairs = pairs[1:].reshape(first.shape)
+        self._pairs = pairs[1:].reshape(first.shape)
         lags = (coords[keys[1:] // len(values)] - coords[keys[1:] % len(values)]).T
         row, column = np.triu_indices(len(lags))
         self._products = lags[row] * lags[column] * np.where(row == column, 1, 2)[:, None]
         if ordinary:
-            steps = np.where(blocks[1:] == NONE, 0, values[blocks[1:]] - values[blocks[0]])
+            self._steps = np.where(blocks[1:] == NONE, 0, values[blocks[1:]] - values[blocks[0]])
         else:
             # The mean acts as one more neighbour, to which γ is half the sill.
-            steps = np.where(blocks == NONE, 0, values[blocks])
-            pairs = np.vstack([np.where(blocks == NONE, 0, len(keys)), pairs])
-        count = -(-self.terms // _TERMS_AT_ONCE)
-        self._pairs, self._steps = (
-            [part.copy() for part in np.array_split(whole, count, axis=1)]
-            for whole in (pairs, steps)
-        )
+            self._steps = np.where(blocks == NONE, 0, values[blocks])
+            self._pairs = np.vstack([np.where(blocks == NONE, 0, len(keys)), self._pairs])
 
-    def __call__(self, nest: Nest, *, scores: bool = False) -> Evaluation:
-        gammas, slopes = self._curve(nest)
-        value, pull, residuals, by_term = 0.0, np.zeros(len(gammas)), [], []
-        across = np.ascontiguousarray(slopes.T) if scores else slopes
-        for pairs, steps in zip(self._pairs, self._steps, strict=True):
-            deviations, errors, weights = _kriged(gammas[pairs], steps)
-            value += float(np.sum(np.log(deviations) + errors * errors / 2))
-            pull += np.bincount(pairs.ravel(), weights.ravel(), len(gammas))
-            residuals.append(errors)
-            if scores:
-                rows = np.arange(0, pairs.size + 1, len(pairs))
-                shape = (len(errors), len(gammas))
-                by_term.append(
-                    csr_array((weights.T.ravel(), pairs.T.ravel(), rows), shape) @ across
-                )
-        gradient = np.einsum("cp,p->c", slopes, pull)
-        stacked = np.vstack(by_term) if scores else None
-        return Evaluation(value, gradient, np.concatenate(residuals), stacked)
+    def __call__(self, nest: Nest, coefficients: Floats, scores: bool) -> Evaluation:
+        pairs, (gammas, slopes) = self._pairs, self._curve(nest, coefficients)
+        deviations, errors, weights = _kriged(gammas[pairs], self._steps)
+        pull = np.bincount(pairs.ravel(), weights.ravel(), len(gammas))
+        by_term = np.empty((0, len(slopes)))
+        if scores:
+            rows, shape = np.arange(0, pairs.size + 1, len(pairs)), (len(errors), len(gammas))
+            by_term = csr_array((weights.T.ravel(), pairs.T.ravel(), rows), shape) @ slopes.T
+        value = float(np.sum(np.log(deviations) + errors * errors / 2))
+        return Evaluation(value, np.einsum("cp,p->c", slopes, pull), errors, by_term)
 
-    def _curve(self, nest: Nest) -> tuple[Floats, Floats]:
+    def _curve(self, nest: Nest, coefficients: Floats) -> tuple[Floats, Floats]:
         """γ of each pair, and its derivative by each coefficient.
 
         The first pair is with a neighbour that is not there, and the last with the mean.
         """
-        coefficients = nest.coefficients
         gammas = np.full(2 + self._products.shape[1], nest.nugget + _LEAST_NUGGET)
         slopes = np.zeros((len(coefficients), len(gammas)))
         gammas[0], slopes[0, 1:], width = _REMOTE, 1, 2 + len(self._products)
