@@ -41,6 +41,12 @@ def test_a_hole_effect_is_named_unless_the_model_has_one():
     assert cautions(experimental(curve(damped, pairs=800)), "sinehole") == ""
 
 
+def test_a_pure_nugget_from_erratic_lags_is_doubted():
+    noise = np.random.default_rng(0).normal(size=20)
+    assert "may hide a structure" in cautions(experimental(curve(1 + 0.25 * noise, pairs=900)))
+    assert cautions(experimental(curve(1 + 0.04 * noise, pairs=900))) == ""
+
+
 def test_a_missed_direction_is_named():
     true = create("spherical", range=(150, 20), azimuth=0, nugget=0.1)
     rows = [*curves_of(true, [(0, 0)], LAGS / 2), *curves_of(true, [(90, 0), (80, 0), (70, 0)])]

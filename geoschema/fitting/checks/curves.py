@@ -23,6 +23,8 @@ _CLIMB = 1.12
 _ABOVE_VARIANCE = 1.5
 # A hole effect takes a curve down to this share of its peak.
 _TROUGH = 0.55
+# Lags are erratic at this many times the variance that their pairs, and a slight wander, explain.
+_ERRATIC, _WANDER = 2.0, 0.05
 _LISTED = 3
 
 
@@ -54,6 +56,8 @@ def cautions(
             f"the model misses {_listed([f'{name} by {missed[name]:.0%}' for name in worst])}; "
             "look at the plot"
         )
+    if not nest.parts and options.terms:
+        yield from _erratic(sources[0], found, modelled)
     if climbing:
         yield _trend(sources[0], climbing, everywhere=len(climbing) == len(found.curves()))
     if waving:
@@ -71,6 +75,24 @@ def cautions(
 def _listed(names: Sequence[str]) -> str:
     rest = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
     return ", ".join(names[:_LISTED]) + rest
+
+
+def _erratic(source: InputVariogram, found: Semivariances, level: Floats) -> Iterator[str]:
+    """A pure nugget from lags that are too noisy to show a structure is no proof of none."""
+    own = (found.first == found.second) & (level > 0)
+    chance = 2 / found.pairs[own] + _WANDER**2
+    if own.any() and np.mean((found.value[own] / level[own] - 1) ** 2 / chance) > _ERRATIC:
+        estimate = source.estimate
+        done = {
+            "--cap": estimate.cap is not None,
+            "--transform normal-score": estimate.transform == "normal-score",
+            "--estimator cressie": estimate.estimator == "cressie",
+        }
+        remedies = " or ".join(flag for flag in done if not done[flag]) or "wider lags"
+        yield (
+            "the pure nugget may hide a structure: the lags scatter more than their pairs explain, "
+            f"as a few very high values make them do; estimate again with {remedies}"
+        )
 
 
 def _trend(source: InputVariogram, names: Sequence[str], *, everywhere: bool) -> str:
@@ -97,8 +119,12 @@ def _falls_back(lags: Semivariances, values: Floats | None = None) -> bool:
     if len(lags) < 6:
         return False
     order, window = np.argsort(lags.distance), np.ones(3)
+    curve = (lags.value if values is None else values)[order]
+    # A wave moves little from lag to lag for its height. Erratic lags jump about.
+    if np.mean(np.diff(curve) ** 2) > curve.var():
+        return False
     pairs = np.convolve(lags.pairs[order], window, "valid")
-    sums = (lags.pairs * (lags.value if values is None else values))[order]
+    sums = lags.pairs[order] * curve
     means = np.convolve(sums, window, "valid") / pairs
     chance = 3 * np.sqrt(2 / pairs)
     peaks = np.maximum.accumulate(means * (1 - chance))
