@@ -8,12 +8,10 @@ import numpy as np
 
 from geoschema.geometry.axes import Floats
 from geoschema.inference.neighbours import Indices, search_tree, shuffled, untied
+from geoschema.inference.twins import PROBES, first_twins
 
-# Twins are closer than this share of the usual distance to the fourth nearest sample.
-_TWIN = 0.0101
 # Samples thinner than this share of their spacing lie in a plane or on a line.
 _FLAT = 0.0501
-_PROBES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +37,9 @@ class Layout:
         rows = shuffled(coords, values)
         points = np.zeros((len(rows), 3))
         points[:, : coords.shape[1]] = coords[rows] - coords[rows[0]]
-        kept = _without_twins(points)
+        kept = first_twins(points) == np.arange(len(points))
         rows, points = rows[kept], points[kept] - points[kept].mean(axis=0)
-        gaps = search_tree(points).query(points[:_PROBES], 2)[0][:, 1]
+        gaps = search_tree(points).query(points[:PROBES], 2)[0][:, 1]
         closest, spacing = np.quantile(gaps, [0.1, 0.5]) if len(rows) > 1 else (1.0, 1.0)
         principal = np.linalg.eigh(np.einsum("ni,nj->ij", points, points))[1].T[::-1]
         frame = principal if axes is None else axes
@@ -60,20 +58,6 @@ class Layout:
             return self.extent
         along = np.einsum("na,a->n", self.coords, self.basis @ direction)
         return float(np.ptp(along)) * self.extent
-
-
-def _without_twins(points: Floats) -> Indices:
-    """The first of each set of samples at one place, or nearly.
-
-    A repeated assay would otherwise prove that there is no nugget.
-    """
-    order = np.lexsort(points.T)
-    distinct = np.sort(order[np.append(True, np.diff(points[order], axis=0).any(axis=1))])
-    if len(distinct) < 5:
-        return distinct
-    tree = search_tree(points[distinct])
-    usual = np.median(tree.query(points[distinct[:_PROBES]], 5)[0][:, -1])
-    return np.delete(distinct, tree.query_pairs(_TWIN * usual, output_type="ndarray")[:, 1])
 
 
 def _tidied(span: Floats) -> Floats:

@@ -76,6 +76,14 @@ def test_a_twin_is_left_out_with_its_sample_and_needs_no_nugget():
     assert found.estimated == pytest.approx([0, 0, 4, 0, 0], abs=1e-6)
 
 
+@pytest.mark.parametrize("holes", [None, np.arange(120) // 6])
+def test_samples_or_holes_that_were_entered_twice_do_not_predict_themselves(holes):
+    twice = Samples(np.vstack([COORDS, COORDS + 1e-4]), np.tile(VALUES, 2), holes=holes)
+    found = cross_validate(Model.create("spherical", range=50), twice)
+    assert np.abs(found.errors).min() > 1e-3
+    assert found.holes == (None if holes is None else 10)
+
+
 def test_on_a_sphere_lags_are_great_circles():
     places = np.column_stack([COORDS[:, 0] * 3.6, COORDS[:, 1] - 20])
     model = Model.create("exponential", range=9000, nugget=0.1, distance=Distance.haversine(6371))

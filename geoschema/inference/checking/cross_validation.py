@@ -22,6 +22,7 @@ from geoschema.inference.neighbours import (
     shuffled,
     untied,
 )
+from geoschema.inference.twins import first_twins, twinned_holes
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.inference import CrossValidationRecord
 from geoschema.samples import Samples
@@ -147,17 +148,16 @@ class Trial:
 
 def _groups(coords: Floats, holes: np.ndarray | None, order: Indices) -> tuple[Indices, bool]:
     """What is left out together, and whether that is holes. Else it is samples at one place."""
+    first = first_twins(coords - coords[0])
     if holes is not None:
-        codes = np.unique(holes[order], return_inverse=True)[1]
-        lone = holes[order] == ""
+        names, codes = np.unique(holes, return_inverse=True)
+        codes = codes[order]
+        lone = (names == "")[codes]
         codes[lone] = -1 - np.arange(lone.sum())
-        codes = np.unique(codes, return_inverse=True)[1]
-        if 1 < codes.max() + 1 < len(codes):
+        codes = twinned_holes(np.unique(codes, return_inverse=True)[1], first)
+        if 1 < codes.max() + 1 < len(np.unique(first)):
             return codes, True
-    by_place = np.lexsort(coords.T)
-    places = np.empty(len(coords), dtype=np.intp)
-    places[by_place] = np.append(0, np.diff(coords[by_place], axis=0).any(axis=1).cumsum())
-    return places, False
+    return first, False
 
 
 def cross_validate(

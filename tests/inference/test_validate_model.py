@@ -1,0 +1,109 @@
+"""`validate MODEL --source`, on a deposit whose model is known."""
+
+import json
+import logging
+
+import numpy as np
+import pytest
+
+import geoschema
+from geoschema import Samples, VariogramModel
+from geoschema.errors import silenced
+
+TRUE = {"sill": 0.06, "nugget": 0.01, "range": (120, 60, 30), "azimuth": 30, "attribute": "cu"}
+
+
+def model(**changes):
+    return VariogramModel.create("spherical", **TRUE | changes)
+
+
+def rules(found, source, **options):
+    return {one.rule for one in geoschema.validate(found, source=source, **options).findings}
+
+
+def test_the_true_model_passes_and_its_figures_are_printed(cli, deposit, tmp_path):
+    geoschema.write(model(), path := tmp_path / "model.json")
+    run = cli("validate", "--strict", path, "--source", deposit)
+    assert run.exit_code == 0
+    assert "cross-validation of 2,430 samples, leaving out each of 81 holes" in run.stdout
+    [file] = json.loads(cli("validate", "--json", path, "--source", deposit).stdout)["files"]
+    assert 0.8 < file["cross_validation"]["variance_ratio"] < 1.25
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"sill": 0.24, "nugget": 0.04}, {"source.claimed-error", "source.misfit"}),
+        ({"sill": 0.015, "nugget": 0.0025}, {"source.claimed-error", "source.misfit"}),
+        ({"range": (1200, 600, 300)}, {"source.claimed-error", "source.misfit"}),
+        ({"range": (12, 6, 3)}, {"source.misfit"}),
+    ],
+)
+def test_a_wrong_model_is_warned_of(deposit, changes, expected):
+    assert rules(model(**changes), deposit) == expected
+
+
+def test_a_model_of_shuffled_grades_has_no_skill(deposit):
+    samples = geoschema.read_samples(deposit, value="cu", hole="hole")
+    grades = np.random.default_rng(0).permutation(samples.values)
+    shuffled = Samples(samples.coords, grades, names="cu", holes=samples.holes)
+    assert "source.no-skill" in rules(model(), shuffled)
+
+
+def test_holes_that_are_far_apart_are_no_fault_of_the_model():
+    true = VariogramModel.create("spherical", range=10, nugget=0.1)
+    holes = np.repeat(np.arange(25), 30)
+    coords = np.column_stack([holes % 5 * 50, holes // 5 * 50, np.tile(np.arange(30), 25)])
+    noise = np.random.default_rng(0).normal(size=750)
+    samples = Samples(
+        coords, np.linalg.cholesky(true.covariance_between(coords)) @ noise, holes=holes
+    )
+    assert geoschema.cross_validate(true, samples).relative_mse > 1
+    assert rules(true, samples) == set()
+
+
+def test_the_modelling_space_is_honoured(deposit):
+    standard = model(sill=1, nugget=0.15)
+    assert rules(standard.replace(modelling_space="normalscore"), deposit) == set()
+    assert "--transform standardize" in str(geoschema.validate(standard, source=deposit))
+    assert rules(standard, deposit, transform="standardize") == set()
+
+
+def test_the_domain_is_honoured(deposit):
+    domains = geoschema.read_samples(deposit, value="cu", by="domain").domains
+    [file] = geoschema.validate(model(domain=domains[0]), source=deposit, by="domain").files
+    assert file.cross_validation.count == (domains == domains[0]).sum() < len(domains)
+
+
+def test_a_fitted_model_reads_the_samples_as_its_variogram_did(deposit):
+    samples = geoschema.read_samples(deposit, value="cu", trim=(0.8, 9))
+    with silenced():
+        fitted = geoschema.fit(geoschema.estimate(samples, transform="log"), "spherical")
+    [file] = geoschema.validate(fitted, source=deposit).files
+    logs = np.log(samples.values[~np.isnan(samples.values)])
+    assert file.cross_validation.count == len(logs)
+    assert file.cross_validation.mse / file.cross_validation.relative_mse == pytest.approx(
+        logs.var()
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "cause"),
+    [
+        ({"attribute": "platinum"}, {}, "no column 'platinum'"),
+        ({"attribute": None}, {}, "choose a column"),
+        ({"domain": "north"}, {}, "--by COL"),
+        ({"domain": "north"}, {"by": "domain"}, "the samples are of"),
+    ],
+)
+def test_a_model_that_cannot_be_tied_is_passed_over(deposit, caplog, changes, options, cause):
+    with caplog.at_level(logging.INFO, "geoschema"):
+        [file] = geoschema.validate(model(**changes), source=deposit, strict=True, **options).files
+    assert (file.valid, file.cross_validation) == (True, None)
+    assert "is not compared with the samples" in caplog.text
+    assert cause in caplog.text
+
+
+def test_a_source_that_cannot_be_read_is_an_error(deposit, tmp_path):
+    assert rules(model(), tmp_path / "absent.csv") == {"source.unusable"}
+    assert rules(model(), deposit, value="platinum") == {"source.unusable"}
