@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoschema.errors import InputError, note, warn
-from geoschema.estimation.axes import axis_directions
 from geoschema.estimation.directions import Direction, Downhole, Plane, Surface
 from geoschema.estimation.options import Recipe
+from geoschema.estimation.options.axes import axis_directions
 from geoschema.estimation.prepared.statistics import Summary
 from geoschema.estimation.prepared.variables import TooFewSamplesError
 from geoschema.objects.experimental.variogram import ExperimentalVariogram

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import OptionError
-from geoschema.estimation.axes import Axes
 from geoschema.estimation.cautions import check_coordinates, check_count
 from geoschema.estimation.directions import AnyDirection
 from geoschema.estimation.in_memory import curves_for, estimate_locally, estimate_together
 from geoschema.estimation.options import Recipe
+from geoschema.estimation.options.axes import Axes
 from geoschema.estimation.prepared.variables import Points, find_variable, place_of
 from geoschema.geometry.distances import Distance
 from geoschema.objects.experimental.variogram import ExperimentalVariogram

@@ -1,6 +1,7 @@
 """Caps, trends, offsets and ties, and directions that are given by an ellipsoid or a dip."""
 
 import logging
+import re
 import subprocess
 import warnings
 
@@ -93,6 +94,14 @@ def test_an_outlier_is_named_by_its_row_until_it_is_dealt_with():
         warnings.simplefilter("error")
         for remedy in {"cap": "99%"}, {"estimator": "cressie"}, {"transform": "normal-score"}:
             curve(samples, **remedy)
+
+
+def test_the_cap_that_is_advised_tames_an_outlier_among_few_values():
+    samples = geoschema.Samples(COORDS[:50], np.append(np.linspace(1, 2, 49), 1000))
+    with pytest.warns(match="makes .* of its variance") as caught:
+        geoschema.estimate(samples)
+    [cap] = re.findall(r"--cap (\d+%)", "".join(str(one.message) for one in caught))
+    assert geoschema.estimate(samples, cap=cap).data_variance < 0.25
 
 
 @pytest.mark.parametrize(

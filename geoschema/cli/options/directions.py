@@ -18,9 +18,9 @@ from geoschema.numerals import number_list
 from geoschema.text import flag_of
 
 if TYPE_CHECKING:
-    from geoschema.estimation.axes import Axes
     from geoschema.estimation.directions import AnyDirection, Surface
     from geoschema.estimation.lags import Lags
+    from geoschema.estimation.options.axes import Axes
     from geoschema.geometry.distances import Distance
 
 _WINDOW = ("azimuth", "dip", "azimuth_tolerance", "dip_tolerance", "bandwidth", "bandheight")

@@ -71,10 +71,12 @@ def of_extremes(
         f"{number_text(column[row])} {_whereabouts(samples, row)}" for row in rows[found].tolist()
     )
     subject = f"the {len(found)} largest values" if len(found) > 1 else "the largest value"
+    # Among few values, the 99th percentile lies between the largest two.
+    percentile = 99 if len(values) > 200 else 95
     return (
         f"{subject} of {name} {'make' if len(found) > 1 else 'makes'} {share:.0%} of its "
-        f"variance: {listed}\nif that is no mistake, use --cap 99%, --estimator cressie or "
-        "--transform normal-score"
+        f"variance: {listed}\nif that is no mistake, use --cap {percentile}%, --estimator cressie "
+        "or --transform normal-score"
     )
 
 

@@ -15,7 +15,7 @@ from geoschema.objects.records.estimate import TableRecord
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole
 from geoschema.samples.drillholes.compositing import composited, moved_along
-from geoschema.samples.drillholes.faults import Faults
+from geoschema.samples.drillholes.faults import Faults, file_name
 from geoschema.samples.drillholes.intervals import Intervals, warn_of_unequal
 from geoschema.samples.drillholes.options import PARTS, DrillholeOptions
 from geoschema.samples.drillholes.paths import Paths
@@ -55,6 +55,8 @@ class Assays:
             options = replace(options, hole=hole, depth=options.depth or list(table.depths))
         elif self._works and options.hole in (None, "auto"):
             options = replace(options, hole=_hole_column(table))
+        if self._tables and not options.depth:
+            _check_depths(table)
         roles = assign_roles(table, options, desurveyed=bool(self._tables), any_values=any_values)
         self.table, self._options, self._drilling = table, options, drilling
         # It is the collars that are projected, before any depth is added to them.
@@ -112,7 +114,7 @@ class Assays:
             samples, holes = composited(samples, intervals, others, drilling)
         assert samples.depths is not None
         if paths is not None:
-            coords = paths.points(holes, samples.depths, label)
+            coords = paths.points(holes, samples.depths)
             return samples._with(coords=coords, coord_names=("x", "y", "z"), has_coords=True)
         if raw.has_coords:
             return moved_along(samples, holes, raw, intervals)
@@ -187,7 +189,7 @@ def _opened(drilling: DrillholeOptions, form: TableOptions) -> dict[str, Table]:
 
 def _record(role: str, table: Table) -> TableRecord:
     digest = table.sha256()
-    name = PurePath(table.label).name if digest else None
+    name = file_name(table) if digest else None
     return TableRecord.model_validate({"role": role, "file": name, "sha256": digest})
 
 
@@ -211,6 +213,18 @@ def _hole_column(table: Table) -> str:
         cause = f"cannot tell the hole ids among {listing(found)}" if found else "no hole ids found"
         raise InputError(f"{table.label}: {cause}; name them with --hole COL\n{table.contents()}")
     return found[0]
+
+
+def _check_depths(table: Table) -> None:
+    try:
+        found = find_depths(table.names, (), table.label)
+    except InputError:
+        return  # Of several, some may yet prove to be the values.
+    if not found:
+        raise InputError(
+            f"{table.label}: no depths found; name their columns with --depth FROM,TO\n"
+            + table.contents()
+        )
 
 
 def _unasked_intervals(table: Table) -> list[int]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from geoschema.deferred import Floats, Integers
@@ -9,6 +11,7 @@ from geoschema.errors import InputError, warn
 from geoschema.objects.records.crs import CrsRecord
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import is_latitude, is_longitude
+from geoschema.samples.crs.degrees import degrees_warning
 from geoschema.samples.crs.systems import metres_in
 from geoschema.samples.drillholes.columns import Columns
 from geoschema.samples.drillholes.faults import Faults, warn_of
@@ -49,6 +52,10 @@ class HoleRows:
 
     def names_of(self, rows: Integers) -> Labels:
         return self.names[self.codes[rows]]
+
+    @cached_property
+    def dips(self) -> Floats:
+        return self.numbers("dip")
 
     def numbers(self, part: str) -> Floats:
         column, options = self.columns[part], self._options
@@ -116,6 +123,13 @@ class Collars(HoleRows):
             raise InputError(
                 f"{table.label}: the collars are in degrees, to which no depth can be added; "
                 "put them on a map with --project auto"
+            )
+        # Once depths are added to them, they will no longer look like degrees.
+        box = np.array([collars.coords.min(axis=0), collars.coords.max(axis=0)])
+        if crs is None and degrees_warning(names, box, "euclidean"):
+            warn(
+                f"{table.label}: {names[0]} and {names[1]} may be longitude and latitude, to which "
+                "no depth can be added; if so use --project auto"
             )
         was_in_feet = table.crs is not None and metres_in(table.crs, 2) != 1
         if target and crs and (crs.unit != "m" or was_in_feet):

@@ -13,15 +13,23 @@ from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
 
 _OF = "(collar|survey|surveyed|hole|dh|downhole|grid|true|local|utm|mga|mine)?"
+# Databases keep several versions of a collar, so these count only where there is no plainer name.
+_AS = "(coll|location|nat|orig|best|final|dtm|gps)?"
 # The surest names first. An inclination may be from the vertical, so it is never taken for a dip.
 _NAMES = {
     "hole": ("(collar|site)(id|name|no)?|sondaje|pozo|furo|sondage|bohrung", "id|name"),
     "depth": (f"{_OF}(depth|at|md|distance|dist)|measureddepth|profundidade?", "(depth)?from"),
-    "azimuth": (f"{_OF}(azimuth?|azi|azim|azm|az|brg|bearing|azimute){_OF}",),
-    "dip": (f"{_OF}(dip|plunge|buzamiento|mergulho|pendage){_OF}",),
+    "azimuth": (
+        f"{_OF}(azimuth?|azi|azim|azm|az|brg|bearing|azimute){_OF}",
+        f"{_AS}azi(m|muth)?{_AS}",
+    ),
+    "dip": (f"{_OF}(dip|plunge|buzamiento|mergulho|pendage){_OF}", f"{_AS}dip{_AS}"),
+    "x": (f"{_OF}{_AS}(x|east|easting){_AS}{_OF}|me",),
+    "y": (f"{_OF}{_AS}(y|north|northing){_AS}{_OF}|mn",),
     "z": (
         f"{_OF}(z|m?rl|elevation){_OF}",
         f"{_OF}(elev|el|alt|altitude|height|level|cota|elevacion){_OF}",
+        f"{_AS}(z|rl|elev|elevation){_AS}",
     ),
 }
 _HINTS = {"dip": " (a dip is measured from the horizontal)"}

@@ -65,21 +65,18 @@ def composited(
             "give a shorter --composite, or a lower --min-assayed"
         )
     passed = f" ({count:,} more not selected)" if (count := dropped.get("not selected")) else ""
-    note(
-        f"{label}: cut {counted(len(order), 'interval')}{passed} into "
-        f"{counted(len(kept), 'composite')} of {length:g}"
-    )
-    _account_for(lost, short, label)
+    made = f"{counted(len(order), 'interval')}{passed} into {counted(len(kept), 'composite')}"
+    _account_for(f"cut {made} of {length:g}", lost, short)
     return composites._keep(kept, short), given.holes[firsts][kept]
 
 
-def _account_for(lost: dict[str, float], short: str, label: str) -> None:
-    parts = [f"{100 * share:.2g}% of {name}" for name, share in lost.items() if share]
-    text = f"{label}: composites that are {short} are left out, and with them, by length, "
+def _account_for(done: str, lost: dict[str, float], short: str) -> None:
+    if parts := [f"{100 * share:.3g}% of {name}" for name, share in lost.items() if share]:
+        done += f"; leaving out those {short} loses, by length, {', '.join(parts)}"
     if max(lost.values()) > _MUCH_LOST:
-        warn(f"{text}{', '.join(parts)}; try a shorter --composite, or a lower --min-assayed")
-    elif parts:
-        note(text + ", ".join(parts))
+        warn(f"{done}; try a shorter --composite, or a lower --min-assayed")
+    else:
+        note(done)
 
 
 def moved_along(composites: Samples, holes: Integers, raw: Samples, given: Intervals) -> Samples:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import PurePath
 
 from geoschema.deferred import Integers
 from geoschema.errors import InputError, warn
@@ -15,6 +16,11 @@ _LISTED = 3
 
 Cause = Callable[[int], str]
 """What is wrong with the first, second or third of the rows."""
+
+
+def file_name(table: Table) -> str:
+    """Enough for a note. A fault gives the whole path, since the file must be opened."""
+    return PurePath(table.label).name
 
 
 def listed(table: Table, rows: Integers, holes: Labels, cause: Cause) -> list[str]:

@@ -13,7 +13,7 @@ from geoschema.samples.columns import length_unit
 from geoschema.samples.drillholes.collars import NONE, Collars, HoleRows
 from geoschema.samples.drillholes.columns import Columns
 from geoschema.samples.drillholes.desurvey import Stations
-from geoschema.samples.drillholes.faults import Faults
+from geoschema.samples.drillholes.faults import Faults, file_name
 from geoschema.samples.drillholes.intervals import Intervals
 from geoschema.samples.drillholes.options import METHODS, DrillholeOptions
 from geoschema.samples.drillholes.surveys import no_collar, stations_of
@@ -49,7 +49,7 @@ class Paths:
             lengths.append(columns.name("depth"))
         _check_units(lengths, collars.crs, intervals.table.label)
         for rows in filter(None, (collars, survey)):
-            note(f"{rows.table.label}: {rows.columns}")
+            note(f"{file_name(rows.table)}: {rows.columns}")
 
         firsts = np.unique(intervals.holes, return_index=True)[1][collars.rows == NONE]
         names = wanted[collars.rows == NONE]
@@ -58,9 +58,9 @@ class Paths:
         stations = stations_of(collars, survey, drilling.dip_sign, faults)
         return cls(collars.points, stations, drilling.desurvey or METHODS[0], collars.crs)
 
-    def points(self, holes: Integers, depths: Floats, label: str) -> Floats:
+    def points(self, holes: Integers, depths: Floats) -> Floats:
         count = counted(int(np.count_nonzero(np.bincount(holes))), "hole")
-        note(f"{label}: desurveyed {count} by the {self.method} method")
+        note(f"desurveyed {count} by the {self.method} method")
         return self.collars[holes] + self.stations.offsets(holes, depths, self.method)
 
 

@@ -10,7 +10,7 @@ from geoschema.deferred import Floats, Integers
 from geoschema.errors import InputError, note, warn
 from geoschema.samples.drillholes.collars import NONE, Collars, HoleRows, places_in
 from geoschema.samples.drillholes.desurvey import Stations, angles_between, tangents
-from geoschema.samples.drillholes.faults import Faults, warn_of
+from geoschema.samples.drillholes.faults import Faults, file_name, warn_of
 from geoschema.samples.drillholes.options import DOWNWARD
 from geoschema.text import counted, did_you_mean, listing
 
@@ -25,14 +25,24 @@ def stations_of(
 ) -> Stations:
     """At least one station for each wanted hole."""
     found = Stations(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 3)))
+    sign = dip_sign
     if survey is not None:
         _check_ids(survey, collars)
-        found = _surveyed(survey, dip_sign, faults)
+        sign = sign or _usual_sign(survey)
+        found = _surveyed(survey, sign, faults)
     others = np.setdiff1d(np.arange(len(collars.wanted)), found.holes)
+    own = np.full((len(others), 3), np.nan)
+    rows = collars.rows[others]
+    if (collared := rows != NONE).any() and collars.columns.has("dip"):
+        # Dips that are given only for the unsurveyed holes are too few to have a sign of their own.
+        further = np.nan_to_num(np.delete(collars.dips, rows[collared])).any()
+        if not dip_sign and (further or not sign):
+            sign = _usual_sign(collars)
+        own[collared] = _directions(collars, rows[collared], sign, faults)[rows[collared]]
     holes = np.append(found.holes, others)
     order = np.argsort(holes, kind="stable")
     depths = np.append(found.depths, np.zeros(len(others)))
-    directions = np.vstack([found.directions, _unsurveyed(collars, others, dip_sign, faults)])
+    directions = np.vstack([found.directions, _unsurveyed(collars, others, own, faults)])
     return Stations(holes[order], depths[order], directions[order])
 
 
@@ -59,7 +69,7 @@ def _surveyed(survey: HoleRows, dip_sign: str | None, faults: Faults) -> Station
 
 def _directions(source: HoleRows, rows: Integers, dip_sign: str | None, faults: Faults) -> Floats:
     """Of every row, and NaN where there is none. Only `rows` can be at fault."""
-    dips = source.numbers("dip")
+    dips = source.dips.copy()
     needed = source.columns.has("azimuth") or (np.abs(dips) < 90).any()
     azimuths = source.numbers("azimuth") if needed else np.zeros(len(dips))
     azimuths[np.isnan(azimuths) & (np.abs(dips) == 90)] = 0
@@ -72,28 +82,27 @@ def _directions(source: HoleRows, rows: Integers, dip_sign: str | None, faults: 
 
     check("a dip", dips, 90, " is beyond 90°")
     check("an azimuth", azimuths, 720, " is no bearing")
-    return tangents(azimuths, dips * _downward(source, dips, dip_sign))
+    return tangents(azimuths, dips * DOWNWARD.get(dip_sign or "", 1))
 
 
-def _downward(source: HoleRows, dips: Floats, dip_sign: str | None) -> int:
+def _usual_sign(source: HoleRows) -> str | None:
     """The sign of a dip that points down. Each hole has one vote, however often it was surveyed."""
-    if dip_sign is not None:
-        return DOWNWARD[dip_sign]
-    votes = np.bincount(source.codes, np.nan_to_num(dips))
+    votes = np.bincount(source.codes, np.where(np.abs(source.dips) <= 90, source.dips, 0))
     positive, negative = int((votes > 0).sum()), int((votes < 0).sum())
     if positive == negative > 0:
         raise InputError(
             f"{source.table.label}: as many holes have positive dips as negative ones; say "
             "which point down with --dip-sign positive-down or negative-down"
         )
-    if positive or negative:
-        sign, other = ("positive", "negative") if positive > negative else ("negative", "positive")
-        note(
-            f"{source.table.label}: dips are taken as {sign} down, as in "
-            f"{max(positive, negative):,} of {counted(positive + negative, 'hole')}; "
-            f"if that is wrong add --dip-sign {other}-down"
-        )
-    return 1 if positive >= negative else -1
+    if not positive and not negative:
+        return None
+    sign, other = ("positive", "negative") if positive > negative else ("negative", "positive")
+    note(
+        f"{file_name(source.table)}: dips are taken as {sign} down, as in "
+        f"{max(positive, negative):,} of {counted(positive + negative, 'hole')}; "
+        f"if that is wrong add --dip-sign {other}-down"
+    )
+    return f"{sign}-down"
 
 
 def _check_bends(stations: Stations, survey: HoleRows, rows: Integers, faults: Faults) -> None:
@@ -113,23 +122,19 @@ def _check_bends(stations: Stations, survey: HoleRows, rows: Integers, faults: F
     warn_of(survey.table, rows[sharp + 1], names, lambda k: f"{bend(sharp[k])} {advice}")
 
 
-def _unsurveyed(collars: Collars, holes: Integers, dip_sign: str | None, faults: Faults) -> Floats:
-    """The direction that each of these holes' collars gives, and otherwise straight down."""
-    rows, columns = collars.rows[holes], collars.columns
-    directions, collared = np.full((len(holes), 3), np.nan), rows != NONE
-    if collared.any() and columns.has("dip"):
-        own = _directions(collars, rows[collared], dip_sign, faults)
-        directions[collared] = own[rows[collared]]
-    unknown = np.isnan(directions).any(axis=1)
-    sound = collared & ~np.isin(collars.wanted[holes], list(faults.holes))
-    for some, way in (~unknown, "along the collar's azimuth and dip"), (unknown, "as vertical"):
+def _unsurveyed(collars: Collars, holes: Integers, own: Floats, faults: Faults) -> Floats:
+    """The direction that each of these holes' collars gives as its `own`, or else straight down."""
+    rows, unknown = collars.rows[holes], np.isnan(own).any(axis=1)
+    sound = (rows != NONE) & ~np.isin(collars.wanted[holes], list(faults.holes))
+    upward, along = ~unknown & (own[:, 2] > 0), "along the collar's azimuth and dip"
+    ways = {along: ~unknown & ~upward, f"upward, {along}": upward, "as vertical": unknown}
+    for way, some in ways.items():
         if names := collars.wanted[holes[some & sound]].tolist():
             warn(
                 f"{collars.table.place(int(rows[some & sound][0]))}: "
                 f"{counted(len(names), 'hole')} with no survey, taken {way}: {listing(names)}"
             )
-    directions[unknown] = (0, 0, -1)
-    return directions
+    return np.where(unknown[:, None], (0, 0, -1), own)
 
 
 def _check_ids(survey: HoleRows, collars: Collars) -> None:

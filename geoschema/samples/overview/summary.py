@@ -7,13 +7,12 @@ import numpy as np
 from geoschema.deferred import Floats
 from geoschema.objects.summary import Summary, Table, stated
 from geoschema.samples.overview.spacing import closest_spacing, hole_spacing
-from geoschema.samples.overview.statistics import QUANTILES, capped_samples, statistics_of
+from geoschema.samples.overview.statistics import QUANTILES, statistics_of
 from geoschema.samples.samples import Samples
 from geoschema.text import number_text
 
 
-def overview_of(samples: Samples, cap: float | str | None = None) -> Summary:
-    samples = capped_samples(samples, cap)
+def overview_of(samples: Samples) -> Summary:
     dropped = ", ".join(f"{count:,} ({reason})" for reason, count in samples.dropped.items())
     facts = stated(
         rows=f"{len(samples):,}" + (f" of {samples.rows_read:,}" if dropped else ""),
@@ -25,7 +24,7 @@ def overview_of(samples: Samples, cap: float | str | None = None) -> Summary:
         extent = ", ".join(f"{name} {_span(column, 9)}" for name, column in axes)
         facts += stated(extent=extent, spacing=_spacing(samples), lengths=_lengths(samples))
     title = samples.source.name if samples.source and samples.source.name else "samples"
-    return Summary(title, facts, [table for table in _tables(samples) if table.rows])
+    return Summary(title, facts, [_statistics(samples)])
 
 
 def _span(numbers: Floats, digits: int) -> str:
@@ -54,7 +53,7 @@ def _lengths(samples: Samples) -> str | None:
     return f"{each}; total {lengths.sum():,.0f}"
 
 
-def _tables(samples: Samples) -> list[Table]:
+def _statistics(samples: Samples) -> Table:
     labels = ["variable"] if samples.domains is None else ["variable", "domain"]
     counts, figures = ["count", "missing"], ["mean", "cv", *QUANTILES]
     rows = [
@@ -65,12 +64,4 @@ def _tables(samples: Samples) -> list[Table]:
         ]
         for row in statistics_of(samples)
     ]
-    categories = [
-        [name, label, f"{int((samples.values[:, samples.names.index(name)] == code).sum()):,}"]
-        for name, known in samples.categories.items()
-        for code, label in enumerate(known)
-    ]
-    return [
-        Table("", [*labels, *counts, *figures], rows),
-        Table("", ["variable", "category", "count"], categories),
-    ]
+    return Table("", [*labels, *counts, *figures], rows)

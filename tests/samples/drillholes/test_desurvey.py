@@ -111,11 +111,32 @@ def test_a_hole_with_no_survey_follows_its_collar_or_is_vertical(read, said):
     assert "line 3: 1 hole with no survey, taken as vertical: 'B2'" in said()
 
 
+@pytest.mark.parametrize(("of_the_surveyed", "z"), [(",", 56), ("90,60", 54)])
+def test_collars_have_a_sign_of_their_own_only_where_they_show_it(read, said, of_the_surveyed, z):
+    collar = f"hole,x,y,z,azimuth,dip\nA1,9,0,0,{of_the_surveyed}\nB2,5,5,55,0,90\n"
+    assert read(collar=collar, survey=("B2,0,0,-90\n", "")).coords[3].tolist() == [5, 5, z]
+    assert ("no survey, taken upward" in said()) == (z > 55)
+
+
+def test_collars_that_look_like_degrees_are_doubted(read):
+    with pytest.warns(match="collar.csv: X and Y may be longitude .* --project auto"):
+        read(collar="hole,X,Y,Z\nA1,121.4012,-30.7113,50\nB2,121.4031,-30.7101,55\n")
+
+
+def test_depths_that_are_not_found_can_be_named_as_advised(read):
+    with pytest.raises(InputError, match=r"no depths found; .* --depth FROM,TO"):
+        read(assay=("FROM,TO", "a,b"))
+    assert read(assay=("FROM,TO", "a,b"), depth="a,b").coords.tolist() == read().coords.tolist()
+
+
 @pytest.mark.parametrize(
     ("collar", "survey"),
     [
         ("BHID,XCOLLAR,YCOLLAR,ZCOLLAR", "BHID,AT,BRG,DIP"),
         ("Hole ID,Easting (m),Northing (m),Elev (m)", "DHID,Depth (m),Azim,Dip (deg)"),
+        ("HoleID,NAT_East,NAT_North,NAT_RL", "HoleID,Depth,NAT_Azimuth,Dip"),
+        ("BHID,XCOLL,YCOLL,ZCOLL", "BHID,AT,AZ,Orig_Dip"),
+        ("Hole,mE,mN,mRL", "Hole,Depth,Azi,Dip"),
         ("id,x,y,z", "id,distance,bearing,dip"),
         ("Sondaje,Este,Norte,Cota", "Sondaje,Profundidad,Azimut,Buzamiento"),
     ],

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import shutil
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,7 +13,7 @@ from evo.objects import typed
 from evo.objects.typed.downhole_collection import DistanceCollection, IntervalCollection
 from evo.objects.utils import ObjectDataClient
 
-from geoschema import InputError, read_samples
+from geoschema import InputError, estimate, read_samples
 
 
 @pytest.fixture
@@ -96,6 +97,7 @@ def test_the_collection_is_chosen_by_its_values_or_its_name(collection, saved):
     [
         ({"desurvey": "trench"}, "'trench' is not one of ours"),
         ({"distance_unit": "ft"}, "differ in unit"),
+        ({"coordinate_reference_system": {"epsg_code": 2227}}, "depths are in 'm', but .* ft"),
         ({"location": {}}, "not as a downhole-collection has them"),
         ({"collections": 5}, "not as a downhole-collection has them"),
     ],
@@ -118,6 +120,27 @@ def test_intervals_are_read_at_their_midpoints(saved, read):
     assert found.domains.tolist() == expected.domains.tolist()
     longer = read_samples(path, value="cu", composite=4, blobs=saved.blobs)
     assert longer.values.ravel().tolist() == [1.5, 4, 4]
+    data = replace(data, depth_unit="ft", coordinate_reference_system=typed.EpsgCode(32650))
+    with pytest.warns(match="depths are in 'ft', but .* needs m, so downhole lags differ"):
+        read_samples(saved(typed.DownholeIntervals, data), value="cu", blobs=saved.blobs)
+
+
+def test_the_coordinate_system_gives_the_unit_of_the_lags(collection, saved):
+    path = collection(coordinate_reference_system={"epsg_code": 32650})
+    samples = read_samples(path, value="cu", blobs=saved.blobs)
+    assert samples.source.crs.definition == "EPSG:32650"
+    assert estimate(samples).distance_unit == "m"
+
+
+def test_a_pointset_in_degrees_is_known_as_such(saved):
+    points = pd.DataFrame({"x": [9.0, 9], "y": [0.0, 1], "z": 0.0, "cu": [1.0, 2]})
+    data = typed.PointSetData(
+        name="points", locations=points, coordinate_reference_system=typed.EpsgCode(4326)
+    )
+    path, blobs = saved(typed.PointSet, data), saved.blobs
+    assert read_samples(path, blobs=blobs).coord_names == ("longitude", "latitude", "z")
+    mapped = read_samples(path, blobs=blobs, project="EPSG:32632").coords
+    assert mapped[0] == pytest.approx([500_000, 0, 0], abs=1e-6)
 
 
 def test_blobs_are_found_by_every_command(saved, collection, cli, tmp_path):

@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 
 from geoschema.columns import to_numpy
-from geoschema.errors import InputError, note
+from geoschema.errors import InputError, note, warn
 from geoschema.samples.columns import candidates
+from geoschema.samples.crs.systems import record_of
 from geoschema.samples.sources.evo.stored import Stored, attributes_of
-from geoschema.samples.sources.geometry import with_points
 from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
 
@@ -49,7 +49,20 @@ def read_intervals(document: dict[str, Any], stored: Stored) -> Table:
     with stored.reading("the intervals"):
         tops, bottoms = stored.columns(document["from_to"]["intervals"]["start_and_end"], len(x))
     table = _downhole(stored, document, _hole_ids(stored, document, len(x)), [tops, bottoms])
-    return with_points(table, [x, y, z], "xyz")
+    placed = stored.located(table, [x, y, z], document)
+    if unlike := _unlike_units(document["from_to"].get("unit"), placed):
+        warn(f"{stored.label}: {unlike}, so downhole lags differ in unit from the others")
+    return placed
+
+
+def _unlike_units(of_depths: Any, table: Table) -> str | None:
+    """Kinds of foot count as one. Beside degrees, depths and heights are taken as metres."""
+    if table.crs is None or not of_depths:
+        return None
+    own = "m" if table.crs.is_geographic else record_of(table.crs).unit
+    if own is None or own.partition("[")[0] == str(of_depths).partition("[")[0]:
+        return None
+    return f"its depths are in {quoted(str(of_depths))}, but {quoted(table.crs.name)} needs {own}"
 
 
 @dataclass(kw_only=True)
@@ -86,10 +99,14 @@ class DownholeCollection(Table):
             location = self.document["location"]
             x, y, z = self.stored.columns(location["coordinates"])
             distances, azimuths, dips = self.stored.columns(location["path"])
-        collar = {"hole_id": _hole_ids(self.stored, location, len(x)), "x": x, "y": y, "z": z}
+        ids = [("hole_id", _hole_ids(self.stored, location, len(x)))]
+        collar = Table.of(f"{self.label}, collars", ids)
+        collar = self.stored.located(collar, [x, y, z], self.document)
+        if unlike := _unlike_units(self.document.get("distance_unit"), collar):
+            raise InputError(f"{self.label}: {unlike}, and none is converted; correct the object")
         survey = {"depth": distances, "azimuth": azimuths, "dip": dips}
         survey = {"hole_id": self._holes_of(location, len(dips)), **survey}
-        tables = {"collar": Table.of(f"{self.label}, collars", [*collar.items()])}
+        tables = {"collar": collar}
         if len(dips):
             tables["survey"] = Table.of(f"{self.label}, paths", [*survey.items()])
         return tables

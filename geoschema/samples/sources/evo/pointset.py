@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from geoschema.samples.sources.evo.stored import Stored
-from geoschema.samples.sources.geometry import with_points
 from geoschema.samples.table import Table
 
 
@@ -13,4 +12,4 @@ def read_pointset(document: dict[str, Any], stored: Stored) -> Table:
     with stored.reading("the coordinates"):
         locations = document["locations"]
         x, y, z = stored.columns(locations["coordinates"])
-    return with_points(stored.table(locations, len(x), "point"), [x, y, z], "xyz")
+    return stored.located(stored.table(locations, len(x), "point"), [x, y, z], document)

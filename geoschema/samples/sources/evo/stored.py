@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,10 @@ import pyarrow.compute as pc
 from geoschema.columns import to_numpy
 from geoschema.errors import InputError
 from geoschema.samples.cells import Cells
+from geoschema.samples.crs.systems import parse_crs
 from geoschema.samples.sentinels import equal_to
 from geoschema.samples.sources.frames import one_by_one
+from geoschema.samples.sources.geometry import believed, with_points
 from geoschema.samples.table import Table
 from geoschema.text import quoted
 
@@ -62,6 +64,19 @@ class Stored:
         if len(unknown := codes.filter(pc.and_(places.is_null(), codes.is_valid()))):
             raise InputError(f"code {pc.min(unknown).as_py()} is not in its table of categories")
         return labels.take(places)
+
+    def located(
+        self, table: Table, points: list[pa.ChunkedArray], document: dict[str, Any]
+    ) -> Table:
+        """The table with x, y and z, in the coordinate system that the object states."""
+        stated = document.get("coordinate_reference_system")
+        stated = stated if isinstance(stated, dict) else {}
+        crs = parse_crs(stated.get("epsg_code") or stated.get("ogc_wkt"), self.label)
+        if crs is not None:
+            with self.reading("the coordinates"):
+                level = [to_numpy(axis.cast(pa.float64())) for axis in points[:2]]
+            crs = believed(crs, np.column_stack(level), self.label)
+        return replace(with_points(table, [*points], "xyz"), crs=crs)
 
     def table(
         self, owner: dict[str, Any], count: int, noun: str, leading: Mapping[str, Cells] = {}

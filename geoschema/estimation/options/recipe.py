@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any, get_args
 
 from geoschema.errors import OptionError
-from geoschema.estimation.axes import Axes, axis_directions
 from geoschema.estimation.directions import (
     AnyDirection,
     Downhole,
@@ -20,6 +19,7 @@ from geoschema.estimation.directions import (
 from geoschema.estimation.estimators import ESTIMATORS, Estimator
 from geoschema.estimation.lags import Lags, completed, is_spaced
 from geoschema.estimation.option_checks import finite, one_of, whole
+from geoschema.estimation.options.axes import Axes, axis_directions
 from geoschema.geometry.distances import Distance
 from geoschema.objects.evo.published import check_unit
 from geoschema.objects.records.estimate import RulesName, TransformName, TrendName
