@@ -134,7 +134,7 @@ def _unsurveyed(collars: Collars, holes: Integers, own: Floats, faults: Faults) 
                 f"{collars.table.place(int(rows[some & sound][0]))}: "
                 f"{counted(len(names), 'hole')} with no survey, taken {way}: {listing(names)}"
             )
-    return np.where(unknown[:, None], (0, 0, -1), own)
+    return np.where(np.isnan(own).any(axis=1, keepdims=True), (0, 0, -1), own)
 
 
 def _check_ids(survey: HoleRows, collars: Collars) -> None:
