@@ -16,6 +16,7 @@ from geoschema.samples.columns import meaning_of, stem
 from geoschema.samples.grid import Grid
 from geoschema.text import listing, quoted
 
+PACKING = {"scale_factor", "add_offset"}
 _AXES = {"x": 0, "longitude": 0, "y": 1, "latitude": 1, "z": 2, "height": 2}
 _OF_MODELS = {"westeast": "x", "southnorth": "y", "bottomtop": "z", "xdim": "x", "ydim": "y"}
 _STEPS = re.compile("t|.*time|date|day|month|year|band|variable")
@@ -114,15 +115,17 @@ def unpacked(array: Any) -> Any:
     values, attributes = array.values, array.attrs
     if values.dtype.kind not in "fiu":
         return array
+    # xarray gives the cells the type of their scale, so a whole number would cut off decimals.
+    packing = {k: np.float64(v) for k, v in attributes.items() if k in PACKING}
     decoded = sys.modules["xarray"].decode_cf(
-        array.reset_coords(drop=True).to_dataset(name="__cells__"),
+        array.assign_attrs(packing).reset_coords(drop=True).to_dataset(name="__cells__"),
         decode_times=False,
         decode_coords=False,
         decode_timedelta=False,
     )["__cells__"]
     low, high = np.resize(attributes.get("valid_range", [None, None]), 2)
     # The limits apply to the numbers as stored, if they are of that kind.
-    stored = not {"scale_factor", "add_offset", "_Unsigned"} & {*array.encoding}
+    stored = not {*PACKING, "_Unsigned"} & {*array.encoding}
     for limit, beyond in (
         (attributes.get("valid_min", low), np.less),
         (attributes.get("valid_max", high), np.greater),

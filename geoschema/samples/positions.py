@@ -27,8 +27,11 @@ def placed(
 ) -> tuple[Samples, CrsRecord | None]:
     """The samples in the coordinates that they are to be paired in, and the system of those."""
     if roles.coords:
-        samples = _apart_from_values(samples, table, roles, chosen=bool(options.coords))
+        samples = apart_from_values(samples, table, roles, chosen=bool(options.coords))
     crs = table.crs if _is_in_own_system(table, roles, options) else None
+    if table.crs and table.geometry and crs is None and roles.coords and not options.coords:
+        way = coords_flag(table.names, list(table.geometry[:2]))
+        note(f"{table.label}: its geometry, in {quoted(table.crs.name)}, is not used; see {way}")
     if options.project:
         return _projected(samples, crs, options.project, table.label, on_grid=bool(roles.grid))
     if crs is None:
@@ -41,11 +44,13 @@ def placed(
     return samples, record_of(crs)
 
 
-def _apart_from_values(samples: Samples, table: Table, roles: Roles, *, chosen: bool) -> Samples:
-    """A surface often has its height twice, as z and as a variable. It is then 2-D."""
+def apart_from_values(samples: Samples, table: Table, roles: Roles, *, chosen: bool) -> Samples:
+    """A surface often has its height twice, as z and as a height or a depth. It is then 2-D."""
     for name, column, values in zip(samples.names, roles.values, samples.values.T, strict=True):
         for axis, (coordinate, positions) in enumerate(zip(roles.coords, samples.coords.T)):  # noqa: B905
-            if column == coordinate or not _repeats(values, positions):
+            if column == coordinate or not (
+                _repeats(values, positions) or (axis == 2 and _repeats(values, -positions))
+            ):
                 continue
             twins = f"{table.label}: {quoted(name)} repeats {quoted(table.names[coordinate])}"
             if axis < 2 or chosen or not _is_surface(samples):

@@ -21,7 +21,7 @@ from geoschema.samples.drillholes.options import DrillholeOptions
 from geoschema.samples.labels import matching_labels
 from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.options import SampleOptions, TableOptions, recorded, split_options
-from geoschema.samples.positions import placed
+from geoschema.samples.positions import apart_from_values, placed
 from geoschema.samples.roles import Roles, distinct_names
 from geoschema.samples.samples import Labels, Samples, Source, code_labels
 from geoschema.samples.sentinels import warn_of_origin
@@ -130,6 +130,8 @@ def _read(
         samples = assays.finished(samples, reader.rows)
         samples, crs = placed(samples, assays.table, assays.roles, assays.options)
         crs = crs or assays.crs
+    else:  # One part cannot decide for all to leave z out, so this only warns.
+        apart_from_values(samples, assays.table, assays.roles, chosen=True)
     digest = table.sha256()
     name = PurePath(table.label).name if digest else None
     given = recorded(options, form) | drilling.recorded

@@ -109,7 +109,7 @@ def _found_coordinates(
     others = len({*labels, *selecting}) + max(len(values), 1)
     if len(coords) == 1 and len(table.names) > others + 1:
         warn(f"only {quoted(table.names[coords[0]])} looks like a coordinate; see --coords")
-    if not table.coordinates or len(table.geometry) > len(coords):
+    if not table.coordinates or table.geometry:
         mention_heights(table.names, coords, values + labels)
     return coords
 

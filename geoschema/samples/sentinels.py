@@ -10,6 +10,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from statistics import median
 from typing import Literal
 
 import numpy as np
@@ -146,7 +147,7 @@ def _judged(number: _Number, rest: list[float], role: Role) -> _Verdict:
     value, repeated = number.value, number.count > 1
     low, high = min(rest), max(rest)
     nearest_zero = 0 < value < low or high < value < 0
-    if value == 0 or (role == "value" and nearest_zero and not number.is_customary):
+    if value == 0 or (role == "value" and nearest_zero and not number.is_patterned):
         return _Verdict.TRUE  # Barren, or a limit of detection.
     gap = max(low - value, value - high)
     # How far out it lies: in ranges of the rest, if they are varied enough for one, and in size.
@@ -154,6 +155,10 @@ def _judged(number: _Number, rest: list[float], role: Role) -> _Verdict:
     sizes = abs(value) / (max(-low, high) or np.inf)
     far = max(ranges, sizes if role != "label" else 0.0)
     alone_below_zero = value < 0 and value / 10 < min(low, 0) and high > 0
+    # Values seldom have one negative alone, whereas a grid may begin just below zero.
+    stray_negative = alone_below_zero and (role == "value" or ranges > 1)
+    # A limit of detection may be written negative, but is then small beside the values.
+    no_limit = len(rest) >= 5 and -value > max(2 * low, median(rest) / 2, 10)
     long_nines, is_round = number.nines >= 5, len(number.digits) <= 2
     # A far hole repeats its x and y, so a coordinate without a pattern must lie much farther out.
     unpatterned = ranges / (1 if role == "value" else 100)
@@ -161,17 +166,20 @@ def _judged(number: _Number, rest: list[float], role: Role) -> _Verdict:
     plain = (
         repeated and number.is_patterned and (far > 10 or (alone_below_zero and value < -99)),
         repeated and ranges > 1 and (long_nines or (value < 0 and number.is_customary)),
-        long_nines and far > 10,
+        long_nines and (far > 10 or (value < 0 and ranges > 1)),
+        stray_negative and repeated and number.nines >= 3 and low >= 0,
         number.count > 2 and unpatterned > (100 if alone_below_zero else 1000),
         is_round and sizes > 1e12,
     )
     possible = (
         number.is_patterned and (far > 10 or (alone_below_zero and value < -99)),
-        number.is_customary and (repeated or long_nines) and ranges > 1,
+        number.is_patterned and (repeated or number.nines >= 3) and ranges > 1,
+        stray_negative and value <= -9 and number.nines >= (1 if repeated else 2),
+        stray_negative and repeated and no_limit,
         number.is_customary and value < 0 and gap > max(high, 0) - min(low, 0),
         number.is_customary and value < 0 and repeated and ranges > 0.25,
         number.nines >= 3 and value >= 999 and value > 10 * high > 0,
-        repeated and unpatterned > 10,
+        repeated and (ranges if is_round else unpatterned) > 10,
         alone_below_zero and value.is_integer() and (sizes > 10 or (repeated and unpatterned > 1)),
         number.count > 9 and low >= 0 and high > 1 and (value == -1 or (value < 0 < number.nines)),
         is_round and sizes > 1e6,

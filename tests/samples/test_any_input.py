@@ -75,6 +75,9 @@ NUMBERS = st.floats(0, 1e7).map(lambda number: round(number, 2))
 def test_what_csv_writes_reads_back(rows, delimiter):
     content = io.StringIO()
     csv.writer(content, delimiter=delimiter).writerows([("hole id", "x", "y", "v"), *rows])
-    found = read_samples(content.getvalue().encode(), value="v", hole="hole id")
+    # The numbers drawn may be 9999999, which is rightly taken for a code.
+    found = read_samples(
+        content.getvalue().encode(), value="v", hole="hole id", keep_sentinels=True
+    )
     assert found.holes.tolist() == [row[0] for row in rows]
     assert np.hstack([found.coords, found.values]).tolist() == [list(row[1:]) for row in rows]

@@ -111,3 +111,23 @@ def test_a_missing_that_matches_nothing_is_mentioned(notes):
     assert "--missing '-9', 'lost' matches nothing" in notes.text
     with pytest.raises(InputError, match=r"is not matched by -999; add --missing=-999.9999"):
         read(np.r_[GRADES, -999.9999], missing=-999)
+
+
+@pytest.mark.parametrize("extra", [[-9.99], [-9, -9], [-998, -998], [9999], [8888.88] * 2], ids=str)
+def test_a_code_near_the_size_of_the_values_warns(extra):
+    with pytest.warns(GeoschemaWarning, match=f"--missing={extra[0]}$"):
+        read(np.r_[(GRADES * 400).round(), extra])
+
+
+def test_short_nines_stop_among_grades_but_may_begin_a_grid():
+    with pytest.raises(InputError, match=r"--missing=-9\.99,"):
+        read(np.r_[GRADES * 400, -9.99, -9.99])
+    for first in (-9.99, -9):
+        x = np.tile(first + 10 * np.arange(40), 5)
+        assert len(read_samples({"x": x, "v": GRADES})) == 200
+
+
+@pytest.mark.parametrize("limit", [5, 50, 200])
+def test_a_large_limit_of_detection_written_negative_is_true(limit):
+    ppm = (GRADES * 3 * limit).round(1)
+    assert read(np.where(ppm < limit, -limit, ppm)).min() == -limit

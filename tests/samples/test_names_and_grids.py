@@ -1,9 +1,11 @@
 """Headings in other languages and forms, and the text grids of SGeMS and Surfer."""
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from geoschema import GeoschemaWarning, InputError, read_samples
+from geoschema.samples.reading import read_part
 
 pytestmark = pytest.mark.filterwarnings("error::geoschema.GeoschemaWarning")
 
@@ -27,6 +29,9 @@ def headed(header, encoding="utf-8"):
         ("Широта;Долгота;Высота", "cp1251"),
         ("北坐标;东坐标;高程", "gbk"),
         ("纬度;经度;海拔", "gbk"),
+        ("纵坐标;横坐标;孔口标高", "gbk"),
+        ("Norte;Este;Altitud_msnm", "cp1252"),
+        ("Geogr. Breite;Geogr. Länge;Hoehe_NN", "cp1252"),
     ],
 )
 def test_names_in_other_languages(header, encoding, notes):
@@ -116,3 +121,23 @@ def test_a_value_that_repeats_z_in_stacked_samples_stays_in_three_dimensions():
     x, y, z = np.indices((3, 3, 3)).reshape(3, -1)
     with pytest.warns(GeoschemaWarning, match="both a value and a coordinate"):
         assert read_samples({"x": x, "y": y, "z": z, "v": z}).coords.shape == (27, 3)
+
+
+def test_a_colon_may_come_before_a_description():
+    content = b"Wells\n3\nY: north\nX: east\nAu: gold\n1 2 3\n"
+    assert read_samples(content, value="Au").coords.tolist() == [[2, 1]]
+
+
+def test_a_depth_that_mirrors_z_is_a_surface_and_a_part_of_a_dataset_says_so():
+    x, y, z = np.random.default_rng(0).uniform(0, 100, (3, 30))
+    table = {"x": x, "y": y, "z": -z, "top": z.round(1)}
+    with pytest.warns(GeoschemaWarning, match="'top' repeats 'z', which is therefore not"):
+        assert read_samples(table).coord_names == ("x", "y")
+    with pytest.warns(GeoschemaWarning, match="'top' repeats 'z', so it is both"):
+        read_part(pa.table(table), label="part")
+
+
+@pytest.mark.parametrize("start", ['<?xml version="1.0"?>\n<kml>', '<VRTDataset rasterXSize="4">'])
+def test_markup_is_not_taken_for_a_table(start):
+    with pytest.raises(InputError, match="XML or HTML, which is not read"):
+        read_samples(f"{start}\n<a>1,2,3</a>\n".encode())

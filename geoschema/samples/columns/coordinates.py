@@ -53,8 +53,9 @@ def is_latitude(name: str) -> bool:
 
 
 def _meanings(name: str) -> set[str | None]:
-    """A description may follow the name."""
-    return {meaning_of(name), meaning_of(first_word(name.removeprefix("geometry ")))}
+    """A description or a datum may follow the name, as in Lat_WGS84 and Cota_terreno."""
+    start = first_word(name.removeprefix("geometry "))
+    return {meaning_of(name), meaning_of(start), meaning_of(start.partition("_")[0])}
 
 
 def find_coordinates(names: Sequence[str], taken: Collection[int], label: str) -> list[int]:
@@ -98,7 +99,7 @@ def _best_named(names: Sequence[str], taken: Collection[int]) -> list[list[int]]
         attempts.append([*(_named(names, taken, re.compile(n)) for n in pair), english[2], [], []])
     attempts.append(by(_patterns(english=False), names))
     # A description may follow the name, as in "X  feet east of the pad", but "Z score" is no z.
-    described = by(_patterns(english=False), [first_word(name).rstrip(":;") for name in names])
+    described = by(_patterns(english=False), [first_word(name) for name in names])
     described[2] = [k for k in described[2] if k in english[2] or _of_a_length(names[k])]
     attempts.append(described)
     return next((a for a in attempts if (a[0] and a[1]) or (a[3] and a[4])), english)

@@ -27,7 +27,7 @@ def stem(name: str) -> str:
 
 
 def first_word(name: str) -> str:
-    return re.split(r"[\s,]", folded(name))[0]
+    return re.split(r"[\s,:;]", folded(name))[0]
 
 
 def candidates(names: Sequence[str], wanted: str) -> list[int]:

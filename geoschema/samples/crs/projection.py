@@ -15,7 +15,8 @@ from geoschema.text import quoted
 
 _WGS84 = "EPSG:4326"
 # Beyond this many cells, pairs are far slower to search than a grid is to transform.
-_LARGE_GRID = 100_000
+_LARGE_GRID = 10_000
+_SLOW_TO_PAIR = 100_000
 
 
 def project(
@@ -37,7 +38,8 @@ def project(
         else:
             level = _moved(pyproj, coords, source, crs, label)
             check_lengths(crs, level, label)
-            if large and not crs.equals(source, ignore_axis_order=True):
+            slow = on_grid and len(coords) > _SLOW_TO_PAIR
+            if slow and not crs.equals(source, ignore_axis_order=True):
                 warn(
                     f"{label}: once projected, its {len(coords):,} cells are no grid and are slow "
                     "to pair; take fewer with --sample N or --window, or shorten --maxlag"

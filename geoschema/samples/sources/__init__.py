@@ -38,6 +38,7 @@ from geoschema.storage.zips import Zip, ZipError
 from geoschema.text import listing
 
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|kml|VRTDataset)\b", re.IGNORECASE)
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
@@ -120,6 +121,11 @@ def _recognised(data: bytes, label: str, blobs: Source, options: TableOptions) -
     if _JSON.match(data):
         return _json_table(data, label, blobs)
     if options.header_line is None and options.delimiter is None:
+        if _MARKUP.match(data):
+            raise InputError(
+                f"{label}: XML or HTML, which is not read; export points as CSV or GeoPackage, "
+                "and a raster as GeoTIFF"
+            )
         for reader in (read_esri, read_surfer, read_geoeas):
             if (table := reader(data, label, options)) is not None:
                 return table

@@ -171,3 +171,17 @@ def test_without_the_extra_what_needs_none_is_still_read(points, tmp_path, monke
     for library in ("pyproj", "shapely"):
         monkeypatch.setitem(sys.modules, library, None)
     assert [len(read_samples(path, value="cu")) for path in paths] == [120, 120]
+
+
+def test_a_height_beside_flat_points_is_mentioned(points, tmp_path, notes):
+    points.assign(RL=np.arange(120.0)).to_file(path := tmp_path / "site.gpkg")
+    read_samples(path, value="cu")
+    assert "'RL' is not taken as z; for 3-D add --coords x,y,RL" in notes.text
+
+
+def test_a_geometry_that_columns_overrule_is_mentioned(points, tmp_path, notes):
+    degrees = points.to_crs(4326).geometry
+    points.assign(lon=degrees.x, lat=degrees.y).to_parquet(path := tmp_path / "site.parquet")
+    assert read_samples(path, value="cu").coord_names == ("lon", "lat")
+    found = read_samples(path, value="cu", coords=notes.text.split("see --coords ")[1].split()[0])
+    assert found.source.crs.definition == "EPSG:32632"

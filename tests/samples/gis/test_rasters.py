@@ -1,5 +1,6 @@
 """GeoTIFF and NetCDF files give the cells of their arrays, in the right places."""
 
+import netCDF4
 import numpy as np
 import pytest
 import rasterio
@@ -198,3 +199,23 @@ def test_validate_repeats_the_band_and_the_window(raster, converted, cells, cli,
     assert cli("estimate", path, "--band", 2, window, "-o", output).exit_code == 0
     assert cli("validate", output, "--source", path).exit_code == 0
     assert "differs" in cli("validate", output, "--source", path, window[:-3] + "100").output
+
+
+@pytest.mark.parametrize(("kind", "scale"), [("f4", 1), ("i2", 1 / 16)])
+def test_cells_masked_with_no_stated_fill_value_are_missing(kind, scale, cells, tmp_path):
+    with netCDF4.Dataset(path := tmp_path / "dem.nc", "w") as file:
+        for name, first, step, count in (("x", 500_015, 30, 12), ("y", 5_500_010, 20, 9)):
+            file.createDimension(name, count)
+            file.createVariable(name, "f8", name)[:] = first + step * np.arange(count)
+        heights = file.createVariable("h", kind, ("x", "y"))
+        heights.scale_factor = scale
+        heights[:] = np.ma.masked_less(cells, 0)
+    assert_cells(read_samples(path), np.where(cells < 0, np.nan, cells))
+
+
+def test_rasters_that_are_not_read_are_not_called_damaged(raster, cells, tmp_path):
+    with pytest.raises(InputError, match="a GeoPackage of rasters; export one as GeoTIFF"):
+        read_samples(raster(cells.astype("f4"), name="dem.gpkg", driver="GPKG"))
+    xarray.DataArray(cells, dims=("x", "y")).to_netcdf(tmp_path / "dem.nc", group="product")
+    with pytest.raises(InputError, match="no variables outside groups"):
+        read_samples(tmp_path / "dem.nc")

@@ -126,10 +126,10 @@ def test_the_unit_of_the_lags(points):
     ("crs", "cell", "corner"), [("EPSG:4326", 1 / 3600, (7, 47)), ("EPSG:3857", 30, (8e5, 6e6))]
 )
 def test_a_large_raster_stays_a_grid(crs, cell, corner, raster):
-    noise = np.random.default_rng(0).normal(size=(400, 300))
+    noise = np.random.default_rng(0).normal(size=(120, 100))
     transform = rasterio.Affine(cell, 0, corner[0], 0, -cell, corner[1])
     found = read_samples(raster(noise, crs=crs, transform=transform), project="auto")
-    own = (np.indices((300, 400))[::-1].reshape(2, -1).T + np.array([0.5, -299.5])) * cell + corner
+    own = (np.indices((100, 120))[::-1].reshape(2, -1).T + np.array([0.5, -99.5])) * cell + corner
     degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(*own.T)
     assert stretch(found.coords, *degrees) < 1e-3
     recorded = pyproj.Transformer.from_pipeline(found.source.crs.definition)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from geoschema.errors import InputError, OptionError, note
 from geoschema.samples.cells import Cells
 from geoschema.samples.columns import candidates
 from geoschema.samples.crs.systems import Crs, geo_library, metres_in, parse_crs
-from geoschema.samples.dimensions import Axes, axis_in, counts_steps, meaning_in, unpacked
+from geoschema.samples.dimensions import PACKING, Axes, axis_in, counts_steps, meaning_in, unpacked
 from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.frames import cells_from, one_by_one
 from geoschema.samples.sources.geometry import believed, with_geometry
@@ -41,6 +41,7 @@ def read_netcdf(source: Path | bytes, label: str, options: TableOptions) -> Tabl
                 raise InputError(f"{label}: the file is shorter than its variables; copy it again")
             stored = {"mask_and_scale": False, "decode_times": False, "decode_timedelta": False}
             with xarray.open_dataset(path, engine="netcdf4", cache=False, **stored) as dataset:
+                _declare_fill(dataset, netcdf.default_fillvals)
                 yield dataset.assign_coords(
                     {n: unpacked(c).variable for n, c in dataset.coords.items() if _is_packed(c)}
                 )
@@ -48,8 +49,16 @@ def read_netcdf(source: Path | bytes, label: str, options: TableOptions) -> Tabl
     return _table(opened, label, options)
 
 
+def _declare_fill(dataset: Any, defaults: Mapping[str, Any]) -> None:
+    """Masked and unwritten cells hold the format's own fill value, unless another is stated."""
+    for variable in dataset.data_vars.values():
+        kind, stated = variable.dtype, {"_FillValue", "missing_value", "_Unsigned"}
+        if kind.kind in "fiu" and kind.itemsize > 1 and not stated & {*variable.attrs}:
+            variable.attrs["_FillValue"] = kind.type(defaults[kind.str[1:]])
+
+
 def _is_packed(variable: Any) -> bool:
-    return bool({"scale_factor", "add_offset"} & {*variable.attrs})
+    return bool(PACKING & {*variable.attrs})
 
 
 def _is_cut_off(netcdf: Any, path: Path) -> bool:
@@ -80,6 +89,11 @@ def _table(opened: Opened, label: str, options: TableOptions) -> Table:
     with opened() as dataset:
         bounds = {variable.attrs.get("bounds") for variable in dataset.variables.values()}
         keys = [key for key, v in dataset.data_vars.items() if v.ndim and key not in bounds]
+        if not keys:
+            raise InputError(
+                f"{label}: it has no variables outside groups; save the group as a file of its "
+                "own, or in Python pass xarray.open_dataset(path, group=NAME)"
+            )
         keys, chosen, step = _chosen(dataset, keys, options, label)
         variable = dataset[chosen]
         positions = _positions(dataset, variable)

@@ -1,10 +1,11 @@
-"""Points from shapefiles, GeoPackages and GeoParquet."""
+"""Points from shapefiles and GeoPackages."""
 
 from __future__ import annotations
 
 import hashlib
 import posixpath
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -33,10 +34,20 @@ def read_geopackage(head: bytes, source: Path | bytes, label: str, options: Tabl
             for log in companions(source, f"{source.name}-wal").values():
                 parts[".gpkg-wal"] = log.read_bytes()
         with isolated(parts) as path:
+            if _has_only_tiles(path):
+                raise InputError(f"{label}: a GeoPackage of rasters; export one as GeoTIFF")
             layers = pyogrio.list_layers(path).tolist()
             of_points = [name for name, kind in layers if "Point" in str(kind)]
             name = _chosen([name for name, _ in layers], of_points, options.layer, label)
             return _layer(pyogrio, path, label, layer=name)
+
+
+def _has_only_tiles(path: Path) -> bool:
+    import sqlite3
+
+    with closing(sqlite3.connect(path)) as database:
+        kinds = {kind for (kind,) in database.execute("SELECT data_type FROM gpkg_contents")}
+    return bool(kinds) and kinds <= {"tiles", "2d-gridded-coverage"}
 
 
 def read_shapefile(path: Path, label: str, options: TableOptions) -> Table:
