@@ -29,6 +29,8 @@ def test_oil_sands_are_followed_in_every_direction(stored):
         assert recorded.relative_error == pytest.approx(error)
         assert error < 0.15
     assert len(model.record.fit.directions) == 5
+    assert (np.diff(ranges(model), axis=0) >= 0).all()
+    assert geoschema.validate(model).findings == ()
 
 
 def test_wide_lags_hide_the_nugget_of_oil_sands(stored):

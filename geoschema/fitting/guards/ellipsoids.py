@@ -11,7 +11,6 @@ import numpy as np
 
 from geoschema.fitting.choice.candidates import Choice, settled
 from geoschema.fitting.choice.parsimony import without_idle
-from geoschema.fitting.choice.significance import REQUIRED_CUT
 from geoschema.fitting.fitted_structures import axis_order
 from geoschema.fitting.guards.weights import judged
 from geoschema.fitting.options import FitOptions
@@ -24,6 +23,8 @@ from geoschema.geometry.axes import Floats
 _EXTREME, _MILD = 8.0, 6.0
 # The share of the error that it must save to stay as it is.
 _SLIGHT = 0.1
+# The share that ranges out of order must save. Less leaves the relative error within a third.
+_MARKED = 0.4
 # Ranges within this ratio differ by the noise of the search alone.
 _TIED = 1.02
 # The usual ratio between one structure's ranges and the next one's, as a start.
@@ -64,7 +65,7 @@ def in_order(options: FitOptions, choice: Choice) -> Choice:
         starts = _starts(options, choice, by_size)
         best = lowest(descend(choice.objective, start, ROUGH, order=order) for start in starts)
         tidy = _chosen(options, choice, descend(choice.objective, best, FAIR, order=order), order)
-        if tidy and _costs_under(options, choice, tidy, REQUIRED_CUT):
+        if tidy and _costs_under(options, choice, tidy, _MARKED):
             return choice.then(
                 tidy,
                 f"ranges are made to rise from structure to structure{aim}, which fits about as "
@@ -79,8 +80,8 @@ def _is_free(choice: Choice) -> bool:
 
 
 def _seen(choice: Choice) -> list[int]:
-    """The axes that some direction sees, from the longest."""
-    axes = axis_order(choice.nest, choice.shares) if choice.nest.parts else []
+    """The axes that some direction sees, from the longest. The main structure all but decides."""
+    axes = axis_order(choice.nest, choice.shares**3) if choice.nest.parts else []
     return [axis for axis in axes if axis not in choice.objective.coverage.repeats]
 
 

@@ -7,11 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from geoschema.fitting.choice.candidates import Choice, choose
+from geoschema.fitting.choice.candidates import Choice, choose, settled
+from geoschema.fitting.choice.parsimony import without_idle
 from geoschema.fitting.choice.significance import CLOSE_ENOUGH, is_worth
 from geoschema.fitting.fitted_structures import AT_BOUND
 from geoschema.fitting.guards.weights import gives_up_a_direction, judged
+from geoschema.fitting.lags.weights import CRESSIE
 from geoschema.fitting.options import FitOptions
+from geoschema.fitting.solver.descent import descend
 from geoschema.fitting.solver.objective import FAR, Part
 from geoschema.fitting.structure_limits import Limits
 from geoschema.text import number_text
@@ -74,12 +77,14 @@ def _with_supported_sill(options: FitOptions, choice: Choice) -> Choice | None:
     if sill.high <= objective.nugget.low:
         return None
     objective = objective.changed(sill=sill)
+    said = f"the sill ran to {sills[0]:.4g}, above every lag, so it is kept within {sill.high:.4g}"
     if sills[0] <= sill.high:
         choice = replace(choice, objective=objective)
+    elif sills[0] <= _HEADROOM * sill.high and options.weights != CRESSIE:
+        # So small a step needs no new search.
+        nest = settled(options, objective, without_idle(objective, descend(objective, nest)))
+        choice = choice.then(replace(choice, objective=objective, nest=nest), said)
     else:
-        said = (
-            f"the sill ran to {sills[0]:.4g}, above every lag, so it is kept within {sill.high:.4g}"
-        )
         choice = choice.then(choose(options, objective), said)
     levels_off = all(part.ranges.min() <= FAR * objective.farthest for part in choice.nest.parts)
     return choice if levels_off else None
