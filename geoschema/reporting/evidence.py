@@ -20,17 +20,20 @@ from geoschema.inference.checking.curves import hole_directions
 from geoschema.inference.checking.matching import Matched, match
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.plotting.model_curves import has_axis
 from geoschema.plotting.surface_cells import is_surface
 from geoschema.reporting import provenance
 from geoschema.reporting.figures.maps import Map, principal_maps
+from geoschema.reporting.inputs import Input
 from geoschema.reporting.sample_sections import CrossValidationSection, SampleSection
 from geoschema.reporting.subjects import Subject, recipe_of
 from geoschema.reporting.verdict import Point
 from geoschema.reporting.wording import sentence
 from geoschema.samples import Samples
+from geoschema.text import counted
 from geoschema.validation.findings import Findings
-from geoschema.validation.rules.predictions import check_predictions
-from geoschema.validation.rules.source import SourceChecker
+from geoschema.validation.rules.predictions import MISFIT, check_predictions
+from geoschema.validation.rules.source import UNUSABLE, SourceChecker
 
 
 @dataclass
@@ -106,9 +109,12 @@ def _tried(subject: Subject, matched: Matched) -> Evidence:
     found.cross_validation = CrossValidationSection.of(result)
     found.points += [Point("Warning", sentence(each.message)) for each in findings.found]
     found.checks.append("The model was cross-validated on the samples.")
-    if all(map(is_surface, subject.variograms)):
+    curves = [curve for x in subject.variograms if not is_surface(x) for curve in x.directions]
+    # A warning about directions is of no use unless the reader can see them.
+    missed = any(each.rule == MISFIT.name for each in findings.found)
+    if not curves or (missed and not any(map(has_axis, curves))):
         subject.variograms.append(along_axes)
-        found.checks.append("The experimental curves were made for this report, along its axes.")
+        found.checks.append("The curves along the model's axes were made for this report.")
     return found
 
 
@@ -126,12 +132,19 @@ def _evidence(subject: Subject, source: _Source) -> Evidence:
     return found
 
 
-def _compare_variograms(subjects: Sequence[Subject], source: _Source) -> None:
-    checker = SourceChecker(source.data, source.given)
+def _compare_variograms(subjects: Sequence[Subject], source: _Source) -> set[Input]:
+    """Returns those that could be compared. One that could not is in doubt, but not invalid."""
+    checker, compared = SourceChecker(source.data, source.given), set()
     for each in dict.fromkeys(each for subject in subjects for each in subject.inputs):
         if isinstance(each.obj, ExperimentalVariogram):
             checker.check(each.name, each.obj, findings := Findings())
-            each.findings = [*each.findings, *findings.found]
+            found = findings.found
+            if any(finding.rule == UNUSABLE.name for finding in found):
+                found = [replace(finding, severity="warning") for finding in found]
+            else:
+                compared.add(each)
+            each.findings = [*each.findings, *found]
+    return compared
 
 
 def gather_evidence(
@@ -144,8 +157,7 @@ def gather_evidence(
         raise OptionError("stdin can be read only once; save the samples and name the file")
     source, found, failures = _Source(data, given), [], []
     for subject in subjects:
-        compared = ["The experimental variograms were compared with the samples."]
-        evidence, checks = Evidence(), compared if subject.variograms else []
+        evidence = Evidence()
         if (subject.model or subject.variograms) and not subject.is_cross:
             try:
                 with silenced():
@@ -154,11 +166,15 @@ def gather_evidence(
                 failures.append(f"{subject.title}: {error}")
                 text = sentence(f"the samples could not be used: {error}")
                 evidence.points.append(Point("Caution", text))
-        found.append(replace(evidence, checks=checks + evidence.checks))
+        found.append(evidence)
     if failures and not any(each.samples for each in found):
         raise InputError(failures[0])
     for failure in failures:
         warn(f"{failure}; its samples are not shown")
     with silenced():
-        _compare_variograms(subjects, source)
+        compared = _compare_variograms(subjects, source)
+    for subject, evidence in zip(subjects, found, strict=True):
+        if count := len(compared.intersection(subject.inputs)):
+            what = counted(count, "experimental variogram")
+            evidence.checks.insert(0, f"The samples were used to recompute {what}.")
     return found

@@ -75,13 +75,16 @@ def _from_path(path: str, blobs: PathLike | None) -> list[Input]:
 
 def read_inputs(targets: Sequence[Any], blobs: PathLike | None) -> list[Input]:
     """A variogram that breaks a rule is reported on. A file that is none at all is an error."""
-    inputs = []
+    inputs: list[Input] = []
     for target in targets:
         if isinstance(target, Variogram):
             checked = validate(target, blobs=blobs)
             inputs.append(Input(target if checked.valid else None, None, checked.findings))
         elif isinstance(target, str | os.PathLike):
-            inputs += _from_path(os.fspath(target), blobs)
+            # A file may be named beside the folder that holds it.
+            seen = {os.path.realpath(each.path) for each in inputs if each.path}
+            found = _from_path(os.fspath(target), blobs)
+            inputs += [each for each in found if os.path.realpath(each.path or "") not in seen]
         else:
             raise OptionError(f"report takes paths and variograms, not {type(target).__name__}")
     if not inputs:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +9,10 @@ from geoschema.geometry.conventions import AXIS_NAMES, NAMES, convention
 from geoschema.objects.model.documents import LATEST_VERSION
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.keys import without_record
-from geoschema.reporting.figures.charts import figure, round_step
+from geoschema.reporting.figures.charts import round_step
 from geoschema.reporting.subjects import Subject, making_of, recipe_of
 from geoschema.reporting.wording import words
+from geoschema.text import number_text
 
 # Each angle's greatest value in Evo.
 ANGLES = {"dip_azimuth": 360, "dip": 180, "pitch": 360}
@@ -64,11 +64,11 @@ def intervals(model: VariogramModel) -> list[tuple[str, str]]:
     rows = []
     for each in getattr(making_of(model), "intervals", ()):
         if each.name.endswith("axis"):
-            text = f"within {math.ceil(each.high)}°"
+            text = f"within {max(each.high, 1):.0f}°"
+        elif each.high is None:
+            text = f"{number_text(each.low, 3)} or more"
         else:
-            text = figure(each.low) + (
-                " or more" if each.high is None else f" to {figure(each.high)}"
-            )
+            text = f"{number_text(each.low, 3)} to {number_text(each.high, 3)}"
         rows.append((words(each.name), text))
     return rows
 

@@ -60,7 +60,11 @@ class SampleSection:
         statistics = {"Modelled": _statistics(values)}
         changed = not np.array_equal(read, values)
         if changed and name not in samples.categories:
-            statistics = {"As read": _statistics(read), **statistics}
+            composited = samples.source and samples.source.options.get("composite")
+            statistics = {
+                "Composites" if composited else "As read": _statistics(read),
+                **statistics,
+            }
         origin = Origin((name,), samples.source, samples.domain)
         record = EstimateRecord(
             sources=(source_record(recipe, origin, Summary.of(points, recipe.metric)),),

@@ -36,7 +36,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`level` is "clear", "doubtful" or "invalid". `basis` says what was and was not checked."""
+    """`level` is "clear", "untried", "doubtful" or "invalid". `basis` says what was checked."""
 
     level: str
     headline: str
@@ -64,19 +64,20 @@ def _of_making(model: VariogramModel) -> Iterator[Point]:
 
 def _of_panels(panels: Sequence[Panel]) -> Iterator[Point]:
     missed = [
-        f"{panel.error:.0%} ({panel.chart.title})"
+        (f"{panel.error:.0%} ({panel.chart.title})", panel.observed.pairs.sum())
         for panel in panels
-        if panel.observed and panel.observed.pairs.sum() >= _ENOUGH_PAIRS
-        if panel.error is not None and panel.error > _POOR
+        if panel.observed and panel.error is not None and panel.error > _POOR
     ]
     if missed:
-        yield Point("Caution", f"The model misses the lags by {', '.join(missed)}.")
+        texts, pairs = zip(*missed, strict=True)
+        doubt = " With so few pairs, that may be chance." * bool(max(pairs) < _ENOUGH_PAIRS)
+        yield Point("Caution", f"The model misses the lags by {', '.join(texts)}.{doubt}")
 
 
 def _basis(subject: Subject, panels: Sequence[Panel], checks: Sequence[str]) -> str:
     basis = [f"{counted(len(subject.inputs), 'object')} went through the validator.", *checks]
-    if errors := sorted(f"{p.error:6.1%}" for p in panels if p.error is not None):
-        span = " to ".join(dict.fromkeys([errors[0].strip(), errors[-1].strip()]))
+    if errors := [panel.error for panel in panels if panel.error is not None]:
+        span = " to ".join(dict.fromkeys(f"{end(errors):.1%}" for end in (min, max)))
         basis.append(f"The model's error along {counted(len(errors), 'direction')} is {span}.")
     elif subject.model and not subject.variograms:
         basis.append("No experimental variogram of this variable was there to compare it with.")
@@ -103,6 +104,8 @@ def verdict_of(
         level, headline = "invalid", f"not valid, with {counted(errors, 'error')} to mend"
     elif doubts := len(kinds) - kinds.count("Note"):
         level, headline = "doubtful", f"valid, with {counted(doubts, 'point')} to weigh"
+    elif subject.model and not any(panel.paths and panel.lags for panel in panels):
+        level, headline = "untried", "valid, but not compared with experimental curves"
     else:
         level, headline = "clear", "valid, and the checks found nothing amiss"
     if len(points) > _MOST_POINTS:

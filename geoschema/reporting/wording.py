@@ -39,7 +39,9 @@ def _part(value: Any) -> str:
 
 
 def options_text(options: Mapping[str, Any]) -> str:
-    given = {name: x for name, x in options.items() if x is not None}
-    files = {name: x for name, x in given.items() if name in _FILES}
-    names = {name: Path(x).name for name, x in files.items() if isinstance(x, str | os.PathLike)}
-    return setting_text(given | names)
+    """Tables in memory are left out: the chapters say where their samples came from."""
+    files = {name: options.get(name) for name in _FILES}
+    names = {
+        n: Path(x).name if isinstance(x, str | os.PathLike) else None for n, x in files.items()
+    }
+    return setting_text({name: x for name, x in {**options, **names}.items() if x is not None})

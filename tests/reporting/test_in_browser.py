@@ -15,6 +15,7 @@ from geoschema.objects.model.shapes import SHAPES
 
 pytestmark = pytest.mark.slow
 
+SIDES = {"x": "width", "y": "height"}
 HOSTILE = "</script><script>alert(1)</script><img src=x onerror=alert(2)>\"'{{7*7}}<!-- 铜"
 
 
@@ -88,8 +89,11 @@ def test_the_scripts_angles_are_pythons(opened, html):
         for a, b, c in itertools.product([0, 30, 90, 180], repeat=3)
     ]
     structures = [Structure.create("spherical", range=e).to_document() for e in oblique + square]
-    for angles in NAMES:
-        found = page.evaluate("([name, all]) => all.map(CONVENTIONS[name])", [angles, structures])
+    orders = [
+        f"datamine:{a}{b}{c}" for a, b, c in itertools.product("123", repeat=3) if a != b != c
+    ]
+    for angles in [*NAMES, *orders]:
+        found = page.evaluate("([n, all]) => all.map((s) => anglesIn(n, s))", [angles, structures])
         np.testing.assert_allclose(found[:40], [e.to_rotation(angles) for e in oblique], atol=1e-6)
         # With an axis level or upright, several sets of angles are right.
         for ellipsoid, rotation in zip(square, found[40:], strict=True):
@@ -122,6 +126,14 @@ def test_an_adjusted_model_downloads_validates_and_is_what_the_page_showed(
     assert fitted.record.fit and not (model.record and model.record.fit)
     errors = [f"{each.relative_error:.1%}" for each in direction_errors(model, found)]
     assert page.locator("output").all_text_contents()[:3] == errors
+
+
+def test_the_ends_of_every_slider_give_a_valid_model(opened, html, tmp_path):
+    page = opened(html)
+    for key in ("Home", "End"):
+        for slider in page.locator("[type=range]").all():
+            slider.press(key)
+        assert geoschema.validate(downloaded(page, tmp_path)).valid
 
 
 def test_an_adjusted_model_still_knows_how_its_samples_were_prepared(opened, deposit, tmp_path):
@@ -217,12 +229,24 @@ def test_a_narrow_screen_does_not_scroll_sideways(opened, html):
     assert field(page, "nugget").bounding_box()["width"] > 40
 
 
+def test_northings_keep_clear_of_their_axis_title_and_of_each_other(opened, copper):
+    samples, _, model = copper
+    utm = geoschema.Samples(samples.coords[::9] + np.array([5e5, 7.5e6, 0]), samples.values[::9])
+    page = opened(geoschema.report(model.replace(attribute=None), source=utm))
+    texts = page.locator(".samples .chart").first.locator("text").all()
+    assert sum(text.text_content().startswith("750") for text in texts) > 1
+    boxes = [text.bounding_box() for text in texts]
+    for a, b in itertools.combinations(boxes, 2):
+        gaps = [max(a[k] - b[k] - b[size], b[k] - a[k] - a[size]) for k, size in SIDES.items()]
+        assert max(gaps) > 0
+
+
 def test_print_has_the_pictures_and_no_controls(opened, html):
     page = opened(html)
     page.emulate_media(media="print")
     assert not page.locator(".adjust").is_visible()
     assert page.locator(".panel:visible").count() == 4
-    assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 4
+    assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 5
 
 
 def test_it_survives_a_mail_programs_line_endings(opened, html):

@@ -10,6 +10,8 @@ import pytest
 
 import geoschema
 from geoschema import DirectionCurve, ExperimentalVariogram, Samples, VariogramModel, report
+from geoschema.reporting.figures.charts import COLORS
+from geoschema.reporting.figures.maps import principal_maps
 
 PLANES = ["East and north plane", "East and vertical plane", "North and vertical plane"]
 
@@ -89,6 +91,9 @@ def test_the_verdict_has_findings_cautions_and_a_wide_miss(deposit):
     good = VariogramModel.create("linear", range=100)
     assert "found nothing amiss" in text_of(report(good, by_hand([0.1, 0.2, 0.3])))
     assert "misses the lags by 200%" in text_of(report(good * 3, by_hand([0.1, 0.2, 0.3])))
+    few = text_of(report(good * 3, by_hand([0.1, 0.2, 0.3], pairs=20)))
+    assert "by 200%" in few and "may be chance" in few
+    assert "valid, but not compared" in text_of(report(good))
     unordered = VariogramModel.create("spherical", range=(10, 20), azimuth=0)
     assert "Warning. Ranges do not fall" in text_of(report(unordered))
     fitted = geoschema.fit(by_hand([0.1, 0.2, 0.3, 0.4, 0.5]), "spherical")
@@ -116,6 +121,7 @@ def test_the_report_of_infer_has_its_uncertainty(cli, tmp_path):
     assert run.exit_code == 0
     [text] = chapters((tmp_path / "r.html").read_text())
     assert "9 times in 10" in text and "m-experimental.json" in text and "not valid" not in text
+    assert "memory" not in text_of((tmp_path / "r.html").read_text())
 
 
 def test_samples_that_suit_one_variable_are_shown_with_that_one(copper, deposit):
@@ -128,6 +134,53 @@ def test_a_variogram_that_the_samples_do_not_give_is_an_error(copper):
     samples, found, _ = copper
     text = text_of(report(found.replace(data_variance=9.0), source=samples))
     assert "not valid" in text and "The samples give another" in text
+
+
+def test_a_variogram_that_cannot_be_recomputed_is_in_doubt_but_valid(tmp_path):
+    tables = np.random.default_rng(0).uniform(0, 100, (2, 50, 3))
+    files = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    for file, table in zip(files, tables, strict=True):
+        np.savetxt(file, table, delimiter=",", header="x,y,zn", comments="")
+    parts = [geoschema.estimate(geoschema.read_samples(x, value="zn"), maxlag=50) for x in files]
+    model = VariogramModel.create("spherical", sill=800, attribute="zn")
+    text = text_of(report(model, geoschema.merge(parts), source=files[0]))
+    assert "Verdict: valid" in text and "Warning. It could not be checked" in text
+    assert "recompute" not in text
+    assert "recompute 1 experimental" in text_of(report(model, parts[0], source=files[0]))
+
+
+def test_directions_that_the_verdict_names_are_drawn():
+    coords = np.random.default_rng(0).uniform(0, 100, (300, 2))
+    samples = Samples(coords, np.sin(coords[:, 0] / 9))
+    model = VariogramModel.create("spherical", sill=5, range=40)
+    page = report(model, geoschema.estimate(samples), source=samples)
+    assert re.search("Warning. The model misses .*0° → 090°", text_of(page))
+    assert "<b>0° → 090°</b>" in html.unescape(page)
+
+
+def test_composites_are_not_called_values_as_read(deposit):
+    assays, collar, survey = (
+        deposit.with_name("stored") / f"holes-{table}.csv"
+        for table in ("assay", "collar", "survey")
+    )
+    samples = geoschema.read_samples(assays, collar=collar, survey=survey, value="v", composite=2)
+    text = text_of(report(geoschema.estimate(samples, cap=6), source=samples))
+    assert "Statistics Composites Modelled" in text
+
+
+def test_a_file_named_beside_its_folder_is_shown_once(copper, tmp_path):
+    geoschema.write(copper[2], tmp_path / "model.json")
+    assert len(chapters(report(tmp_path / "model.json", tmp_path))) == 1
+
+
+def test_a_map_is_darkest_along_the_layers_that_its_rim_names():
+    # The layers dip 45° to the east.
+    coords = np.random.default_rng(0).uniform(0, 100, (4000, 3))
+    section = principal_maps(coords, coords[:, 0] + coords[:, 2], None, "")[1]
+    dark = "".join(path for color, _, path in section.patches if color == COLORS[0])
+    x, y = max(np.array(re.findall(r"M(\S+) ([^L]+)L", dark), dtype=float), key=np.linalg.norm)
+    turn = 45 * round(np.degrees(np.arctan2(x, -y)) / 45) % 360
+    assert dict(section.rim)[turn] in ("−45° → 090°", "45° → 270°")
 
 
 def test_each_model_goes_with_its_own_domain_and_preparation(deposit):

@@ -13,6 +13,8 @@ from geoschema.text import number_text
 
 WIDTH, HEIGHT = 340, 250
 LEFT, RIGHT, TOP, BOTTOM = 58, 326, 22, 212
+# The width that a digit may take, and how many fit beside the vertical axis.
+_DIGIT, _SHORT = 8, 6
 # More dots than this only cover each other, and would make the file large.
 MOST_DOTS = 4000
 # Nine steps of viridis, which stay in order in grey and for colour-blind readers.
@@ -53,14 +55,26 @@ class Axis:
         places = self.start + (np.asarray(values, dtype=float) - self.low) * self.scale
         return np.asarray(np.clip(places, -9999, 9999).round(1))
 
-    @property
-    def ticks(self) -> list[tuple[float, str]]:
-        wide = self.end > self.start and max(-self.low, self.high) >= 1e5
-        step = round_step((self.high - self.low) / (4.5 if wide else 7))
+    def _ticks(self, most: float) -> list[tuple[float, str]]:
+        step = round_step((self.high - self.low) / most)
         values = step * np.arange(math.ceil(self.low / step), math.floor(self.high / step) + 1)
         return [
             (float(self.at(x)), f"{x + 0.0:.10g}".replace("-", "−", int(x < 0))) for x in values
         ]
+
+    @property
+    def _digits(self) -> int:
+        return max(len(text) for _, text in self._ticks(7))
+
+    @property
+    def is_wordy(self) -> bool:
+        """Whether its numbers, such as northings, are so long that they must lie along it."""
+        return self._digits > _SHORT
+
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        room = abs(self.end - self.start) / (_DIGIT * self._digits)
+        return self._ticks(min(room, 7) if self.end > self.start or self.is_wordy else 7)
 
 
 @dataclass(frozen=True)

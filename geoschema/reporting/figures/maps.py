@@ -68,7 +68,7 @@ def _map(
         radii := RADIUS * cells.rings / cells.rings[-1]
     )
     classes = np.clip((cells.values - low) / (high - low) * len(COLORS), 0, len(COLORS) - 1)
-    opacity = np.ceil(4 * cells.opacity) / 4
+    opacity = cells.opacity
     paths: dict[tuple[str, float], str] = defaultdict(str)
     for sector, ring in np.argwhere(np.isfinite(cells.values)):
         a, b, d, c = (

@@ -1,7 +1,7 @@
 // The fields and sliders of each model, and all that follows them on the page.
 
 const minus = (number) => String(number).replace(/^-/, "\u2212");
-const plainFigure = (x) => (x >= 1e3 ? Math.round(x) : Number(x.toPrecision(4)));
+const plainFigure = (x) => (x >= 1e10 ? x.toExponential(3) : x >= 1e3 ? Math.round(x) : Number(x.toPrecision(4)));
 const percent = (x) => (Number.isFinite(x) ? `${(100 * x).toFixed(1)}%` : "n/a");
 const MOST_DEGREES = { dip_azimuth: 360, dip: 180, pitch: 360 };
 
@@ -42,7 +42,7 @@ function drawPanel(figure, panel, model, steps) {
 
 function drawOutlines(group, plane, model, zoom) {
   group.querySelectorAll("ellipse").forEach((ellipse, k) => {
-    const [rx, ry, turn] = outline(model.structures[k], plane);
+    const [rx, ry, turn] = outline(model.structures[k % model.structures.length], plane);
     ellipse.setAttribute("rx", (100 * rx) / zoom);
     ellipse.setAttribute("ry", (100 * ry) / zoom);
     ellipse.setAttribute("transform", `rotate(${-turn})`);
@@ -65,17 +65,16 @@ function fillTable(table, model) {
     texts[`${n}.contribution`] = plainFigure(structure.contribution);
     texts[`${n}.share`] = percent(structure.contribution / sill);
     rangesOf(structure).forEach((length, k) => (texts[`${n}.range${k}`] = plainFigure(length)));
-    CONVENTIONS[table.dataset.convention]?.(structure).forEach((angle, k) => {
+    anglesIn(table.dataset.convention, structure).forEach((angle, k) => {
       texts[`${n}.angle${k}`] = isSphere(structure) ? "\u2013" : minus(Number(angle.toFixed(1)));
     });
   });
-  // The rarer orders of Datamine's axes are not worked out here, and stale angles must not stay.
-  for (const cell of table.querySelectorAll("[data-cell]")) cell.textContent = texts[cell.dataset.cell] ?? "n/a";
+  for (const cell of table.querySelectorAll("[data-cell]")) cell.textContent = texts[cell.dataset.cell];
 }
 
 function download(model, name) {
   const saved = { ...model, sill: sillOf(model) };
-  const rotations = new Set(model.structures.map((s) => String(CONVENTIONS.evo(s))));
+  const rotations = new Set(model.structures.map((s) => String(anglesIn("evo", s))));
   saved.is_rotation_fixed = rotations.size === 1;
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob([`${JSON.stringify(saved, null, 2)}\n`], { type: "application/json" }));

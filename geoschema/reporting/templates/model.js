@@ -96,16 +96,40 @@ function gslibAngles(structure) {
   return [azimuth, dip, 90 - wrap(90 - rake, 180)];
 }
 
-function leapfrogAngles({ anisotropy: { rotation: { dip_azimuth, dip, pitch } } }) {
-  if (dip <= 90) return [dip_azimuth, dip, pitch > 180 ? pitch - 180 : pitch];
-  return [wrap(dip_azimuth + 180, 360), 180 - dip, wrap(-pitch, 180)];
+// The clockwise turn about x, y or z that takes one vector's bearing to another's.
+function clockwise(axis, start, end) {
+  const [a, b] = [(axis + 1) % 3, (axis + 2) % 3];
+  return degrees(start[b] * end[a] - start[a] * end[b], start[a] * end[a] + start[b] * end[b]);
 }
 
-const CONVENTIONS = {
-  evo: ({ anisotropy: { rotation } }) => [rotation.dip_azimuth, rotation.dip, rotation.pitch],
-  leapfrog: leapfrogAngles,
-  "datamine:313": leapfrogAngles,
-  gslib: gslibAngles,
-  vulcan: (structure) => gslibAngles(structure).map((angle, k) => (k === 2 ? -angle : angle)),
-  directions: (structure) => axesOf(structure).flatMap(plungeAndTrend),
-};
+function turned(axis, angle, vector) {
+  const [a, b, [sin, cos], result] = [(axis + 1) % 3, (axis + 2) % 3, sinCos(angle), [...vector]];
+  [result[a], result[b]] = [cos * vector[a] - sin * vector[b], sin * vector[a] + cos * vector[b]];
+  return result;
+}
+
+// Three clockwise turns about the axes of an order such as "313", the middle one from 0 to 90.
+function turnAngles(order, structure) {
+  const [first, middle, last] = [...order].map((digit) => digit - 1);
+  const [axes, unit] = [axesOf(structure), (axis) => [0, 1, 2].map((k) => Number(k === axis))];
+  const halfway = turned(middle, -45, unit(last));
+  const target = axes[last].map((x) => (axes[last][first] * halfway[first] < 0 ? -x : x));
+  const one = target.every((x, k) => k === first || Math.abs(x) < 1e-12)
+    ? wrap(clockwise(first, unit(middle), axes[middle]), 180)
+    : wrap(clockwise(first, halfway, target), Math.abs(target[first]) > 1e-12 ? 360 : 180);
+  const two = wrap(clockwise(middle, unit(last), turned(first, one, target)) + 45, 180) - 45;
+  const three = clockwise(last, unit(middle), turned(middle, two, turned(first, one, axes[middle])));
+  return [one, two, first === last ? wrap(three, 180) : 90 - wrap(90 - three, 180)];
+}
+
+function anglesIn(convention, structure) {
+  const { dip_azimuth, dip, pitch } = structure.anisotropy.rotation;
+  if (convention === "evo") return [dip_azimuth, dip, pitch];
+  if (convention === "gslib") return gslibAngles(structure);
+  if (convention === "vulcan") return gslibAngles(structure).map((angle, k) => (k === 2 ? -angle : angle));
+  if (convention === "directions") return axesOf(structure).flatMap(plungeAndTrend);
+  const order = convention.split(":")[1] ?? "313";
+  // Angles that Leapfrog can take stay as they were typed.
+  if (order === "313" && dip <= 90 && pitch <= 180) return [dip_azimuth, dip, pitch];
+  return turnAngles(order, structure);
+}
