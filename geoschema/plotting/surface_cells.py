@@ -76,9 +76,9 @@ class Cells:
 
     @property
     def opacity(self) -> Floats:
-        """Thin cells fade, as their standard error grows."""
-        faded: Floats = np.sqrt(np.minimum(self.pairs / FEW_PAIRS, 1))
-        return faded
+        """Thin cells fade in three steps, as their standard error grows."""
+        steps = np.minimum(np.ceil(3 * np.sqrt(self.pairs / FEW_PAIRS)), 3)
+        return np.where(self.pairs < FEW_PAIRS, steps / 4, 1.0)
 
     def pooled(self, most: tuple[int, int] | None = None) -> Self:
         """Neighbours joined, weighted by their pairs, until most cells hold enough to read."""

@@ -58,6 +58,12 @@ def test_short_lags_get_their_own_axis_only_when_asked_in_python():
     assert np.interp(5, *model.get_data()) == pytest.approx(0.25 + 0.75 * 0.6875, abs=1e-4)
 
 
+def test_a_level_direction_that_runs_away_does_not_flatten_the_vertical():
+    found = variogram(curve(200, value=(1, 2, 4, 8), azimuth=0), curve(3, dip=-90))
+    [[level, vertical]] = plot(found, split_scales=True)
+    assert (level.get_ylim()[1], vertical.get_ylim()[1]) == pytest.approx((8.8, 1.1))
+
+
 @pytest.mark.parametrize("panels", [False, True])
 def test_a_direction_whose_far_lags_are_empty_is_not_squeezed(panels):
     short = curve(100, pairs=[50] + [0] * 7, value=[1] * 8, dip=-90)
@@ -94,7 +100,7 @@ def test_counts_cover_no_curve():
     ax = plot(variogram(curve(20, [1234] * 30, rng.uniform(0.3, 1.1, 30), azimuth=0)), MODEL)
     FigureCanvasAgg(ax.figure).draw()
     boxes = [text.box for text in ax.texts if text.box is not None]
-    assert len(boxes) > 20
+    assert len(boxes) > 20 and max(box.x1 for box in boxes) <= ax.bbox.x1
     distances = np.linspace(10, 590, 20_000)
     for line in [*lines(ax, "experimental"), *lines(ax, "model")]:
         ink = np.column_stack([distances, np.interp(distances, *line.get_data())])
@@ -107,7 +113,13 @@ def test_one_wild_thin_cell_fades_and_leaves_the_colours_alone():
     ax = plot(surface(value, pairs), MODEL * 1.2)
     [mesh] = ax.collections
     assert mesh.get_clim() == (0, 1.5)
-    assert np.unique(mesh.get_alpha()[mesh.get_array() == 17]) == pytest.approx([0.1**0.5])
+    (canvas := FigureCanvasAgg(ax.figure)).draw()
+    # An arc through that cell is evenly pale: a quarter of the top colour, on white.
+    arc = ax.transData.transform(
+        [(np.radians(turn), 7) for turn in (*range(-12, -4), *range(5, 13))]
+    )
+    pixels = np.asarray(canvas.buffer_rgba())[::-1][*arc.astype(int).T[::-1]]
+    assert np.abs(pixels / 255 - (0.75 + 0.25 * np.array(mesh.get_cmap()(1.0)))).max() < 0.02
     assert [line.get_ydata()[0] for line in lines(mesh.colorbar.ax, "sill")] == pytest.approx(
         [1, 1.2]
     )

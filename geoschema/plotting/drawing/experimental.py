@@ -39,11 +39,8 @@ class CountLabel(Annotation):
     def _is_free(self, box: Bbox) -> bool:
         ax = self.axes
         assert ax is not None
-        if (
-            box.y0 < ax.bbox.y0
-            or box.x0 < ax.bbox.x0
-            or any(x.box and box.overlaps(x.box) for x in self.earlier)
-        ):
+        inside = box.y0 >= ax.bbox.y0 and ax.bbox.x0 <= box.x0 and box.x1 <= ax.bbox.x1
+        if not inside or any(x.box and box.overlaps(x.box) for x in self.earlier):
             return False
         for line in ax.get_lines():
             path = line.get_transform().transform_path(line.get_path())

@@ -94,13 +94,14 @@ def _onto_existing(objects: Sequence[Variogram], ax: Any) -> dict[Cell, Content]
     }
 
 
-def _share_scales(cells: dict[Cell, Content], grid: Any) -> None:
-    """Directions are compared by eye, so their panels need one vertical scale."""
+def _share_scales(cells: dict[Cell, Content], grid: Any, least: float) -> None:
+    """Directions are compared by eye on one vertical scale, if they fill `least` of it."""
     for group in {content.group for content in cells.values()} - {None}:
         axes = [grid[cell] for cell, content in cells.items() if content.group == group]
         limits = np.array([ax.get_ylim() for ax in axes])
-        for ax in axes:
-            ax.set_ylim(limits.min(), limits.max())
+        for ax, own in zip(axes, limits, strict=True):
+            if np.ptp(own) >= least * np.ptp(limits):
+                ax.set_ylim(limits.min(), limits.max())
 
 
 def _draw_panels(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
@@ -130,7 +131,7 @@ def _draw_panels(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
         if not panel.ax.get_title():
             panel.ax.set_title(plain(content.title, 60 if len(cells) == 1 else 40), pad=10)
         panel.finish(style.value_limits)
-    _share_scales(cells, grid)
+    _share_scales(cells, grid, 0.5 if style.split_scales and not style.panels else 0)
     most = max(len(content.curves) for content in cells.values())
     if style.color is None and most > len(COLORS) and not style.panels:
         note(f"{most} curves share {len(COLORS)} colours; --panels gives each direction its own")

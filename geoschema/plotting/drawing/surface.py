@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.colorbar import Colorbar
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
@@ -20,6 +22,9 @@ from geoschema.plotting.labels import distance_title, plain, value_title
 from geoschema.plotting.lags import FEW_PAIRS
 from geoschema.plotting.model_curves import in_measure, unit_lags
 from geoschema.plotting.surface_cells import Cells, color_scale, plane_axes, rim_label, turns_of
+
+# Once round a cell, as steps in its sector and its ring.
+_CORNERS = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]])
 
 
 def _draw_range(ax: PolarAxes, turns: Floats, ranges: Floats, style: Style) -> None:
@@ -97,6 +102,18 @@ def _mark(bar: Colorbar, levels: dict[str, float]) -> None:
         bar.ax.text(-0.25, level, name, transform=where, ha="right", va=align, fontsize=8)
 
 
+def _fade(ax: PolarAxes, sides: Floats, rings: Floats, opacity: Floats) -> None:
+    """Veil the thin cells. A translucent mesh would be striped where its pieces overlap."""
+    for level in np.unique(opacity[opacity < 1]):
+        cells = [
+            Path(np.column_stack([sides[k + _CORNERS[0]], rings[ring + _CORNERS[1]]]), closed=True)
+            for ring, k in np.argwhere(opacity == level)
+        ]
+        veil = PathPatch(Path.make_compound_path(*cells), fc=ax.get_facecolor(), lw=0, gid="thin")
+        veil.set(alpha=1 - level, zorder=1.1, antialiased=False, rasterized=True)
+        ax.add_artist(veil)
+
+
 def _draw_cells(
     ax: PolarAxes,
     obj: ExperimentalVariogram,
@@ -128,7 +145,7 @@ def _draw_cells(
     bar = ax.figure.colorbar(
         mesh, ax=ax, label=plain(value_title(obj)), shrink=0.75, pad=0.06, extend=beyond
     )
-    mesh.set(alpha=opacity)  # After the bar is made, which must not fade.
+    _fade(ax, sides, cells.rings, np.where(np.isnan(values), 1, opacity))
     if sill is not None:
         levels = {"sill\n(variance)" if sill else "sill": sill}
         for model in models[:1]:
