@@ -84,7 +84,7 @@ def main() -> int:
     floor = floor_seconds_per_pair()
     print(f"{machine()}. The floor is {floor * 1e9:.2f} ns a pair.\n")
     with tempfile.TemporaryDirectory() as cache:
-        measure_geoschema("survey", 0.25, cache, repeats=0)
+        measure_geoschema("survey", 0.5, cache, repeats=0)
         ours = {name: measure_geoschema(name, scale, cache) for name in WORKLOADS}
         header = ["Workload", "Points", "Pairs", "Fresh install", "Cold", "Warm", "A pair"]
         header += ["Over the floor", "Peak memory"]

@@ -94,7 +94,7 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the points")
     scale = parser.parse_args().scale
     with tempfile.TemporaryDirectory() as cache:
-        measure_geoschema("survey", 0.25, cache, repeats=0)
+        measure_geoschema("survey", 0.5, cache, repeats=0)
         runs = {
             round(1e6 * size * scale): measure_geoschema("large", size * scale, cache, repeats=1)
             for size in (0.1, 1, 10)

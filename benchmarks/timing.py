@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import multiprocessing
 import os
 import platform
@@ -10,10 +11,29 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Contest:
+    """Two times in seconds, taken side by side. That of a peer which is not installed is NaN."""
+
+    HEADER: ClassVar = ("Job", "Time", "Beside", "Its time", "Ratio")
+
+    job: str
+    ours: float
+    beside: str
+    theirs: float
+
+    def cells(self) -> list[str]:
+        if math.isnan(ratio := self.ours / self.theirs):
+            return [self.job, seconds(self.ours), self.beside, "not installed", ""]
+        shown = f"1/{1 / ratio:.0f}" if ratio < 0.1 else f"{ratio:.2f}"
+        return [self.job, seconds(self.ours), self.beside, seconds(self.theirs), shown]
 
 
 def timed(function: Callable[[], Result]) -> tuple[float, Result]:

@@ -75,6 +75,24 @@ def measure_geoschema(name: str, scale: float, cache: str, repeats: int = 3) -> 
     return in_fresh_process(_geoschema, name, scale, repeats)
 
 
+def measured_pairs(name: str) -> int:
+    """The pairs whose distance the kernel takes in an omnidirectional search, counted or not."""
+    from geoschema import Distance
+    from geoschema.pairs.ball.compiled import Search
+    from geoschema.pairs.ball.neighbourhood import Neighbourhood
+    from geoschema.pairs.sums import PairJob
+    from geoschema.pairs.terms import Term
+    from geoschema.pairs.windows import Window
+
+    workload = WORKLOADS[name](1)
+    window = Window(np.eye(3), 90, 90, math.inf, math.inf, workload.edges, 0)
+    values = workload.values
+    job = PairJob(workload.coords, 3, values, values, Term.PRODUCT, (window,), Distance(), 0)
+    search = Search([job], Neighbourhood(job), threads=1)
+    search.sum(*search.tasks(1))
+    return sum(search.measured)
+
+
 def _gstat(workload: Workload) -> Run:
     header = ",".join([*"xyz"[: workload.coords.shape[1]], "v"])
     numbers = [workload.maxlag, NLAGS, TOLERANCE, *workload.azimuths]

@@ -10,6 +10,7 @@ from geoschema.estimation.options import Recipe
 from geoschema.estimation.prepared.variables import TooFewSamplesError
 from geoschema.estimation.variograms import estimate_each
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.pairs.costs import one_among
 from geoschema.samples import Samples
 
 MAX_DOMAINS = 1_000
@@ -29,11 +30,13 @@ def estimate_batch(
         raise OptionError("--by names each object's domain; leave --domain out")
     if (count := len(set(samples.domains.tolist()))) > MAX_DOMAINS:
         raise InputError(f"--by finds {count:,} domains, and the limit is {MAX_DOMAINS:,}")
-    found = []
-    for domain, part in samples.split().items():
+    found, parts = [], samples.split()
+    all_pairs = sum(len(part) ** 2 for part in parts.values())
+    for domain, part in parts.items():
         named = replace(recipe, name=recipe.name and f"{recipe.name}, {domain}")
         try:
-            variograms = _of_variables(part, named, cross)
+            with one_among(min(len(parts), all_pairs / max(len(part), 1) ** 2)):
+                variograms = _of_variables(part, named, cross)
         except TooFewSamplesError as error:
             warn(f"{error}; that domain is left out")
             continue

@@ -27,6 +27,7 @@ from geoschema.pairs.choice import (
     run_search,
     search_together,
 )
+from geoschema.pairs.costs import one_among
 from geoschema.pairs.downhole import search_holes
 from geoschema.pairs.full import search_full
 from geoschema.pairs.sums import PairSums
@@ -60,8 +61,10 @@ def estimate_together(
     for batch in np.array_split(range(len(recipes)), batches):
         variograms = [_Variogram(samples, recipes[k], curves) for k in batch]
         if len(variograms) > 1 and variograms[0].spatial:
-            _search_together(samples, variograms)
-        found += [variogram.finish() for variogram in variograms]
+            with one_among(batches):
+                _search_together(samples, variograms)
+        with one_among(len(recipes)):
+            found += [variogram.finish() for variogram in variograms]
     return found
 
 

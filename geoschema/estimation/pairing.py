@@ -89,7 +89,7 @@ class Plan:
         for curve in curves:
             lower = np.maximum(curve.start + (-tie if gslib else tie), tie)
             bounds = np.column_stack([lower, np.maximum(curve.end + tie, lower)])
-            edges = np.unique(bounds)
+            edges = np.array(sorted(set(bounds.ravel().tolist())))  # np.unique imports np.ma.
             if len(edges) < 2:
                 raise OptionError(
                     "the lags are narrower than the rounding error of the coordinates"
@@ -113,8 +113,8 @@ class Plan:
     def job(
         self, coords: Floats, values: Floats, *, holes: Integers | None = None, halo: int = 0
     ) -> PairJob:
-        padded = np.zeros((len(coords), 3))
-        padded[:, : coords.shape[1]] = coords
+        lacking = 3 - coords.shape[1]
+        padded = np.ascontiguousarray(np.pad(coords, [(0, 0), (0, lacking)]) if lacking else coords)
         variables = self._variables(values)
         return PairJob(
             coords=padded,

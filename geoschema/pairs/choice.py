@@ -13,7 +13,7 @@ from geoschema.pairs.ball.blocks.search import search_blocks
 from geoschema.pairs.ball.compiled import can_compile, search_ball
 from geoschema.pairs.ball.kernel.arrays import LANES
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
-from geoschema.pairs.costs import KERNEL_START, numpy_cost
+from geoschema.pairs.costs import kernel_start, numpy_cost
 from geoschema.pairs.fft.lattice import Lattice, find_lattice
 from geoschema.pairs.fft.offsets import fft_obstacle, reach_in_steps, search_fft
 from geoschema.pairs.full import search_full
@@ -87,7 +87,7 @@ def search_together(
     Among several, a job has NaN for both of its variables in the rows that it lacks.
     """
     around = Neighbourhood(jobs[0])
-    long = algorithm == "ball" or numpy_cost(jobs, around.likely_pairs) > KERNEL_START
+    long = algorithm == "ball" or numpy_cost(jobs, around.likely_pairs) > kernel_start()
     search = search_ball if long and can_compile() else search_blocks
     return search(jobs, around, threads=_usable(threads), progress=progress)
 

@@ -6,7 +6,9 @@ Times are in nanoseconds of one core of a recent server. Only their ratios matte
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from geoschema.geometry.distances import order_of
 from geoschema.pairs.ball.blocks.search import LEAF
@@ -14,8 +16,22 @@ from geoschema.pairs.sums import PairJob
 from geoschema.pairs.windows import GslibWindow, Window
 
 _LOADING, _COMPILING = 0.7e9, 4.5e9
-KERNEL_START = _LOADING + _COMPILING / 5
-"""Whether it is compiled yet must not change the search, so every run is charged a share."""
+_searches = ContextVar("searches", default=1.0)
+
+
+def kernel_start() -> float:
+    """Whether it is compiled yet must not change the search, so every run is charged a share."""
+    return (_LOADING + _COMPILING / 5) / _searches.get()
+
+
+@contextmanager
+def one_among(searches: float) -> Iterator[None]:
+    """Says that a call makes about so many searches like the next, which one start would serve."""
+    token = _searches.set(_searches.get() * searches)
+    try:
+        yield
+    finally:
+        _searches.reset(token)
 
 
 def numpy_cost(jobs: Sequence[PairJob], likely_pairs: float) -> float:

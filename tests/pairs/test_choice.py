@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from geoschema import Direction, OptionError, Samples, Surface, estimate
+from geoschema.estimation.batch import estimate_batch
+from geoschema.estimation.options import Recipe
 from geoschema.pairs import choice as choose
 from tests.pairs.cases import UTM, nodes, scattered
 
@@ -39,6 +41,19 @@ def test_many_pairs_go_to_the_kernel(chosen):
     assert chosen(scattered(20_000)) == "ball"
     assert chosen(scattered(8000), directions=Surface(nangs=36, sectors=True)) == "ball"
     assert chosen(nodes((150, 150)), estimator="cressie") == "ball"
+
+
+def test_many_domains_share_the_cost_of_starting_the_kernel(chosen):
+    def by_domain(count):
+        coords = scattered(count * 6000)
+        domains = [f"d{row % count}" for row in range(len(coords))]
+        samples = Samples(coords, np.arange(len(coords)), domains=domains)
+        with pytest.raises(ChosenError) as caught:
+            estimate_batch(samples, Recipe(), cross=False)
+        return str(caught.value)
+
+    assert (by_domain(2), by_domain(20)) == ("blocks", "ball")
+    assert chosen(scattered(6000)) == "blocks"
 
 
 def test_grids_go_by_fft_unless_they_are_nearly_empty(chosen):

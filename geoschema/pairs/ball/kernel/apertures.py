@@ -16,10 +16,11 @@ from geoschema.pairs.ball.kernel.arrays import (
     PER_DIP,
     PER_HEIGHT,
     PER_WIDTH,
+    Apertures,
     Outline,
 )
-from geoschema.pairs.ball.kernel.jit import inlined
-from geoschema.pairs.ball.kernel.lanes import Lanes, bits, load, repeat, store, where
+from geoschema.pairs.ball.kernel.dialect.jit import inlined
+from geoschema.pairs.ball.kernel.dialect.lanes import Lanes, bits, load, repeat, store, where
 
 Triple = tuple[Lanes, Lanes, Lanes]
 
@@ -55,16 +56,20 @@ def in_frame(outline: int, table: Floats, row: int, separation: Triple) -> Tripl
 
 
 @inlined
-def in_cone(table: Floats, row: int, turned: Triple, slack: Triple) -> tuple[Lanes, Lanes]:
+def in_cone(
+    table: Floats, row: int, turned: Triple, slack: Triple, banded: bool
+) -> tuple[Lanes, Lanes]:
     """Whether a `Window` holds a separation, and its forward share if the window has a sense."""
     along, side, up = turned
     share = where(abs(along) <= slack[0], 0.5, where(along > 0.0, 1.0, 0.0))
     along = abs(along) + slack[0]
     side, up = positive(abs(side) - slack[1]), positive(abs(up) - slack[2])
     wide, high = side * load(table, (row, PER_AZIMUTH)), up * load(table, (row, PER_DIP))
-    within_angles = wide * wide + high * high <= along * along
-    wide, high = side * load(table, (row, PER_WIDTH)), up * load(table, (row, PER_HEIGHT))
-    return within_angles & (wide * wide + high * high <= 1.0), share
+    inside = wide * wide + high * high <= along * along
+    if banded:
+        wide, high = side * load(table, (row, PER_WIDTH)), up * load(table, (row, PER_HEIGHT))
+        inside = inside & (wide * wide + high * high <= 1.0)
+    return inside, share
 
 
 @inlined
@@ -89,10 +94,12 @@ def in_gslib(
 
 
 @inlined
-def may_hold(outline: int, table: Floats, row: int, separation: Triple, spread: Triple) -> int:
+def may_hold(
+    apertures: Apertures, table: Floats, row: int, separation: Triple, spread: Triple
+) -> int:
     """As bits. Clear only if no separation within `spread` of this one is inside."""
-    if outline == Outline.CONE.value:
-        return int(bits(in_cone(table, row, separation, spread)[0]))
+    if apertures.outline == Outline.CONE.value:
+        return int(bits(in_cone(table, row, separation, spread, apertures.banded)[0]))
     found = 0
     for sign in (1.0, -1.0):  # The order of the rows is not known.
         found |= bits(in_gslib(table, row, separation, repeat(sign), spread[0])[0])

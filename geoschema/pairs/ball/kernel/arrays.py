@@ -31,9 +31,6 @@ CELL = 4 * LANES
 """From one cell of the totals to the next: four sums for each lane, so that no lane waits for
 another. Cells go by their place in the totals, and cell 0 takes the pairs that do not count."""
 
-COPIES = 2
-"""Of each cell's sums, where the lanes are variograms."""
-
 SLOTS = 2048
 """Equal steps of distance, by which uneven edges are looked up."""
 
@@ -68,7 +65,8 @@ class Cloud(NamedTuple):
     places: Floats
     """The same shape, with X, Y and Z where the tree has them."""
     variables: Floats
-    """For several variograms, shape (points, 2, LANES): the first and the second value in each."""
+    """For several variograms, shape (points, 3, LANES): the first and the second value and 1, or
+    three zeros in a variogram that lacks the point."""
 
 
 class Measure(NamedTuple):
@@ -87,6 +85,8 @@ class Apertures(NamedTuple):
     """Windows without their edges."""
 
     outline: int
+    banded: bool
+    """Whether a band can keep any pair out."""
     windows: int
     each: Floats
     """Shape (windows, columns, LANES), with the same window in every lane."""

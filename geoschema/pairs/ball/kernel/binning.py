@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from geoschema.geometry.axes import Floats
-from geoschema.pairs.ball.kernel.arrays import CELL, FRACTION_BITS, SLOTS, Bins, Indices
-from geoschema.pairs.ball.kernel.bit_sets import each_bit
-from geoschema.pairs.ball.kernel.jit import compiled, inlined
-from geoschema.pairs.ball.kernel.lanes import Lanes, bits, load, repeat, store, truncate, where
+from geoschema.pairs.ball.kernel.arrays import CELL, FRACTION_BITS, LANES, SLOTS, Bins, Indices
+from geoschema.pairs.ball.kernel.dialect.bit_sets import each_bit
+from geoschema.pairs.ball.kernel.dialect.jit import compiled, inlined
+from geoschema.pairs.ball.kernel.dialect.lanes import (
+    Lanes,
+    bits,
+    load,
+    repeat,
+    store,
+    truncate,
+    where,
+)
 
 _FRACTION = (1 << FRACTION_BITS) - 2
 
@@ -19,7 +25,7 @@ def find_cells(binning: Bins, distances: Floats, rows: int, cells: Indices) -> N
     least = repeat(1)
     for k in each_bit(rows):
         bins, clearance = _by_arithmetic(binning, load(distances, k))
-        store(cells, k, where(bins < len(binning.edges) - 1, bins * CELL, 0))
+        store(cells, k, _cells(binning, bins))
         least = _smaller(least, clearance)
     if bits(least <= 0):
         _by_comparison(binning, distances, rows, cells)
@@ -40,13 +46,21 @@ def _by_arithmetic(binning: Bins, distances: Lanes) -> tuple[Lanes, Lanes]:
 
 @compiled
 def _by_comparison(binning: Bins, distances: Floats, rows: int, cells: Indices) -> None:
-    edges, lowest_bins = binning.edges, binning.lowest_bins
+    """Start from the lowest bin of each pair's slot, which is nearly always the right one."""
+    edges, lowest_bins, found = binning.edges.flat, binning.lowest_bins.flat, cells.flat
     for k in each_bit(rows):
-        for lane in each_bit(bits(_by_arithmetic(binning, load(distances, k))[1] <= 0)):
-            distance = distances[k, lane]
-            at = np.uint32(
-                lowest_bins[np.uint32(min(distance * binning.slots_per_unit, SLOTS - 1))]
-            )
-            while distance > edges[at]:
-                at += np.uint32(1)
-            cells[k, lane] = np.int64(at) * CELL if at < len(edges) - 1 else 0
+        if not bits(_by_arithmetic(binning, load(distances, k))[1] <= 0):
+            continue
+        steps = load(distances, k) * binning.slots_per_unit
+        store(cells, k, truncate(where(steps < SLOTS - 1, steps, SLOTS - 1)))
+        for pair in range(k * LANES, (k + 1) * LANES):
+            at = lowest_bins[found[pair]]
+            while distances.flat[pair] > edges[at]:
+                at += 1
+            found[pair] = at
+        store(cells, k, _cells(binning, load(cells, k)))
+
+
+@inlined
+def _cells(binning: Bins, bins: Lanes) -> Lanes:
+    return where(bins < len(binning.edges) - 1, bins * CELL, 0)

@@ -17,7 +17,7 @@ from numba.core import event
 from geoschema.errors import note
 from geoschema.pairs import terms
 from geoschema.pairs.ball import tree
-from geoschema.pairs.ball.kernel.jit import OPTIONS
+from geoschema.pairs.ball.kernel.dialect.jit import OPTIONS
 from geoschema.pairs.ball.kernel.walk import sum_leaves
 from geoschema.pairs.threads import result_of
 
@@ -80,7 +80,11 @@ def _jit(signature: tuple[Any, ...], *, cache: bool) -> Any:
 
 
 def _source_digest() -> str:
-    files = [*sorted(Path(__file__).parent.glob("*.py")), Path(terms.__file__), Path(tree.__file__)]
+    files = [
+        *sorted(Path(__file__).parent.rglob("*.py")),
+        Path(terms.__file__),
+        Path(tree.__file__),
+    ]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 

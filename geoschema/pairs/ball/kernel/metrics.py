@@ -8,9 +8,9 @@ import sys
 from geoschema.geometry.axes import Floats
 from geoschema.pairs.ball.kernel.apertures import Triple
 from geoschema.pairs.ball.kernel.arrays import LANES, Measure, Metric, X, Y, Z
-from geoschema.pairs.ball.kernel.bit_sets import each_bit
-from geoschema.pairs.ball.kernel.jit import compiled, inlined
-from geoschema.pairs.ball.kernel.lanes import Lanes, bits, load, repeat, store, where
+from geoschema.pairs.ball.kernel.dialect.bit_sets import each_bit
+from geoschema.pairs.ball.kernel.dialect.jit import compiled, inlined
+from geoschema.pairs.ball.kernel.dialect.lanes import Lanes, bits, load, repeat, store, where
 
 _TINY = sys.float_info.min
 _HALF_DEGREE = math.pi / 360

@@ -13,7 +13,6 @@ from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import matrix_of, order_of
 from geoschema.pairs.ball.kernel.arrays import (
     CELL,
-    COPIES,
     FRACTION_BITS,
     LANES,
     SLOTS,
@@ -31,7 +30,9 @@ from geoschema.pairs.ball.kernel.arrays import (
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
 from geoschema.pairs.ball.tree import build_tree
 from geoschema.pairs.sums import Integers, PairJob
-from geoschema.pairs.windows import GslibWindow
+from geoschema.pairs.windows import GslibWindow, Window
+
+_ROWS_AT_ONCE = 4096
 
 _BY_COMPARISON = 0.0, 0.0, 0, 0.0
 """Arithmetic that settles no pair."""
@@ -51,10 +52,14 @@ def pack_cloud(jobs: Sequence[PairJob], around: Neighbourhood, threads: int) -> 
         columns.append(np.arange(len(x)))
     points = _in_lanes(columns, rows)
     places = points if around.places is job.coords else _in_lanes(around.places.T, rows)
-    variables = _aligned_zeros(len(rows) if len(jobs) > 1 else 0, 2, LANES)
+    variables = _aligned_zeros(len(rows) if len(jobs) > 1 else 0, 3, LANES)
     if len(jobs) > 1:
-        for lane, one in enumerate(jobs):
-            variables[:, 0, lane], variables[:, 1, lane] = one.first[rows], one.second[rows]
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            part, packed = rows[start : start + _ROWS_AT_ONCE], variables[start:][:_ROWS_AT_ONCE]
+            values = np.array([(one.first[part], one.second[part]) for one in jobs])
+            lacking = np.isnan(values)
+            values[lacking] = 0
+            packed[:, :2, : len(jobs)], packed[:, 2, : len(jobs)] = values.T, ~lacking[:, 0].T
     return Cloud(tree, points, places, variables)
 
 
@@ -86,7 +91,7 @@ def new_tile(query: Query) -> Tile:
 def new_totals(query: Query, variograms: int) -> Floats:
     cells, width = query.apertures.windows * len(query.binning.edges), query.measure.width
     if variograms > 1:
-        return _aligned_zeros(cells * COPIES * (TERMS + width), LANES)
+        return _aligned_zeros(cells * (TERMS + width), LANES)
     return _aligned_zeros((2 if width > 1 else 1) * cells * CELL // LANES, LANES)
 
 
@@ -94,7 +99,7 @@ def unpack_totals(query: Query, totals: Floats, variograms: int) -> Floats:
     """Shape (variograms, windows, cells, columns), with COUNT, DISTANCE and TERMS onward."""
     bins = query.apertures.windows, len(query.binning.edges)
     if variograms > 1:
-        sums = np.moveaxis(totals.reshape(*bins, COPIES, -1, LANES).sum(axis=2), -1, 0)
+        sums = np.moveaxis(totals.reshape(*bins, -1, LANES), -1, 0)
     else:
         first, *rest = np.einsum("...lk->...k", totals.reshape(-1, *bins, LANES, 4))
         sums = np.dstack([first[..., [2, 0, 1]], *rest])[None]
@@ -124,12 +129,19 @@ def _apertures(job: PairJob, around: Neighbourhood, oriented: bool) -> Apertures
     )
     return Apertures(
         outline=int(Outline.EVERYTHING if open_ else outline),
+        banded=any(_is_banded(window, job.dimensions) for window in windows),
         windows=len(windows),
         each=_in_lanes(table.T, np.arange(len(windows)).repeat(LANES)),
         together=_in_lanes(table.T, _filled_up(np.arange(len(windows)))),
         tie=float(first.tie),
         radius=around.radius(job.reach),
     )
+
+
+def _is_banded(window: Window, dimensions: int) -> bool:
+    """A band does nothing across an axis on which the points do not differ."""
+    side, up = window.frame[1:, :dimensions].any(axis=1)
+    return bool((side and window.bandwidth < math.inf) or (up and window.bandheight < math.inf))
 
 
 def _bins(edges: Floats) -> Bins:

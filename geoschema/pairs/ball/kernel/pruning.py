@@ -12,9 +12,9 @@ from geoschema.pairs.ball.kernel.apertures import (
     store_triple,
 )
 from geoschema.pairs.ball.kernel.arrays import LANES, Apertures, Cloud, Outline, Tile, X, Y, Z
-from geoschema.pairs.ball.kernel.bit_sets import each_bit
-from geoschema.pairs.ball.kernel.jit import inlined
-from geoschema.pairs.ball.kernel.lanes import bits, largest, load, repeat
+from geoschema.pairs.ball.kernel.dialect.bit_sets import each_bit
+from geoschema.pairs.ball.kernel.dialect.jit import inlined
+from geoschema.pairs.ball.kernel.dialect.lanes import bits, largest, load, repeat
 from geoschema.pairs.ball.kernel.metrics import larger, length
 
 
@@ -80,7 +80,9 @@ def windows_towards(
     for group in range(len(table)):
         along, side, up = load_triple(spreads, group)
         turned = in_frame(outline, table, group, separation)
-        held = may_hold(outline, table, group, turned, (along + radius, side + radius, up + radius))
+        held = may_hold(
+            apertures, table, group, turned, (along + radius, side + radius, up + radius)
+        )
         found |= held << group * LANES
     return found & ((1 << apertures.windows) - 1)
 
@@ -100,7 +102,7 @@ def points_in_windows(
         )
         turned = in_frame(apertures.outline, apertures.each, window, offsets)
         store_triple(tile.other_offsets, window, turned)
-        held = near & may_hold(apertures.outline, apertures.each, window, turned, spread)
+        held = near & may_hold(apertures, apertures.each, window, turned, spread)
         tile.chosen[window] = held
         found |= held
     return found

@@ -1,4 +1,4 @@
-"""Add the terms of `pairs.terms` to the totals, a stroke at a time."""
+"""The terms of `pairs.terms`, and their sums for one variogram."""
 
 from __future__ import annotations
 
@@ -7,22 +7,16 @@ import math
 from geoschema.geometry.axes import Floats
 from geoschema.pairs.ball.kernel.arrays import (
     CELL,
-    COPIES,
-    COUNT,
-    DISTANCE,
     FIRST,
     LANES,
     SECOND,
-    TERMS,
     Measure,
     Tile,
 )
-from geoschema.pairs.ball.kernel.bit_sets import each_bit
-from geoschema.pairs.ball.kernel.jit import inlined
-from geoschema.pairs.ball.kernel.lanes import (
+from geoschema.pairs.ball.kernel.dialect.jit import inlined
+from geoschema.pairs.ball.kernel.dialect.lanes import (
     Lanes,
     add_at,
-    bits,
     interleave,
     load,
     repeat,
@@ -46,13 +40,13 @@ def set_side_by_side(numbers: Floats, part: int, stroke: int, a: Lanes, b: Lanes
 def find_terms(
     measure: Measure, points: Floats, own: int, other: int, tile: Tile, count: int
 ) -> None:
-    """For one variogram: replace the products in `tile.numbers` by another term."""
+    """Replace the products in `tile.numbers` by another term."""
     first, second = load(points, (own, FIRST)), load(points, (own, SECOND))
     for stroke in tile.strokes[:count]:
         k, cells = tile.partners[stroke], load(tile.cells, stroke)
         ends = first, second, repeat(points[other, FIRST, k]), repeat(points[other, SECOND, k])
         share = where((cells & 2) > 0, 1.0, where((cells & 1) > 0, 0.5, 0.0))
-        a, b, c, d, e = _terms(measure, ends, share)
+        a, b, c, d, e = terms_of(measure, ends, share)
         store(tile.cells, stroke, where(a == a, cells & -CELL, 0))
         set_side_by_side(tile.numbers, 0, stroke, load(tile.distances, k), a)
         if measure.width > 1:
@@ -62,7 +56,7 @@ def find_terms(
 
 @inlined
 def add_strokes(measure: Measure, tile: Tile, count: int, totals: Floats) -> None:
-    """For one variogram. Each pair adds four numbers at once, and any further terms four more."""
+    """Each pair adds four numbers at once, and any further terms four more."""
     cells, numbers, part = tile.cells.flat, tile.numbers.flat, tile.numbers[0].size
     for stroke in tile.strokes[:count]:
         row = tile.partners[stroke] if measure.term == Term.PRODUCT.value else stroke
@@ -77,48 +71,12 @@ def add_strokes(measure: Measure, tile: Tile, count: int, totals: Floats) -> Non
 
 
 @inlined
-def add_strokes_of_several(
-    measure: Measure,
-    variables: Floats,
-    own: int,
-    other: int,
-    tile: Tile,
-    count: int,
-    totals: Floats,
-) -> None:
-    """Here the lanes are variograms, and a pair counts in those that have both of its rows."""
-    for stroke in tile.strokes[:count]:
-        k = tile.partners[stroke]
-        there = load(variables, (other * LANES + k, 0)), load(variables, (other * LANES + k, 1))
-        for lane in each_bit(bits(load(tile.cells, stroke) >= CELL)):
-            point, cell = own * LANES + lane, tile.cells.flat[stroke * LANES + lane]
-            ends = load(variables, (point, 0)), load(variables, (point, 1)), there[0], there[1]
-            row = (cell // CELL * COPIES + lane % COPIES) * (TERMS + measure.width)
-            if measure.term == Term.PRODUCT.value:
-                leading = product(ends)
-            else:
-                terms = _terms(measure, ends, repeat(cell % 4 / 2))
-                leading = terms[0]
-                for column in range(1, measure.width):
-                    _add(totals, row + TERMS + column, leading, terms[column])
-            _add(totals, row + COUNT, leading, repeat(1.0))
-            _add(totals, row + DISTANCE, leading, repeat(tile.distances.flat[k * LANES + lane]))
-            _add(totals, row + TERMS, leading, leading)
-
-
-@inlined
-def _add(table: Floats, row: int, leading: Lanes, numbers: Lanes) -> None:
-    so_far = load(table, row)
-    store(table, row, where(leading == leading, so_far + numbers, so_far))
-
-
-@inlined
 def product(ends: Ends) -> Lanes:
     return (ends[2] - ends[0]) * (ends[3] - ends[1])
 
 
 @inlined
-def _terms(measure: Measure, ends: Ends, share: Lanes) -> tuple[Lanes, ...]:
+def terms_of(measure: Measure, ends: Ends, share: Lanes) -> tuple[Lanes, ...]:
     """What `pair_terms` gives each way round, weighted. The first is NaN unless a pair counts."""
     x, y_back, x_back, y = ends
     back, none = 1.0 - share, repeat(0.0)

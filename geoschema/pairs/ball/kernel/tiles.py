@@ -18,9 +18,9 @@ from geoschema.pairs.ball.kernel.arrays import (
     Tile,
 )
 from geoschema.pairs.ball.kernel.binning import find_cells
-from geoschema.pairs.ball.kernel.bit_sets import each_bit
-from geoschema.pairs.ball.kernel.jit import inlined
-from geoschema.pairs.ball.kernel.lanes import bits, load, repeat, store, truncate, where
+from geoschema.pairs.ball.kernel.dialect.bit_sets import each_bit
+from geoschema.pairs.ball.kernel.dialect.jit import inlined
+from geoschema.pairs.ball.kernel.dialect.lanes import bits, load, repeat, store, truncate, where
 from geoschema.pairs.ball.kernel.metrics import find_distances, length, separation_of
 from geoschema.pairs.ball.kernel.summing import product, set_side_by_side
 
@@ -71,7 +71,9 @@ def sort_into_windows(
                 there[(3 * window + 2) * LANES + k] - z,
             )
             if apertures.outline == Outline.CONE.value:
-                inside, share = in_cone(table, window, separation, (tie, tie, tie))
+                inside, share = in_cone(
+                    table, window, separation, (tie, tie, tie), apertures.banded
+                )
             else:
                 sign = where(load(points, (own, ROW)) < points[other, ROW, k], 1.0, -1.0)
                 inside, share = in_gslib(table, window, separation, sign, tie)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from geoschema.geometry.axes import Floats
 from geoschema.pairs.ball.kernel.arrays import LANES, Cloud, Outline, Query, Tile
-from geoschema.pairs.ball.kernel.jit import inlined
+from geoschema.pairs.ball.kernel.dialect.jit import inlined
 from geoschema.pairs.ball.kernel.pruning import (
     describe_leaf,
     is_near,
@@ -15,8 +15,9 @@ from geoschema.pairs.ball.kernel.pruning import (
     points_in_windows,
     windows_towards,
 )
-from geoschema.pairs.ball.kernel.summing import add_strokes, add_strokes_of_several, find_terms
+from geoschema.pairs.ball.kernel.summing import add_strokes, find_terms
 from geoschema.pairs.ball.kernel.tiles import measure_pairs, sort_into_windows
+from geoschema.pairs.ball.kernel.variograms import add_products, add_terms
 from geoschema.pairs.terms import Term
 
 
@@ -38,7 +39,8 @@ def sum_leaves(
         node = first_leaf + own
         while node and not aborted[0]:
             windows = int(is_near(tree.boxes, first_leaf + own, node, apertures.radius))
-            if windows and directed:
+            # Of many windows, one nearly always passes a larger node.
+            if windows and directed and (node >= first_leaf or apertures.windows <= LANES):
                 windows = windows_towards(
                     tree.spheres, apertures, first_leaf + own, node, tile.spreads
                 )
@@ -54,14 +56,15 @@ def sum_leaves(
                 measured += count * LANES
                 if directed:
                     count = sort_into_windows(cloud.points, query, own, other, windows, tile, count)
-                if len(cloud.variables):
-                    add_strokes_of_several(
-                        measure, cloud.variables, own, other, tile, count, totals
-                    )
-                else:
-                    if measure.term != Term.PRODUCT.value:
+                usual = measure.term == Term.PRODUCT.value
+                if not len(cloud.variables):
+                    if not usual:
                         find_terms(measure, cloud.points, own, other, tile, count)
                     add_strokes(measure, tile, count, totals)
+                elif usual:
+                    add_products(cloud.variables, own, other, tile, count, totals)
+                else:
+                    add_terms(measure, cloud.variables, own, other, tile, count, totals)
             node = _next_node(node)
     return measured
 

@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
 from numba.extending import lower_builtin, models, register_model
 
-from geoschema.pairs.ball.kernel.jit import intrinsic
+from geoschema.pairs.ball.kernel.dialect.jit import intrinsic
 
 
 class _BitsType(types.SimpleIteratorType):  # type: ignore[misc]

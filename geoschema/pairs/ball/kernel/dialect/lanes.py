@@ -17,7 +17,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from geoschema.pairs.ball.kernel.arrays import LANES
-from geoschema.pairs.ball.kernel.jit import intrinsic
+from geoschema.pairs.ball.kernel.dialect.jit import intrinsic
 
 Lanes = Any
 """In annotations."""
