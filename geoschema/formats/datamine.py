@@ -154,6 +154,9 @@ def write(
         name = "datamine:313"
     grades = (model.attribute or "").split(" × ")[:2]
     row: dict[str, Any] = {"VREFNUM": 1, "VDESC": model.name}
+    # Datamine's other files refer to a model by this number, so one from a table keeps its own.
+    if known := re.fullmatch(r"(?:(.*), )?VREFNUM (\d{1,9})", model.name):
+        row = {"VREFNUM": int(known[2]), "VDESC": known[1] or model.name}
     row |= {
         field: grade for field, grade in zip(("GRADE", "GRADE2"), grades, strict=False) if grade
     }

@@ -7,9 +7,9 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from geoschema.errors import InputError, OptionError
+from geoschema.errors import InputError, InvalidObjectError, OptionError
 from geoschema.formats.evo import with_blobs
-from geoschema.formats.registry import reader_for
+from geoschema.formats.registry import reader_for, with_formats
 from geoschema.formats.shared.file_format import (
     Format,
     Variogram,
@@ -44,6 +44,8 @@ def _read(path: PathLike, entry: Format, options: Mapping[str, Any]) -> list[Var
     assert entry.read is not None
     try:
         objects = list(entry.read(Path(path), **options))
+    except InvalidObjectError as error:
+        raise InvalidObjectError(with_formats(str(error)), error.findings) from None
     except OSError as error:
         raise _unreadable(path, error) from None
     if entry is not with_blobs.FORMAT:

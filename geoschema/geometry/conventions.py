@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial, reduce
 
 from geoschema.deferred import np
-from geoschema.errors import OptionError, note, warn
+from geoschema.errors import OptionError, warn
 from geoschema.geometry.axes import (
     Floats,
     direction_angles,
@@ -181,7 +181,7 @@ def _direction_axes(*numbers: float) -> Floats:
             "not 90°; give each as a plunge (negative down) and then a trend"
         )
     if min(plunges) >= 0 and any(0 < plunge < 90 for plunge in plunges):
-        note("a positive plunge points up; write a downward one as negative")
+        warn("a positive plunge points up here; if these plunge down, write them as negative")
     left, _, right = np.linalg.svd(rows, full_matrices=False)
     square: Floats = left @ right
     return square

@@ -107,3 +107,8 @@ def test_show_needs_nothing_that_the_file_lacks_and_makes_nothing_up(cli):
     shown = cli("show", STORED / "programs" / "experimental-varcalc.out").stdout
     assert "12.5" in shown and "not recorded  the data variance" in shown
     assert "22.5" not in shown and "  data variance" not in shown
+
+
+def test_json_of_no_known_program_gets_the_list_of_formats(saved):
+    with pytest.raises(geoschema.InvalidObjectError, match=r"format is unknown.*geostatspy"):
+        geoschema.read(saved('{"nugget": 0.1, "range": 40}'))

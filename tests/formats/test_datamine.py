@@ -66,6 +66,12 @@ def test_defaults_labels_and_unused_structures(saved, unused):
     assert model.gamma_at([[5, 0, 0], [0, 20, 0], [0, 0, 10]]).tolist() == [1.375] * 3
 
 
+def test_a_model_from_a_table_keeps_its_reference_number(saved, tmp_path):
+    table = saved(f"VDESC,{SHORT}\noxide,7,1,10,10,10,1\nfresh,9,1,5,5,5,1\n")
+    geoschema.write(geoschema.read(table, select=9), tmp_path / "out.csv", format="datamine")
+    assert (tmp_path / "out.csv").read_text().splitlines()[1].startswith("9,fresh,")
+
+
 @pytest.mark.parametrize("angles", [None, "datamine:312", "datamine:321"])
 def test_exports_give_our_curve_by_datamines_formulas(tmp_path, angles):
     for seed in range(12):

@@ -131,3 +131,8 @@ def test_leapfrogs_angles_in_another_order_are_pointed_out():
 
 def test_the_help_lists_every_convention():
     assert CONVENTIONS == NAMES
+
+
+def test_plunges_that_all_point_up_are_doubted():
+    with pytest.warns(GeoschemaWarning, match="write them as negative"):
+        Ellipsoid.from_rotation(RANGES, (61, 68, 14, 184), angles="directions")

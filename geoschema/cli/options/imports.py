@@ -16,7 +16,10 @@ _FLAGS: Flags = {
             help="{}. Default: from the input's content.",
         ),
     },
-    "select": {"metavar": "N|NAME", "help": "One of the variograms in a file that holds several."},
+    "select": {
+        "metavar": "N|NAME",
+        "help": "One of a file's several variograms, by its place from 1 or its name.",
+    },
     "matrix": {"is_flag": True, "help": "Read a cokriging job as one model of all its variables."},
     "blobs": {"metavar": "DIR", "help": "Look for an Evo object's blobs here first."},
     "par": {

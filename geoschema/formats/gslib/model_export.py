@@ -158,7 +158,7 @@ def _one_block(file: ParameterFile, select: int | str | None) -> tuple[int, int]
         raise InputError(
             f"{lines.label} holds {choices(names)}\nchoose the one to replace with --select"
         )
-    index = 0 if select is None else selected(lines.label, names, select)
+    index = 0 if select is None else selected(lines.label, names, select, replacing=True)
     if len(names) > 1:
         note(f"{lines.label}: replacing {names[index]!r}")
     if any(len(set(key[-2:])) == 2 for key in file.variables):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,7 @@ METADATA = (
     *("name", "uuid", "description", "domain", "attribute", "data_variance", "distance_unit"),
     *("attribute_unit", "modelling_space", "tags", "lineage", "extensions", "attributes"),
 )
+_NUMBERED = re.compile(r".*\b(threshold|category|variable|VREFNUM) ")
 
 
 class UnknownFileError(InputError):
@@ -65,18 +67,30 @@ def choices(names: Sequence[str]) -> str:
     return ", ".join(shown) + (", ..." if len(names) > 12 else "")
 
 
-def selected(label: object, names: Sequence[str], select: int | str) -> int:
-    """The index that `--select` means: a number from 1, a name, or the number that ends a name."""
+def selected(
+    label: object, names: Sequence[str], select: int | str, *, replacing: bool = False
+) -> int:
+    """The index that `--select` means: a place from 1, a name, or a number such as a threshold.
+
+    A number can mean two objects. A wrong one that is read has its name on it, but a wrong one
+    that is replaced shows nowhere, so that is refused.
+    """
     wanted = plain_number(str(select))
-    endings = [plain_number(name.rpartition(" ")[2]) for name in names]
-    ending = [k for k, number in enumerate(endings) if wanted is not None and number == wanted]
+    numbers = (plain_number(_NUMBERED.sub("", name)) for name in names)
+    numbered = [k for k, number in enumerate(numbers) if wanted is not None and number == wanted]
     for index, name in enumerate(names):
         if str(select) in (str(index + 1), name):
-            if ending and index not in ending:
-                note(f"--select {select} is {name!r:.50}; for {names[ending[0]]!r:.50}, name that")
+            if numbered and index not in numbered:
+                placed, other = f"{name!r:.50}", f"{names[numbered[0]]!r:.50}"
+                if replacing:
+                    raise OptionError(
+                        f"{label}: --select {select} could be {placed}, by its place, or {other}; "
+                        "give the whole name of the one to replace"
+                    )
+                warn(f"--select {select} is {placed}, by its place; for {other}, give that name")
             return index
-    if len(ending) == 1:
-        return ending[0]
+    if len(numbered) == 1:
+        return numbered[0]
     raise OptionError(f"{label} has no object {select!r}; it holds {choices(names)}")
 
 

@@ -152,7 +152,7 @@ def test_only_our_errors_escape(folder, data):
 )
 def test_real_output_imports_and_its_job_gives_the_same(shared, output, job, count, tmp_path):
     folder = shared / "data/gslib"
-    [imported] = read_each([folder / output], par=folder / job)
+    [imported] = read_each([folder / output])
     computed = run_gamv_job(folder / job)
     assert len(imported) == count
     for theirs, ours in zip(imported, computed, strict=True):
@@ -228,6 +228,15 @@ def test_refusals(folder):
     edit(folder / "line.par", "1 1 1\n", "1 2 1\n")
     with pytest.raises(InputError, match=r"line 15: .*pseudo-cross"):
         run_gamv_job(folder / "line.par")
+
+
+def test_a_renamed_output_takes_only_the_job_that_gives_its_values(folder):
+    renamed = (folder / "line.out").rename(folder / "kept.out")
+    (folder / "other.par").write_text(JOB.replace("1.0 ", "2.0 "))
+    assert geoschema.read(renamed).directions[0].end[-1] == 2.5
+    edit(folder / "line.par", "0 90 50 0 90 50", "0 20 50 0 90 50")
+    with pytest.raises(InputError, match="with --par"):
+        geoschema.read(renamed)
 
 
 def test_two_jobs_that_name_one_output_are_a_question(folder):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import geoschema
-from geoschema import ConversionError, GeoschemaWarning, InputError, VariogramModel
+from geoschema import ConversionError, GeoschemaWarning, InputError, OptionError, VariogramModel
 from tests.support import peer_curves as peers
 from tests.support.random_models import oblique_lags, random_model
 
@@ -87,6 +87,23 @@ def test_a_template_replaces_only_the_selected_model(cli, saved, tmp_path):
     assert peers.gslib_curve(written[len(before) :], LAGS) == pytest.approx(
         peers.gslib_curve(new, LAGS)
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "placed", "numbered"),
+    [
+        (SISIM.replace("0.8 2.4", "2 5"), "threshold 5", "threshold 2"),
+        (cokb3d(0.9), "variables 1 × 2", "variable 2"),
+    ],
+)
+def test_a_number_that_means_two_models_replaces_neither(saved, tmp_path, text, placed, numbered):
+    job, out, model = saved(text), tmp_path / "out.par", VariogramModel.create("gaussian", sill=7)
+    with pytest.warns(GeoschemaWarning, match=f"for '{numbered}', give that name"):
+        assert geoschema.read(job, select=2).name == placed
+    with pytest.raises(OptionError, match=f"could be '{placed}', by its place, or '{numbered}'"):
+        geoschema.write(model, out, template=job, select=2)
+    geoschema.write(model, out, template=job, select=numbered)
+    assert geoschema.read(out, select=numbered).sill == 7
 
 
 def test_select_picks_from_the_input_where_the_template_has_one_model(cli, saved, tmp_path):

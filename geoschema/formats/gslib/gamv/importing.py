@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,10 +17,10 @@ from geoschema.formats.gslib.gamv.job import (
     CORRELOGRAM,
     COVARIANCE,
     CROSS,
-    TYPES,
     Job,
     Request,
 )
+from geoschema.formats.gslib.gamv.matching import WRONG_JOB, by_request, own_job
 from geoschema.formats.gslib.gamv.output import (
     LAST_DISTANCE_DIGIT,
     LAST_VALUE_DIGIT,
@@ -38,9 +37,6 @@ from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.records.estimate import EstimateRecord
-from geoschema.text import listing, quoted
-
-_WRONG_JOB = "name the parameter file that made it with --par"
 
 
 def read_output(
@@ -49,14 +45,14 @@ def read_output(
     blocks = read_blocks(path)
     if par is None:
         try:
-            par = _own_job(path)
+            par = own_job(path, blocks)
         except InputError:
             if is_checking():
                 return _without_job(blocks)
             raise
         note(f"{path}: taking its geometry from {par}")
     job = read_job(Path(par))
-    groups = _by_request(blocks, job, path)
+    groups = by_request(blocks, job, path)
     companion = find_companion(job.heading, str(par))
     if companion and companion.output == fingerprint(read_text(path)):
         return [_as_written(job, groups[0], companion, data_variance)]
@@ -75,23 +71,6 @@ def read_output(
         _imported(job, request, own, name, variance, data)
         for request, own, name, variance in zip(job.requests, groups, names, stated, strict=True)
     ]
-
-
-def _own_job(path: Path) -> Path:
-    """The output's namesake, or else the one job in its folder that names it as its output."""
-    jobs = {}
-    for par in sorted(path.parent.glob("*.[pP][aA][rR]")):
-        with contextlib.suppress(InputError):
-            jobs[par] = PureWindowsPath(read_job(par).output_name).name
-    makers = [par for par, output in jobs.items() if output == path.name]
-    if (namesake := path.with_suffix(".par")) in jobs or (namesake.is_file() and not makers):
-        return namesake
-    if len(makers) == 1:
-        return makers[0]
-    beside = f"; beside it are {listing([par.name for par in makers or jobs])}" if jobs else ""
-    raise InputError(
-        f"{path}: gamv or gam output records no angles or lag bounds; {_WRONG_JOB}{beside}"
-    )
 
 
 def _without_job(blocks: list[Block]) -> list[ExperimentalVariogram]:
@@ -113,29 +92,6 @@ def _without_job(blocks: list[Block]) -> list[ExperimentalVariogram]:
     ]
 
 
-def _by_request(blocks: list[Block], job: Job, path: Path) -> list[list[Block]]:
-    rows, count = (job.lags.nlags or 0) + (job.grid is None), len(job.directions)
-    for block in blocks:
-        if len(block.rows) != rows:
-            cut = block is blocks[-1] and len(block.rows) < rows
-            raise InputError(
-                f"{block.place}: expected {rows} rows under this title, as {job.path} has it, "
-                f"found {len(block.rows)}; {'it may be cut off, or else ' * cut}{_WRONG_JOB}"
-            )
-    if len(blocks) != count * len(job.requests):
-        raise InputError(
-            f"{path}: expected {count * len(job.requests)} titles, as {job.path} has it, "
-            f"found {len(blocks)}; {_WRONG_JOB}"
-        )
-    for index, block in enumerate(blocks):
-        title = TYPES[job.requests[index // count].type][0]
-        if block.title != title:
-            raise InputError(
-                f"{block.place}: expected {title!r}, found {quoted(block.title)}; {_WRONG_JOB}"
-            )
-    return [blocks[first : first + count] for first in range(0, len(blocks), count)]
-
-
 def _curve(
     job: Job, block: Block, request: Request, window: dict[str, Any], start: Floats, end: Floats
 ) -> dict[str, Any]:
@@ -143,20 +99,20 @@ def _curve(
     doubled = window.get("azimuth_tolerance", 90) >= 90 and request.type != CROSS and not job.grid
     rows = block.rows[job.grid is None :][: len(start)]
     if len(rows) != len(start) or len(end) != len(start):
-        raise InputError(f"{block.place}: expected {len(start)} lags; {_WRONG_JOB}")
+        raise InputError(f"{block.place}: expected {len(start)} lags; {WRONG_JOB}")
     for row, low, high in zip(rows, start, end, strict=True):
         # gamv sums in single precision.
         slack = LAST_DISTANCE_DIGIT + 1e-4 * high
         if row.pairs and not low - slack <= row.distance <= high + slack:
             raise InputError(
                 f"{row.place}: expected a distance from {low:g} to {high:g}, "
-                f"found {row.distance:g}; {_WRONG_JOB}"
+                f"found {row.distance:g}; {WRONG_JOB}"
             )
         # With two variables, trimming can take away one order of a pair and leave the other.
         if doubled and row.pairs % 2 and request.tail == request.head:
             raise InputError(
                 f"{row.place}: expected an even count, since gamv doubles this direction, "
-                f"found {row.pairs}; {_WRONG_JOB}"
+                f"found {row.pairs}; {WRONG_JOB}"
             )
     pairs = np.array([(row.pairs + 1) // 2 if doubled else row.pairs for row in rows])
     distance = np.clip([row.distance for row in rows], start, end)

@@ -1,0 +1,84 @@
+"""Which job made an output of gamv or gam, and which of its requests each curve answers."""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+
+from geoschema.errors import GeoschemaError, InputError, silenced
+from geoschema.formats.gslib.gamv.job import TYPES, Job
+from geoschema.formats.gslib.gamv.output import LAST_VALUE_DIGIT, Block
+from geoschema.formats.gslib.gamv.parameters import read_job
+from geoschema.formats.gslib.gamv.running import run_gamv_job
+from geoschema.text import listing, quoted
+
+WRONG_JOB = "name the parameter file that made it with --par"
+# gamv sums in single precision.
+_SAME = 1e-3
+
+
+def own_job(path: Path, blocks: list[Block]) -> Path:
+    """The output's namesake, or the one job in its folder that names it or gives its values."""
+    jobs = {}
+    for par in sorted(path.parent.glob("*.[pP][aA][rR]")):
+        with contextlib.suppress(InputError):
+            jobs[par] = read_job(par)
+    makers = [
+        par for par, job in jobs.items() if PureWindowsPath(job.output_name).name == path.name
+    ]
+    if (namesake := path.with_suffix(".par")) in jobs or (namesake.is_file() and not makers):
+        return namesake
+    makers = makers or [par for par, job in jobs.items() if _gives(job, blocks, path)]
+    if len(makers) == 1:
+        return makers[0]
+    beside = f"; beside it are {listing([par.name for par in makers or jobs])}" if jobs else ""
+    raise InputError(
+        f"{path}: gamv or gam output records no angles or lag bounds; {WRONG_JOB}{beside}"
+    )
+
+
+def _gives(job: Job, blocks: list[Block], path: Path) -> bool:
+    """Whether running the job gives a renamed output's values.
+
+    The same shape is no proof, since people edit a job's azimuths between runs.
+    """
+    try:
+        groups = by_request(blocks, job, path)
+        with silenced():
+            found = run_gamv_job(job.path, keep_sentinels=True)
+    except GeoschemaError:
+        return False
+    pairs = [
+        (value, row.value)
+        for request, variogram, own in zip(job.requests, found, groups, strict=True)
+        if not request.inverted
+        for curve, block in zip(variogram.directions, own, strict=True)
+        for value, row in zip(curve.value, block.rows[job.grid is None :], strict=False)
+        if row.pairs
+    ]
+    return bool(pairs) and np.allclose(*np.transpose(pairs), rtol=_SAME, atol=LAST_VALUE_DIGIT)
+
+
+def by_request(blocks: list[Block], job: Job, path: Path) -> list[list[Block]]:
+    rows, count = (job.lags.nlags or 0) + (job.grid is None), len(job.directions)
+    for block in blocks:
+        if len(block.rows) != rows:
+            cut = block is blocks[-1] and len(block.rows) < rows
+            raise InputError(
+                f"{block.place}: expected {rows} rows under this title, as {job.path} has it, "
+                f"found {len(block.rows)}; {'it may be cut off, or else ' * cut}{WRONG_JOB}"
+            )
+    if len(blocks) != count * len(job.requests):
+        raise InputError(
+            f"{path}: expected {count * len(job.requests)} titles, as {job.path} has it, "
+            f"found {len(blocks)}; {WRONG_JOB}"
+        )
+    for index, block in enumerate(blocks):
+        title = TYPES[job.requests[index // count].type][0]
+        if block.title != title:
+            raise InputError(
+                f"{block.place}: expected {title!r}, found {quoted(block.title)}; {WRONG_JOB}"
+            )
+    return [blocks[first : first + count] for first in range(0, len(blocks), count)]
