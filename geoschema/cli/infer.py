@@ -56,6 +56,7 @@ def command(
 
     The experimental variograms along its axes and down the holes are written beside it, as
     OUT-experimental.json. Several models each have their domain or variable added to the name.
+    All structures share one rotation, and auto nests at most three by default.
 
     \b
     Examples:
@@ -75,7 +76,8 @@ def command(
 
         reporting.check_report_path(report)
         refuse_overwrite([report], inputs)
-    reading = {"hole": "auto", "categorical": flags["category"] is not None} | reading
+    reading.setdefault("hole", "auto")
+    reading["categorical"] = flags["category"] is not None
     reading |= {name: flags.pop(name) for name in ("by", "blobs")}
     reading["value"] = list(dict.fromkeys(flags.pop("value"))) or None
     flags["tags"] = tags_of(flags.pop("tag"))

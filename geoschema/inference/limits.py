@@ -129,7 +129,7 @@ class ModelLimits:
             limits = options.terms[0 if options.automatic else k].ranges
             found.append([_at_limit(*both) for both in zip(ranges.tolist(), limits, strict=True)])
         if options.rotation is not None:
-            return [replace(options.rotation, ranges=tuple(ranges)) for ranges in found]
+            return [replace(options.rotation, ranges=(a, b, c)) for a, b, c in found]
         if all(min(ranges) == max(ranges) for ranges in found):
             return [Ellipsoid(ranges) for ranges in found]
         axes = (nest.axes @ self.layout.basis)[:2]

@@ -23,8 +23,9 @@ _SKEWED, _EITHER, _NORMAL = 0.9, 0.95, 0.99
 # error and by the first share. With few samples a richer model flatters itself, so it must
 # gain more, up to the second.
 _CLEAR_GAINS, _FLATTERY = (0.015, 0.03), 20
-# The sill is scaled, by at most a quarter, to bring claimed over actual error between these.
-_RATIOS, _SCALES = (0.87, 1.15), (0.8, 1.25)
+# The sill is scaled to bring claimed over actual error between these ratios, but by no more than
+# these factors, and not past these multiples of the variance.
+_RATIOS, _SCALES, _SILLS = (0.87, 1.15), (0.8, 1.25), (0.7, 1.3)
 
 Judge = Callable[[VariogramModel, VariogramModel], bool]
 """Whether the experimental curves bear out an anisotropic model against an isotropic one."""
@@ -93,7 +94,7 @@ def select(
     finished = fitting.choice.finished(chosen)
     model = fitting.model(finished.maximum)
     check = trial.run(model)
-    scale = 1.0 if limits.bind_variances else _scale(model, check.variance_ratio, scored)
+    scale = 1.0 if limits.bind_variances else _scale(model, check, scored)
     if scale != 1:
         model, check = model * scale, replace(check, variances=check.variances * scale)
     return Selection(model, check, scale, fitting, chosen, finished)
@@ -144,8 +145,10 @@ def _winner(
     return entries[leader]
 
 
-def _scale(model: VariogramModel, ratio: float, scored: bool) -> float:
+def _scale(model: VariogramModel, check: CrossValidation, scored: bool) -> float:
     """A factor on the whole model changes no estimate, only the error that is claimed."""
-    if scored or not model.structures or not ratio > 0:
+    if scored or not model.structures or not (ratio := check.variance_ratio) > 0:
         return 1.0
-    return float(np.clip(np.clip(ratio, *_RATIOS) / ratio, *_SCALES))
+    low, high = np.multiply(_SILLS, check.actual.var()) / model.sill
+    wanted = np.clip(np.clip(ratio, *_RATIOS) / ratio, *_SCALES)
+    return float(np.clip(wanted, min(low, 1), max(high, 1)))

@@ -13,6 +13,7 @@ from geoschema.estimation.directions import Downhole
 from geoschema.estimation.in_memory import estimate_locally
 from geoschema.estimation.options import Recipe
 from geoschema.estimation.preparation import prepared_points
+from geoschema.estimation.prepared.statistics import box_of
 from geoschema.estimation.prepared.variables import (
     Points,
     TooFewSamplesError,
@@ -37,6 +38,7 @@ from geoschema.objects.records.estimate import EstimateRecord
 from geoschema.objects.records.inference import AlternativeRecord, InferenceRecord
 from geoschema.pairs.sums import Progress
 from geoschema.samples import Samples
+from geoschema.samples.crs.degrees import are_named_degrees, degrees_warning
 
 MIN_SAMPLES, MAX_STRUCTURES = 10, 3
 _RUNNERS_UP = 4
@@ -65,11 +67,7 @@ def split_options(given: Mapping[str, Any]) -> tuple[Recipe, FitOptions]:
 
 def inferred(samples: Samples, recipe: Recipe, options: FitOptions) -> Inferred:
     place = place_of(samples, variable_names(samples, recipe))
-    if not samples.has_coords:
-        raise InputError(
-            f"{place}the samples have depths but no coordinates; give --collar and --survey, "
-            "or name the coordinates with --coords"
-        )
+    _check_coordinates(samples, place)
     progress, recipe = _Steps(recipe.progress), replace(recipe, progress=None)
     points = prepared_points(samples, recipe)
     limits = _limits(samples, recipe, options, points, place)
@@ -100,18 +98,33 @@ def inferred(samples: Samples, recipe: Recipe, options: FitOptions) -> Inferred:
         samples=_samples_record(experimental, points),
         constraints=options.constraints or None,
         cross_validation=selection.check.record,
-        intervals=intervals,
-        directions=errors,
-        runners_up=_runners_up(selection),
-        undetermined=undetermined,
-        notes=cautions.notes(selection, limits),
-        cautions=cautions.cautions(selection, limits, points, experimental, errors),
+        intervals=tuple(intervals),
+        directions=tuple(errors),
+        runners_up=tuple(_runners_up(selection)),
+        undetermined=tuple(undetermined),
+        notes=tuple(cautions.notes(selection, limits)),
+        cautions=tuple(cautions.cautions(selection, limits, points, experimental, errors)),
     )
     for say, texts in ((note, record.notes), (warn, record.cautions)):
         for text in texts:
             say(f"{place}{text}")
     model = model.replace(**_labels(experimental, recipe), data_variance=_variance(points))
     return Inferred(model._with_record(inference=record), experimental)
+
+
+def _check_coordinates(samples: Samples, place: str) -> None:
+    if not samples.has_coords:
+        raise InputError(
+            f"{place}the samples have depths but no coordinates; give --collar and --survey, "
+            "or name the coordinates with --coords"
+        )
+    names = samples.coord_names
+    named = len(samples) and are_named_degrees(names)
+    if named and degrees_warning(names, box_of(samples.coords), "euclidean"):
+        raise InputError(
+            f"{place}{' and '.join(names[:2])} are degrees, and a model's ranges must be lengths; "
+            "add --project auto, or use estimate --distance haversine and then fit"
+        )
 
 
 def _variance(points: Points) -> float:
@@ -123,7 +136,7 @@ def _limits(
     samples: Samples, recipe: Recipe, options: FitOptions, points: Points, place: str
 ) -> ModelLimits:
     values = points.values[:, 0]
-    layout = Layout.of(points.coords, values, options.rotation and options.rotation.axes)
+    layout = Layout.of(points.coords, values, options.rotation.axes if options.rotation else None)
     if (count := len(layout.rows)) < MIN_SAMPLES:
         raise TooFewSamplesError(
             f"{place}a model needs samples at {MIN_SAMPLES} places or more, not at {count}"

@@ -148,6 +148,11 @@ def test_a_smooth_surface_is_pointed_to_a_smooth_shape_which_keeps_a_nugget():
     assert 1e-4 < model.nugget / model.sill < 0.01
 
 
+def test_degrees_are_refused():
+    with pytest.raises(InputError, match="--project auto"):
+        loud_infer(Samples(COORDS / 100 + 50, VALUES, coord_names=["lon", "lat"]))
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -107,3 +107,11 @@ def test_a_model_that_cannot_be_tied_is_passed_over(deposit, caplog, changes, op
 def test_a_source_that_cannot_be_read_is_an_error(deposit, tmp_path):
     assert rules(model(), tmp_path / "absent.csv") == {"source.unusable"}
     assert rules(model(), deposit, value="platinum") == {"source.unusable"}
+
+
+def test_the_stored_sample_still_finds_its_samples(deposit):
+    stored = geoschema.read(deposit.parent / "stored" / "inferred.json")
+    assert stored.record.inference.samples.cap == "99.5%"
+    [file] = geoschema.validate(stored, source=deposit).files
+    recorded = stored.record.inference.cross_validation
+    assert file.cross_validation.mse == pytest.approx(recorded.mse, rel=1e-3)

@@ -79,7 +79,8 @@ class Choice:
         final = maximise(likelihood, unknowns, self._dispersion)
         curvature = information(likelihood, unknowns, final.vector, self._dispersion)
         self._advance()
-        return Finished(final, np.linalg.inv(curvature), likelihood.neighbours, likelihood.terms)
+        covariance = np.asarray(np.linalg.inv(curvature), dtype=float)
+        return Finished(final, covariance, likelihood.neighbours, likelihood.terms)
 
     def _named(self, freedom: Freedom) -> Maximum:
         terms, wanted = self._wanted.terms, self._wanted

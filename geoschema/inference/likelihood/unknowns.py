@@ -6,7 +6,7 @@ Values have variance 1 here, and lengths are shares of the samples' longest exte
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -111,8 +111,7 @@ class Unknowns:
         elif len(turn):
             # Cayley's form of a rotation.
             axes = np.linalg.solve(one - half + half.T, one + half - half.T) @ axes
-        numbers = {"contributions": contributions, "ranges": ranges, "parameters": parameters}
-        return replace(self.guess, nugget=float(nugget), axes=axes, **numbers)
+        return Nest(self.guess.terms, float(nugget), contributions, ranges, axes, parameters)
 
     def room(self, vector: Floats) -> Floats:
         """How far the vector is from each of its limits: nowhere below 0, if it is allowed."""

@@ -28,7 +28,7 @@ class CrossValidationRecord(Open):
     slope: float | None = None
 
     def __str__(self) -> str:
-        way = f"each of {self.holes:,} holes" if self.holes else "each"
+        way = f"each of {self.holes:,} holes" if self.holes else "each in turn"
         figures = [
             f"mean squared error {self.mse:.4g} ({self.relative_mse:.1%} of the variance)",
             f"claimed / actual {self.variance_ratio:.2f}" if self.variance_ratio else "",
