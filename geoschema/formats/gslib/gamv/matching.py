@@ -58,7 +58,8 @@ def _gives(job: Job, blocks: list[Block], path: Path) -> bool:
         for value, row in zip(curve.value, block.rows[job.grid is None :], strict=False)
         if row.pairs
     ]
-    return bool(pairs) and np.allclose(*np.transpose(pairs), rtol=_SAME, atol=LAST_VALUE_DIGIT)
+    ours, theirs = np.reshape(pairs, (-1, 2)).T
+    return bool(pairs) and np.allclose(ours, theirs, rtol=_SAME, atol=LAST_VALUE_DIGIT)
 
 
 def by_request(blocks: list[Block], job: Job, path: Path) -> list[list[Block]]:
