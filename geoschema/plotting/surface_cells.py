@@ -93,7 +93,8 @@ class Cells:
                 self.pairs.shape // np.array([step, (step + 1) // 2]), fewest
             )
             cells = self._joined(sectors, rings)
-        return cells
+        # Where even large cells are mostly empty, they would paint ground that has no samples.
+        return cells if np.mean(cells.pairs > 0) >= 0.5 else self
 
     def _joined(self, sectors: int, rings: int) -> Self:
         rows, columns = (

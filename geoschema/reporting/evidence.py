@@ -30,6 +30,7 @@ from geoschema.reporting.subjects import Subject, recipe_of
 from geoschema.reporting.verdict import Point
 from geoschema.reporting.wording import sentence
 from geoschema.samples import Samples
+from geoschema.storage.line_endings import same_but_for_line_endings
 from geoschema.text import counted
 from geoschema.validation.findings import Findings
 from geoschema.validation.rules.predictions import MISFIT, check_predictions
@@ -64,6 +65,14 @@ class _Source:
         options = {"value": subject.topic.variable, **self.given}
         return match(model, self.data, self.readings, **options)
 
+    def is_new_to(self, matched: Matched) -> bool:
+        """Whether the model is known to have come from another file."""
+        recipe, read = recipe_of(matched.model), matched.samples.source
+        hashes = [x.sha256 for x in (recipe and recipe.sources) or () if x.sha256]
+        if not (hashes and read and read.sha256) or read.sha256 in hashes:
+            return False
+        return not any(same_but_for_line_endings(self.data, known) for known in hashes)
+
     def of_variogram(self, obj: ExperimentalVariogram) -> tuple[Samples, Recipe, Points]:
         record = obj._recipe
         options = {"value": record.value or obj.attribute, **self.given}
@@ -94,11 +103,10 @@ def _not_tried(error: GeoschemaError) -> Point:
     return Point("Caution", sentence(f"the model was not cross-validated: {error}"))
 
 
-def _tried(subject: Subject, matched: Matched) -> Evidence:
+def _tried(subject: Subject, model: VariogramModel, source: _Source) -> Evidence:
+    matched = source.of_model(subject, model)
     found = _described(subject, matched.samples, matched.recipe, matched.points)
-    recipe, source = recipe_of(matched.model), matched.samples.source
-    hashes = {origin.sha256 for origin in (recipe and recipe.sources) or ()} - {None}
-    if hashes and source and source.sha256 and source.sha256 not in hashes:
+    if source.is_new_to(matched):
         found.points.append(Point("Note", "These are not the samples that the model came from."))
     try:
         result = Trial.of(matched.points, matched.recipe.metric).run(matched.model)
@@ -122,7 +130,7 @@ def _evidence(subject: Subject, source: _Source) -> Evidence:
     refusals = []
     if model := subject.own_model:
         try:
-            return _tried(subject, source.of_model(subject, model))
+            return _tried(subject, model, source)
         except InputError as error:
             if not subject.variograms:
                 raise

@@ -134,6 +134,13 @@ def test_a_surface_of_thin_cells_is_pooled_by_pairs():
     assert "pooled from 12 × 5 to 6 × 5" in ax.get_xlabel()
 
 
+def test_a_thin_sheet_seen_in_section_is_not_pooled_into_a_thick_one():
+    value, pairs = np.ones((24, 5)), np.zeros((24, 5), dtype=int)
+    pairs[0] = 10
+    ax = plot(surface(value, pairs))
+    assert np.mean(~ax.collections[0].get_array().mask) == pytest.approx(1 / 24)
+
+
 def test_a_dipping_plane_is_labelled_all_round():
     # It dips 45° east. At 30° from the strike, sin(plunge) = sin 30° × sin 45°.
     ax = plot(surface(np.ones((4, 2)), np.full((4, 2), 50), normal=(1, 0, 1)))

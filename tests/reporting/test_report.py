@@ -149,6 +149,17 @@ def test_a_variogram_that_cannot_be_recomputed_is_in_doubt_but_valid(tmp_path):
     assert "recompute 1 experimental" in text_of(report(model, parts[0], source=files[0]))
 
 
+def test_other_samples_are_noted_but_other_line_endings_are_not(tmp_path):
+    table = np.random.default_rng(0).uniform(0, 100, (60, 3))
+    files = [tmp_path / name for name in ("a.csv", "crlf.csv", "fewer.csv")]
+    for file, rows, end in zip(files, (60, 60, 50), ("\n", "\r\n", "\n"), strict=True):
+        np.savetxt(file, table[:rows], delimiter=",", newline=end, header="x,y,zn", comments="")
+    found = geoschema.estimate(geoschema.read_samples(files[0], value="zn"))
+    model = geoschema.fit(found, "spherical")
+    noted = ["not the samples that" in report(model, found, source=file) for file in files]
+    assert noted == [False, False, True]
+
+
 def test_directions_that_the_verdict_names_are_drawn():
     coords = np.random.default_rng(0).uniform(0, 100, (300, 2))
     samples = Samples(coords, np.sin(coords[:, 0] / 9))
