@@ -34,6 +34,9 @@ from geoschema.pairs.sums import PairSums
 from geoschema.samples import Samples
 from geoschema.text import counted
 
+_MOST_SHARED_ROWS = 2_000_000
+"""A shared search holds about 1.5 kB a row, which is eight times what a search for one does."""
+
 
 def curves_for(points: Points, recipe: Recipe, place: str) -> list[DirectionCurve]:
     """The directions asked for, with the lags that suit these points."""
@@ -57,7 +60,8 @@ def estimate_together(
     samples: Samples, recipes: Sequence[Recipe], curves: Sequence[DirectionCurve]
 ) -> list[ExperimentalVariogram]:
     """Of recipes that differ only in their variables and names, in one search where that pays."""
-    found, batches = [], math.ceil(len(recipes) / MOST_TOGETHER)
+    most = MOST_TOGETHER if len(samples) <= _MOST_SHARED_ROWS else 1
+    found, batches = [], math.ceil(len(recipes) / most)
     for batch in np.array_split(range(len(recipes)), batches):
         variograms = [_Variogram(samples, recipes[k], curves) for k in batch]
         if len(variograms) > 1 and variograms[0].spatial:

@@ -85,6 +85,12 @@ def test_variables_with_few_rows_in_common_are_searched_apart(shared):
     assert shared == []
 
 
+def test_very_many_rows_are_searched_apart(shared, monkeypatch):
+    monkeypatch.setattr(in_memory, "_MOST_SHARED_ROWS", 100)
+    _assert_as_each_alone(_samples(3))
+    assert shared == []
+
+
 def test_a_far_off_row_of_one_variable_does_not_blur_the_others(shared):
     near = _samples(4)
     coords, values = np.r_[near.coords, [[1e14, 0, 0]]], np.r_[near.values, [[1, *[np.nan] * 3]]]
