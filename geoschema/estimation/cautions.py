@@ -31,6 +31,11 @@ def check_coordinates(samples: Samples, recipe: Recipe, place: str) -> None:
         )
     names = samples.coord_names
     if recipe.metric.name == "haversine":
+        if samples.source and (crs := samples.source.crs) and crs.unit:
+            raise InputError(
+                f"{place}haversine distance needs degrees, but the coordinates are in {crs.unit}; "
+                "leave --distance out, or use --project EPSG:4326"
+            )
         if len(names) != 2 or is_latitude(names[0]) or is_longitude(names[1]):
             raise InputError(
                 f"{place}haversine distance needs longitude then latitude, not "
