@@ -190,3 +190,9 @@ def test_a_stored_projection_opens_and_is_repeated(deposit):
     assert found.directions[0].centroid == pytest.approx(np.array([1, 2, 3]) * 110.574, rel=1e-5)
     assert found.record.estimate.sources[0].crs.projected_from == "EPSG:4326"
     assert geoschema.validate(found, source=stored / "projected.csv").valid
+
+
+def test_a_small_map_is_not_taken_for_degrees():
+    table = {"lon": [9, 9.0001, 9.0003], "lat": [50, 50.0002, 50.0001], "v": [1, 2, 4]}
+    with pytest.raises(InputError, match="needs degrees, but the coordinates are in m"):
+        estimate(read_samples(table, project="auto"), distance="haversine")
