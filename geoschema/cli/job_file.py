@@ -24,6 +24,14 @@ CONFIG = click.Option(
 )
 _NUMBERS = re.compile(r"[-+−\d.,eE\s]*")
 _BACKSLASHES = "write a Windows path with / or in single quotes"
+# Options that settle the same thing, so that a flag of one wins over a key of another.
+_RIVALS = (
+    {"lag", "maxlag", "edges", "lag_width"},
+    {"nlags", "edges"},
+    {"lag_tolerance", "maxlag", "edges"},
+    {"cutoff", "category"},
+    {"normal", "surface_dip"},
+)
 
 
 def offer_config(command: click.Command) -> click.Command:
@@ -57,7 +65,8 @@ def with_job_file(line: CommandLine, commands: Collection[str]) -> CommandLine:
             raise OptionError(f"{place} sets an option that another key has set; keep one")
         seen.add(option)
         spelt = list(_words(option, f"--{name}", value, path.parent, place))
-        if all(option is not given for given, _ in line.options):
+        rivals = {option.name}.union(*(names for names in _RIVALS if option.name in names))
+        if not any(given and given.name in rivals for given, _ in line.options):
             options += [(option, words) for words in spelt]
     return CommandLine(command, options, inputs)
 
@@ -113,6 +122,8 @@ def _texts(parameter: click.Parameter, value: Any, folder: Path, place: str) -> 
     repeatable = parameter.multiple or isinstance(parameter, click.Argument)
     if isinstance(value, dict) and "=" in (parameter.metavar or ""):
         value = [f"{k}={_text(one, place)}" for k, v in value.items() for one in _listed(v)]
+    if re.match(r"\w+,", parameter.metavar or "") and _are_numbers(value):
+        repeatable = False  # One number is too few, so `direction = [30, 0]` is one direction.
     for item in _listed(value) if repeatable else [value]:
         text = ",".join(_text(part, place) for part in _listed(item))
         # As in --axes, which takes three angles or a model's file.
@@ -131,6 +142,10 @@ def _texts(parameter: click.Parameter, value: Any, folder: Path, place: str) -> 
         except click.BadParameter as error:
             raise OptionError(f"{place}: {error.message}") from None
         yield text
+
+
+def _are_numbers(value: Any) -> bool:
+    return bool(value) and all(isinstance(item, int | float) for item in _listed(value))
 
 
 def _listed(value: Any) -> list[Any]:

@@ -52,6 +52,21 @@ def test_flags_win_and_keep_their_own_folder(cli, job):
     assert not Path("site/out").exists()
 
 
+@pytest.mark.parametrize(
+    ("flag", "ends"), [("--lag=5", [2.5, 7.5, 12.5, 17.5]), ("--edges=0,7,9", [7, 9])]
+)
+def test_a_flag_wins_over_another_way_to_say_the_same(cli, job, flag, ends):
+    assert cli("estimate", "--config", job, flag).exit_code == 0
+    assert geoschema.read("site/out/cu.json").directions[0].end.tolist() == ends
+
+
+def test_one_direction_needs_no_list_around_it(cli, job):
+    job.write_text(JOB.replace('[[30, 0], "120,0"]', "[30, -10]"))
+    assert cli("estimate", "--config", job).exit_code == 0
+    [curve] = geoschema.read("site/out/cu.json").directions
+    assert (curve.azimuth, curve.dip) == (30, -10)
+
+
 def test_an_option_that_takes_numbers_or_a_file(cli, job):
     ellipsoid = geoschema.Ellipsoid((30, 20, 10), dip_azimuth=40, dip=30, pitch=20)
     part = geoschema.Structure.create("spherical", contribution=1, range=1).with_ellipsoid(
