@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import hashlib
 import json
+import secrets
 from contextlib import suppress
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,8 @@ from geoschema.storage.packing import json_bytes
 from geoschema.workspace.contents import WorkspaceObject
 
 STAMP_KEY = "geoschema_push"
+NEVER_PULLED, NO_RECEIPT = "new", "downloaded"
+"""The `copy` of a file without a receipt: one made here, and one that has the object's id."""
 
 
 def unstamped(document: dict[str, Any]) -> dict[str, Any]:
@@ -46,31 +50,53 @@ def _digest(document: dict[str, Any], account: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def stamped(document: dict[str, Any], account: str, number: int) -> dict[str, Any]:
-    """`number` counts the object's versions, this one included."""
-    stamp = {"sha256": _digest(document, account), "number": number}
-    return {**document, "extensions": {**document.get("extensions", {}), STAMP_KEY: stamp}}
+@dataclass(frozen=True)
+class Receipt:
+    """The version that a file was pulled from, or last pushed as.
 
+    `copy` is drawn at random by each pull, and stamped on what is pushed from it. So it tells a
+    new checkout of the same file, whose receipt may be out of date, from a second pull.
+    """
 
-def is_as_pushed(document: dict[str, Any], account: str, versions: int) -> bool:
-    """An earlier version that someone has restored has a sound hash, but too low a number."""
-    with suppress(LookupError, TypeError):
-        stamp = document["extensions"][STAMP_KEY]
-        return bool(stamp["sha256"] == _digest(document, account) and stamp["number"] >= versions)
-    return False
+    id: str | None
+    version_id: str | None
+    copy: str
+
+    @classmethod
+    def beside(cls, file: Path | None, about: WorkspaceObject) -> Receipt | None:
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            if file and (fields := json.loads(_receipt_of(file).read_bytes()))["id"] == about.id:
+                return cls(about.id, fields["version_id"], str(fields["copy"]))
+        return None
+
+    @classmethod
+    def of_pull(cls, file: Path, about: WorkspaceObject) -> Receipt:
+        earlier = cls.beside(file, about)
+        if earlier and earlier.version_id == about.version_id:
+            return earlier
+        return cls(about.id, about.version_id, secrets.token_hex(8))
+
+    def laid_out(self, file: Path) -> dict[Path, bytes]:
+        return {_receipt_of(file): json_bytes(asdict(self))}
 
 
 def _receipt_of(file: Path) -> Path:
     return file.with_name(f".{file.name}.evo")
 
 
-def receipt(file: Path, about: WorkspaceObject) -> dict[Path, bytes]:
-    return {_receipt_of(file): json_bytes({"id": about.id, "version_id": about.version_id})}
+def stamped(document: dict[str, Any], account: str, number: int, copy: str) -> dict[str, Any]:
+    """`number` counts the object's versions, this one included."""
+    stamp = {"sha256": _digest(document, account), "number": number, "copy": copy}
+    return {**document, "extensions": {**document.get("extensions", {}), STAMP_KEY: stamp}}
 
 
-def version_seen(file: Path | None, about: WorkspaceObject) -> str | None:
-    """The version of this object that the file was pulled from, or last pushed as."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        if file and (fields := json.loads(_receipt_of(file).read_bytes()))["id"] == about.id:
-            return str(fields["version_id"])
+def pushed_from(document: dict[str, Any], account: str, versions: int) -> str | None:
+    """The `copy` in this account's stamp, or None if the version is not as the account pushed it.
+
+    An earlier version that someone has restored has a sound hash, but too low a number.
+    """
+    with suppress(LookupError, TypeError):
+        stamp = document["extensions"][STAMP_KEY]
+        if stamp["sha256"] == _digest(document, account) and stamp["number"] >= versions:
+            return str(stamp["copy"])
     return None

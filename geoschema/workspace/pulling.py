@@ -83,7 +83,8 @@ def pull(
         if output is None and file.exists() and not (file.is_file() and file.read_bytes() == text):
             raise OptionError(f"{file} exists and differs; to replace it, name it with -o")
         blobs = _blobs(service, fetched, file.parent / BLOB_FOLDER)
-    write_files(laid_out(text, blobs, file) | authorship.receipt(file, about))
+    receipt = authorship.Receipt.of_pull(file, about)
+    write_files(laid_out(text, blobs, file) | receipt.laid_out(file))
     if about.kind in VARIOGRAMS:
         for label, checked in check_path(file, blobs=None):
             for finding in checked.findings.found:

@@ -7,7 +7,15 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
-from geoschema.errors import ConflictError, InputError, OptionError, WorkspaceError, note, warn
+from geoschema.errors import (
+    ConflictError,
+    InputError,
+    OptionError,
+    OutputError,
+    WorkspaceError,
+    note,
+    warn,
+)
 from geoschema.objects.evo.blob_references import Blob
 from geoschema.storage.atomic import PathLike, write_files
 from geoschema.storage.blob_reader import ParquetBlob
@@ -16,6 +24,7 @@ from geoschema.storage.packing import at_pointer
 from geoschema.text import flattened
 from geoschema.validation.paths import Target, as_targets
 from geoschema.workspace import authorship
+from geoschema.workspace.authorship import NEVER_PULLED, NO_RECEIPT, Receipt
 from geoschema.workspace.connection import connected
 from geoschema.workspace.contents import Action, WorkspaceObject
 from geoschema.workspace.outgoing import Outgoing, packed, validated
@@ -34,6 +43,7 @@ class Step:
     action: Action
     objection: str = ""
     versions: int = 0
+    copy: str = NEVER_PULLED
 
     @property
     def path(self) -> str:
@@ -137,10 +147,18 @@ def _decide(
         return Step(outgoing, latest, "conflict", objection)
     if _is_same(service, outgoing, latest):
         return Step(outgoing, latest, "unchanged")
-    seen, versions = authorship.version_seen(outgoing.file, about), service.count_versions(about)
-    ours = seen is None and authorship.is_as_pushed(latest.document, account, versions)
-    if ours or about.version_id in (seen, *allowed):
-        return Step(outgoing, latest, "updated", versions=versions)
+    versions = service.count_versions(about)
+    ours = authorship.pushed_from(latest.document, account, versions)
+    if receipt := Receipt.beside(outgoing.file, about):
+        copy, known = receipt.copy, receipt.version_id == about.version_id or ours == receipt.copy
+    elif str(outgoing.document["uuid"]).lower() == about.id:
+        # A sole version is the one that was downloaded. Under a new name, it was only a template.
+        same_name = outgoing.document["name"] == latest.document.get("name")
+        copy, known = NO_RECEIPT, ours is not None or (versions == 1 and same_name)
+    else:
+        copy, known = NEVER_PULLED, ours == NEVER_PULLED
+    if known or about.version_id in allowed:
+        return Step(outgoing, latest, "updated", versions=versions, copy=copy)
     return Step(outgoing, latest, "conflict", _objection(outgoing, about))
 
 
@@ -184,9 +202,12 @@ def _distinct(steps: Iterable[Step]) -> list[Step]:
 def _carry_out(service: Service, step: Step, account: str) -> WorkspaceObject:
     outgoing = step.outgoing
     result = step.result(None if step.action == "unchanged" else _send(service, step, account))
-    seen = authorship.version_seen(outgoing.file, result)
-    if outgoing.file and seen not in (None, result.version_id):
-        write_files(authorship.receipt(outgoing.file, result))
+    receipt = Receipt.beside(outgoing.file, result)
+    if outgoing.file and receipt and receipt.version_id != result.version_id:
+        try:
+            write_files(replace(receipt, version_id=result.version_id).laid_out(outgoing.file))
+        except OutputError as error:
+            warn(f"{result.path} is in Evo, but its receipt is out of date: {error}")
     return result
 
 
@@ -194,7 +215,7 @@ def _send(service: Service, step: Step, account: str) -> WorkspaceObject:
     outgoing = step.outgoing
     # The blobs go first, so that no version ever lacks one.
     service.upload(step.path, outgoing.blobs)
-    document = authorship.stamped(outgoing.document, account, step.versions + 1)
+    document = authorship.stamped(outgoing.document, account, step.versions + 1, step.copy)
     try:
         return service.save(step.path, document, step.latest)
     except WorkspaceError as error:

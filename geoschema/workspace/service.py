@@ -96,6 +96,8 @@ class Service:
             return str(ours), None
         censored = self.transport.censored
         if isinstance(error, oauth.OAuthError):
+            if isinstance(error.__cause__, AttributeError):  # The SDK took a web page for JSON.
+                return "no sign-in service answers at EVO_OAUTH_URL; check the address", None
             return f"the sign-in failed ({censored(str(error))}); check the app's settings", None
         if isinstance(error, RenewalError):
             return "Evo's storage refused the blob's signed address; try again", None

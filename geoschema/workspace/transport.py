@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import random
 import re
+import ssl
 from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -13,6 +14,7 @@ from urllib.parse import quote_plus, urlsplit
 from urllib.request import getproxies, proxy_bypass
 
 from evo import aio
+from evo.common import HTTPResponse, RequestMethod
 from evo.common.exceptions import TransportError
 
 from geoschema.errors import WorkspaceError, note
@@ -25,7 +27,7 @@ _IN_ADDRESSES = re.compile(r"(?<=\?)[\w-]+=[^\s'\"]*|(?<=://)[^/\s]*(?=@)|(?<=si
 
 
 class RetryingTransport:
-    """The SDK's `ITransport`. Any request may be repeated: a second POST meets 409 or 412."""
+    """The SDK's `ITransport`. A request that is repeated makes no second version."""
 
     def __init__(self, settings: Settings) -> None:
         direct = proxy_bypass(urlsplit(settings.hub).netloc)
@@ -52,8 +54,7 @@ class RetryingTransport:
         for usual in (*PAUSES, None):
             asked = 0.0
             try:
-                async with asyncio.timeout(self._timeout):
-                    reply = await self.network.request(method, url, headers=headers, **content)
+                reply = await self._try(method, url, headers, content)
                 if reply.status != 429 and reply.status < 500:
                     return reply
                 fault = f"{host} answered {reply.status} {self.censored(reply.reason or '')}"
@@ -70,9 +71,26 @@ class RetryingTransport:
                 await wait(pause)
         raise WorkspaceError(f"{fault}; gave up after {len(PAUSES) + 1} tries")
 
+    async def _try(self, method: Any, url: str, headers: Any, content: dict[str, Any]) -> Any:
+        # An update is guarded by If-Match. A creation is not, and by the SDK's account it adds a
+        # version to whatever has reached the path meanwhile, our own earlier try included.
+        if method == RequestMethod.POST and "/objects/path/" in url:
+            there = await self._try(RequestMethod.GET, url, headers, {**content, "body": None})
+            if there.status == 200:
+                return HTTPResponse(status=409, reason="the path is taken", data=b"")
+            if there.status not in (404, 410):
+                return there
+        async with asyncio.timeout(self._timeout):
+            return await self.network.request(method, url, headers=headers, **content)
+
     def _fault(self, host: str | None, error: BaseException) -> str:
         error = getattr(error, "caused_by", None) or error
         error = getattr(error, "exceptions", [error])[-1]
+        if isinstance(error, ssl.SSLCertVerificationError):  # No later try would fare better.
+            raise WorkspaceError(
+                f"the certificate of {host} is not trusted; if your network signs with its own "
+                "authority, name that authority's file in SSL_CERT_FILE"
+            )
         if isinstance(error, TimeoutError):
             return f"{host} did not answer within {self._timeout:g} s"
         return f"cannot reach {host} ({self.censored(str(error)) or type(error).__name__})"

@@ -56,6 +56,8 @@ class StandIn:
     def __init__(self):
         self.versions, self.blobs, self.tokens = {}, {}, {}
         self.requests, self.pauses, self.timeouts, self.handles = [], [], set(), 0
+        # The SDK's own description says that a POST to a path that is taken adds a version.
+        self.refuses_taken_paths = False
         self._blocks, self._faults, self._clock = {}, [], 1000
 
     def install(self, monkeypatch):
@@ -193,7 +195,7 @@ class StandIn:
             if not chosen:
                 return problem(404, "No such object")
             return reply(200, self._whole(where, chosen[-1]) | more)
-        if route not in by_id and (history or body["uuid"] is not None):
+        if route not in by_id and ((history and self.refuses_taken_paths) or body["uuid"]):
             return problem(409, "The object exists already")
         if route in by_id and headers.get("If-Match", history[-1][0]) != history[-1][0]:
             return problem(412, "The object was modified")

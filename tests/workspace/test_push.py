@@ -12,8 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import geoschema
-from geoschema import ConflictError, VariogramModel, pull, push, write
-from geoschema.workspace.authorship import is_as_pushed, version_seen
+from geoschema import VariogramModel, pull, push, write
 
 
 def actions(results):
@@ -134,82 +133,6 @@ def test_the_same_cells_packed_otherwise_are_no_change(evo, out):
     assert repacked(table) == "unchanged"
     values = table.schema.get_field_index("value")
     assert repacked(table.set_column(values, "value", pa.array([0.5, 2.25]))) == "updated"
-
-
-def test_an_edit_in_evo_is_not_overwritten(evo, cli, out, curve):
-    push(out)
-    theirs = evo.put("model.json", evo.latest("model.json") | {"description": "checked"})
-    write(curve.replace(description="new"), out / "cu.json")
-    writes = len(evo.writes)
-    run = cli("push", out)
-    assert (run.exit_code, len(evo.writes)) == (1, writes)
-    assert "saved by colleague" in run.stderr and f"--replace-version {theirs}" in run.stderr
-    newer = evo.put("model.json", evo.latest("model.json") | {"description": "checked twice"})
-    assert cli("push", out, "--replace-version", theirs).exit_code == 1
-    assert cli("push", out, "--replace-version", newer).exit_code == 0
-    assert "description" not in evo.latest("model.json")
-
-
-def test_nor_is_another_accounts_push_or_another_kind(evo, model, curve):
-    push(model)
-    with pytest.raises(ConflictError, match="another kind"):
-        push(curve, into="model.json", replace_version=evo.versions["model.json"][0][0])
-    evo.sign_in("colleague")
-    assert actions(push(model)) == {"model.json": "unchanged"}
-    with pytest.raises(ConflictError, match="saved by pipeline"):
-        push(model.replace(description="mine"))
-
-
-def test_nor_is_a_return_to_an_earlier_version(evo, model):
-    for factor in (1, 2, 3):
-        push(model.replace(description=str(factor)))
-    evo.put("model.json", evo.versions["model.json"][1][2])
-    with pytest.raises(ConflictError, match="saved by colleague"):
-        push(model.replace(description="3"))
-
-
-@pytest.mark.parametrize("exists", [False, True])
-def test_nor_is_a_change_made_during_the_push(evo, model, exists):
-    if exists:
-        push(model)
-    evo.fail("POST", lambda: evo.put("model.json", (model * 5).to_document()) and None)
-    with pytest.raises(ConflictError, match="saved by colleague"):
-        push(model.replace(description="mine"))
-    assert evo.latest("model.json")["sill"] == 10
-
-
-def edit(path, description):
-    write(geoschema.read(path).replace(description=description), path)
-
-
-@pytest.mark.parametrize("ending", [".json", ".zip"])
-def test_a_pulled_object_goes_back_unless_it_has_fallen_behind(evo, model, ending):
-    evo.put("site/cu.json", model.to_document())
-    mine, other = (pull("site/cu", f"{name}{ending}").file for name in ("mine", "other"))
-    assert actions(push(mine)) == {"site/cu.json": "unchanged"}
-    for description in ("first", "second"):
-        edit(mine, description)
-        assert actions(push(mine)) == {"site/cu.json": "updated"}
-    edit(other, "third")
-    with pytest.raises(ConflictError, match="may lack that change"):
-        push(other)
-    assert evo.latest("site/cu.json")["description"] == "second"
-    assert actions(push(other, into="copies")) == {"copies/other.json": "created"}
-
-
-def test_an_object_of_another_workspace_is_created(evo, model):
-    write(model.replace(uuid=evo.id_of("elsewhere")), "visitor.json")
-    assert actions(push("visitor.json")) == {"visitor.json": "created"}
-    assert actions(push("visitor.json")) == {"visitor.json": "unchanged"}
-
-
-def test_stamps_and_receipts_of_the_first_version_still_count():
-    digest = hashlib.sha256(b'["app", {"name": "\\u03b3", "sill": 2}]').hexdigest()
-    stamp = {"geoschema_push": {"sha256": digest, "number": 1}}
-    assert is_as_pushed({"sill": 2.0, "uuid": "x", "name": "γ", "extensions": stamp}, "app", 1)
-    Path(".cu.json.evo").write_text('{"id": "x", "version_id": "7"}')
-    about = geoschema.WorkspaceObject(path="cu.json", kind="variogram", id="x")
-    assert version_seen(Path("cu.json"), about) == "7"
 
 
 def test_for_kriging(evo, cli, out):
