@@ -14,11 +14,11 @@ from geoschema.estimation.cluster import tasks
 from geoschema.estimation.cluster.connection import connected
 from geoschema.estimation.cluster.dataset import Dataset
 from geoschema.estimation.cluster.parts import relay
+from geoschema.estimation.cluster.partwise import check_partwise
 from geoschema.estimation.cluster.tiles import cut_into, near_tiles, tile_count
 from geoschema.estimation.lag_tables import Origin, assemble
 from geoschema.estimation.options import Recipe
 from geoschema.estimation.pairing import Plan, empty_curves
-from geoschema.estimation.partwise import check_partwise
 from geoschema.estimation.prepared.statistics import Summary
 from geoschema.estimation.prepared.variables import place_of, variable_names
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
