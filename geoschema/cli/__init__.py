@@ -76,6 +76,6 @@ def main() -> None:
 
     \b
     Example:
-      geoschema estimate fixtures/deposit.csv --value cu -o out/cu.json
-      geoschema fit out/cu.json -o out/cu-model.json
+      geoschema infer fixtures/deposit.csv --value cu -o out/cu-model.json
+      geoschema validate out/cu-model.json --source fixtures/deposit.csv
     """

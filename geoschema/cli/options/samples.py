@@ -66,5 +66,9 @@ def sample_options(command: Command) -> Command:
 
 def source_options(command: Command) -> Command:
     """The same for `--source`, on a command whose table flags describe another file."""
-    groups = {"Reading the samples of --source": _FLAGS, "Drillholes of --source": DRILLHOLES}
+    groups = {
+        "Reading the samples of --source": _FLAGS,
+        "Drillholes of --source": DRILLHOLES,
+        "Maps and GIS files of --source": _GIS,
+    }
     return with_flags(command, groups, "reading")
