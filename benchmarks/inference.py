@@ -88,7 +88,7 @@ def accuracy() -> str:
 
 
 def by_gstlearn(found: Deposit) -> Any:
-    """Its automatic fit of a nugget and two structures to 13 directions of 15 lags."""
+    """Its automatic fit of a nugget and its default structure to 13 directions of 15 lags."""
     import gstlearn
 
     gstlearn.defineDefaultSpace(gstlearn.ESpaceType.RN, 3)
@@ -101,7 +101,7 @@ def by_gstlearn(found: Deposit) -> Any:
         unit = np.divide(way, np.linalg.norm(way)).tolist()
         request.addDir(gstlearn.DirParam.create(nlag=15, dlag=lag, tolang=22.5, codir=unit))
     model = gstlearn.Model()
-    shapes = gstlearn.ECov.fromKeys(["NUGGET", "SPHERICAL", "EXPONENTIAL"])
+    shapes = gstlearn.ECov.fromKeys(["NUGGET", "SPHERICAL"])
     model.fit(gstlearn.Vario.computeFromDb(request, table), shapes)
     return model
 

@@ -64,12 +64,14 @@ def command(
       geoschema infer fixtures/deposit.csv --value cu --by domain --cap 99.5% \\
           --model spherical+spherical -o out/cu-model.json
     """
+    from geoschema.geometry.ellipsoid import Ellipsoid
     from geoschema.inference.batch import infer_batch
     from geoschema.inference.steps import split_options
     from geoschema.samples import read_samples
 
     inputs = files_read(data, reading)
     check_outputs(output, plot, inputs)
+    Ellipsoid(1).to_rotation(flags["angles"])  # Refuses angles that cannot show the result.
     if report is not None:
         from geoschema import reporting
         from geoschema.storage.atomic import refuse_overwrite
@@ -85,7 +87,7 @@ def command(
         recipe, options = split_options(flags | {"progress": progress})
         samples = read_samples(data, **reading)
         found = infer_batch(samples, recipe, options)
-    paths = _save(found, Path(output), plot, inputs)
+    paths = _save(found, Path(output), plot, inputs, flags["angles"])
     if report is not None:
         with silenced():
             reporting.report(*paths, output=report, source=samples, angles=flags["angles"])
@@ -93,7 +95,11 @@ def command(
 
 
 def _save(
-    labelled: list[tuple[str, Inferred]], output: Path, plot: str | None, inputs: list[str]
+    labelled: list[tuple[str, Inferred]],
+    output: Path,
+    plot: str | None,
+    inputs: list[str],
+    angles: str | None,
 ) -> list[Path]:
     from geoschema.formats.writing import paths_for, write_checked
     from geoschema.storage.atomic import refuse_overwrite
@@ -108,7 +114,7 @@ def _save(
     objects = [part for one in results for part in (one.model, one.experimental)]
     write_checked(dict(zip(paths, objects, strict=True)))
     for one in results:
-        show_object(one.model)
+        show_object(one.model, angles)
         click.echo()
     for path in paths:
         click.echo(printable(f"wrote {path}"))

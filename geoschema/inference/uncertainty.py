@@ -56,14 +56,18 @@ def _unmeasured(limits: ModelLimits) -> list[str]:
     return [doubt] * (size < limits.layout.dimensions)
 
 
+def _rivals(selection: Selection) -> list[Nest]:
+    """The nests that fit nearly as well as the chosen one. Their shapes must have a say."""
+    limit = selection.chosen.aic + _NEARLY_AS_LIKELY
+    return [one.nest for one in selection.fitting.choice.tried if one.aic < limit]
+
+
 def _of_nugget(
     selection: Selection, limits: ModelLimits, draws: list[Nest]
 ) -> tuple[list[IntervalRecord], list[str]]:
     if limits.nugget.fixed:
         return [], []
-    # The nugget is an extrapolation, so the shapes that fit nearly as well must have their say.
-    chosen, tried = selection.chosen, selection.fitting.choice.tried
-    rivals = [one.nest.nugget for one in tried if one.aic < chosen.aic + _NEARLY_AS_LIKELY]
+    chosen, rivals = selection.chosen, [nest.nugget for nest in _rivals(selection)]
     shifts = np.array([min(rivals), max(rivals)]) - chosen.nest.nugget
     ends = np.maximum(np.quantile([nest.nugget for nest in draws], _ENDS) + shifts, 0)
     nugget, sill = np.array([selection.model.nugget, selection.model.sill]).tolist()
@@ -89,6 +93,9 @@ def _of_ranges(
 ) -> tuple[list[IntervalRecord], list[str]]:
     nest, structures = selection.finished.maximum.nest, selection.model.structures
     factors = np.quantile([draw.ranges / nest.ranges for draw in draws], _ENDS, axis=0)
+    sizes = [np.log(rival.ranges[-1]).mean() for rival in _rivals(selection) if rival.terms]
+    shifts = np.array([min(sizes), max(sizes)]) - np.log(selection.chosen.nest.ranges[-1]).mean()
+    factors[:, -1] *= np.exp(shifts)[:, None] if np.ptp(factors[:, -1]) else 1
     is_sphere = selection.finished.maximum.unknowns.freedom == "none"
     intervals, doubts, open_ended = [], [], {}
     for k, structure in enumerate(structures):

@@ -58,6 +58,12 @@ def test_standard_input_serves_the_report_too(cli, survey, tmp_path):
     assert "Cross-validation" in (tmp_path / "m.html").read_text(encoding="utf-8")
 
 
+def test_angles_that_cannot_hold_the_rotation_leave_no_file(cli, survey, tmp_path):
+    flags = ["--value", "cu", "--anisotropy", "full", "--angles", "datamine:100"]
+    assert cli("infer", survey, *flags, "-o", tmp_path / "m.json").exit_code != 0
+    assert not list(tmp_path.glob("m*"))
+
+
 def test_no_output_replaces_the_samples(cli, survey, tmp_path):
     data = survey.rename(tmp_path / "m-experimental.json")
     before = data.read_bytes()
