@@ -128,6 +128,7 @@ def source_record(recipe: Recipe, origin: Origin, summary: Summary) -> SourceRec
         crs=source.crs,
         tables=source.tables or None,
         caps=summary.remarks.caps or None,
+        neighbour_likeness=summary.remarks.neighbour_likeness,
     )
 
 

@@ -25,6 +25,7 @@ class Remarks:
     caps: tuple[CapRecord, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    neighbour_likeness: float | None = None
 
     def say(self, place: str) -> None:
         for text in (*map(cap_sentence, self.caps), *self.notes):

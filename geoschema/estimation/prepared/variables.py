@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from geoschema.errors import InputError, OptionError
 from geoschema.estimation.options import Recipe
+from geoschema.estimation.prepared.likeness import neighbour_likeness
 from geoschema.estimation.prepared.remarks import Remarks, of_extremes, of_ties, of_trend
 from geoschema.geometry.axes import Floats
 from geoschema.objects.records.estimate import CapRecord
@@ -109,6 +110,9 @@ def select_points(samples: Samples, names: tuple[str, ...], recipe: Recipe) -> P
         warnings.append(of_extremes(column, samples, rows, name, recipe))
     said = (tuple(filter(None, some)) for some in (notes, warnings))
     found = Remarks(tuple(filter(None, caps)), *said)
+    if len(names) == 1 and recipe.cutoff is None and recipe.category is None:
+        likeness = neighbour_likeness(points.coords, points.values[:, 0])
+        found = replace(found, neighbour_likeness=likeness)
     return replace(points, remarks=found)
 
 

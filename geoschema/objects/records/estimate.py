@@ -79,7 +79,11 @@ class TableRecord(Open):
 
 
 class SourceRecord(Open):
-    """One set of samples. `reading` holds the options with which to read `file` again."""
+    """One set of samples. `reading` holds the options with which to read `file` again.
+
+    `neighbour_likeness` is the correlation of close samples' ranks, in standard errors. It is set
+    only for heavy-tailed values, whose lags cannot tell a structure from noise.
+    """
 
     file: str | None = None
     sha256: str | None = None
@@ -92,6 +96,7 @@ class SourceRecord(Open):
     tables: Items[TableRecord] | None = None
     crs: CrsRecord | None = None
     caps: Items[CapRecord] | None = None
+    neighbour_likeness: float | None = None
 
 
 class SumsRecord(Open):
