@@ -10,7 +10,6 @@ from geoschema.pairs.ball.kernel.dialect.lanes import (
     Lanes,
     bits,
     load,
-    repeat,
     store,
     truncate,
     where,
@@ -20,15 +19,11 @@ _FRACTION = (1 << FRACTION_BITS) - 2
 
 
 @inlined
-def find_cells(binning: Bins, distances: Floats, rows: int, cells: Indices) -> None:
-    """Fill some rows, given as bits. Arithmetic settles a pair unless it is near an edge."""
-    least = repeat(1)
-    for k in each_bit(rows):
-        bins, clearance = _by_arithmetic(binning, load(distances, k))
-        store(cells, k, _cells(binning, bins))
-        least = _smaller(least, clearance)
-    if bits(least <= 0):
-        _by_comparison(binning, distances, rows, cells)
+def guess_cells(binning: Bins, distances: Floats, k: int, cells: Indices, least: Lanes) -> Lanes:
+    """Fill row k by arithmetic. Returns `least`, lowered to 0 if a pair is too near an edge."""
+    bins, clearance = _by_arithmetic(binning, load(distances, k))
+    store(cells, k, _cells(binning, bins))
+    return _smaller(least, clearance)
 
 
 @inlined
@@ -45,8 +40,8 @@ def _by_arithmetic(binning: Bins, distances: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @compiled
-def _by_comparison(binning: Bins, distances: Floats, rows: int, cells: Indices) -> None:
-    """Start from the lowest bin of each pair's slot, which is nearly always the right one."""
+def settle_cells(binning: Bins, distances: Floats, rows: int, cells: Indices) -> None:
+    """Mend the doubtful among some rows, given as bits, by comparison with the edges."""
     edges, lowest_bins, found = binning.edges.flat, binning.lowest_bins.flat, cells.flat
     for k in each_bit(rows):
         if not bits(_by_arithmetic(binning, load(distances, k))[1] <= 0):

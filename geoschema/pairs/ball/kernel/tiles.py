@@ -17,7 +17,7 @@ from geoschema.pairs.ball.kernel.arrays import (
     Query,
     Tile,
 )
-from geoschema.pairs.ball.kernel.binning import find_cells
+from geoschema.pairs.ball.kernel.binning import guess_cells, settle_cells
 from geoschema.pairs.ball.kernel.dialect.bit_sets import each_bit
 from geoschema.pairs.ball.kernel.dialect.jit import inlined
 from geoschema.pairs.ball.kernel.dialect.lanes import bits, load, repeat, store, truncate, where
@@ -32,17 +32,20 @@ def measure_pairs(cloud: Cloud, query: Query, own: int, other: int, near: int, t
     if not euclidean:
         find_distances(query.measure, points, own, other, near, tile.distances)
     first, second = load(points, (own, FIRST)), load(points, (own, SECOND))
-    count = 0
-    # The usual term is found here, as it is free while a root is being taken.
+    count, least, last = 0, repeat(1), 0
+    # While one root is being taken there is time for the usual term, and for the last cells.
     for k in each_bit(near):
         x, y, z = separation_of(points, own, other, k)
         distances = length(x, y, z) if euclidean else load(tile.distances, k)
         ends = first, second, repeat(points[other, FIRST, k]), repeat(points[other, SECOND, k])
+        if count:
+            least = guess_cells(query.binning, tile.distances, last, tile.cells, least)
         store(tile.distances, k, distances)
         set_side_by_side(tile.numbers, 0, k, distances, product(ends))
         tile.strokes.flat[count] = k
-        count += 1
-    find_cells(query.binning, tile.distances, near, tile.cells)
+        count, last = count + 1, k
+    if count and bits(guess_cells(query.binning, tile.distances, last, tile.cells, least) <= 0):
+        settle_cells(query.binning, tile.distances, near, tile.cells)
     size = cloud.tree.starts[own + 1] - cloud.tree.starts[own]
     if own == other or size < LANES:  # A pair counts once, and lanes past the end hold no point.
         for k in each_bit(near):
