@@ -116,11 +116,21 @@ def noise_row(count: int, *, skewed: bool) -> list[str]:
         rng = np.random.default_rng([count, seed])
         values = rng.lognormal(size=count) if skewed else rng.normal(size=count)
         variograms.append(geoschema.estimate(geoschema.Samples(rng.random((count, 2)), values)))
-    hits = (
-        sum(bool(geoschema.fit(found, guards=guards).structures) for found in variograms)
-        for guards in (True, False)
-    )
-    return ["lognormal" if skewed else "Gaussian", str(count), *map(str, hits)]
+    return [f"{'lognormal' if skewed else 'Gaussian'} noise", str(count), *structured(variograms)]
+
+
+def skewed_row() -> list[str]:
+    """Lognormal grades that do have a structure."""
+    variograms = []
+    for made in (deposit(seed, "survey") for seed in range(NOISE_FIELDS)):
+        grades = np.exp((made.values - made.values.mean()) / made.values.std())
+        variograms.append(geoschema.estimate(geoschema.Samples(made.coords, grades)))
+    return ["lognormal surveys", "", *structured(variograms)]
+
+
+def structured(variograms: list[geoschema.ExperimentalVariogram]) -> Iterator[str]:
+    for guards in (True, False):
+        yield str(sum(bool(geoschema.fit(found, guards=guards).structures) for found in variograms))
 
 
 def quality() -> None:
@@ -135,9 +145,9 @@ def quality() -> None:
         "Slowest",
     ]
     print(markdown_table(header, (row for kind in KINDS for row in deposit_rows(kind))))
-    print(f"\nHow many of {NOISE_FIELDS} fields of white noise get a structure.\n")
+    print(f"\nHow many of {NOISE_FIELDS} fields get a structure.\n")
     rows = [noise_row(count, skewed=skewed) for skewed in (False, True) for count in (150, 800)]
-    print(markdown_table(["Noise", "Samples", "With guards", "Without"], rows))
+    print(markdown_table(["Field", "Samples", "With guards", "Without"], [*rows, skewed_row()]))
 
 
 def speed() -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 import cloup
@@ -15,6 +15,17 @@ from geoschema.cli.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
 from geoschema.errors import OptionError, printable
 from geoschema.text import flag_of
+
+if TYPE_CHECKING:
+    from geoschema.objects.model.variogram import VariogramModel
+
+
+def _without_messages(model: VariogramModel) -> VariogramModel:
+    """For the summary. The fit has printed its notes and cautions already."""
+    assert model.record and model.record.fit
+    return model._with_record(
+        fit=model.record.fit.replace(notes=None, cautions=(), undetermined=())
+    )
 
 
 @cloup.command("fit", short_help="Fit a model to an experimental variogram.")
@@ -94,7 +105,7 @@ def command(
 
         model = in_values(fitted, source, reading)
     write_checked({output: model})
-    show_object(model, options["angles"])
+    show_object(_without_messages(model), options["angles"])
     click.echo("\n" + printable(f"wrote {output}"))
     if plot is not None:
         save_picture([*found, fitted], plot)

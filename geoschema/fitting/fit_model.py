@@ -16,7 +16,7 @@ from geoschema.fitting.choice.candidates import Choice, choose
 from geoschema.fitting.guards import guarded
 from geoschema.fitting.lag_selection import lags_asked_for, objective_of
 from geoschema.fitting.lags.semivariances import semivariances_of
-from geoschema.fitting.lags.variograms import Experimental, InputVariogram, gather
+from geoschema.fitting.lags.variograms import Experimental, InputVariogram, gather, likeness_of
 from geoschema.fitting.lags.weights import DEFAULT, WeightFunction
 from geoschema.fitting.misfit import errors_along
 from geoschema.fitting.options import FitOptions
@@ -93,22 +93,25 @@ def fit(
     found = lags_asked_for(options, semivariances_of(sources, sources[0].distance))
     options = options.suited_to(sources, found)
     objective = objective_of(options, found)
-    choice = guarded(options, objective, found) if guards else choose(options, objective)
+    if guards:
+        choice = guarded(options, objective, found, likeness_of(sources))
+    else:
+        choice = choose(options, objective)
     shapes = fitted_structures.ellipsoids(
         choice.nest,
         rotation=options.rotation,
         shared=options.one_rotation(choice.nest),
         shares=choice.shares if guards else None,
     )
-    record = record_of(options, sources, choice, shapes)
-    result = _model(options, sources, choice, shapes, name)._with_record(fit=record)
+    result = _model(options, sources, choice, shapes, name)
+    record = record_of(options, sources, choice, shapes, errors_along(result, sources, found))
     for text in record.notes or ():
         note(text)
     if not choice.notes or not options.automatic:
         _note_dropped(options, choice.nest)
     for caution in record.cautions:
         warn(caution)
-    result = result._with_record(fit=record.replace(directions=errors_along(result, sources)))
+    result = result._with_record(fit=record)
     if source is None:
         return result
     from geoschema.fitting.from_scores import in_values

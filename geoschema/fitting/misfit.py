@@ -42,18 +42,18 @@ def direction_errors(
     A row with no direction of its own has an error only beside an isotropic model.
     """
     with silenced():
-        return errors_along(model, gather(experimental))
-
-
-def errors_along(
-    model: VariogramModel, sources: Sequence[InputVariogram]
-) -> tuple[DirectionErrorRecord, ...]:
-    with silenced():
+        sources = gather(experimental)
         found = semivariances_of(sources, sources[0].distance)
     if found.variable_count != len(np.atleast_2d(model.sill)):
         raise FitError("the model and the variograms differ in their number of variables")
     if record := model.record and model.record.fit:
         found = found.where(found.within(record.min_pairs, record.maxlag))
+    return errors_along(model, sources, found)
+
+
+def errors_along(
+    model: VariogramModel, sources: Sequence[InputVariogram], found: Semivariances
+) -> tuple[DirectionErrorRecord, ...]:
     errors = []
     for kept in found.curves():
         lags = found.where(kept)
@@ -75,9 +75,7 @@ def label_of(sources: Sequence[InputVariogram], lags: Semivariances) -> str:
     """The name of one row's lags, with its variables where there are several."""
     source = _source_of(sources, lags)
     names = " × ".join(dict.fromkeys(sources[k].variable for k in source.variables))
-    return (
-        f"{names}, " * (len(sources) > 1) + source.experimental.directions[int(lags.row[0])].label
-    )
+    return f"{names}, " * (len(sources) > 1) + source.curves[int(lags.row[0])].label
 
 
 def _modelled(model: VariogramModel, lags: Semivariances, distance: Distance) -> Floats:

@@ -47,6 +47,34 @@ def test_a_pure_nugget_from_erratic_lags_is_doubted():
     assert cautions(experimental(curve(1 + 0.04 * noise, pairs=900))) == ""
 
 
+def test_a_pure_nugget_from_few_samples_is_doubted():
+    rng = np.random.default_rng(0)
+    few, many = (Samples(rng.random((n, 2)), rng.normal(size=n)) for n in (60, 300))
+    assert "60 samples are too few" in cautions(estimate(few))
+    assert cautions(estimate(many)) == ""
+
+
+def test_a_structure_that_only_the_ranks_show_is_kept_and_doubted():
+    rng = np.random.default_rng(0)
+    coords = rng.uniform(0, 100, (300, 2))
+    grades = np.sin(coords / 5).sum(axis=1) + rng.normal(0, 0.3, 300)
+    grades[:2] = 40
+    said = cautions(estimate(Samples(coords, grades)))
+    assert "close samples are alike" in said
+    assert "--cap" in said
+    assert "close samples" not in cautions(estimate(Samples(coords, grades), cap=3.0))
+
+
+def test_the_command_says_each_thing_once(cli, tmp_path):
+    geoschema.write(experimental(curve(LAGS / 100)), tmp_path / "line.json")
+    arguments = ["fit", tmp_path / "line.json", "--model", "spherical", "-o", tmp_path / "m.json"]
+    said = cli(*arguments).output
+    record = geoschema.read(tmp_path / "m.json").record.fit
+    assert record.notes
+    assert record.cautions
+    assert {said.count(text) for text in (*record.notes, *record.cautions)} == {1}
+
+
 def test_a_missed_direction_is_named():
     true = create("spherical", range=(150, 20), azimuth=0, nugget=0.1)
     rows = [*curves_of(true, [(0, 0)], LAGS / 2), *curves_of(true, [(90, 0), (80, 0), (70, 0)])]
@@ -113,3 +141,15 @@ FLAT = create("spherical", sill=2, range=Ellipsoid((900, 900, 10)))
 )
 def test_the_validator_warns_of_a_model_that_its_own_numbers_condemn(model, rule):
     assert [finding.rule for finding in geoschema.validate(model).findings] == [rule] * bool(rule)
+
+
+def test_the_wolfpass_model_of_the_evo_sdk_has_no_findings():
+    def structure(contribution, ranges):
+        ellipsoid = Ellipsoid(ranges, dip_azimuth=15, dip=70, pitch=0)
+        return geoschema.Structure.create("spherical", contribution=contribution, range=ellipsoid)
+
+    structures = [structure(0.25, (80, 60, 40)), structure(0.51, (250, 180, 100))]
+    model = VariogramModel.from_structures(
+        structures, nugget=0.08, data_variance=0.84, modelling_space="data"
+    )
+    assert geoschema.validate(model).findings == ()

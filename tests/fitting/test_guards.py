@@ -135,6 +135,19 @@ def test_white_noise_seldom_gets_a_structure():
     assert structured <= 2
 
 
+def test_skewed_grades_get_a_structure_where_they_have_one_and_seldom_elsewhere():
+    found = np.zeros(2, int)
+    for seed in range(200, 220):
+        made = deposit(seed, "survey")
+        grades = np.exp((made.values - made.values.mean()) / made.values.std())
+        found += [
+            bool(fit(estimate(Samples(made.coords, values)), max_structures=1).structures)
+            for values in (grades, np.random.default_rng(seed).permutation(grades))
+        ]
+    assert found[0] >= 19
+    assert found[1] <= 2
+
+
 def test_a_slight_structure_that_the_lags_show_clearly_is_kept():
     faint = create("spherical", sill=1, nugget=0.96, range=90)
     assert largest_gap(faint, fit(experimental(curve(faint.gamma(LAGS), pairs=50_000)))) < 1e-6
@@ -159,6 +172,13 @@ def test_a_smooth_shape_gets_a_nugget_unless_one_was_given(model, share):
     bare = fit(smooth, model, nugget=0)
     assert bare.nugget == 0
     assert "kriging may be unstable" in bare.record.fit.cautions[0]
+
+
+def test_runners_up_are_judged_with_the_raised_nugget_too():
+    smooth = create("gaussian", range=120).gamma(LAGS)
+    model = fit(experimental(*noisy([curve(smooth)], 0.001)))
+    assert "nugget is raised" in notes(model)
+    assert min(other.error for other in model.record.fit.runners_up) > 0.9 * model.record.fit.error
 
 
 def test_a_range_is_held_where_the_curve_has_no_sill():

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from geoschema.fitting.choice.candidates import Choice
+from geoschema.fitting.choice.significance import ALIKE, beats_nugget
 from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.fitting.lags.variograms import InputVariogram
+from geoschema.fitting.lags.variograms import InputVariogram, likeness_of
 from geoschema.fitting.misfit import MISSED, label_of, relative_error, unexplained_error
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import FAR
@@ -25,6 +26,9 @@ _ABOVE_VARIANCE = 1.5
 _TROUGH = 0.55
 # Lags are erratic at this many times the variance that their pairs, and a slight wander, explain.
 _ERRATIC, _WANDER = 2.0, 0.05
+# Among fewer samples than this, most true structures do not stand out from noise.
+_FEW_SAMPLES = 100
+_ONLY_RANKS = "close samples are alike, but a few very high values keep the lags from showing it"
 _LISTED = 3
 
 
@@ -57,7 +61,9 @@ def cautions(
             "look at the plot"
         )
     if not nest.parts and options.terms:
-        yield from _erratic(sources[0], found, modelled)
+        yield from _hidden(sources, choice)
+    elif nest.parts and (likeness_of(sources) or 0) >= ALIKE and not beats_nugget(objective, nest):
+        yield f"the ranges and the nugget are uncertain: {_ONLY_RANKS}; {_taming(sources[0])}"
     if climbing:
         yield _trend(sources[0], climbing, everywhere=len(climbing) == len(found.curves()))
     if waving:
@@ -77,22 +83,37 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_LISTED]) + rest
 
 
-def _erratic(source: InputVariogram, found: Semivariances, level: Floats) -> Iterator[str]:
+def _hidden(sources: Sequence[InputVariogram], choice: Choice) -> Iterator[str]:
     """A pure nugget from lags that are too noisy to show a structure is no proof of none."""
+    found, level = choice.objective.found, choice.objective.modelled(choice.nest)
     own = (found.first == found.second) & (level > 0)
     chance = 2 / found.pairs[own] + _WANDER**2
-    if own.any() and np.mean((found.value[own] / level[own] - 1) ** 2 / chance) > _ERRATIC:
-        estimate = source.estimate
-        done = {
-            "--cap": estimate.cap is not None,
-            "--transform normal-score": estimate.transform == "normal-score",
-            "--estimator cressie": estimate.estimator == "cressie",
-        }
-        remedies = " or ".join(flag for flag in done if not done[flag]) or "wider lags"
+    erratic = own.any() and np.mean((found.value[own] / level[own] - 1) ** 2 / chance) > _ERRATIC
+    likeness = likeness_of(sources)
+    samples = sum(each.rows_used for each in sources[0].estimate.sources or ())
+    if likeness is not None and likeness >= ALIKE:
+        yield f"the pure nugget hides a structure: {_ONLY_RANKS}; {_taming(sources[0])}"
+    elif likeness is None and erratic:
         yield (
             "the pure nugget may hide a structure: the lags scatter more than their pairs explain, "
-            f"as a few very high values make them do; estimate again with {remedies}"
+            f"as a few very high values make them do; {_taming(sources[0])}"
         )
+    elif 0 < samples < _FEW_SAMPLES:
+        yield (
+            f"the pure nugget may hide a structure, since {samples} samples are too few to show "
+            "most; if the geology calls for one, name its shape with --model"
+        )
+
+
+def _taming(source: InputVariogram) -> str:
+    estimate = source.estimate
+    done = {
+        "--cap": estimate.cap is not None,
+        "--transform normal-score": estimate.transform == "normal-score",
+        "--estimator cressie": estimate.estimator == "cressie",
+    }
+    remedies = " or ".join(flag for flag in done if not done[flag]) or "wider lags"
+    return f"estimate again with {remedies}"
 
 
 def _trend(source: InputVariogram, names: Sequence[str], *, everywhere: bool) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from geoschema.fitting.choice.candidates import Choice
 from geoschema.fitting.choice.significance import beats_nugget
 from geoschema.fitting.fitted_structures import AT_BOUND
-from geoschema.fitting.lags.variograms import InputVariogram
+from geoschema.fitting.lags.variograms import InputVariogram, likeness_of
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import FAR, LONGEST, Objective, Part
 from geoschema.fitting.solver.search import EXACT
@@ -59,7 +59,10 @@ def cautions(
     if coefficients[rough, 0, 0].sum() < UNSTABLE * choice.sill:
         yield "every structure is smooth and there is next to no nugget, so kriging may be unstable"
     checked = options.automatic and options.guards
-    if nest.parts and objective.fits_nugget and not checked and not beats_nugget(objective, nest):
+    doubted = nest.parts and objective.fits_nugget and not checked
+    if doubted and not beats_nugget(
+        objective, nest, likeness_of(sources) if options.guards else None
+    ):
         yield "a pure nugget fits about as well: the lags show little spatial structure"
 
 
@@ -89,8 +92,7 @@ def _unresolved(source: InputVariogram, objective: Objective, share: float) -> I
     samples = sum(each.rows_used for each in estimate.sources or ()) or _USUAL_SAMPLES
     first = found.distance == found.first_filled
     crowded = found.pairs[first].max() >= _CROWDED * samples and share > 0.5
-    rows = source.experimental.directions
-    downhole = any(row.direction_type == "downhole" for row in rows)
+    downhole = any(row.direction_type == "downhole" for row in source.curves)
     if (spacing := estimate.sample_spacing) or (crowded and not downhole):
         apart = f"the samples' spacing of about {spacing:g}" if spacing else "the samples' spacing"
         holes = not downhole and estimate.dimensions in (3, None)

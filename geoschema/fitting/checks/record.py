@@ -14,7 +14,12 @@ from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.descent import parameter_count
 from geoschema.geometry.distances import order_of
 from geoschema.geometry.ellipsoid import Ellipsoid
-from geoschema.objects.records.fit import CandidateRecord, FitRecord, WeightsName
+from geoschema.objects.records.fit import (
+    CandidateRecord,
+    DirectionErrorRecord,
+    FitRecord,
+    WeightsName,
+)
 
 _PREPARATION = ("transform", "cutoff", "category", "cap", "log_offset", "trend")
 _TRIFLING = 0.005**2
@@ -25,6 +30,7 @@ def record_of(
     sources: Sequence[InputVariogram],
     choice: Choice,
     shapes: Sequence[Ellipsoid],
+    directions: tuple[DirectionErrorRecord, ...],
 ) -> FitRecord:
     """`shapes` are the structures' ellipsoids as they are written."""
     objective, nest, source = choice.objective, choice.nest, sources[0]
@@ -57,6 +63,7 @@ def record_of(
             if math.isfinite(other.error)
         ),
         undetermined=objective.coverage.undetermined,
+        directions=directions,
         cautions=tuple(dict.fromkeys(cautions)),
         notes=(*choice.notes, *_passed_over(options, choice), *_residuals(source)) or None,
         min_pairs=options.min_pairs,
@@ -92,7 +99,7 @@ def _passed_over(options: FitOptions, choice: Choice) -> Iterator[str]:
             better = unusual and criterion(objective, other) < criterion(objective, nest)
         if better and other.error < 0.99 * nest.error:
             yield (
-                f"{label(other)} has {1 - other.error / nest.error:.0%} less error, too little to "
-                "earn its place with lags that are few and correlated"
+                f"{label(other)} misses the lags by {other.error**0.5:.1%} against this model's "
+                f"{nest.error**0.5:.1%}, too small a gain for lags that are few and correlated"
             )
             return

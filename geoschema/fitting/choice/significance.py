@@ -31,6 +31,8 @@ _OBVIOUS = 0.1
 _FALSE_ALARMS, _RARE = 0.05, 0.001
 # Pairs share their samples, so a lag stays uncertain by 1/√samples, which counts up to this much.
 _FLUCTUATION = 0.05
+# White noise passes these standard errors of likeness once in 10 times, and once in 40.
+UNLIKE, ALIKE = 1.3, 2.0
 
 
 def criterion(objective: Objective, nest: Nest) -> float:
@@ -89,12 +91,15 @@ def _redundancy(found: Semivariances, misfit: Floats) -> float:
     return float((1 + correlation) / (1 - correlation))
 
 
-def beats_nugget(objective: Objective, nest: Nest) -> bool:
+def beats_nugget(objective: Objective, nest: Nest, likeness: float | None = None) -> bool:
     """Whether white noise would seldom give lags that this nest fits so much better than a level.
 
     Each lag is weighed by its own variance, whatever the weights of the fit. A structure that is
     too slight to stand out from the fluctuation may still pass, by leaving next to no misfit.
+    Where the samples' own `likeness` is known and clear, it decides instead.
     """
+    if likeness is not None and not UNLIKE < likeness < ALIKE:
+        return likeness >= ALIKE
     found = objective.found
     size = parameter_count(objective, nest)
     extra = max(1, size - parameter_count(objective, Nest((), nest.sharing)))

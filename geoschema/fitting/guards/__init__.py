@@ -9,7 +9,9 @@ from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import Objective
 
 
-def guarded(options: FitOptions, objective: Objective, found: Semivariances) -> Choice:
+def guarded(
+    options: FitOptions, objective: Objective, found: Semivariances, likeness: float | None
+) -> Choice:
     """`found` has the rows that the objective leaves out, too."""
     choice = weights.despite_thin_lags(options, objective)
     downhole = nugget.shown_downhole(options, objective, found)
@@ -17,7 +19,7 @@ def guarded(options: FitOptions, objective: Objective, found: Semivariances) -> 
     # Held ranges may give up a direction in their turn, and either guard may move the nugget.
     for guard in (weights.with_every_direction, ranges.within_reach, _again_if_held):
         choice = nugget.from_downhole(options, guard(options, choice), found, downhole)
-    choice = nugget.or_pure_nugget(options, choice)
+    choice = nugget.or_pure_nugget(options, choice, likeness)
     choice = ellipsoids.tempered(options, choice)
     choice = ellipsoids.in_order(options, choice)
     return nugget.stable(options, choice)

@@ -15,7 +15,7 @@ from geoschema.fitting.guards.weights import gives_up_a_direction
 from geoschema.fitting.lags.semivariances import Semivariances
 from geoschema.fitting.lags.weights import DEFAULT, steadied, weigh, weight_function
 from geoschema.fitting.options import FitOptions
-from geoschema.fitting.solver.descent import descend
+from geoschema.fitting.solver.descent import ROUGH, descend
 from geoschema.fitting.solver.objective import Nest, Objective
 from geoschema.fitting.structure_limits import FREE, Limits
 from geoschema.geometry.axes import Floats
@@ -97,11 +97,11 @@ def _with_short_lags(options: FitOptions, objective: Objective, along: Semivaria
     return objective.changed(found=found.where(weights > 0), weights=weights[weights > 0])
 
 
-def or_pure_nugget(options: FitOptions, choice: Choice) -> Choice:
+def or_pure_nugget(options: FitOptions, choice: Choice, likeness: float | None) -> Choice:
     """Under `auto`, no structure unless it beats a pure nugget."""
     objective, nest = choice.objective, choice.nest
     asked = any(limits != FREE for term in options.terms for limits in term.ranges)
-    if not (options.automatic and nest.parts) or asked or beats_nugget(objective, nest):
+    if not (options.automatic and nest.parts) or asked or beats_nugget(objective, nest, likeness):
         return choice
     if options.weights == DEFAULT:
         # With no curve to follow near the origin, the short lags deserve no favour.
@@ -134,9 +134,10 @@ def stable(options: FitOptions, choice: Choice) -> Choice:
         f"the nugget is raised to {share:.1%} of the sill, since a {smooth[0].term.shape.name} "
         "structure with less makes kriging unstable"
     )
-    return choice.then(
-        replace(choice, objective=objective, nest=settled(options, objective, nest)), said
-    )
+    # The runners-up must be as stable, or they would seem to fit far better.
+    others = tuple(descend(objective, other, ROUGH) for other in choice.others)
+    nest = settled(options, objective, nest)
+    return choice.then(replace(choice, objective=objective, nest=nest, others=others), said)
 
 
 def _raised(nugget: Floats, least: Floats, limits: Limits) -> Limits | Floats | None:

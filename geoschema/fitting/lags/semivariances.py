@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -122,11 +123,11 @@ class Semivariances:
     def oriented(self) -> Mask:
         return np.asarray(self.direction.any(axis=1))
 
-    @property
+    @cached_property
     def variable_count(self) -> int:
         return int(self.second.max()) + 1
 
-    @property
+    @cached_property
     def levels(self) -> Floats:
         """The typical size of each variable's own variogram."""
         own = [(self.first == k) & (self.second == k) for k in range(self.variable_count)]
@@ -137,8 +138,7 @@ def semivariances_of(sources: Sequence[InputVariogram], distance: Distance) -> S
     """Every lag that has pairs. Under an ellipsoidal distance, directions are in its space."""
     parts = []
     for source in sources:
-        curves = source.experimental.directions
-        rows = [_row(source, curve, row, distance) for row, curve in enumerate(curves)]
+        rows = [_row(source, curve, row, distance) for row, curve in enumerate(source.curves)]
         if not sum(map(len, rows)):
             raise FitError(
                 f"{source.label} has no pairs in any lag, so there is nothing to fit; "

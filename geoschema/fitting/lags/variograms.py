@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 from geoschema.errors import FitError, OptionError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance, order_of
+from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.estimate import EstimateRecord
@@ -31,6 +33,11 @@ class InputVariogram:
     estimate: EstimateRecord
     variables: tuple[int, int] = (0, 0)
     spread: float = math.nan
+
+    @cached_property
+    def curves(self) -> tuple[DirectionCurve, ...]:
+        """The object decodes its tables anew each time that it is asked."""
+        return self.experimental.directions
 
     @property
     def label(self) -> str:
@@ -83,6 +90,12 @@ class InputVariogram:
         if self.measure == "correlogram":
             return self.experimental.data_variance - values * self.spread
         return values
+
+
+def likeness_of(sources: Sequence[InputVariogram]) -> float | None:
+    """The `neighbour_likeness` that a lone variogram records of its one set of samples."""
+    samples = sources[0].estimate.sources or ()
+    return samples[0].neighbour_likeness if len(sources) == len(samples) == 1 else None
 
 
 def gather(given: object) -> list[InputVariogram]:

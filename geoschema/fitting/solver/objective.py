@@ -10,7 +10,12 @@ import numpy as np
 
 from geoschema.fitting.lags.coverage import Coverage
 from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.fitting.solver.contributions import OneVariable, SeveralVariables, Solution
+from geoschema.fitting.solver.contributions import (
+    OneVariable,
+    SeveralVariables,
+    Solution,
+    non_negative,
+)
 from geoschema.fitting.structure_limits import FREE, Limits, Term
 from geoschema.geometry.axes import Floats
 from geoschema.objects.model.smoothness import is_smooth
@@ -88,10 +93,14 @@ class Objective:
         )
         target = np.sqrt(weights / self.error_unit) * found.value
         self.solver: OneVariable | SeveralVariables
+        self._is_unlimited = False
+        self._bounds: dict[Term, Floats] = {}
+        self._solved: tuple[Nest, Floats] | None = None
         if isinstance(nugget, Limits) and len(self.units) == 1:
             unit = self.units.item()
             scaled = [Limits(limits.low / unit, limits.high / unit) for limits in (nugget, sill)]
             self.solver = OneVariable(target, *scaled)
+            self._is_unlimited = nugget == sill == FREE
         else:
             held = None if isinstance(nugget, Limits) else nugget / self.units
             self.solver = SeveralVariables(target, found.first, found.second, held)
@@ -113,6 +122,8 @@ class Objective:
 
     def bounds(self, term: Term) -> Floats:
         """The lowest and highest range on each axis, as two rows."""
+        if (known := self._bounds.get(term)) is not None:
+            return known
         bounds = np.empty((2, 3))
         for group in self.coverage.groups:
             # The range of an axis that no direction sees is settled after the search.
@@ -124,7 +135,7 @@ class Objective:
             low = low or min(SHORTEST * self.nearest, high)
             high = max(self.reach * self.farthest, low) if math.isinf(high) else high
             bounds[:, list(group)] = [[low], [high]]
-        return bounds
+        return self._bounds.setdefault(term, bounds)
 
     def held_axes(self, part: Part) -> list[int]:
         """The axes whose range ends at a `reach` that was shortened."""
@@ -166,6 +177,11 @@ class Objective:
         return self.solver.solve(basis * self.root_weights[:, None], tolerance, near)
 
     def error(self, basis: Floats, *, rough: bool = False) -> float:
+        if self._is_unlimited:
+            # The search asks this thousands of times, and needs none of a solution's other parts.
+            columns, target = basis * self.root_weights[:, None], self.solver.target
+            residual = columns @ non_negative(columns, target) - target
+            return float(residual @ residual)
         solution = self.solve(basis, tolerance=math.inf) if rough else self.solve(basis)
         total = float(solution.coefficients.sum() * self.units[0, 0])
         if self.sill != FREE and not math.isclose(total, self.sill.clip(total)):
@@ -177,7 +193,9 @@ class Objective:
 
     def coefficients(self, nest: Nest) -> Floats:
         """The nugget and the contributions in the data's units, as (1 + parts, k, k)."""
-        return self.solve(self.basis(nest)).coefficients * self.units
+        if self._solved is None or self._solved[0] is not nest:
+            self._solved = nest, self.solve(self.basis(nest)).coefficients
+        return self._solved[1] * self.units
 
     def gammas(self, nest: Nest) -> Floats:
         """The model at every lag, as (n, k, k)."""
