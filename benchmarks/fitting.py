@@ -125,7 +125,7 @@ def skewed_row() -> list[str]:
     for made in (deposit(seed, "survey") for seed in range(NOISE_FIELDS)):
         grades = np.exp((made.values - made.values.mean()) / made.values.std())
         variograms.append(geoschema.estimate(geoschema.Samples(made.coords, grades)))
-    return ["lognormal surveys", "", *structured(variograms)]
+    return ["lognormal surveys", "400 to 800", *structured(variograms)]
 
 
 def structured(variograms: list[geoschema.ExperimentalVariogram]) -> Iterator[str]:
