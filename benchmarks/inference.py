@@ -20,7 +20,8 @@ from benchmarks.timing import in_fresh_process, machine, markdown_table, peak_me
 from geoschema.errors import silenced
 from geoschema.geometry.axes import Floats
 
-SEEDS, PEER_SEEDS = range(24), range(6)
+# gstlearn's fit of the sixth deposit did not end within half a minute.
+SEEDS, PEER_SEEDS = range(24), range(5)
 
 
 class Curve:
