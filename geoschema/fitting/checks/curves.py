@@ -62,7 +62,8 @@ def cautions(
         )
     if not nest.parts and options.terms:
         yield from _hidden(sources, choice)
-    elif nest.parts and (likeness_of(sources) or 0) >= ALIKE and not beats_nugget(objective, nest):
+    alike = options.guards and (likeness_of(sources) or 0) >= ALIKE
+    if nest.parts and alike and not beats_nugget(objective, nest):
         yield f"the ranges and the nugget are uncertain: {_ONLY_RANKS}; {_taming(sources[0])}"
     if climbing:
         yield _trend(sources[0], climbing, everywhere=len(climbing) == len(found.curves()))
