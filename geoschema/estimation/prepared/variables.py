@@ -108,11 +108,13 @@ def select_points(samples: Samples, names: tuple[str, ...], recipe: Recipe) -> P
             column[:] = _residuals(column, points.coords, recipe.trend, place)
             notes.append(of_trend(recipe.trend, name, float(before), float(column.var())))
         warnings.append(of_extremes(column, samples, rows, name, recipe))
-    said = (tuple(filter(None, some)) for some in (notes, warnings))
-    found = Remarks(tuple(filter(None, caps)), *said)
-    if len(names) == 1 and recipe.cutoff is None and recipe.category is None:
-        likeness = neighbour_likeness(points.coords, points.values[:, 0])
-        found = replace(found, neighbour_likeness=likeness)
+    plain = len(names) == 1 and recipe.cutoff is None and recipe.category is None
+    found = Remarks(
+        tuple(filter(None, caps)),
+        tuple(notes),
+        tuple(filter(None, warnings)),
+        neighbour_likeness(points.coords, points.values[:, 0]) if plain else None,
+    )
     return replace(points, remarks=found)
 
 
