@@ -49,4 +49,5 @@ def test_completion_follows_what_is_typed():
 def test_every_option_stands_under_a_heading(name):
     command = surface.commands()[name]
     options = [item for item in command.params if isinstance(item, click.Option)]
-    assert [option.name for option in options if not getattr(option, "group", None)] == []
+    # Every command has --config, which stands beside --help.
+    assert [option.name for option in options if not getattr(option, "group", None)] == ["config"]

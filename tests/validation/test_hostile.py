@@ -38,7 +38,8 @@ def check(path):
     report = geoschema.validate(path)
     json.dumps(report.to_document())
     str(report).encode()
-    if report.valid:
+    errors = {(f.rule, f.pointer) for f in report.findings if f.severity == "error"}
+    if errors <= {("schema.required", "/uuid")}:  # `read` supplies a null one.
         geoschema.read(path, format="evo")._repr_html_()
     else:
         with pytest.raises(geoschema.InputError):

@@ -91,7 +91,11 @@ def test_a_push_that_broke_off_is_finished_by_the_next(evo, cli, out, step):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize("step", ["PUT .*blocklist", "POST hub", "GET store"])
-def test_ctrl_c_midway(evo, curve, step):
+def test_ctrl_c_midway(evo, curve, step, request):
+    # A test run in the background inherits an ignored SIGINT.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
+
     def interrupt():
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         return asyncio.sleep(60)
