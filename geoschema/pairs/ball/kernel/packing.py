@@ -140,7 +140,7 @@ def _apertures(job: PairJob, around: Neighbourhood, oriented: bool) -> Apertures
 
 def _is_banded(window: Window, dimensions: int) -> bool:
     """A band does nothing across an axis on which the points do not differ."""
-    side, up = window.frame[1:, :dimensions].any(axis=1)
+    side, up = (axis[:dimensions].any() for axis in window.frame[1:])
     return bool((side and window.bandwidth < math.inf) or (up and window.bandheight < math.inf))
 
 
