@@ -97,18 +97,21 @@ def validating(folder: Path) -> Iterator[Contest]:
     run, create, python = _runner(folder), geoschema.VariogramModel.create, sys.executable
     model = create("spherical", nugget=0.1, range=(90, 40), azimuth=30) + create("exponential")
     geoschema.write(model, folder / "model.json")
+    table = _written(drillholes(0.2), folder / "holes.csv")
+    run(python, "-m", "geoschema", "estimate", table, "--value", "CU_pct", "-o", "lags.json")
+    run(python, "-m", "geoschema", "fit", "lags.json", "-o", "fitted.json")
     schema = (
         Path(__file__).parents[1]
         / "schemas"
         / f"variogram-{model.schema_id.split('/')[3]}.schema.json"
     )
-    ours, theirs, bare = _medians(
+    ours, recorded, theirs = _medians(
         partial(run, python, "-m", "geoschema", "validate", "model.json"),
+        partial(run, python, "-m", "geoschema", "validate", "fitted.json"),
         partial(run, python, "-m", "check_jsonschema", "--schemafile", schema, "model.json"),
-        partial(run, python, "-c", "import cloup, pydantic\nclass A(pydantic.BaseModel): a: int"),
         turns=3 * _TURNS,
     )
     yield Contest("`validate`: one model", ours, "check-jsonschema", theirs)
     yield Contest(
-        "Python importing Cloup and Pydantic, and no more", bare, "check-jsonschema", theirs
+        "`validate`: one model with the record of its fit", recorded, "check-jsonschema", theirs
     )

@@ -8,10 +8,10 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["ArrayLike", "Floats", "Integers", "Mask", "NDArray", "np", "pa", "pq"]
+__all__ = ["ArrayLike", "DeferredModule", "Floats", "Integers", "Mask", "NDArray", "np", "pa", "pq"]
 
 
-class _Module:
+class DeferredModule:
     def __init__(self, name: str) -> None:
         self._name = name
 
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     Integers = NDArray[np.int64]
     Mask = NDArray[np.bool_]
 else:
-    np, pa, pq = map(_Module, ["numpy", "pyarrow", "pyarrow.parquet"])
+    np, pa, pq = map(DeferredModule, ["numpy", "pyarrow", "pyarrow.parquet"])
 
     class NDArray:
         """Stands for NumPy's type in annotations."""

@@ -10,17 +10,22 @@ from typing import Any
 from geoschema.errors import OptionError
 from geoschema.storage.atomic import PathLike
 from geoschema.text import did_you_mean, flag_of
-from geoschema.validation.findings import RULES, Finding
+from geoschema.validation.findings import RULES, Finding, Rule
 from geoschema.validation.paths import FileCheck, Target, as_targets, check_target
 from geoschema.validation.report import FileReport, Report
-from geoschema.validation.rules.source import SourceChecker
-from geoschema.validation.staging import Staging
+
+
+def all_rules() -> dict[str, Rule]:
+    """Every rule by name, including those that are loaded only where they apply."""
+    from geoschema.validation.rules import experimental, source  # noqa: F401
+
+    return RULES
 
 
 def _known_rules(names: str | Iterable[str]) -> set[str]:
     listed = [names] if isinstance(names, str) else list(names)
     for name in listed:
-        if name not in RULES:
+        if name not in RULES and name not in all_rules():
             hint = did_you_mean(name, RULES) or "a finding ends with its rule's name"
             raise OptionError(f"there is no rule {name!r}; {hint}")
     return set(listed)
@@ -82,12 +87,18 @@ def validate(
     if source is not None and no_blobs:
         raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
     targets = as_targets(target)
-    staging = Staging(blobs) if staged else None
-    if staging:
+    staging = samples = None
+    if staged:
+        from geoschema.validation.staging import Staging
+
+        staging = Staging(blobs)
         targets += staging.affected([t for t in targets if isinstance(t, str | os.PathLike)])
     elif not targets:
         raise OptionError("there is nothing to validate: the list is empty")
-    samples = None if source is None else SourceChecker(source, reading | {"blobs": blobs})
+    if source is not None:
+        from geoschema.validation.rules.source import SourceChecker
+
+        samples = SourceChecker(source, reading | {"blobs": blobs})
     results = []
     for each in targets:
         for name, checked in check_target(each, blobs, no_blobs, skip_others, any_file):

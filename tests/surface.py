@@ -7,14 +7,14 @@ import re
 from pathlib import Path
 
 import click
-import cloup
 import pydantic
 
 import geoschema
 from geoschema.cli import COMMANDS, SETTINGS, main
+from geoschema.cli.headings import Context
 from geoschema.formats.evo.json_schemas import GENERATORS
 from geoschema.formats.registry import formats
-from geoschema.validation.findings import RULES
+from geoschema.validator import all_rules
 
 ROOT = Path(__file__).parent.parent
 PINNED = ROOT / "fixtures" / "public-surface.json"
@@ -82,15 +82,15 @@ def surface():
     return {
         *python_surface(),
         *command_surface(),
-        *(f"rule {name}" for name in RULES),
+        *(f"rule {name}" for name in all_rules()),
         *(f"format {entry.name}" for entry in formats()),
         *(f"schema {name}" for name in GENERATORS),
     }
 
 
 def help_of(name, command):
-    top = cloup.Context(main, info_name="geoschema", terminal_width=96, **SETTINGS)
-    return command.get_help(cloup.Context(command, info_name=name, parent=top))
+    top = Context(main, info_name="geoschema", terminal_width=96, **SETTINGS)
+    return command.get_help(Context(command, info_name=name, parent=top))
 
 
 def reference():

@@ -8,9 +8,9 @@ import importlib
 from typing import Any
 
 import click
-import cloup
 
 from geoschema.cli.arguments import CommandLine
+from geoschema.cli.headings import Context, with_headings
 from geoschema.cli.job_file import offer_config, with_job_file
 from geoschema.cli.messages import reporting
 
@@ -31,7 +31,7 @@ COMMANDS = (
     "schema",
     "compile",
 )
-SETTINGS: dict[str, Any] = {"max_content_width": 100, "align_option_groups": False}
+SETTINGS: dict[str, Any] = {"max_content_width": 100}
 
 
 def _spare_the_collector() -> None:
@@ -41,7 +41,7 @@ def _spare_the_collector() -> None:
 
 
 class Commands(click.Group):
-    context_class = cloup.Context
+    context_class = Context
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -50,7 +50,7 @@ class Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"geoschema.cli.{cmd_name}").command
-        return offer_config(command)
+        return with_headings(offer_config(command))
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         name, command, words = super().resolve_command(ctx, args)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.evo import KRIGING
 from geoschema.cli.options.groups import one_of
@@ -14,9 +14,9 @@ from geoschema.cli.options.imports import FORMATS, import_options
 from geoschema.errors import printable
 
 
-@cloup.command("convert", short_help="Convert a variogram without changing its curve.")
+@click.command("convert", short_help="Convert a variogram without changing its curve.")
 @click.argument("source", metavar="IN")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option("-o", "--output", metavar="OUT", required=True, help="The file to write."),
     click.option(
@@ -32,7 +32,7 @@ from geoschema.errors import printable
     ),
     angles_option,
 )
-@cloup.option_group(
+@option_group(
     "For one format",
     click.option(
         "--schema-version",

@@ -5,17 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.imports import import_options
 from geoschema.errors import printable
 
 
-@cloup.command("diff")
+@click.command("diff")
 @click.argument("a")
 @click.argument("b")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option("--tolerance", type=float, default=1e-6, show_default=True, help="Relative."),
     angles_option,

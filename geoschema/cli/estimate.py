@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-import cloup
 from click.core import ParameterSource
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.directions import (
     DIRECTIONS,
     DISTANCE,
@@ -32,9 +32,9 @@ if TYPE_CHECKING:
     from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
 
-@cloup.command("estimate", short_help="Estimate an experimental variogram from samples.")
+@click.command("estimate", short_help="Estimate an experimental variogram from samples.")
 @click.argument("data")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file."),
     click.option(
@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     click.option("--by", metavar="COL", help="One object for each domain in this column."),
     click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .svg or .pdf."),
 )
-@cloup.option_group(
+@option_group(
     "Lags",
     click.option("--nlags", type=int, help="Number of lags. Default: 20."),
     click.option(
@@ -62,7 +62,7 @@ if TYPE_CHECKING:
 )
 @DIRECTIONS
 @PREPARATION
-@cloup.option_group(
+@option_group(
     "What is measured",
     click.option("--value2", metavar="COL", help="A second variable, for their cross-variogram."),
     click.option(
@@ -79,7 +79,7 @@ if TYPE_CHECKING:
 @sample_options
 @BLOBS
 @LABELS
-@cloup.option_group(
+@option_group(
     "Computation",
     click.option("--sample", type=int, metavar="N", help="A quick look at N rows drawn at random."),
     click.option("--seed", type=int, metavar="S", help="Which rows --sample draws. Default: 0."),

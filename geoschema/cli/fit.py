@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.imports import import_options
 from geoschema.cli.options.model import limit_options, model_options
@@ -28,9 +28,9 @@ def _without_messages(model: VariogramModel) -> VariogramModel:
     )
 
 
-@cloup.command("fit", short_help="Fit a model to an experimental variogram.")
+@click.command("fit", short_help="Fit a model to an experimental variogram.")
 @click.argument("paths", nargs=-1, required=True, metavar="EXPERIMENTAL...")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file."),
     click.option("--plot", metavar="FILE", help="Also draw the fit, as .png, .svg or .pdf."),
@@ -38,7 +38,7 @@ def _without_messages(model: VariogramModel) -> VariogramModel:
 )
 @model_options
 @limit_options
-@cloup.option_group(
+@option_group(
     "Method",
     click.option(
         "--weights",
@@ -60,7 +60,7 @@ def _without_messages(model: VariogramModel) -> VariogramModel:
     ),
 )
 @import_options
-@cloup.option_group(
+@option_group(
     "Normal scores",
     click.option(
         "--source",

@@ -37,7 +37,6 @@ _RIVALS = (
 def offer_config(command: click.Command) -> click.Command:
     if CONFIG not in command.params:
         command.params.append(CONFIG)
-        getattr(command, "ungrouped_options", []).append(CONFIG)
     return command
 
 

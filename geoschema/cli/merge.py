@@ -5,14 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.results import check_outputs, save_results
 
 
-@cloup.command("merge", short_help="Pool the pairs of several experimental variograms.")
+@click.command("merge", short_help="Pool the pairs of several experimental variograms.")
 @click.argument("paths", nargs=-1, required=True, metavar="A B [C]...")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file."),
     click.option("--name", help="The object's name. Default: the names of the parts."),

@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.imports import import_options
 from geoschema.cli.results import save_picture
 
 
-@cloup.command("plot", short_help="Draw variograms, models and surfaces.")
+@click.command("plot", short_help="Draw variograms, models and surfaces.")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option("-o", "--output", metavar="OUT", required=True, help="A .png, .svg or .pdf file."),
     click.option("--maxlag", type=float, metavar="D", help="Where the distance axis ends."),
@@ -31,7 +31,7 @@ from geoschema.cli.results import save_picture
         help="The ends of the vertical axis, or of a surface's colours.",
     ),
 )
-@cloup.option_group(
+@option_group(
     "Curves",
     click.option("--color", multiple=True, help="Of the curves. Repeat it to give one each."),
     click.option("--point-size", type=float, metavar="PT", help="Default: 5."),
@@ -43,7 +43,7 @@ from geoschema.cli.results import save_picture
     click.option("--histogram/--no-histogram", default=None, help="Pair counts as bars. Likewise."),
     click.option("--histogram-color", metavar="COLOR", help="Default: that of the curve."),
 )
-@cloup.option_group(
+@option_group(
     "Surfaces",
     click.option("--colormap", metavar="NAME", help="Of a surface. Default: viridis."),
     click.option(

@@ -6,15 +6,15 @@ import json
 from typing import Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.evo import WORKSPACE
 from geoschema.errors import OptionError, note, printable
 
 
-@cloup.command("pull", short_help="Fetch an object from an Evo workspace, or list them.")
+@click.command("pull", short_help="Fetch an object from an Evo workspace, or list them.")
 @click.argument("target", required=False, metavar="[OBJECT]")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option(
         "-o", "--output", metavar="OUT", help="The .json or .zip to write. Default: its own name."

@@ -6,17 +6,17 @@ import json
 from typing import Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.evo import KRIGING_WITH_VARIANCE, WORKSPACE
 from geoschema.errors import printable
 
 _FORESEEN = {"created": "would create", "updated": "would update"}
 
 
-@cloup.command("push", short_help="Send variograms to an Evo workspace.")
+@click.command("push", short_help="Send variograms to an Evo workspace.")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option(
         "--into", metavar="NAME", help="A folder in Evo, or one object's path, ending in .json."
@@ -30,7 +30,7 @@ _FORESEEN = {"created": "would create", "updated": "would update"}
     ),
     click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
 )
-@cloup.option_group(
+@option_group(
     "Before sending",
     click.option("--strict", is_flag=True, help="Warnings fail too."),
     click.option("--blobs", metavar="DIR", help="Look for blobs here first."),

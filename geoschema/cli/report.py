@@ -5,17 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.samples import TRANSFORMS, sample_options
 from geoschema.errors import printable
 
 
-@cloup.command("report", short_help="Make one HTML page to read, adjust and sign.")
+@click.command("report", short_help="Make one HTML page to read, adjust and sign.")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option("-o", "--output", metavar="OUT.html", required=True, help="The page to write."),
     click.option("--source", metavar="DATA", help="The samples, to show and to check against."),
@@ -23,7 +23,7 @@ from geoschema.errors import printable
     angles_option,
     click.option("--blobs", metavar="DIR", help="Look for an Evo object's blobs here first."),
 )
-@cloup.option_group(
+@option_group(
     "Other tools' objects",
     click.option("--value", metavar="COL", help="With --source: the column that they describe."),
     click.option("--value2", metavar="COL", help="Likewise, the second of a cross-variogram."),

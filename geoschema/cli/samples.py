@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.drillholes import BLOBS, files_read
 from geoschema.cli.options.preparation import cap_option
 from geoschema.cli.options.samples import sample_options
@@ -15,9 +15,9 @@ from geoschema.errors import printable
 from geoschema.text import counted
 
 
-@cloup.command("samples", short_help="Describe samples, and write them as they are prepared.")
+@click.command("samples", short_help="Describe samples, and write them as they are prepared.")
 @click.argument("data")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option(
         "--value",

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.imports import import_options
 from geoschema.errors import printable
@@ -66,9 +66,9 @@ def show_summary(summary: Summary) -> None:
         click.echo("\n".join(line.rstrip() for line in rendered.get().splitlines()))
 
 
-@cloup.command("show")
+@click.command("show")
 @click.argument("path")
-@cloup.option_group("Everyday", angles_option)
+@option_group("Everyday", angles_option)
 @import_options
 def command(path: str, angles: str | None, importing: dict[str, Any]) -> None:
     """Print a variogram of any format as tables and a small curve.

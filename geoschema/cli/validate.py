@@ -6,22 +6,22 @@ import json
 from typing import Any
 
 import click
-import cloup
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.samples import TRANSFORMS, sample_options
 
 
-@cloup.command("validate")
+@click.command("validate")
 @click.argument("paths", nargs=-1, metavar="PATH...")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option("--strict", is_flag=True, help="Warnings fail too."),
     click.option("--json", "as_json", is_flag=True, help="Print the report as JSON."),
     click.option("--ignore", metavar="RULE", multiple=True, help="Leave out a rule. Repeatable."),
 )
-@cloup.option_group(
+@option_group(
     "Which files",
     click.option(
         "--skip-others", is_flag=True, help="Pass over named files that are not variograms."
@@ -32,7 +32,7 @@ from geoschema.cli.options.samples import TRANSFORMS, sample_options
     click.option("--blobs", metavar="DIR", help="Look for blobs here first."),
     click.option("--no-blobs", is_flag=True, help="Check the JSON alone."),
 )
-@cloup.option_group(
+@option_group(
     "Comparing with the samples",
     click.option(
         "--source", metavar="DATA", help="Recompute variograms and cross-validate models on these."

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, ClassVar, Self
-from uuid import UUID
 
 from pydantic import (
     BaseModel,
@@ -20,6 +19,7 @@ from pydantic import (
 
 from geoschema.errors import GeoschemaError, InvalidObjectError, OptionError
 from geoschema.objects.json_values import freeze
+from geoschema.objects.plain import bare_document as bare_document
 
 FROM_DOCUMENT = {"document": True}
 
@@ -40,16 +40,6 @@ def explained(kind: type[GeoschemaError]) -> Iterator[None]:
         place = "/".join(map(str, first["loc"]))
         cause = first["msg"].removeprefix("Value error, ")
         raise kind(f"{place}: {cause}" if place else cause) from None
-
-
-def bare_document(given: Any) -> Any:
-    """The document in what Evo's SDK hands over: a reply around it, or a `UUID` as its id."""
-    if not isinstance(given, Mapping):
-        return given
-    inside = given.get("object")
-    if "schema" not in given and isinstance(inside, Mapping):
-        given = inside if "schema" in inside or "object_id" in given else given
-    return {**given, "uuid": str(given["uuid"])} if isinstance(given.get("uuid"), UUID) else given
 
 
 class Frozen(BaseModel):

@@ -8,9 +8,9 @@ from typing import Annotated, Any, NoReturn, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, Strict
 
-Item = TypeVar("Item")
+from geoschema.objects.plain import UUID_PATTERN
 
-UUID_PATTERN = r"[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"
+Item = TypeVar("Item")
 
 
 def _refuse(*_: object, **__: object) -> NoReturn:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import secrets
 import stat
 import time
 from collections.abc import Iterable, Mapping
@@ -79,7 +78,7 @@ def write_files(files: Mapping[Path, bytes]) -> None:
             if path.parent.name == BLOB_FOLDER and _holds(path, data):
                 continue
             path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = path.with_name(f".geoschema-{secrets.token_hex(8)}.tmp")
+            staged[path] = path.with_name(f".geoschema-{os.urandom(8).hex()}.tmp")
             _stage(path, staged[path], data)
         for path, temporary in staged.items():
             _rename(temporary, path, files[path])

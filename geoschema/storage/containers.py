@@ -11,13 +11,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geoschema.errors import InputError
 from geoschema.storage import limits
 from geoschema.storage.atomic import BLOB_FOLDER, PathLike
 from geoschema.storage.limits import LimitError, check_size
-from geoschema.storage.zips import Zip
+
+if TYPE_CHECKING:
+    from geoschema.storage.zips import Zip
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _REFERENCE = re.compile(r"[0-9a-f]{64}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
@@ -126,6 +128,8 @@ def open_sources(path: PathLike, blobs: PathLike | None = None) -> Iterator[list
         # Two steps, so that a small file does not allocate the whole limit.
         data = stream.read(2**16)
         if data.startswith(ZIP_SIGNATURES):
+            from geoschema.storage.zips import Zip
+
             if from_stdin or not stream.seekable():
                 stream = io.BytesIO(data + stream.read(limits.ZIP_BYTES))
             yield _zip_sources(Zip(stream), name, blobs)

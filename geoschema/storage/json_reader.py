@@ -100,3 +100,10 @@ def check_extent(document: Any) -> None:
     if count > SCHEMA_VALUES and isinstance(document, dict):
         count -= _count_values(document.get("extensions"))
         check_count("the JSON", count, "values outside extensions", SCHEMA_VALUES)
+
+
+def at_pointer(document: Any, pointer: str) -> Any:
+    """The part of a document at a JSON pointer whose keys need no escaping."""
+    for key in pointer.split("/")[1:]:
+        document = document[int(key) if isinstance(document, list) else key]
+    return document

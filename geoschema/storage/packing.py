@@ -14,6 +14,7 @@ from geoschema.deferred import pa, pq
 from geoschema.objects.evo.base import EvoObject
 from geoschema.objects.evo.blob_references import stored_parts
 from geoschema.storage.atomic import BLOB_FOLDER as BLOB_FOLDER
+from geoschema.storage.json_reader import at_pointer as at_pointer
 from geoschema.storage.limits import (
     BLOB_BYTES,
     BLOB_ROWS,
@@ -32,13 +33,6 @@ def pack_table(table: pa.Table) -> bytes:
 
 def json_bytes(document: Any) -> bytes:
     return (json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
-
-
-def at_pointer(document: Any, pointer: str) -> Any:
-    """The part of a document at a JSON pointer whose keys need no escaping."""
-    for key in pointer.split("/")[1:]:
-        document = document[int(key) if isinstance(document, list) else key]
-    return document
 
 
 def pack_object(obj: EvoObject) -> tuple[dict[str, Any], dict[str, bytes]]:

@@ -2,73 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
-from geoschema.deferred import np
 from geoschema.errors import InvalidObjectError
-from geoschema.objects.catalogue import Variogram
-from geoschema.objects.evo.blob_references import Blob, stored_parts
-from geoschema.objects.evo.tables import LAYOUTS, data_type
-from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA
-from geoschema.objects.experimental.measures import measure_of
-from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.objects.model.documents import OWN_MODEL_SCHEMA
-from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.plain import EVO_MODEL_SCHEMAS, EXPERIMENTAL_SCHEMA, OWN_MODEL_SCHEMA
 from geoschema.storage.containers import Source
 from geoschema.storage.limits import LimitError
 from geoschema.validation.findings import Finding, Findings
 from geoschema.validation.rules import files as file_rules
 from geoschema.validation.rules import schema as schema_rules
-from geoschema.validation.rules.attributes import check_attributes
-from geoschema.validation.rules.blobs import BlobChecker
 from geoschema.validation.rules.models import NOT_PERMISSIBLE, check_model
-from geoschema.validation.rules.objects import check_extension, check_variance
-from geoschema.validation.rules.tables import (
-    Rows,
-    check_geometry,
-    check_lags,
-    check_sharing,
-    check_slices,
-)
+from geoschema.validation.rules.objects import check_extension
+
+if TYPE_CHECKING:
+    from geoschema.objects.catalogue import Variogram
+    from geoschema.objects.evo.blob_references import Blob
 
 
-@dataclass(frozen=True)
 class Checked:
-    """`obj` is None unless the document parsed."""
+    """What was found, with the object itself or a way to `parse` it when it is first wanted."""
 
-    findings: Findings
-    obj: Variogram | None = None
+    def __init__(
+        self,
+        findings: Findings,
+        obj: Variogram | None = None,
+        *,
+        parse: Callable[[], Variogram] | None = None,
+    ) -> None:
+        self.findings, self._obj, self._parse = findings, obj, parse
 
-
-def _check_tables(blobs: BlobChecker, findings: Findings) -> None:
-    rows = {}
-    for name, layout in LAYOUTS.items():
-        blob = blobs.load(f"/{name}", data_type(layout).split("/"), layout.names)
-        if blob is not None:
-            rows[name] = Rows(name, blob.table, findings)
-    directions, lags, owner = rows.get("directions"), rows.get("lags"), None
-    if directions is not None:
-        check_geometry(directions)
-    if directions is not None and lags is not None:
-        lengths_agree = findings.sound("/lags/length") and findings.sound("/directions/length")
-        owner = check_slices(directions, len(lags), findings) if lengths_agree else None
-        if owner is not None:
-            check_sharing(directions, lags, owner)
-    if lags is not None:
-        check_lags(lags, owner, measure_of(findings.value("/variogram_type", "variogram") or ""))
+    @cached_property
+    def obj(self) -> Variogram | None:
+        """None unless the document parses."""
+        return self._parse() if self._parse else self._obj
 
 
-def _parse(findings: Findings, blobs: BlobChecker | None) -> Variogram | None:
-    document = {"uuid": None, **findings.document}
-    try:
-        if document["schema"] == EXPERIMENTAL_SCHEMA:
-            return ExperimentalVariogram._from_stored(document, blobs.loaded if blobs else {})
-        return VariogramModel.from_document(document)
-    except InvalidObjectError as error:
-        own = document["schema"] == OWN_MODEL_SCHEMA
-        findings.add(NOT_PERMISSIBLE if own else schema_rules.VALUE, "", str(error))
-        return None
+def _parse(document: dict[str, Any], blobs: Mapping[str, Blob]) -> Variogram:
+    from geoschema.objects.experimental.variogram import ExperimentalVariogram
+    from geoschema.objects.model.variogram import VariogramModel
+
+    document = {"uuid": None, **document}
+    if document["schema"] == EXPERIMENTAL_SCHEMA:
+        return ExperimentalVariogram._from_stored(document, blobs)
+    return VariogramModel.from_document(document)
 
 
 def check_document(
@@ -85,20 +63,28 @@ def check_document(
     schema_id = file_rules.identify(findings)
     if schema_id is None:
         return Checked(findings)
-    schema_rules.check_schema(schema_id, findings)
+    is_plain = schema_rules.check_schema(schema_id, findings)
     check_extension(findings)
     well_formed = findings.sound("")
-    blobs = BlobChecker(source, findings, in_memory or {}) if source else None
+    blobs: Mapping[str, Blob] = {}
     if schema_id == EXPERIMENTAL_SCHEMA:
-        with np.errstate(all="ignore"):
-            check_variance(findings)
-            if blobs:
-                _check_tables(blobs, findings)
-            for table in LAYOUTS:
-                check_attributes(table, blobs, findings)
+        from geoschema.validation.rules.experimental import check_experimental
+
+        blobs = check_experimental(findings, source, in_memory or {})
     else:
         check_model(schema_id, findings)
-    return Checked(findings, _parse(findings, blobs) if well_formed else None)
+    if not well_formed:
+        return Checked(findings)
+    parse = partial(_parse, findings.document, blobs)
+    if is_plain and schema_id in EVO_MODEL_SCHEMAS.values():
+        # Our class asks no more of such a model than Evo's schema has, so Pydantic can wait.
+        return Checked(findings, parse=parse)
+    try:
+        return Checked(findings, parse())
+    except InvalidObjectError as error:
+        own = schema_id == OWN_MODEL_SCHEMA
+        findings.add(NOT_PERMISSIBLE if own else schema_rules.VALUE, "", str(error))
+        return Checked(findings)
 
 
 def check_source_file(source: Source, *, no_blobs: bool = False) -> Checked:
@@ -112,6 +98,8 @@ def check_source_file(source: Source, *, no_blobs: bool = False) -> Checked:
 
 
 def check_object(obj: Variogram, source: Source | None) -> Checked:
+    from geoschema.objects.evo.blob_references import stored_parts
+
     in_memory = {pointer: part.blob for pointer, part in stored_parts(obj) if part.blob is not None}
     return check_document(Findings(obj.to_document()), source, in_memory)
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from geoschema.objects.records.inference import CrossValidationRecord
-from geoschema.storage.packing import at_pointer
+from geoschema.storage.json_reader import at_pointer
+
+if TYPE_CHECKING:
+    from geoschema.objects.records.inference import CrossValidationRecord
 
 Severity = Literal["error", "warning"]
 
@@ -22,6 +24,7 @@ class Rule:
     summary: str
 
 
+# A rule is entered when its module is imported. `geoschema.validator.all_rules` imports them all.
 RULES: dict[str, Rule] = {}
 
 

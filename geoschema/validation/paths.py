@@ -5,10 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from geoschema.errors import InputError, OptionError, note
-from geoschema.objects.catalogue import Variogram
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import (
     NoObjectError,
@@ -18,7 +17,6 @@ from geoschema.storage.containers import (
     open_sources,
 )
 from geoschema.storage.limits import ZIP_MEMBERS_LISTED, LimitError
-from geoschema.storage.zips import Zip
 from geoschema.validation.checker import Checked, check_document, check_object, check_source_file
 from geoschema.validation.findings import Findings, Rule
 from geoschema.validation.lookalikes import describe
@@ -29,6 +27,11 @@ from geoschema.validation.rules.files import (
     is_variogram,
     may_be_variogram,
 )
+
+if TYPE_CHECKING:
+    from geoschema.objects.catalogue import Variogram
+else:
+    Variogram = Any  # So that the hints of `validate` can be evaluated.
 
 Target = PathLike | dict[str, Any] | Variogram
 FileCheck = Callable[..., Iterator[tuple[str, Checked]]]
@@ -69,6 +72,8 @@ def _note_skipped(name: str) -> None:
 
 
 def _is_zip_of_other_things(path: PathLike) -> bool:
+    from geoschema.storage.zips import Zip
+
     try:
         if not Path(path).is_file():
             return False
@@ -126,6 +131,14 @@ def check_folder(
         yield error.filename, failed(UNREADABLE, f"cannot open it: {error.strerror}")
 
 
+def _is_object(given: object) -> TypeGuard[Variogram]:
+    if isinstance(given, str | os.PathLike | dict | list | tuple):
+        return False  # Settled without loading Pydantic.
+    from geoschema.objects import catalogue
+
+    return isinstance(given, catalogue.Variogram)
+
+
 def check_target(
     target: Target,
     blobs: PathLike | None,
@@ -140,7 +153,7 @@ def check_target(
     nearby = None if no_blobs else Source("", b"", blob_folders(Path(), blobs))
     if isinstance(target, dict):
         yield "<document>", check_document(Findings(target), nearby)
-    elif isinstance(target, Variogram):
+    elif _is_object(target):
         yield "<object>", check_object(target, nearby)
     elif not isinstance(target, str | os.PathLike):
         raise OptionError(f"expected a path, a dict or an object, not {type(target).__name__}")
@@ -158,5 +171,5 @@ def check_target(
 
 
 def as_targets(given: Any) -> list[Any]:
-    single = isinstance(given, str | bytes | dict | Variogram) or not isinstance(given, Iterable)
-    return [given] if single else list(given)
+    several = isinstance(given, Iterable) and not isinstance(given, str | bytes | dict)
+    return list(given) if several and not _is_object(given) else [given]

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from geoschema.deferred import DeferredModule
 from geoschema.errors import printable
-from geoschema.objects.records.inference import CrossValidationRecord
 from geoschema.text import counted
 from geoschema.validation.findings import Finding
+
+if TYPE_CHECKING:
+    from geoschema.objects.records import inference
+else:  # The schema of the report is generated from the hints, so they must resolve.
+    inference = DeferredModule("geoschema.objects.records.inference")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +21,7 @@ class FileReport:
     path: str
     valid: bool
     findings: tuple[Finding, ...]
-    cross_validation: CrossValidationRecord | None = None
+    cross_validation: inference.CrossValidationRecord | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

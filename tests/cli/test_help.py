@@ -7,6 +7,7 @@ import pytest
 from click.shell_completion import ShellComplete
 
 from geoschema.cli import main
+from geoschema.cli.headings import heading_of
 from geoschema.formats.registry import formats
 from geoschema.geometry.distances import DistanceName
 from geoschema.objects.model.documents import EVO_MODEL_SCHEMAS
@@ -50,4 +51,4 @@ def test_every_option_stands_under_a_heading(name):
     command = surface.commands()[name]
     options = [item for item in command.params if isinstance(item, click.Option)]
     # Every command has --config, which stands beside --help.
-    assert [option.name for option in options if not getattr(option, "group", None)] == ["config"]
+    assert [option.name for option in options if not heading_of(option)] == ["config"]

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from cloup import option_group
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.groups import one_of
 from geoschema.errors import OptionError

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import click
-from cloup import option_group
 
+from geoschema.cli.headings import option_group
 from geoschema.cli.options.groups import Flags, one_of
 
 DRILLHOLES: Flags = {

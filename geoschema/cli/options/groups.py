@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 from click.shell_completion import CompletionItem
-from cloup import option_group
 
+from geoschema.cli.headings import option_group
 from geoschema.text import flag_of
 
 Command = Callable[..., Any]

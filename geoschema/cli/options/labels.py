@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import click
-from cloup import option_group
 
+from geoschema.cli.headings import option_group
 from geoschema.errors import OptionError
 
 LABELS = option_group(

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from geoschema.objects.evo import blob_references as stored
-from geoschema.objects.evo.published import TimeUnit, Unit
+from geoschema.objects.evo.unit_fields import TimeUnit, Unit
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import Count, DateTime, Integer, Items, JsonObject, Tags, Uuid
 

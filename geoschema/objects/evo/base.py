@@ -9,12 +9,12 @@ from pydantic import AfterValidator, Field
 from geoschema.objects.frozen import Frozen as Frozen
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import DateTime, Items, JsonObject, Tags, Uri, Uuid, freeze
+from geoschema.objects.plain import JSON_POINTER
 from geoschema.objects.records.extension import Extension
 from geoschema.objects.records.keys import record_extensions, record_in, without_record
 from geoschema.objects.summary import Summary, html
 
 Facets = Annotated[dict[str, dict[str, Any]], AfterValidator(freeze)]
-JSON_POINTER = r"^(/([^/~]|~[01])*)*$"
 
 
 class Run(Open):

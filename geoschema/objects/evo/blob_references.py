@@ -13,7 +13,8 @@ from geoschema.deferred import pa
 from geoschema.errors import InputError
 from geoschema.objects.evo.tables import type_name
 from geoschema.objects.frozen import Frozen, Open
-from geoschema.objects.json_values import UUID_PATTERN, WHOLE, Count, Integer
+from geoschema.objects.json_values import WHOLE, Count, Integer
+from geoschema.objects.plain import UUID_PATTERN
 
 Reference = Annotated[str, Field(pattern=rf"^([0-9a-fA-F]{{64}}|{UUID_PATTERN})$")]
 One = Annotated[Literal[1], WHOLE]

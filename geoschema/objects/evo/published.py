@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Collection
-from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
-from pydantic_core import CoreSchema, core_schema
+from typing import Any
 
 from geoschema.errors import MissingExtraError, OptionError
 from geoschema.text import did_you_mean
@@ -68,27 +64,3 @@ def check_unit(unit: str, *, length: bool = False) -> str:
         hint = unit_hint(unit, known) or f"use one of its symbols, such as {examples}"
         raise OptionError(f"{unit!r} is not a {kind} that Evo knows; {hint}")
     return unit
-
-
-@dataclass(frozen=True)
-class _Symbols:
-    category: str | None
-
-    def _check(self, unit: str) -> str:
-        if unit not in symbols(self.category):
-            hint = unit_hint(unit, symbols(self.category))
-            raise ValueError(f"{unit!r} is not a unit that Evo allows here. {hint}".strip())
-        return unit
-
-    def __get_pydantic_core_schema__(self, source: Any, build: GetCoreSchemaHandler) -> CoreSchema:
-        text = build(source)
-        name = f"{(self.category or '').title()}Unit"
-        return core_schema.no_info_after_validator_function(self._check, text, ref=name)
-
-    def __get_pydantic_json_schema__(self, _: CoreSchema, __: GetJsonSchemaHandler) -> Any:
-        return {"type": "string", "enum": list(symbols(self.category))}
-
-
-Unit = Annotated[str, _Symbols(None)]
-LengthUnit = Annotated[str, _Symbols("length")]
-TimeUnit = Annotated[str, _Symbols("time")]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Final, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, Field, WithJsonSchema
 
@@ -12,14 +12,11 @@ from geoschema.deferred import np, pa
 from geoschema.objects.evo.attributes import Attribute
 from geoschema.objects.evo.base import EvoObject, Lineage
 from geoschema.objects.evo.blob_references import Stored
-from geoschema.objects.evo.published import LengthUnit, Unit
 from geoschema.objects.evo.tables import DIRECTIONS, GEOMETRY, LAGS, Layout, data_type, in_layout
+from geoschema.objects.evo.unit_fields import LengthUnit, Unit
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.json_values import Integer, Items
-
-EXPERIMENTAL_SCHEMA: Final = (
-    "/objects/experimental-variogram/1.0.0/experimental-variogram.schema.json"
-)
+from geoschema.objects.plain import EXPERIMENTAL_SCHEMA as EXPERIMENTAL_SCHEMA
 
 
 def _exactly(expected: object) -> AfterValidator:

@@ -20,13 +20,10 @@ from geoschema.objects.model.structure import (
     Ranges,
     Structure,
 )
+from geoschema.objects.plain import EVO_MODEL_SCHEMAS as EVO_MODEL_SCHEMAS
+from geoschema.objects.plain import OWN_MODEL_SCHEMA as OWN_MODEL_SCHEMA
 
-EVO_MODEL_SCHEMAS: Final = {
-    version: f"/objects/variogram/{version}/variogram.schema.json"
-    for version in ("1.0.1", "1.1.0", "1.2.0")
-}
 LATEST_VERSION: Final = "1.2.0"
-OWN_MODEL_SCHEMA: Final = "urn:geoschema:variogram-model:1.0.0"
 NARROW_LIMITS: Final = {"max_dip": 90.0, "max_pitch": 180.0}
 
 NotNegative = Annotated[float, Field(ge=0)]

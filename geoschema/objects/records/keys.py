@@ -46,7 +46,8 @@ def _split(part: Any, known: dict[str, Any] | None) -> tuple[Any, Any]:
         halves = [_split(item, known) for item in part]
         added = [rest for _, rest in halves]
         return [first for first, _ in halves], added if any(added) else {}
-    first, rest = {}, {}
+    first: dict[str, Any] = {}
+    rest: dict[str, Any] = {}
     for name, value in part.items():
         if name in known:
             first[name], more = _split(value, known[name])

@@ -12,8 +12,7 @@ from functools import reduce
 from typing import Any
 
 from geoschema.errors import InputError
-from geoschema.objects.catalogue import SCHEMA_CLASSES
-from geoschema.objects.frozen import bare_document
+from geoschema.objects.plain import SCHEMA_IDS, bare_document
 from geoschema.storage.json_reader import NotJsonError, WithDuplicates, check_extent, parse_json
 from geoschema.text import nearest
 from geoschema.validation.findings import Findings, Rule, child, rule, shown
@@ -91,7 +90,7 @@ def check_values(findings: Findings) -> None:
 def _likely_id(document: dict[Any, Any]) -> str | None:
     """The schema id that a document with a wrong or absent one was probably meant to have."""
     given = document.get("schema")
-    evo = [known for known in SCHEMA_CLASSES if _EVO_ID.match(known)]
+    evo = [known for known in SCHEMA_IDS if _EVO_ID.match(known)]
     if {"directions", "lags"} <= document.keys():
         evo = [known for known in evo if "experimental" in known]
     elif {"sill", "structures"} <= document.keys():
@@ -131,7 +130,7 @@ def _unknown_schema(document: dict[Any, Any]) -> str:
     if document.get("type") == "FeatureCollection" or (named and named[1] == "pointset"):
         return "this looks like a set of samples, not a variogram; `geoschema estimate` takes it"
     if named:
-        kinds = filter(None, map(_EVO_ID.match, SCHEMA_CLASSES))
+        kinds = filter(None, map(_EVO_ID.match, SCHEMA_IDS))
         versions = [kind[2] for kind in kinds if kind[1] == named[1]]
         if versions and named[2] not in versions:
             return (
@@ -149,7 +148,7 @@ def identify(findings: Findings) -> str | None:
         findings.reject(UNKNOWN_SCHEMA, "", f"found {shown(document)}; expected a JSON object")
         return None
     given = document.get("schema")
-    if isinstance(given, str) and given in SCHEMA_CLASSES:
+    if isinstance(given, str) and given in SCHEMA_IDS:
         return given
     if findings.sound("/schema"):
         findings.reject(UNKNOWN_SCHEMA, "/schema", _unknown_schema(document))

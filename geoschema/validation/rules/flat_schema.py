@@ -11,7 +11,6 @@ from functools import cache, reduce
 from operator import getitem
 from typing import Any
 
-from geoschema.objects.catalogue import SCHEMA_CLASSES, json_schema
 from geoschema.objects.evo.published import published_schema
 
 Schema = dict[str, Any]
@@ -77,6 +76,10 @@ def _flatten(schema: Schema, root: Schema) -> Schema:
 @cache
 def flat_schema(schema_id: str) -> Schema:
     """Seequent's schema for an Evo id, from the installed package, and our own for ours."""
-    evo = schema_id.startswith("/")
-    schema = published_schema(schema_id) if evo else json_schema(SCHEMA_CLASSES[schema_id])
+    if schema_id.startswith("/"):
+        schema = published_schema(schema_id)
+    else:
+        from geoschema.objects.catalogue import SCHEMA_CLASSES, json_schema
+
+        schema = json_schema(SCHEMA_CLASSES[schema_id])
     return _flatten(schema, schema)

@@ -6,11 +6,9 @@ import math
 from typing import Any
 
 from geoschema.deferred import Floats, np
-from geoschema.geometry.ellipsoid import Ellipsoid
-from geoschema.objects.model.documents import OWN_MODEL_SCHEMA
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.smoothness import UNSTABLE, is_smooth
-from geoschema.objects.model.structure import matrix_fault
+from geoschema.objects.plain import OWN_MODEL_SCHEMA
 from geoschema.objects.records.keys import EXTENSION_KEY
 from geoschema.text import number_text
 from geoschema.validation.findings import Findings, rule
@@ -83,6 +81,8 @@ def _check_rotations(structures: list[str], findings: Findings) -> None:
         first = first or (pointer, turn)
         if turn == first[1]:
             continue
+        from geoschema.geometry.ellipsoid import Ellipsoid
+
         cosines = (Ellipsoid(1, **turn).axes * Ellipsoid(1, **first[1]).axes).sum(axis=1)
         if abs(cosines).min() < _SAME_AXIS:
             message = f"found true, but {pointer} is not rotated as {first[0]} is; set it to false"
@@ -117,6 +117,8 @@ def _diagonal(value: Any) -> list[float]:
     """Each variable's own number, or nothing where a matrix is not permissible."""
     if not isinstance(value, list):
         return [] if value is None else [value]
+    from geoschema.objects.model.structure import matrix_fault
+
     square = value and all(isinstance(row, list) and len(row) == len(value) for row in value)
     if not square or matrix_fault(np.array(value, dtype=float), len(value)):
         return []

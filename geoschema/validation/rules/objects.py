@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import reduce
-from typing import Any
-
-from pydantic import ValidationError
+from typing import TYPE_CHECKING, Any
 
 from geoschema.errors import OptionError
-from geoschema.objects.frozen import FROM_DOCUMENT
-from geoschema.objects.records.estimate import EstimateRecord
-from geoschema.objects.records.extension import Extension
 from geoschema.objects.records.keys import ADDITIONS_KEY, EXTENSION_KEY, record_in
 from geoschema.validation.findings import Findings, Rule, child, rule, shown
+
+if TYPE_CHECKING:
+    from geoschema.objects.records.estimate import EstimateRecord
 
 VARIANCE = rule("object.variance", "error", "data_variance is negative, with only one variable.")
 EXTENSION = rule("object.extension", "error", "`extensions.geoschema` does not follow its schema.")
@@ -41,7 +39,8 @@ def _existing_path(document: Any, location: tuple[int | str, ...]) -> Iterator[i
 def _explain(fault: Any, extensions: Any) -> tuple[Rule, str, str]:
     keys = (EXTENSION_KEY, ADDITIONS_KEY)
     paths = [list(_existing_path(extensions, (key, *fault["loc"]))) for key in keys]
-    pointer = reduce(child, max((p for p in paths if p and p[0] in keys), key=len), "/extensions")
+    deepest = max((path for path in paths if path and path[0] in keys), key=len)
+    pointer = reduce(child, deepest, "/extensions")
     cause = fault["msg"].removeprefix("Value error, ")
     if fault["type"] == "missing":
         pointer, cause = child(pointer, fault["loc"][-1]), "this required field is missing"
@@ -68,6 +67,11 @@ def _check_recipe(recipe: EstimateRecord, findings: Findings) -> None:
 def check_extension(findings: Findings) -> None:
     if findings.value(_RECORD, absent=...) is ... or not findings.sound(_RECORD):
         return
+    from pydantic import ValidationError
+
+    from geoschema.objects.frozen import FROM_DOCUMENT
+    from geoschema.objects.records.extension import Extension
+
     extensions = findings.document["extensions"]
     try:
         recipe = Extension.model_validate(record_in(extensions), context=FROM_DOCUMENT).estimate

@@ -8,8 +8,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from geoschema.objects.evo.base import JSON_POINTER
-from geoschema.objects.json_values import UUID_PATTERN
+from geoschema.objects.plain import JSON_POINTER, UUID_PATTERN
 from geoschema.validation.rules.flat_schema import Schema
 
 FORMAT_PATTERNS = {"uuid": UUID_PATTERN, "json-pointer": JSON_POINTER}

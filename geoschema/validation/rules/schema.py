@@ -155,9 +155,12 @@ def _follows_data_type(error: Any, errors: list[Any]) -> bool:
     )
 
 
-def check_schema(schema_id: str, findings: Findings) -> None:
-    if findings.abandoned or passes(findings.document, flat_schema(schema_id)):
-        return
+def check_schema(schema_id: str, findings: Findings) -> bool:
+    """Returns whether the document is a plain one, which the quick pass could vouch for."""
+    if findings.abandoned:
+        return False
+    if passes(findings.document, flat_schema(schema_id)):
+        return True
     errors = list(islice(_validator(schema_id).iter_errors(findings.document), MAX_FAULTS))
     for error in errors:
         pointer = reduce(child, error.absolute_path, "")
@@ -172,3 +175,4 @@ def check_schema(schema_id: str, findings: Findings) -> None:
             findings.reject(broken, pointer, message)
     if max(len(errors), len(findings.found)) >= MAX_FAULTS:
         findings.spoil("")  # The rest was not checked, so no later rule may rely on it.
+    return False
