@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 import geoschema
-from geoschema.validation.findings import RULES
+from geoschema.validator import all_rules
 from tests.support import corpus
 from tests.support.corpus import Experimental, counts, floats, structure
 
@@ -331,7 +331,7 @@ def test_one_fault_gives_one_finding(tmp_path, rule, make, pointer, words):
     report = geoschema.validate(path)
     assert [(finding.rule, finding.pointer) for finding in report.findings] == [(rule, pointer)]
     assert words in report.findings[0].message
-    assert report.valid == (RULES[rule].severity == "warning")
+    assert report.valid == (all_rules()[rule].severity == "warning")
     assert not geoschema.validate(path, strict=True).valid
     assert geoschema.validate(path, strict=True, ignore=rule).valid
 
@@ -349,13 +349,13 @@ def test_the_corpus_covers_every_rule():
     # In tests/inference/test_validate_model.py.
     with_samples |= {"source.claimed-error", "source.no-skill", "source.misfit"}
     foreign = {"file.doubt"}  # In tests/formats/test_checking.py.
-    assert {fault[0] for fault in FAULTS} | with_samples | foreign == set(RULES)
+    assert {fault[0] for fault in FAULTS} | with_samples | foreign == set(all_rules())
 
 
 def test_the_manual_lists_every_rule():
     page = (Path(__file__).parents[2] / "docs" / "validation.md").read_text("utf-8")
     rows = re.findall(r"^\| `([a-z]+\.[a-z-]+)` \| (\w+) \| (.+) \|$", page, re.MULTILINE)
-    assert sorted(rows) == sorted((r.name, r.severity, r.summary) for r in RULES.values())
+    assert sorted(rows) == sorted((r.name, r.severity, r.summary) for r in all_rules().values())
 
 
 def test_independent_faults_are_all_reported_and_read_raises_them(tmp_path):
