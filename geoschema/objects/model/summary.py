@@ -22,8 +22,8 @@ def _direction(axis: Floats) -> str:
 
 def _axes_table(model: Nest, names: list[str], header: list[str]) -> list[Table]:
     rows = [
-        [name, *map(_direction, structure.ellipsoid.axes)]
-        for name, structure in zip(names, model.structures, strict=True)
+        [f"{place}. {name}" if len(names) > 1 else name, *map(_direction, structure.ellipsoid.axes)]
+        for place, (name, structure) in enumerate(zip(names, model.structures, strict=True), 1)
         if not structure.ellipsoid.is_sphere
     ]
     if len(rows) > 1 and all(row[1:] == rows[0][1:] for row in rows):

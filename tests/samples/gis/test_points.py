@@ -155,7 +155,7 @@ def test_without_the_extra_one_line_says_what_to_install(
     kind, points, raster, tmp_path, monkeypatch
 ):
     if kind == "nc":
-        points.drop(columns="geometry").to_xarray().to_netcdf(path := tmp_path / "points.nc")
+        points["cu"].to_xarray().to_netcdf(path := tmp_path / "points.nc")
     else:
         path = raster() if kind == "tif" else written(points, kind, tmp_path)
     for library in ("pyogrio", "rasterio", "xarray", "netCDF4", "pyproj", "shapely"):
