@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from geoschema.errors import OptionError
+from geoschema.errors import OptionError, warn
 from geoschema.fitting.fit_model import RangeOption
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.inference.steps import inferred, split_options
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.fit import AnisotropyName
 from geoschema.samples import Samples
+from geoschema.text import listing
 
 
 def infer(
@@ -74,4 +75,8 @@ def infer(
             f"samples must be Samples, not {type(samples).__name__}; "
             "make them with read_samples(source, value=…) or Samples(coords, values)"
         )
+    if value is None and len(samples.names) > 1:
+        raise OptionError(f"choose a variable with value, from {listing(samples.names)}")
+    if samples.domains is not None and len(set(samples.domains.tolist())) > 1:
+        warn("the samples' domains are modelled as one; for a model of each, use samples.split()")
     return inferred(samples, *split_options(given)).model

@@ -37,7 +37,7 @@ class Layout:
         rows = shuffled(coords, values)
         points = np.zeros((len(rows), 3))
         points[:, : coords.shape[1]] = coords[rows] - coords[rows[0]]
-        kept = first_twins(points) == np.arange(len(points))
+        kept = first_twins(points, values[rows]) == np.arange(len(points))
         rows, points = rows[kept], points[kept] - points[kept].mean(axis=0)
         gaps = search_tree(points).query(points[:PROBES], 2)[0][:, 1]
         closest, spacing = np.quantile(gaps, [0.1, 0.5]) if len(rows) > 1 else (1.0, 1.0)

@@ -54,6 +54,9 @@ class ModelLimits:
     def bind_ranges(self) -> bool:
         return any(limits != FREE for term in self.options.terms for limits in term.ranges)
 
+    def of_ranges(self, structure: int) -> tuple[Limits, ...]:
+        return self.options.terms[0 if self.options.automatic else structure].ranges
+
     def wanted(self, variance: float | None) -> Wanted:
         """For values of this variance, or with None for scores, which no nugget or sill binds."""
         options, layout = self.options, self.layout
@@ -126,7 +129,7 @@ class ModelLimits:
         for k, measured in enumerate(nest.ranges * self.layout.extent):
             ranges = np.full(3, measured.min())
             ranges[self._spanned] = measured
-            limits = options.terms[0 if options.automatic else k].ranges
+            limits = self.of_ranges(k)
             found.append([_at_limit(*both) for both in zip(ranges.tolist(), limits, strict=True)])
         if options.rotation is not None:
             return [replace(options.rotation, ranges=(a, b, c)) for a, b, c in found]

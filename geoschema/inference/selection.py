@@ -76,6 +76,8 @@ class Selection:
     fitting: Fitting
     chosen: Maximum
     finished: Finished
+    likeliest: VariogramModel | None = None
+    """The model as it was, where its ranges were then made to follow a curve."""
 
 
 def select(

@@ -28,6 +28,7 @@ from geoschema.inference import cautions
 from geoschema.inference.checking.cross_validation import Trial
 from geoschema.inference.checking.curves import axis_variograms, misses
 from geoschema.inference.checking.doubts import chance_error
+from geoschema.inference.following import following
 from geoschema.inference.layout import Layout
 from geoschema.inference.limits import ModelLimits
 from geoschema.inference.selection import Selection, select
@@ -71,6 +72,7 @@ def inferred(samples: Samples, recipe: Recipe, options: FitOptions) -> Inferred:
     progress, recipe = _Steps(recipe.progress), replace(recipe, progress=None)
     points = prepared_points(samples, recipe)
     limits = _limits(samples, recipe, options, points, place)
+    trial, widely = Trial.of(points), cautions.DISAGREES + chance_error(points)
 
     def bears_out(turned: VariogramModel, sphere: VariogramModel) -> bool:
         curves = axis_variograms(turned, samples, recipe, points, limits.layout)
@@ -78,12 +80,16 @@ def inferred(samples: Samples, recipe: Recipe, options: FitOptions) -> Inferred:
             max((one.relative_error for one in misses(model, curves, points)), default=0)
             for model in (turned, sphere)
         )
-        return other > max(own, cautions.DISAGREES + chance_error(points))
+        return other > max(own, widely)
 
     scored = recipe.transform == "normal-score"
-    selection = select(Trial.of(points), limits, bears_out, progress.advance, scored=scored)
+    selection = select(trial, limits, bears_out, progress.advance, scored=scored)
+    experimental = axis_variograms(selection.model, samples, recipe, points, limits.layout)
+    if not limits.bind_ranges:
+        selection = following(selection, trial, experimental, widely)
     model = selection.model
-    experimental = axis_variograms(model, samples, recipe, points, limits.layout)
+    if selection.likeliest:
+        experimental = axis_variograms(model, samples, recipe, points, limits.layout)
     errors = misses(model, experimental, points)
     intervals, undetermined = uncertainty(selection, limits)
     progress.finish()

@@ -9,12 +9,13 @@ from scipy.sparse.csgraph import connected_components
 from geoschema.geometry.axes import Floats
 from geoschema.inference.neighbours import Indices, search_tree
 
-# Twins are closer than this share of the usual distance to the fourth nearest sample.
-_TWIN = 0.0101
+# Twins are closer than the first share of the usual distance to the fourth nearest sample, or
+# than the second if they have one value that no other sample has: one assay, entered twice.
+_TWIN, _COPY = 0.0101, 0.101
 PROBES = 20_000
 
 
-def first_twins(points: Floats) -> Indices:
+def first_twins(points: Floats, values: Floats) -> Indices:
     """For each of the shuffled points, the first that is at its place, which may be itself."""
     order = np.lexsort(points.T)
     is_new = np.append(True, np.diff(points[order], axis=0).any(axis=1))
@@ -26,7 +27,17 @@ def first_twins(points: Floats) -> Indices:
     tree = search_tree(points[distinct])
     usual = np.median(tree.query(points[distinct[:PROBES]], 5)[0][:, -1])
     close = distinct[tree.query_pairs(_TWIN * usual, output_type="ndarray")]
-    return _joined(len(points), close)[first]
+    copies = distinct[_lone_pairs(values[distinct])]
+    gaps = np.linalg.norm(points[copies[:, 0]] - points[copies[:, 1]], axis=1)
+    return _joined(len(points), np.vstack([close, copies[gaps < _COPY * usual]]))[first]
+
+
+def _lone_pairs(values: Floats) -> Indices:
+    """The two places of each value that occurs just twice."""
+    order = np.argsort(values, kind="stable")
+    _, starts, counts = np.unique(values[order], return_index=True, return_counts=True)
+    pairs: Indices = order[starts[counts == 2, None] + np.arange(2)]
+    return pairs
 
 
 def twinned_holes(holes: Indices, first: Indices) -> Indices:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from geoschema.geometry.axes import Floats
+from geoschema.inference.checking.doubts import variance_error
 from geoschema.inference.likelihood.nest import Nest
 from geoschema.inference.limits import ModelLimits
 from geoschema.inference.selection import Selection
@@ -13,7 +14,7 @@ from geoschema.objects.records.inference import IntervalRecord
 from geoschema.text import number_text
 
 AXES = ("major", "semi-major", "minor")
-_DRAWS, _ENDS = 400, (0.05, 0.95)
+_DRAWS, _ENDS, _SIDES = 400, (0.05, 0.95), np.array([-1, 1])
 _NEARLY_AS_LIKELY = 4  # In AIC.
 # Past these a number is called undetermined: the nugget's interval as a share of the sill, the
 # ratio of a range's bounds, and the degrees by which an axis may be off.
@@ -39,6 +40,11 @@ def uncertainty(
             "the holes are too far apart to predict one another, so what the model says across "
             "them is hardly tested"
         )
+    if (factor := _sill_factor(selection)) > 1:
+        doubts.append(
+            f"a few extreme values decide the variance, so the sill may be off by {factor - 1:.0%} "
+            "or more, and the nugget's interval may be too narrow"
+        )
     for more, sentences in (
         _of_nugget(selection, limits, draws),
         _of_ranges(selection, limits, draws),
@@ -56,6 +62,13 @@ def _unmeasured(limits: ModelLimits) -> list[str]:
     return [doubt] * (size < limits.layout.dimensions)
 
 
+def _sill_factor(selection: Selection) -> float:
+    """By which the variance of skewed values may be off. Their scores know nothing of that."""
+    if selection.fitting.anamorphosis is None:
+        return 1.0
+    return float(np.exp(ndtri(_ENDS[1]) * variance_error(selection.check.actual)))
+
+
 def _rivals(selection: Selection) -> list[Nest]:
     """The nests that fit nearly as well as the chosen one. Their shapes must have a say."""
     limit = selection.chosen.aic + _NEARLY_AS_LIKELY
@@ -71,10 +84,12 @@ def _of_nugget(
     shifts = np.array([min(rivals), max(rivals)]) - chosen.nest.nugget
     ends = np.maximum(np.quantile([nest.nugget for nest in draws], _ENDS) + shifts, 0)
     nugget, sill = np.array([selection.model.nugget, selection.model.sill]).tolist()
-    low, high = map(
-        limits.nugget.clip, (selection.fitting.in_values(ends) * selection.scale).tolist()
+    ends = selection.fitting.in_values(ends) * selection.scale
+    low, high = map(limits.nugget.clip, ends.tolist())
+    least, most = map(limits.nugget.clip, (ends * _sill_factor(selection) ** _SIDES).tolist())
+    found = IntervalRecord(
+        name="nugget", value=nugget, low=min(least, nugget), high=max(min(most, sill), nugget)
     )
-    found = IntervalRecord(name="nugget", value=nugget, low=min(low, nugget), high=min(high, sill))
     doubt = (
         f"the nugget may be anywhere from {low / sill:.0%} to {min(high / sill, 1):.0%} of the "
         "sill; closer samples would settle it"
@@ -97,6 +112,7 @@ def _of_ranges(
     shifts = np.array([min(sizes), max(sizes)]) - np.log(selection.chosen.nest.ranges[-1]).mean()
     factors[:, -1] *= np.exp(shifts)[:, None] if np.ptp(factors[:, -1]) else 1
     is_sphere = selection.finished.maximum.unknowns.freedom == "none"
+    likeliest = (selection.likeliest or selection.model).structures
     intervals, doubts, open_ended = [], [], {}
     for k, structure in enumerate(structures):
         # A structure that was added in turning scores back is a part of the shortest.
@@ -104,14 +120,17 @@ def _of_ranges(
         axes = {0: 0} if is_sphere else _matching_axes(nest, ellipsoid.axes, limits)
         for axis, column in axes.items() if structure.is_bounded else ():
             length = ellipsoid.ranges[axis]
-            low, high = (length * factors[:, own, column]).tolist()
+            lengths = np.array([length, likeliest[k].ellipsoid.ranges[axis]])
+            low, high = map(
+                limits.of_ranges(k)[axis].clip, (lengths * factors[:, own, column]).tolist()
+            )
             if low == high:
                 continue
             width = limits.layout.width_along(None if is_sphere else ellipsoid.axes[axis])
             name = "range" if is_sphere else f"{AXES[axis]} range"
             name += f" of structure {k + 1}" * (len(structures) > 1)
-            ends = {"low": low, "high": high if high < width else None}
-            intervals.append(IntervalRecord(name=name, value=length, **ends))
+            end = high if high < width else None
+            intervals.append(IntervalRecord(name=name, value=length, low=low, high=end))
             if k + 1 == len(structures) and high >= width:
                 open_ended[AXES[axis]] = _short(min(low, width))
             elif k + 1 == len(structures) and high > _VAGUE_RANGE * low:

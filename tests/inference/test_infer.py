@@ -9,7 +9,7 @@ from benchmarks.deposits import deposit, excess_error
 from benchmarks.inference import skewed
 from geoschema import Ellipsoid, FitError, InputError, OptionError, Samples, VariogramModel
 from geoschema import infer as loud_infer
-from geoschema.errors import silenced
+from geoschema.errors import GeoschemaWarning, silenced
 from geoschema.inference.likelihood import choice
 
 COORDS = np.random.default_rng(0).uniform(0, 300, (500, 2))
@@ -81,10 +81,60 @@ def test_repeated_assays_do_not_take_the_nugget_away():
     assert model.nugget == pytest.approx(usual().nugget, rel=0.15)
 
 
+def test_an_assay_entered_twice_a_little_apart_is_a_twin():
+    model = infer(np.vstack([COORDS, COORDS[:100] + 0.3]), np.resize(VALUES, 600))
+    assert model.record.inference.twins == 100
+    assert model.nugget == pytest.approx(usual().nugget, rel=0.15)
+
+
+def test_ranges_across_layers_follow_the_curve_unless_they_are_limited():
+    collars = np.random.default_rng(0).uniform(0, 600, (40, 2))
+    coords = np.column_stack([np.repeat(collars, 20, axis=0), np.tile(np.arange(0, 60, 3), 40)])
+    local = VariogramModel.create("spherical", nugget=0.1, range=(200, 200, 15))
+    values = simulated(local, coords) + 1.6 * np.cos(coords[:, 2] / 60 * 2 * np.pi)
+    layered = functools.partial(infer, coords, values, np.repeat(np.arange(40), 20))
+    followed, likeliest = layered(), layered(max_range=700)
+    assert "shortened" in said(followed)
+    assert "shortened" not in said(likeliest)
+    # The layers' own γ is highest at half of their period.
+    short, long = (one.structures[-1].ellipsoid.ranges[2] for one in (followed, likeliest))
+    assert short < 30 < long
+    interval = [one for one in followed.record.inference.intervals if "minor range" in one.name][-1]
+    assert interval.low < short < long < (interval.high or np.inf)
+
+
+def test_skewed_grades_own_to_a_doubtful_sill():
+    found = deposit(43, "survey")
+    values, truth = skewed(found)
+    model = infer(found.coords, values)
+    nugget = model.record.inference.intervals[0]
+    assert nugget.low < truth.gamma_at(np.array([[1e-9, 0]]))[0] < nugget.high
+    assert "the sill may be off by" in said(model)
+    assert "the sill may be off by" not in said(usual())
+
+
+def test_intervals_keep_within_the_limits():
+    model = infer(model="spherical", min_range=34, max_range=95)
+    ranges = [one for one in model.record.inference.intervals if "range" in one.name]
+    assert (min(one.low for one in ranges), max(one.high for one in ranges)) == (34, 95)
+
+
+def test_several_variables_and_domains_are_not_mixed_in_silence():
+    samples = Samples(
+        COORDS[:60], VALUES[:120].reshape(60, 2), names=["a", "b"], domains=["p", "q"] * 30
+    )
+    with pytest.raises(OptionError, match=r"from 'a', 'b'$"):
+        loud_infer(samples)
+    with pytest.warns(GeoschemaWarning) as caught:
+        loud_infer(samples, value="a")
+    assert "modelled as one" in str(caught[0].message)
+
+
 def test_a_trend_is_named_and_no_range_passes_the_samples():
     rising = VALUES + COORDS[:, 0] / 15
     model = infer(values=rising)
     assert "--trend linear" in said(model)
+    assert "--model all" not in said(infer(values=VALUES + COORDS[:, 0]))
     assert max(one.ellipsoid.ranges[0] for one in model.structures) < 300 * 2**0.5
     assert infer(values=rising, trend="linear").sill == pytest.approx(2, rel=0.25)
 

@@ -57,7 +57,9 @@ model_options = cloup.option_group(
         metavar="V|downhole",
         help="Fix the nugget. Default: fitted, and informed by any downhole row.",
     ),
-    click.option("--max-structures", type=int, metavar="N", help="For auto and all. Default: 4."),
+    click.option(
+        "--max-structures", type=int, metavar="N", help="For auto and all. Default: 4; in infer, 3."
+    ),
     click.option(
         "--anisotropy",
         **one_of("none ranges full", help="{}. Default: the most that the directions determine."),

@@ -118,7 +118,7 @@ class Trial:
     ) -> Trial:
         coords, values = embedded(points.coords, distance or Distance()), points.values[:, 0]
         order = shuffled(coords, values)
-        groups, in_holes = _groups(coords[order], points.holes, order)
+        groups, in_holes = _groups(coords[order], values[order], points.holes, order)
         if not np.ptp(coords, axis=0).any():
             raise TooFewSamplesError("the samples are all at one place, so none can be kriged")
         targets, count = np.arange(min(most, len(order))), min(neighbours, len(order) - 1)
@@ -146,9 +146,11 @@ class Trial:
         )
 
 
-def _groups(coords: Floats, holes: np.ndarray | None, order: Indices) -> tuple[Indices, bool]:
+def _groups(
+    coords: Floats, values: Floats, holes: np.ndarray | None, order: Indices
+) -> tuple[Indices, bool]:
     """What is left out together, and whether that is holes. Else it is samples at one place."""
-    first = first_twins(coords - coords[0])
+    first = first_twins(coords - coords[0], values)
     if holes is not None:
         names, codes = np.unique(holes, return_inverse=True)
         codes = codes[order]

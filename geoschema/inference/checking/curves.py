@@ -19,6 +19,7 @@ from geoschema.geometry.axes import Floats, direction_angles, direction_frame
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid, lengths_in, transform_of
 from geoschema.inference.layout import Layout
+from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.fit import DirectionErrorRecord
@@ -33,6 +34,8 @@ _SLOPE, _WIDEST = 0.6, 22.5
 _PROBES = 200
 # A direction with fewer pairs than this is too rough to judge by.
 _ENOUGH_PAIRS = 300
+# The γ, in sills, past which a curve has left the sill behind.
+OVERSHOOT = 1.3
 
 
 def axis_variograms(
@@ -77,6 +80,11 @@ def misses(
                 relative_error=math.sqrt(pairs @ (modelled - value) ** 2 / total),
             )
     return [one for row, one in errors.items() if curves[row].num_pairs.sum() >= _ENOUGH_PAIRS]
+
+
+def peak(curve: DirectionCurve) -> float:
+    """The highest γ of the lags that are well filled."""
+    return float(curve.value[curve.num_pairs >= curve.num_pairs.max() / 4].max())
 
 
 def hole_directions(points: Points) -> Floats:

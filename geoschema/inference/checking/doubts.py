@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from geoschema.estimation.prepared.variables import Points
+from geoschema.geometry.axes import Floats
 from geoschema.inference.checking.cross_validation import CrossValidation, Trial
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.fit import DirectionErrorRecord
@@ -45,8 +46,13 @@ def of_skill(check: CrossValidation, model: VariogramModel, points: Points) -> s
 
 def chance_error(points: Points) -> float:
     """The relative error that few or heavy-tailed samples bring to their variogram by chance."""
-    squares = ((points.values - points.values.mean()) / points.values.std()) ** 2
-    return 1.5 * float(np.sqrt(squares.var() / len(squares)))
+    return 1.5 * variance_error(points.values)
+
+
+def variance_error(values: Floats) -> float:
+    """The relative standard error of their variance, if they were independent."""
+    squares = ((values - values.mean()) / values.std()) ** 2
+    return float(np.sqrt(squares.var() / len(squares)))
 
 
 def of_curves(errors: Sequence[DirectionErrorRecord], limit: float) -> str | None:
