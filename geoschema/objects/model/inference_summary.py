@@ -14,6 +14,7 @@ def inference_facts(record: InferenceRecord) -> list[tuple[str, str]]:
         inferred=f"from the {record.fitted_to.replace('-', ' ')}, by {record.terms:,} terms",
     )
     facts.append(("cross-validation", str(record.cross_validation)))
+    facts += [("note", text) for text in record.notes]
     facts += [("undetermined", text) for text in record.undetermined]
     return facts + [("caution", text) for text in record.cautions]
 
@@ -29,6 +30,6 @@ def inference_tables(record: InferenceRecord) -> list[Table]:
 
 def _row(interval: IntervalRecord) -> list[str]:
     if interval.name.endswith("axis"):
-        return [interval.name, "", "", f"±{interval.high:.0f}°"]
+        return [interval.name, "", "", f"±{number_text(interval.high or 0, 2)}°"]
     high = "past the samples" if interval.high is None else number_text(interval.high, 3)
     return [interval.name, number_text(interval.value, 3), number_text(interval.low, 3), high]
