@@ -11,7 +11,7 @@ import pydantic
 
 import geoschema
 from geoschema.cli import COMMANDS, SETTINGS, main
-from geoschema.cli.headings import Context
+from geoschema.cli.parsing.headings import Context
 from geoschema.formats.evo.json_schemas import GENERATORS
 from geoschema.formats.registry import formats
 from geoschema.validator import all_rules

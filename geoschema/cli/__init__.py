@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from geoschema.cli.arguments import CommandLine
-from geoschema.cli.headings import Context, with_headings
-from geoschema.cli.job_file import offer_config, with_job_file
-from geoschema.cli.messages import reporting
+from geoschema.cli.parsing.arguments import CommandLine
+from geoschema.cli.parsing.headings import Context, with_headings
+from geoschema.cli.parsing.job_file import offer_config, with_job_file
+from geoschema.cli.printing.messages import reporting
 
 COMMANDS = (
     "samples",

@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.evo import KRIGING
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.imports import FORMATS, import_options
+from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import printable
 
 

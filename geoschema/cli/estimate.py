@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.directions import (
     DIRECTIONS,
     DISTANCE,
@@ -23,8 +22,9 @@ from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.labels import LABELS, tags_of
 from geoschema.cli.options.preparation import PREPARATION
 from geoschema.cli.options.samples import sample_options
-from geoschema.cli.progress import progress_bar
-from geoschema.cli.results import check_outputs, save_results
+from geoschema.cli.parsing.headings import option_group
+from geoschema.cli.printing.progress import progress_bar
+from geoschema.cli.printing.results import check_outputs, save_results
 from geoschema.errors import OptionError
 from geoschema.text import flag_of
 

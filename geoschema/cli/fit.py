@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.imports import import_options
 from geoschema.cli.options.model import limit_options, model_options
 from geoschema.cli.options.samples import source_options
-from geoschema.cli.results import check_outputs, save_picture
+from geoschema.cli.parsing.headings import option_group
+from geoschema.cli.printing.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
 from geoschema.errors import OptionError, printable
 from geoschema.text import flag_of

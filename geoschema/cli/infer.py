@@ -13,8 +13,8 @@ from geoschema.cli.options.labels import LABELS, tags_of
 from geoschema.cli.options.model import limit_options, model_options
 from geoschema.cli.options.preparation import PREPARATION
 from geoschema.cli.options.samples import sample_options
-from geoschema.cli.progress import progress_bar
-from geoschema.cli.results import check_outputs, save_picture
+from geoschema.cli.printing.progress import progress_bar
+from geoschema.cli.printing.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
 from geoschema.errors import printable, silenced
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
-from geoschema.cli.headings import option_group
-from geoschema.cli.results import check_outputs, save_results
+from geoschema.cli.parsing.headings import option_group
+from geoschema.cli.printing.results import check_outputs, save_results
 
 
 @click.command("merge", short_help="Pool the pairs of several experimental variograms.")

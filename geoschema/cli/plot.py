@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.imports import import_options
-from geoschema.cli.results import save_picture
+from geoschema.cli.parsing.headings import option_group
+from geoschema.cli.printing.results import save_picture
 
 
 @click.command("plot", short_help="Draw variograms, models and surfaces.")

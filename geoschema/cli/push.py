@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.evo import KRIGING_WITH_VARIANCE, WORKSPACE
+from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import printable
 
 _FORESEEN = {"created": "would create", "updated": "would update"}

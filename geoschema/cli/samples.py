@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.drillholes import BLOBS, files_read
 from geoschema.cli.options.preparation import cap_option
 from geoschema.cli.options.samples import sample_options
+from geoschema.cli.parsing.headings import option_group
 from geoschema.cli.show import show_summary
 from geoschema.errors import printable
 from geoschema.text import counted

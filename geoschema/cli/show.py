@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.imports import import_options
+from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import printable
 
 if TYPE_CHECKING:

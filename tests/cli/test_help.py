@@ -7,7 +7,7 @@ import pytest
 from click.shell_completion import ShellComplete
 
 from geoschema.cli import main
-from geoschema.cli.headings import heading_of
+from geoschema.cli.parsing.headings import heading_of
 from geoschema.formats.registry import formats
 from geoschema.geometry.distances import DistanceName
 from geoschema.objects.model.documents import EVO_MODEL_SCHEMAS

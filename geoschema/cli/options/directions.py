@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.groups import one_of
+from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import OptionError
 from geoschema.numerals import number_list
 from geoschema.text import flag_of

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.groups import Flags, one_of
+from geoschema.cli.parsing.headings import option_group
 
 DRILLHOLES: Flags = {
     "collar": {"metavar": "FILE", "help": "The collar table. The samples are then desurveyed."},

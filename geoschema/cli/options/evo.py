@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.groups import one_of
+from geoschema.cli.parsing.headings import option_group
 
 WORKSPACE = option_group(
     "Evo workspace",

@@ -9,7 +9,7 @@ from typing import Any
 import click
 from click.shell_completion import CompletionItem
 
-from geoschema.cli.headings import option_group
+from geoschema.cli.parsing.headings import option_group
 from geoschema.text import flag_of
 
 Command = Callable[..., Any]

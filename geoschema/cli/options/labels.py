@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from geoschema.cli.headings import option_group
+from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import OptionError
 
 LABELS = option_group(

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import click
 
-from geoschema.cli.headings import option_group
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.samples import TRANSFORMS
+from geoschema.cli.parsing.headings import option_group
 
 cap_option = click.option(
     "--cap", metavar="V|P%", help="Lower the highest values to V, or to their Pth percentile."

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 
 import click
 
-from geoschema.cli.plain_text import IN_ASCII
+from geoschema.cli.printing.plain_text import IN_ASCII
 from geoschema.errors import LOGGER, GeoschemaError, GeoschemaWarning, OptionError, printable
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from geoschema.cli.arguments import CommandLine, options_of, takes_path
+from geoschema.cli.parsing.arguments import CommandLine, options_of, takes_path
 from geoschema.errors import OptionError, note
 from geoschema.text import did_you_mean, quoted
 

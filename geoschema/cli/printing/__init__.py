@@ -1,0 +1,1 @@
+"""What a command shows: its messages, progress and results."""
