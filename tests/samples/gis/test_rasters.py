@@ -138,6 +138,8 @@ def test_a_world_file_places_a_plain_tiff(raster, cells):
 
 @pytest.mark.parametrize("driver", ["GSAG", "GSBG", "GS7BG"])
 def test_surfer_grids(driver, raster, cells, tmp_path):
+    if driver == "GS7BG":  # Some versions of GDAL fail to write an oblong one.
+        cells = cells[:9, :9]
     holed = np.where(cells > 2, -9999, cells).astype(np.float32)
     rasterio.shutil.copy(raster(holed, nodata=-9999), tmp_path / "dem.grd", driver=driver)
     assert_cells(read_samples(tmp_path / "dem.grd"), np.where(cells > 2, np.nan, cells))
