@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-import cloup
 
 from geoschema.cli.options.drillholes import BLOBS, files_read
 from geoschema.cli.options.labels import LABELS, tags_of
 from geoschema.cli.options.model import limit_options, model_options
 from geoschema.cli.options.preparation import PREPARATION
 from geoschema.cli.options.samples import sample_options
+from geoschema.cli.parsing.headings import option_group
 from geoschema.cli.printing.progress import progress_bar
 from geoschema.cli.printing.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     from geoschema.inference.steps import Inferred
 
 
-@cloup.command("infer", short_help="Find a model from samples in one step.")
+@click.command("infer", short_help="Find a model from samples in one step.")
 @click.argument("data")
-@cloup.option_group(
+@option_group(
     "Everyday",
     click.option("-o", "--output", required=True, metavar="OUT.json", help="A .json or .zip file."),
     click.option(
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 @sample_options
 @BLOBS
 @LABELS
-@cloup.option_group(
+@option_group(
     "Computation",
     click.option("--threads", type=int, metavar="N", help="Use at most N cores. Default: all."),
 )

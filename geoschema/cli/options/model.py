@@ -6,11 +6,11 @@ from collections.abc import Callable
 from typing import Any
 
 import click
-import cloup
 
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.directions import numbers
 from geoschema.cli.options.groups import one_of
+from geoschema.cli.parsing.headings import option_group
 
 _SHAPES = (
     "spherical exponential gaussian cubic linear spheroidal generalisedcauchy matern "
@@ -39,7 +39,7 @@ def _range_option(flag: str, text: str) -> Callable[[Callable[..., Any]], Callab
     return click.option(flag, multiple=True, callback=_ranges, metavar="R[,R2,R3]", help=text)
 
 
-model_options = cloup.option_group(
+model_options = option_group(
     "Model",
     click.option(
         "--model",
@@ -77,7 +77,7 @@ model_options = cloup.option_group(
         help="One orientation for all structures. Default: unless separate ones fit much better.",
     ),
 )
-limit_options = cloup.option_group(
+limit_options = option_group(
     "Limits",
     click.option("--min-nugget", type=float, metavar="V", help="Bound it from below."),
     click.option("--max-nugget", type=float, metavar="V", help="Bound it from above."),

@@ -29,9 +29,8 @@ def option_group(title: str, *options: Callable[[Any], Any]) -> Callable[[Functi
 
 
 def heading_of(parameter: click.Parameter) -> str | None:
-    """The title that `option_group` gave it, or Cloup's decorator of that name."""
-    group = getattr(parameter, "group", None)
-    return getattr(parameter, "heading", None) if group is None else group.title
+    """The title that `option_group` gave it."""
+    return getattr(parameter, "heading", None)
 
 
 class Context(click.Context):
