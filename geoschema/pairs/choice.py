@@ -86,6 +86,8 @@ def search_together(
 
     Among several, a job has NaN for both of its variables in the rows that it lacks.
     """
+    if jobs[0].halo == len(jobs[0].coords):
+        return [PairSums.zeros(job) for job in jobs]
     around = Neighbourhood(jobs[0])
     long = algorithm == "ball" or numpy_cost(jobs, around.likely_pairs) > kernel_start()
     search = search_ball if long and can_compile() else search_blocks

@@ -46,8 +46,6 @@ def search_ball(
     progress: Progress | None = None,
 ) -> list[PairSums]:
     """Of up to LANES jobs that differ only in their values."""
-    if jobs[0].halo == len(jobs[0].coords):
-        return [PairSums.zeros(job) for job in jobs]
     search = Search(jobs, around, threads)
     tasks = search.tasks(max(_FEWEST_TASKS, math.ceil(around.likely_pairs / _PAIRS_PER_TASK)))
     return sum_in_order(search.sum, tasks, threads=threads, progress=progress, abort=search.abort)

@@ -34,8 +34,6 @@ def search_blocks(
     progress: Progress | None = None,
 ) -> list[PairSums]:
     """Of jobs that differ only in their values."""
-    if jobs[0].halo == len(jobs[0].coords):
-        return [PairSums.zeros(job) for job in jobs]
     keep_memory()
     search = _Search(jobs, around, threads)
     tasks = [range(first, search.leaves, _TASKS) for first in range(min(_TASKS, search.leaves))]
