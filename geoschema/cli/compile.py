@@ -16,6 +16,6 @@ def command() -> None:
     Example:
       geoschema compile
     """
-    from geoschema.pairs.ball.ahead import compile_ahead
+    from geoschema.pairs.ball.kernel.loading import compile_ahead
 
     click.echo(f"the pair kernel is compiled and kept in {compile_ahead()}")

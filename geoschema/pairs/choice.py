@@ -1,7 +1,7 @@
 """Pick the search that suits a job, and run it.
 
 The choice depends on the job alone, never on the threads or on what is already compiled, so the
-same input gives the same bytes.
+same input gives the same bytes. Only where numba does not work is NumPy given the kernel's jobs.
 """
 
 from __future__ import annotations
@@ -10,8 +10,9 @@ import math
 from collections.abc import Sequence
 
 from geoschema.pairs.ball.blocks.search import search_blocks
-from geoschema.pairs.ball.compiled import can_compile, search_ball
+from geoschema.pairs.ball.compiled import search_ball
 from geoschema.pairs.ball.kernel.arrays import LANES
+from geoschema.pairs.ball.kernel.loading import can_compile
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
 from geoschema.pairs.costs import kernel_start, numpy_cost
 from geoschema.pairs.fft.lattice import Lattice, find_lattice

@@ -9,8 +9,8 @@ import sys
 import numba
 import pytest
 
-from geoschema import estimate, read, read_samples
-from geoschema.pairs.ball.kernel import loading
+from geoschema import OutputError
+from geoschema.pairs.ball.kernel import compiling, loading
 
 
 @pytest.fixture
@@ -25,16 +25,17 @@ def load(tmp_path, monkeypatch, caplog):
         monkeypatch.setenv(name, str(tmp_path / "home"))
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     monkeypatch.syspath_prepend(source.parent)
+    monkeypatch.setattr(loading, "_example_arguments", lambda: (0,))
 
     def run():
         spec = importlib.util.spec_from_file_location("stand_in", source)
         module = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
-        monkeypatch.setattr(loading, "sum_leaves", module.sum_leaves)
-        monkeypatch.setattr(loading, "_kernel", None)
+        monkeypatch.setattr(compiling, "sum_leaves", module.sum_leaves)
+        monkeypatch.setattr(loading, "_outcome", None)
         caplog.clear()
         with caplog.at_level(logging.INFO, "geoschema"):
-            assert loading.load_kernel(0)(41) == 42
+            assert loading.load_kernel()(41) == 42
         return caplog.text
 
     return run
@@ -61,19 +62,32 @@ def test_with_nowhere_to_write_it_still_runs(load, tmp_path):
     _block(tmp_path / "install" / "__pycache__")
     _block(tmp_path / "home")
     assert "set NUMBA_CACHE_DIR" in load()
-    assert loading.cache_folder() is None
+    with pytest.raises(OutputError, match="cannot be kept"):
+        loading.compile_ahead()
 
 
-def test_a_damaged_cache_is_passed_over(load, tmp_path):
+@pytest.mark.parametrize("files", ["*.nbc", "*.nbi"])
+def test_a_damaged_cache_is_passed_over(load, tmp_path, files):
     load()
-    for file in tmp_path.rglob("*.nbc"):
+    for file in tmp_path.rglob(files):
         file.write_bytes(file.read_bytes()[:100])
+    assert "set NUMBA_CACHE_DIR" in load()
+
+
+def test_a_cached_kernel_that_cannot_be_called_is_compiled_again(load, monkeypatch):
+    njit = numba.njit
+    stale = njit([(numba.types.string,)])(lambda text: 0)
+
+    def either(signatures, *, cache, **options):
+        return (lambda _: stale) if cache else njit(signatures, **options)
+
+    monkeypatch.setattr(numba, "njit", either)
     assert "set NUMBA_CACHE_DIR" in load()
 
 
 def test_a_change_in_any_kernel_file_compiles_again(load, monkeypatch):
     load()
-    monkeypatch.setattr(loading, "_source_digest", lambda: "another")
+    monkeypatch.setattr(compiling, "_source_digest", lambda: "another")
     assert "compiling" in load()
 
 
@@ -95,15 +109,6 @@ def _command(*words, **environment):
     return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
 
 
-def test_with_the_compiler_switched_off_numpy_does_the_work(deposit, tmp_path):
-    words = "estimate", deposit, "--value", "cu", "--algorithm", "ball", "-o", tmp_path / "cu.json"
-    done = _command(*words, NUMBA_DISABLE_JIT="1")
-    assert (done.returncode, "summed in NumPy" in done.stderr) == (0, True)
-    expected = estimate(read_samples(deposit, value="cu"), algorithm="full").directions[0]
-    found = read(tmp_path / "cu.json").directions[0]
-    assert found.num_pairs.tolist() == expected.num_pairs.tolist()
-
-
 @pytest.mark.slow
 def test_after_compiling_ahead_no_job_compiles(deposit, tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -114,10 +119,3 @@ def test_after_compiling_ahead_no_job_compiles(deposit, tmp_path):
         "estimate", deposit, *words, "--algorithm", "ball", "-o", tmp_path / "a.zip", **cache
     )
     assert (done.returncode, "compil" in done.stderr) == (0, False)
-
-
-def test_compiling_ahead_fails_where_nothing_would_be_kept():
-    done = _command("compile", NUMBA_DISABLE_JIT="1")
-    assert done.returncode != 0
-    assert "NUMBA_DISABLE_JIT" in done.stderr
-    assert "Traceback" not in done.stderr

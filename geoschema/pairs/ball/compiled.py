@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from geoschema.errors import note
 from geoschema.geometry.axes import Floats, direction_frame
 from geoschema.pairs.ball.kernel.arrays import COUNT, DISTANCE, MOST_WINDOWS, TERMS, Query
+from geoschema.pairs.ball.kernel.loading import load_kernel
 from geoschema.pairs.ball.kernel.packing import (
     new_tile,
     new_totals,
@@ -25,17 +25,7 @@ from geoschema.pairs.terms import Term
 from geoschema.pairs.threads import sum_in_order
 from geoschema.pairs.windows import Window, with_same_edges
 
-_PAIRS_PER_TASK = 4e7
-_FEWEST_TASKS = 16
 _MOST_CELLS = 4096
-
-
-def can_compile() -> bool:
-    import numba
-
-    if disabled := bool(numba.config.DISABLE_JIT):
-        note("NUMBA_DISABLE_JIT is set, so pairs are summed in NumPy, which is slower")
-    return not disabled
 
 
 def search_ball(
@@ -47,7 +37,7 @@ def search_ball(
 ) -> list[PairSums]:
     """Of up to LANES jobs that differ only in their values."""
     search = Search(jobs, around, threads)
-    tasks = search.tasks(max(_FEWEST_TASKS, math.ceil(around.likely_pairs / _PAIRS_PER_TASK)))
+    tasks = search.tasks(around.task_count)
     return sum_in_order(search.sum, tasks, threads=threads, progress=progress, abort=search.abort)
 
 
@@ -64,9 +54,7 @@ class Search:
     """One tree, and its walks. `measured` has the pairs whose distance each of them took."""
 
     def __init__(self, jobs: Sequence[PairJob], around: Neighbourhood, threads: int) -> None:
-        from geoschema.pairs.ball.kernel.loading import load_kernel
-
-        job = jobs[0]
+        job, self._kernel = jobs[0], load_kernel()
         self._variograms, self._cloud = len(jobs), pack_cloud(jobs, around, threads)
         owned = len(job.coords) - job.halo
         self._owned_leaves = int(np.searchsorted(self._cloud.tree.starts, owned))
@@ -80,9 +68,7 @@ class Search:
         self._queries = [query([job.windows[k] for k in rows], job.term) for rows in self._walks]
         edges = np.array([-1.0, job.tie])
         touching = Window(direction_frame(0, 0), 90, 90, math.inf, math.inf, edges, job.tie)
-        self._coincidence = first = query([touching], Term.PRODUCT)
-        example = first, (0, 0), new_tile(first), new_totals(first, 1), self._aborted
-        self._kernel = load_kernel(self._cloud, *example)
+        self._coincidence = query([touching], Term.PRODUCT)
 
     def tasks(self, count: int) -> list[tuple[int, int]]:
         """Ranges of leaves. Early ones pair with more points; shuffling keeps progress even."""

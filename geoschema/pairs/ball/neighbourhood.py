@@ -13,6 +13,8 @@ from geoschema.geometry.extent import coordinate_tie, embedded
 from geoschema.pairs.sums import PairJob
 
 _PROBES = 1 << 16
+_PAIRS_PER_TASK = 4e7
+_FEWEST_TASKS = 16
 
 
 class Neighbourhood:
@@ -45,3 +47,8 @@ class Neighbourhood:
         near = np.sqrt(np.einsum("ij,ij->i", gaps, gaps)) <= self.radius(self._job.reach)
         # One more than was seen, since a sample that saw none does not show that there are none.
         return (int(np.count_nonzero(near)) + 1) / _PROBES * size * (size - 1) / 2
+
+    @property
+    def task_count(self) -> int:
+        """Into how many parts to cut a search, for the threads to share and progress to count."""
+        return max(_FEWEST_TASKS, math.ceil(self.likely_pairs / _PAIRS_PER_TASK))

@@ -1,1 +1,1 @@
-"""The ball search in NumPy, for jobs that are done before the kernel could be loaded."""
+"""The ball search in NumPy, for jobs too short to repay the kernel, or where there is none."""

@@ -21,7 +21,6 @@ from geoschema.pairs.windows import Mask, with_same_edges
 
 LEAF = 64
 _PAIRS_AT_ONCE = 1 << 15
-_TASKS = 16
 _BUFFER = 128
 """NumPy copies rows that are shorter than its buffers, which takes longer than the arithmetic."""
 
@@ -36,7 +35,8 @@ def search_blocks(
     """Of jobs that differ only in their values."""
     keep_memory()
     search = _Search(jobs, around, threads)
-    tasks = [range(first, search.leaves, _TASKS) for first in range(min(_TASKS, search.leaves))]
+    count = min(around.task_count, search.leaves)
+    tasks = [range(first, search.leaves, count) for first in range(count)]
     return sum_in_order(search.sum, tasks, threads=threads, progress=progress, abort=search.abort)
 
 

@@ -1,28 +1,30 @@
-"""Compile the kernel once, and keep it on disk where that is possible."""
+"""The only way to numba: the kernel, or the reason why this process cannot have it."""
 
 from __future__ import annotations
 
-import hashlib
+import contextvars
+import math
 import os
+import re
 import threading
-from collections.abc import Callable
 from concurrent.futures import Future
-from contextvars import copy_context
-from pathlib import Path
 from typing import Any
 
-import numba
-from numba.core import event
+import numpy as np
 
-from geoschema.errors import note
-from geoschema.pairs import terms
-from geoschema.pairs.ball import tree
-from geoschema.pairs.ball.kernel.dialect.jit import OPTIONS
-from geoschema.pairs.ball.kernel.walk import sum_leaves
+from geoschema.errors import GeoschemaError, OptionError, OutputError, note
+from geoschema.geometry.distances import Distance
+from geoschema.pairs.ball.kernel.packing import new_tile, new_totals, pack_cloud, pack_query
+from geoschema.pairs.ball.neighbourhood import Neighbourhood
+from geoschema.pairs.sums import PairJob
+from geoschema.pairs.terms import Term
 from geoschema.pairs.threads import result_of
+from geoschema.pairs.windows import Window
 
-_kernel: Any = None
+_outcome: Any = None
+"""The kernel, or the error that says why there is none. A process tries only once."""
 _lock = threading.Lock()
+_noted = threading.Lock()  # Never released, so that one thread alone gives the note.
 if hasattr(os, "register_at_fork"):
     # A child that was forked in the middle of a compilation would wait for it for ever.
     os.register_at_fork(
@@ -30,70 +32,75 @@ if hasattr(os, "register_at_fork"):
     )
 
 
-def load_kernel(*arguments: Any) -> Callable[..., int]:
-    """`sum_leaves`, compiled for arguments like these."""
-    loaded: Future[Callable[..., int]] = Future()
+def can_compile() -> bool:
+    """Whether `load_kernel` works. The first time that it does not, a note says why."""
+    if not isinstance(failure := _load_once(), GeoschemaError):
+        return True
+    if _noted.acquire(blocking=False):
+        # In an empty context, or a silenced inner step would swallow the only note.
+        contextvars.Context().run(note, f"pairs are summed in NumPy, which is slower: {failure}")
+    return False
 
-    def load() -> None:
-        global _kernel
+
+def load_kernel() -> Any:
+    """numba's dispatcher of `sum_leaves`."""
+    if isinstance(outcome := _load_once(), GeoschemaError):
+        raise outcome
+    return outcome
+
+
+def compile_ahead() -> str:
+    """Returns the folder that keeps the kernel."""
+    if (folder := load_kernel().stats.cache_path) is None:
+        raise OutputError("the pair kernel cannot be kept; set NUMBA_CACHE_DIR to an empty folder")
+    return str(folder)
+
+
+def _load_once() -> Any:
+    loaded: Future[None] = Future()
+
+    def load(arguments: tuple[Any, ...]) -> None:
+        global _outcome
         try:
             with _lock:
-                _kernel = _kernel or _compile(tuple(map(numba.typeof, arguments)))
-            loaded.set_result(_kernel)
+                _outcome = _outcome or _kernel_or_error(arguments)
+            loaded.set_result(None)
         except BaseException as error:
             loaded.set_exception(error)
 
-    # In the calling thread, LLVM would hold up Ctrl-C for seconds, or swallow it in a callback.
-    threading.Thread(target=copy_context().run, args=[load], daemon=True).start()
-    return result_of(loaded)
+    if _outcome is None:
+        # In the calling thread, LLVM would hold up Ctrl-C for seconds, or swallow it in a callback.
+        run = contextvars.copy_context().run
+        threading.Thread(target=run, args=[load, _example_arguments()], daemon=True).start()
+        result_of(loaded)
+    return _outcome
 
 
-def cache_folder() -> str | None:
-    """Where the loaded kernel is kept, if it is."""
-    folder: str | None = _kernel and _kernel.stats.cache_path
-    return folder
-
-
-def _compile(signature: tuple[Any, ...]) -> Any:
-    # numba names its cache after the function, and notices changes to that one file only.
-    sum_leaves.__qualname__ = f"sum_leaves_{_source_digest()}"
+def _kernel_or_error(arguments: tuple[Any, ...]) -> Any:
     try:
-        with event.install_listener("numba:compile", _Announcement()):
-            return _jit(signature, cache=True)
-    except Exception as error:  # No folder is writable, the disk is full or the cache is damaged.
-        note(
-            f"compiling the pair kernel for this run only, as its cache cannot be used "
-            f"({type(error).__name__}); set NUMBA_CACHE_DIR to an empty folder to keep it"
+        import numba
+
+        if numba.config.DISABLE_JIT:
+            return OptionError("NUMBA_DISABLE_JIT is set, so nothing can be compiled; unset it")
+        from geoschema.pairs.ball.kernel.compiling import compile_kernel
+
+        return compile_kernel(arguments)
+    except MemoryError:
+        raise
+    except Exception as error:  # The dialect rests on numba's insides, which can fail in any way.
+        # numba's reports run to pages, and are in bold where colorama is installed.
+        summary = re.sub(r"\x1b\[[\d;]*m", "", str(error)).strip().partition("\n")[0][:200]
+        cause = f"{type(error).__name__}: {summary}" if summary else type(error).__name__
+        return GeoschemaError(
+            f"the pair kernel cannot be compiled ({cause}); install another version of numba"
         )
-        return _jit(signature, cache=False)
 
 
-def _jit(signature: tuple[Any, ...], *, cache: bool) -> Any:
-    # The kernel allocates nothing, so it is quicker without numba's atomic reference counts. The
-    # functions that it calls inherit the option, which is private and may go.
-    try:
-        return numba.njit([signature], cache=cache, _nrt=False, **OPTIONS)(sum_leaves)
-    except Exception as error:
-        if "_nrt" not in str(error):
-            raise
-    return numba.njit([signature], cache=cache, **OPTIONS)(sum_leaves)
-
-
-def _source_digest() -> str:
-    files = [
-        *sorted(Path(__file__).parent.rglob("*.py")),
-        Path(terms.__file__),
-        Path(tree.__file__),
-    ]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
-
-
-class _Announcement(event.Listener):  # type: ignore[misc]
-    """numba calls this only when the cache holds nothing that fits."""
-
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].py_func is sum_leaves:
-            note("compiling the pair kernel, which takes some seconds; later runs will reuse it")
-
-    def on_end(self, ended: Any) -> None:
-        pass
+def _example_arguments() -> tuple[Any, ...]:
+    """Every job's arguments have the same types, so any job will do."""
+    window = Window(np.eye(3), 90, 90, math.inf, math.inf, np.array([0.0, 2.0]), 0.0)
+    values = np.arange(3.0)
+    job = PairJob(np.eye(3), 3, values, values, Term.PRODUCT, (window,), Distance(), 0.0)
+    around = Neighbourhood(job)
+    cloud, query = pack_cloud([job], around, threads=1), pack_query([job], around)
+    return cloud, query, (0, 1), new_tile(query), new_totals(query, 1), np.zeros(1, bool)

@@ -9,9 +9,10 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
@@ -77,7 +78,16 @@ def _define(operation: Any, emit: Callable[..., Any], result: _LanesType | None 
 def _call(builder: Any, name: str, floats: Any, result: Any = None) -> Any:
     kind = ir.FunctionType(result or floats.type, [floats.type])
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+    _check_intrinsic(str(function))
     return builder.call(function, [floats])
+
+
+@cache
+def _check_intrinsic(declaration: str) -> None:
+    """LLVM takes one that it does not know for a missing symbol, and then aborts the process."""
+    # It gives attributes only to those that it knows.
+    if not any(list(each.attributes) for each in binding.parse_assembly(declaration).functions):
+        raise NotImplementedError(f"LLVM lacks {declaration.strip().removeprefix('declare ')}")
 
 
 def _instruction(of_floats: str, of_others: str, *sign: str) -> Callable[..., Any]:
