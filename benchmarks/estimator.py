@@ -67,7 +67,7 @@ def peer_rows(ours: dict[str, Run], scale: float, cache: str) -> Iterator[list[s
             yield [
                 name,
                 f"{len(workload.values):,}",
-                f"{peer} {versions[peer]}" + " (counts only)" * (peer == "scipy"),
+                f"{peer} {versions[peer]}" + (" (counts only)" if peer == "scipy" else ""),
                 seconds(run.seconds),
                 seconds(own.seconds),
                 f"{ratio:.0f}×" if ratio >= 10 else f"{ratio:.1f}×",

@@ -78,7 +78,7 @@ def measure_geoschema(name: str, scale: float, cache: str, repeats: int = 3) -> 
 def measured_pairs(name: str) -> int:
     """The pairs whose distance the kernel takes in an omnidirectional search, counted or not."""
     from geoschema import Distance
-    from geoschema.pairs.ball.compiled import Search
+    from geoschema.pairs.ball.compiled import KernelSearch
     from geoschema.pairs.ball.neighbourhood import Neighbourhood
     from geoschema.pairs.sums import PairJob
     from geoschema.pairs.terms import Term
@@ -88,7 +88,7 @@ def measured_pairs(name: str) -> int:
     window = Window(np.eye(3), 90, 90, math.inf, math.inf, workload.edges, 0)
     values = workload.values
     job = PairJob(workload.coords, 3, values, values, Term.PRODUCT, (window,), Distance(), 0)
-    search = Search([job], Neighbourhood(job), threads=1)
+    search = KernelSearch([job], Neighbourhood(job), threads=1)
     search.sum(*search.tasks(1))
     return sum(search.measured)
 

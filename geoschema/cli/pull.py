@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import TypedDict, Unpack
 
 import click
 
 from geoschema.cli.options.evo import WORKSPACE
 from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import OptionError, note, printable
+
+
+class WorkspaceOptions(TypedDict):
+    hub: str | None
+    org: str | None
+    workspace: str | None
+    timeout: float
 
 
 @click.command("pull", short_help="Fetch an object from an Evo workspace, or list them.")
@@ -24,7 +31,11 @@ from geoschema.errors import OptionError, note, printable
 )
 @WORKSPACE
 def command(
-    target: str | None, output: str | None, version_id: str | None, as_json: bool, **where: Any
+    target: str | None,
+    output: str | None,
+    version_id: str | None,
+    as_json: bool,
+    **where: Unpack[WorkspaceOptions],
 ) -> None:
     """Fetch a variogram, a pointset or drillholes from an Evo workspace.
 

@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import Unpack
 
 import click
 
 from geoschema.cli.options.evo import KRIGING_WITH_VARIANCE, WORKSPACE
 from geoschema.cli.parsing.headings import option_group
+from geoschema.cli.pull import WorkspaceOptions
 from geoschema.errors import printable
 
 _FORESEEN = {"created": "would create", "updated": "would update"}
+
+
+class _Options(WorkspaceOptions):
+    into: str | None
+    dry_run: bool
+    replace_version: tuple[str, ...]
+    strict: bool
+    blobs: str | None
+    approximate: bool
+    for_kriging: bool
+    modelling_space: str | None
+    data_variance: float | None
 
 
 @click.command("push", short_help="Send variograms to an Evo workspace.")
@@ -38,7 +51,7 @@ _FORESEEN = {"created": "would create", "updated": "would update"}
 )
 @KRIGING_WITH_VARIANCE
 @WORKSPACE
-def command(paths: tuple[str, ...], as_json: bool, **options: Any) -> None:
+def command(paths: tuple[str, ...], as_json: bool, **options: Unpack[_Options]) -> None:
     """Send variograms to an Evo workspace: create each, add a version, or leave it unchanged.
 
     A PATH is a file, a zip or a folder. Nothing is sent unless all are valid and none would
@@ -54,12 +67,13 @@ def command(paths: tuple[str, ...], as_json: bool, **options: Any) -> None:
     results = push(paths, **options)
     if as_json:
         click.echo(json.dumps([each.to_document() for each in results], indent=2))
-    for each in [] if as_json else results:
-        action = str(each.action)
-        if options["dry_run"] and action in _FORESEEN:
-            line = f"{_FORESEEN[action]} {each.path} from {each.file}"
-        else:
-            line = f"{action} {each.path} (version {each.version_id})"
-        click.echo(printable(line))
+    else:
+        for each in results:
+            action = str(each.action)
+            if options["dry_run"] and action in _FORESEEN:
+                line = f"{_FORESEEN[action]} {each.path} from {each.file}"
+            else:
+                line = f"{action} {each.path} (version {each.version_id})"
+            click.echo(printable(line))
     if any(each.action == "conflict" for each in results):
         raise SystemExit(1)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from geoschema.pairs.ball.blocks.search import search_blocks
+from geoschema.pairs.ball.blocks import search_blocks
 from geoschema.pairs.ball.compiled import search_ball
 from geoschema.pairs.ball.kernel.arrays import LANES
 from geoschema.pairs.ball.kernel.loading import can_compile

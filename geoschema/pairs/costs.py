@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from geoschema.geometry.distances import order_of
-from geoschema.pairs.ball.blocks.search import LEAF
+from geoschema.pairs.ball.blocks import LEAF
 from geoschema.pairs.sums import PairJob
 from geoschema.pairs.windows import GslibWindow, Window
 

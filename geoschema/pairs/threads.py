@@ -49,8 +49,8 @@ def run_in_order(
     pool = ThreadPoolExecutor(threads, thread_name_prefix="geoschema")
     try:
         while True:
-            room = _QUEUED_PER_THREAD * threads - len(running)
-            running.extend(pool.submit(work, task) for task in islice(waiting, room))
+            vacant = _QUEUED_PER_THREAD * threads - len(running)
+            running.extend(pool.submit(work, task) for task in islice(waiting, vacant))
             if not running:
                 return
             collect(result_of(running.popleft()))

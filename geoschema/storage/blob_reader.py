@@ -54,7 +54,7 @@ def footer_size(packed: bytes) -> int:
     return size if size < len(packed) else 0
 
 
-def _spelt_out_size(column: pa.ChunkedArray) -> int:
+def _decoded_size(column: pa.ChunkedArray) -> int:
     import pyarrow.compute as pc
 
     lengths = (pc.binary_length(part.dictionary).take(part.indices) for part in column.chunks)
@@ -102,7 +102,7 @@ class ParquetBlob:
             batches = file.iter_batches(max(self.rows, 1), use_threads=self.size > limits.MB)
             table = pa.Table.from_batches(batches, file.schema_arrow)
             table.validate(full=True)
-            self.size += sum(_spelt_out_size(table.column(column)) for column in repeated)
+            self.size += sum(_decoded_size(table.column(column)) for column in repeated)
         if table.num_rows != self.rows:
             raise NotParquetError("the blob is damaged Parquet (its footer miscounts its rows)")
         # Only now: pyarrow aborts the process if asked about a damaged column that it has not read.

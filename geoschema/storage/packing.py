@@ -71,10 +71,10 @@ def object_files(obj: EvoObject, path: Path) -> dict[Path, bytes]:
         max(table.nbytes, 8 * table.num_rows * table.num_columns) for table in tables.values()
     )
     check_size(f"cannot write {path}: its data", size, BLOB_BYTES)
-    return laid_out(text, blobs, path)
+    return document_files(text, blobs, path)
 
 
-def laid_out(text: bytes, blobs: Mapping[str, bytes], path: Path) -> dict[Path, bytes]:
+def document_files(text: bytes, blobs: Mapping[str, bytes], path: Path) -> dict[Path, bytes]:
     """The files of any Evo object, from its JSON and its blobs by reference."""
     members = {f"{BLOB_FOLDER}/{name}": blobs[name] for name in sorted(blobs)}
     if path.suffix.lower() == ".zip":

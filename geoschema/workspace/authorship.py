@@ -76,7 +76,7 @@ class Receipt:
             return earlier
         return cls(about.id, about.version_id, secrets.token_hex(8))
 
-    def laid_out(self, file: Path) -> dict[Path, bytes]:
+    def files(self, file: Path) -> dict[Path, bytes]:
         return {_receipt_of(file): json_bytes(asdict(self))}
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -82,7 +81,7 @@ def packed(
     for_kriging: bool,
     modelling_space: str | None,
     data_variance: float | None,
-) -> Iterator[Outgoing]:
+) -> list[Outgoing]:
     refuse_stray_facts(for_kriging, modelling_space, data_variance)
     models = [obj for _, _, obj in objects if isinstance(obj, VariogramModel)]
     if for_kriging and not models:
@@ -92,6 +91,7 @@ def packed(
     whole_path = into is not None and into.lower().endswith(".json")
     if whole_path and len(objects) > 1:
         raise OptionError(f"--into {into} names one object, but there are {len(objects)} to push")
+    ready = []
     for label, name, obj in objects:
         if isinstance(obj, VariogramModel):
             try:
@@ -104,4 +104,6 @@ def packed(
             if part.blob is None:
                 raise InputError(f"{label}: {pointer} has no table, and Evo cannot hold it so")
         path = str(into) if whole_path else f"{into or ''}/{name}".lstrip("/")
-        yield Outgoing(label, workspace_path(path, "choose another with --into"), *pack_object(obj))
+        path = workspace_path(path, "choose another with --into")
+        ready.append(Outgoing(label, path, *pack_object(obj)))
+    return ready

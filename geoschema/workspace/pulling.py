@@ -15,7 +15,8 @@ from geoschema.formats.writing import check_object_path
 from geoschema.storage.atomic import BLOB_FOLDER, PathLike, write_files
 from geoschema.storage.blob_reader import ChangedBlobError, ParquetBlob, check_hash
 from geoschema.storage.containers import blob_references
-from geoschema.storage.packing import at_pointer, json_bytes, laid_out
+from geoschema.storage.json_reader import at_pointer
+from geoschema.storage.packing import document_files, json_bytes
 from geoschema.text import counted, did_you_mean
 from geoschema.validation.paths import check_path
 from geoschema.workspace import authorship
@@ -84,7 +85,7 @@ def pull(
             raise OptionError(f"{file} exists and differs; to replace it, name it with -o")
         blobs = _blobs(service, fetched, file.parent / BLOB_FOLDER)
     receipt = authorship.Receipt.of_pull(file, about)
-    write_files(laid_out(text, blobs, file) | receipt.laid_out(file))
+    write_files(document_files(text, blobs, file) | receipt.files(file))
     if about.kind in VARIOGRAMS:
         for label, checked in check_path(file, blobs=None):
             for finding in checked.findings.found:
@@ -121,7 +122,9 @@ def _blobs(service: Service, fetched: Fetched, folder: Path) -> dict[str, bytes]
     blobs: dict[str, bytes] = {}
     for pointer, reference in blob_references(fetched.document):
         if reference not in blobs:
-            blobs[reference] = _at_hand(folder / reference) or service.download(fetched, reference)
+            blobs[reference] = _local_blob(folder / reference) or service.download(
+                fetched, reference
+            )
         try:
             check_hash(blobs[reference], reference)
             rows, stated = ParquetBlob(blobs[reference]).rows, at_pointer(fetched.document, pointer)
@@ -137,7 +140,7 @@ def _blobs(service: Service, fetched: Fetched, folder: Path) -> dict[str, bytes]
     return blobs
 
 
-def _at_hand(file: Path) -> bytes | None:
+def _local_blob(file: Path) -> bytes | None:
     """A blob that an earlier pull left, if its hash proves it."""
     with suppress(OSError, ChangedBlobError):
         if len(file.name) == _HASH_LENGTH and file.is_file():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 from uuid import UUID
 
 from geoschema.errors import (
@@ -20,7 +20,7 @@ from geoschema.objects.evo.blob_references import Blob
 from geoschema.storage.atomic import PathLike, write_files
 from geoschema.storage.blob_reader import ParquetBlob
 from geoschema.storage.containers import blob_references
-from geoschema.storage.packing import at_pointer
+from geoschema.storage.json_reader import at_pointer
 from geoschema.text import flattened
 from geoschema.validation.paths import Target, as_targets
 from geoschema.workspace import authorship
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Step:
+class PlannedPush:
     """What is to become of one object. `latest` is what the workspace holds in its place."""
 
     outgoing: Outgoing
@@ -92,10 +92,14 @@ def push(
     if not isinstance(into, str | None):
         raise OptionError(f"into is a path in the workspace, as text, not {type(into).__name__}")
     objects = validated(as_targets(target), blobs, strict)
-    kriging: dict[str, Any] = {"modelling_space": modelling_space, "data_variance": data_variance}
-    ready = [
-        *packed(objects, into=into, approximate=approximate, for_kriging=for_kriging, **kriging)
-    ]
+    ready = packed(
+        objects,
+        into=into,
+        approximate=approximate,
+        for_kriging=for_kriging,
+        modelling_space=modelling_space,
+        data_variance=data_variance,
+    )
     allowed = set(map(str, flattened(replace_version)))
     with connected(settings) as service:
         steps = _distinct(
@@ -138,15 +142,15 @@ def _decide(
     latest: Fetched | None,
     account: str,
     allowed: Collection[str],
-) -> Step:
+) -> PlannedPush:
     if latest is None:
-        return Step(outgoing, None, "created")
+        return PlannedPush(outgoing, None, "created")
     about = latest.about
     if about.kind != outgoing.kind:
         objection = f"{about.path} holds another kind of object ({about.kind}); choose with --into"
-        return Step(outgoing, latest, "conflict", objection)
+        return PlannedPush(outgoing, latest, "conflict", objection)
     if _is_same(service, outgoing, latest):
-        return Step(outgoing, latest, "unchanged")
+        return PlannedPush(outgoing, latest, "unchanged")
     versions = service.count_versions(about)
     ours = authorship.pushed_from(latest.document, account, versions)
     if receipt := Receipt.beside(outgoing.file, about):
@@ -158,8 +162,8 @@ def _decide(
     else:
         copy, known = NEVER_PULLED, ours == NEVER_PULLED
     if known or about.version_id in allowed:
-        return Step(outgoing, latest, "updated", versions=versions, copy=copy)
-    return Step(outgoing, latest, "conflict", _objection(outgoing, about))
+        return PlannedPush(outgoing, latest, "updated", versions=versions, copy=copy)
+    return PlannedPush(outgoing, latest, "conflict", _objection(outgoing, about))
 
 
 def _objection(outgoing: Outgoing, about: WorkspaceObject) -> str:
@@ -187,8 +191,8 @@ def _is_same(service: Service, outgoing: Outgoing, latest: Fetched) -> bool:
         return False
 
 
-def _distinct(steps: Iterable[Step]) -> list[Step]:
-    by_path: dict[str, Step] = {}
+def _distinct(steps: Iterable[PlannedPush]) -> list[PlannedPush]:
+    by_path: dict[str, PlannedPush] = {}
     for step in steps:
         first, second = by_path.setdefault(step.path, step).outgoing, step.outgoing
         if authorship.content(first.document) != authorship.content(second.document):
@@ -199,19 +203,19 @@ def _distinct(steps: Iterable[Step]) -> list[Step]:
     return list(by_path.values())
 
 
-def _carry_out(service: Service, step: Step, account: str) -> WorkspaceObject:
+def _carry_out(service: Service, step: PlannedPush, account: str) -> WorkspaceObject:
     outgoing = step.outgoing
     result = step.result(None if step.action == "unchanged" else _send(service, step, account))
     receipt = Receipt.beside(outgoing.file, result)
     if outgoing.file and receipt and receipt.version_id != result.version_id:
         try:
-            write_files(replace(receipt, version_id=result.version_id).laid_out(outgoing.file))
+            write_files(replace(receipt, version_id=result.version_id).files(outgoing.file))
         except OutputError as error:
             warn(f"{result.path} is in Evo, but its receipt is out of date: {error}")
     return result
 
 
-def _send(service: Service, step: Step, account: str) -> WorkspaceObject:
+def _send(service: Service, step: PlannedPush, account: str) -> WorkspaceObject:
     outgoing = step.outgoing
     # The blobs go first, so that no version ever lacks one.
     service.upload(step.path, outgoing.blobs)

@@ -41,7 +41,7 @@ _ADVICE = {
 }
 
 
-class Refusal(WorkspaceError):
+class RequestError(WorkspaceError):
     """A failure, with the HTTP status of the reply if there was one."""
 
     status: int | None = None
@@ -86,9 +86,9 @@ class Service:
         finally:
             future.cancel()
         # Out here, so that no traceback leads back to the SDK's uncensored error.
-        refusal = Refusal(f"cannot {doing}: {cause}")
-        refusal.status = status
-        raise refusal
+        failure = RequestError(f"cannot {doing}: {cause}")
+        failure.status = status
+        raise failure
 
     def _explained(self, error: BaseException) -> tuple[str, int | None]:
         chain = list(_causes(error))
@@ -135,8 +135,8 @@ class Service:
         request = by_id(key, version_id) if isinstance(key, UUID) else by_path(key, version_id)
         try:
             handle = self.run(f"fetch {key}", request)
-        except Refusal as refusal:
-            if refusal.status not in (404, 410):
+        except RequestError as failure:
+            if failure.status not in (404, 410):
                 raise
         else:
             return Fetched(_about(handle.metadata), bare_document(handle.as_dict()), handle)

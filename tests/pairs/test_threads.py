@@ -78,7 +78,7 @@ def test_progress_rises_to_its_total(samples, algorithm):
 
 def test_an_interrupt_stops_the_tasks_that_are_running(monkeypatch):
     aborted, counts = threading.Event(), []
-    original_sum, original_abort = ball.Search.sum, ball.Search.abort
+    original_sum, original_abort = ball.KernelSearch.sum, ball.KernelSearch.abort
     first = iter([True])
 
     def sum_after_abort(search, leaves):
@@ -92,8 +92,8 @@ def test_an_interrupt_stops_the_tasks_that_are_running(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(ball.Search, "sum", sum_after_abort)
-    monkeypatch.setattr(ball.Search, "abort", lambda s: (original_abort(s), aborted.set()))
+    monkeypatch.setattr(ball.KernelSearch, "sum", sum_after_abort)
+    monkeypatch.setattr(ball.KernelSearch, "abort", lambda s: (original_abort(s), aborted.set()))
     with pytest.raises(KeyboardInterrupt):
         _estimate(1, progress=interrupt)
     assert aborted.is_set()

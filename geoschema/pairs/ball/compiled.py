@@ -13,7 +13,7 @@ from geoschema.geometry.axes import Floats, direction_frame
 from geoschema.pairs.ball.kernel.arrays import COUNT, DISTANCE, MOST_WINDOWS, TERMS, Query
 from geoschema.pairs.ball.kernel.loading import load_kernel
 from geoschema.pairs.ball.kernel.packing import (
-    new_tile,
+    new_scratch,
     new_totals,
     pack_cloud,
     pack_query,
@@ -36,7 +36,7 @@ def search_ball(
     progress: Progress | None = None,
 ) -> list[PairSums]:
     """Of up to LANES jobs that differ only in their values."""
-    search = Search(jobs, around, threads)
+    search = KernelSearch(jobs, around, threads)
     tasks = search.tasks(around.task_count)
     return sum_in_order(search.sum, tasks, threads=threads, progress=progress, abort=search.abort)
 
@@ -50,7 +50,7 @@ def _walks(windows: Sequence[Window]) -> list[list[int]]:
     return walks
 
 
-class Search:
+class KernelSearch:
     """One tree, and its walks. `measured` has the pairs whose distance each of them took."""
 
     def __init__(self, jobs: Sequence[PairJob], around: Neighbourhood, threads: int) -> None:
@@ -67,8 +67,8 @@ class Search:
         self._walks = _walks(job.windows)
         self._queries = [query([job.windows[k] for k in rows], job.term) for rows in self._walks]
         edges = np.array([-1.0, job.tie])
-        touching = Window(direction_frame(0, 0), 90, 90, math.inf, math.inf, edges, job.tie)
-        self._coincidence = query([touching], Term.PRODUCT)
+        same_place = Window(direction_frame(0, 0), 90, 90, math.inf, math.inf, edges, job.tie)
+        self._coincidence = query([same_place], Term.PRODUCT)
 
     def tasks(self, count: int) -> list[tuple[int, int]]:
         """Ranges of leaves. Early ones pair with more points; shuffling keeps progress even."""
@@ -91,6 +91,8 @@ class Search:
         self._aborted[0] = True
 
     def _run(self, query: Query, leaves: tuple[int, int]) -> Floats:
-        tile, totals = new_tile(query), new_totals(query, self._variograms)
-        self.measured.append(self._kernel(self._cloud, query, leaves, tile, totals, self._aborted))
+        scratch, totals = new_scratch(query), new_totals(query, self._variograms)
+        self.measured.append(
+            self._kernel(self._cloud, query, leaves, scratch, totals, self._aborted)
+        )
         return unpack_totals(query, totals, self._variograms)

@@ -27,7 +27,9 @@ class Correlator:
         # The real transform halves its axis, which gains most on the longest.
         self._real_axis = int(np.argmax(shape))
         self._other_axes = [axis for axis in range(len(shape)) if axis != self._real_axis]
-        self._padded = [_smooth(size + steps) for size, steps in zip(shape, reach, strict=True)]
+        self._padded = [
+            _next_fast_length(size + steps) for size, steps in zip(shape, reach, strict=True)
+        ]
 
     def transform(self, field: Floats) -> Spectrum:
         spectrum = self._along(fft.rfft, field, self._real_axis)
@@ -68,7 +70,7 @@ class Correlator:
         return result
 
 
-def _smooth(least: int) -> int:
+def _next_fast_length(least: int) -> int:
     """The next length with no prime factor above 5. SciPy's takes longer to import than a small
     grid takes to search."""
     odd = (3**threes * 5**fives for threes in range(6) for fives in range(4))

@@ -147,7 +147,9 @@ def _place(job: PairJob, lattice: Lattice, found: OffsetSums) -> _Placed:
         for start in range(0, len(rows), _OFFSETS_AT_ONCE):
             part = slice(start, start + _OFFSETS_AT_ONCE)
             separations = found.offsets[rows[part]] * lattice.spacing
-            inside[part], shares[part], doubtful[part] = _judge(job, window, lattice, separations)
+            inside[part], shares[part], doubtful[part] = _classify(
+                job, window, lattice, separations
+            )
         rows, shares, doubtful = rows[inside], shares[inside], doubtful[inside]
     cells = np.searchsorted(window.edges, found.lengths[rows] - jitter) - 1
     doubtful |= (cells < 0) | (found.lengths[rows] + jitter > window.edges[cells + 1])
@@ -158,7 +160,7 @@ def _place(job: PairJob, lattice: Lattice, found: OffsetSums) -> _Placed:
     return _Placed(rows, cells, shares, doubtful)
 
 
-def _judge(
+def _classify(
     job: PairJob, window: Window, lattice: Lattice, separations: Floats
 ) -> tuple[Mask, Floats, Mask]:
     """Which separations may be inside, their forward shares, and where either is in doubt."""

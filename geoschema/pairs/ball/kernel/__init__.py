@@ -1,1 +1,1 @@
-"""The compiled pair kernel. Only `arrays`, `packing` and `loading` can be imported without numba."""
+"""The compiled pair kernel. `arrays`, `packing` and `loading` can be imported without numba."""

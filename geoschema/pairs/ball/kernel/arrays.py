@@ -50,7 +50,7 @@ class Metric(IntEnum):
     MINKOWSKI = 5
 
 
-class Outline(IntEnum):
+class WindowKind(IntEnum):
     EVERYTHING = 0
     CONE = 1
     GSLIB = 2
@@ -81,10 +81,10 @@ class Measure(NamedTuple):
     oriented: bool
 
 
-class Apertures(NamedTuple):
+class Directions(NamedTuple):
     """Windows without their edges."""
 
-    outline: int
+    kind: int
     banded: bool
     """Whether a band can keep any pair out."""
     windows: int
@@ -116,12 +116,12 @@ class Query(NamedTuple):
     """Windows of a job that have the same edges, and so share a walk."""
 
     measure: Measure
-    apertures: Apertures
+    directions: Directions
     binning: Bins
 
 
-class Tile(NamedTuple):
-    """The pairs between the own leaf, whose points are the lanes, and one other.
+class Scratch(NamedTuple):
+    """Working arrays for the pairs of the own leaf, whose points are the lanes, and one other.
 
     A stroke is one point of the other leaf, with the cell to which each lane's pair adds. Stroke k
     belongs to point k. A pair that lies in several windows is in further strokes too.

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from geoschema.geometry.axes import Floats
 from geoschema.pairs.ball.kernel.arrays import CELL, FRACTION_BITS, LANES, SLOTS, Bins, Indices
-from geoschema.pairs.ball.kernel.dialect.bit_sets import each_bit
-from geoschema.pairs.ball.kernel.dialect.jit import compiled, inlined
-from geoschema.pairs.ball.kernel.dialect.lanes import (
+from geoschema.pairs.ball.kernel.dialect import (
     Lanes,
     bits,
+    compiled,
+    each_bit,
+    inlined,
     load,
     store,
     truncate,

@@ -12,7 +12,7 @@ from numba.core import event
 from geoschema.errors import note
 from geoschema.pairs import terms
 from geoschema.pairs.ball import tree
-from geoschema.pairs.ball.kernel.dialect.jit import OPTIONS
+from geoschema.pairs.ball.kernel.dialect import OPTIONS
 from geoschema.pairs.ball.kernel.walk import sum_leaves
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from geoschema.errors import GeoschemaError, OptionError, OutputError, note
 from geoschema.geometry.distances import Distance
-from geoschema.pairs.ball.kernel.packing import new_tile, new_totals, pack_cloud, pack_query
+from geoschema.pairs.ball.kernel.packing import new_scratch, new_totals, pack_cloud, pack_query
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
 from geoschema.pairs.sums import PairJob
 from geoschema.pairs.terms import Term
@@ -103,4 +103,4 @@ def _example_arguments() -> tuple[Any, ...]:
     job = PairJob(np.eye(3), 3, values, values, Term.PRODUCT, (window,), Distance(), 0.0)
     around = Neighbourhood(job)
     cloud, query = pack_cloud([job], around, threads=1), pack_query([job], around)
-    return cloud, query, (0, 1), new_tile(query), new_totals(query, 1), np.zeros(1, bool)
+    return cloud, query, (0, 1), new_scratch(query), new_totals(query, 1), np.zeros(1, bool)

@@ -6,11 +6,19 @@ import math
 import sys
 
 from geoschema.geometry.axes import Floats
-from geoschema.pairs.ball.kernel.apertures import Triple
 from geoschema.pairs.ball.kernel.arrays import LANES, Measure, Metric, X, Y, Z
-from geoschema.pairs.ball.kernel.dialect.bit_sets import each_bit
-from geoschema.pairs.ball.kernel.dialect.jit import compiled, inlined
-from geoschema.pairs.ball.kernel.dialect.lanes import Lanes, bits, load, repeat, store, where
+from geoschema.pairs.ball.kernel.dialect import (
+    Lanes,
+    bits,
+    compiled,
+    each_bit,
+    inlined,
+    load,
+    repeat,
+    store,
+    where,
+)
+from geoschema.pairs.ball.kernel.directions import Triple
 
 _TINY = sys.float_info.min
 _HALF_DEGREE = math.pi / 360
@@ -50,8 +58,8 @@ def find_distances(
         x, y, z = separation_of(points, own, other, k)
         if measure.metric == Metric.ELLIPSOIDAL.value:
             a, b, c, d, e, f, g, h, i = measure.matrix
-            turned = length(a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z)
-            store(distances, k, turned)
+            rotated = length(a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z)
+            store(distances, k, rotated)
         elif measure.metric == Metric.MANHATTAN.value:
             store(distances, k, abs(x) + abs(y) + abs(z))
         elif measure.metric == Metric.CHEBYSHEV.value:

@@ -17,15 +17,15 @@ from geoschema.pairs.ball.kernel.arrays import (
     LANES,
     SLOTS,
     TERMS,
-    Apertures,
     Bins,
     Cloud,
+    Directions,
     Matrix,
     Measure,
     Metric,
-    Outline,
     Query,
-    Tile,
+    Scratch,
+    WindowKind,
 )
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
 from geoschema.pairs.ball.tree import build_tree
@@ -67,21 +67,21 @@ def pack_query(jobs: Sequence[PairJob], around: Neighbourhood) -> Query:
     """The windows must have the same edges."""
     measure = _measure(jobs)
     return Query(
-        measure, _apertures(jobs[0], around, measure.oriented), _bins(jobs[0].windows[0].edges)
+        measure, _directions(jobs[0], around, measure.oriented), _bins(jobs[0].windows[0].edges)
     )
 
 
-def new_tile(query: Query) -> Tile:
-    windows = query.apertures.windows
+def new_scratch(query: Query) -> Scratch:
+    windows = query.directions.windows
     strokes = LANES * (windows + 1)
-    return Tile(
+    return Scratch(
         distances=_aligned_zeros(LANES, LANES),
         bins=_aligned_zeros(LANES, LANES, dtype=np.int32),
         cells=_aligned_zeros(strokes, LANES, dtype=np.int32),
         partners=np.arange(strokes),
         strokes=np.arange(strokes),
         numbers=_aligned_zeros(3, strokes, 2, LANES),
-        spreads=_aligned_zeros(len(query.apertures.together), 3, LANES),
+        spreads=_aligned_zeros(len(query.directions.together), 3, LANES),
         own_offsets=_aligned_zeros(windows, 3, LANES),
         other_offsets=_aligned_zeros(windows, 3, LANES),
         chosen=np.zeros(windows, np.int64),
@@ -89,7 +89,7 @@ def new_tile(query: Query) -> Tile:
 
 
 def new_totals(query: Query, variograms: int) -> Floats:
-    cells, width = query.apertures.windows * len(query.binning.edges), query.measure.width
+    cells, width = query.directions.windows * len(query.binning.edges), query.measure.width
     if variograms > 1:
         return _aligned_zeros(cells * (TERMS + width), LANES)
     return _aligned_zeros((2 if width > 1 else 1) * cells * CELL // LANES, LANES)
@@ -97,7 +97,7 @@ def new_totals(query: Query, variograms: int) -> Floats:
 
 def unpack_totals(query: Query, totals: Floats, variograms: int) -> Floats:
     """Shape (variograms, windows, cells, columns), with COUNT, DISTANCE and TERMS onward."""
-    bins = query.apertures.windows, len(query.binning.edges)
+    bins = query.directions.windows, len(query.binning.edges)
     if variograms > 1:
         sums = np.moveaxis(totals.reshape(*bins, -1, LANES), -1, 0)
     else:
@@ -120,15 +120,15 @@ def _measure(jobs: Sequence[PairJob]) -> Measure:
     )
 
 
-def _apertures(job: PairJob, around: Neighbourhood, oriented: bool) -> Apertures:
+def _directions(job: PairJob, around: Neighbourhood, oriented: bool) -> Directions:
     windows, first = job.windows, job.windows[0]
-    outline = Outline.GSLIB if isinstance(first, GslibWindow) else Outline.CONE
-    open_ = len(windows) == 1 and first.takes_all and not oriented
+    kind = WindowKind.GSLIB if isinstance(first, GslibWindow) else WindowKind.CONE
+    everything = len(windows) == 1 and first.takes_all and not oriented
     table = np.array(
         [[*w.frame.ravel(), *w.factors, w.bandwidth, w.bandheight, w.has_sense] for w in windows]
     )
-    return Apertures(
-        outline=int(Outline.EVERYTHING if open_ else outline),
+    return Directions(
+        kind=int(WindowKind.EVERYTHING if everything else kind),
         banded=any(_is_banded(window, job.dimensions) for window in windows),
         windows=len(windows),
         each=_in_lanes(table.T, np.arange(len(windows)).repeat(LANES)),
@@ -186,5 +186,5 @@ def _in_lanes(columns: Collection[NDArray[Any]], rows: Integers) -> Floats:
 
 def _aligned_zeros(*shape: int, dtype: Any = float) -> NDArray[Any]:
     """Starts on a cache line, so that no vector straddles two."""
-    room = np.zeros(math.prod(shape) + LANES, dtype)
-    return room[-room.ctypes.data % 64 // room.itemsize :][: math.prod(shape)].reshape(shape)
+    padded = np.zeros(math.prod(shape) + LANES, dtype)
+    return padded[-padded.ctypes.data % 64 // padded.itemsize :][: math.prod(shape)].reshape(shape)

@@ -3,7 +3,18 @@
 from __future__ import annotations
 
 from geoschema.geometry.axes import Floats
-from geoschema.pairs.ball.kernel.apertures import (
+from geoschema.pairs.ball.kernel.arrays import (
+    LANES,
+    Cloud,
+    Directions,
+    Scratch,
+    WindowKind,
+    X,
+    Y,
+    Z,
+)
+from geoschema.pairs.ball.kernel.dialect import bits, each_bit, inlined, largest, load, repeat
+from geoschema.pairs.ball.kernel.directions import (
     Triple,
     in_frame,
     load_triple,
@@ -11,10 +22,6 @@ from geoschema.pairs.ball.kernel.apertures import (
     positive,
     store_triple,
 )
-from geoschema.pairs.ball.kernel.arrays import LANES, Apertures, Cloud, Outline, Tile, X, Y, Z
-from geoschema.pairs.ball.kernel.dialect.bit_sets import each_bit
-from geoschema.pairs.ball.kernel.dialect.jit import inlined
-from geoschema.pairs.ball.kernel.dialect.lanes import bits, largest, load, repeat
 from geoschema.pairs.ball.kernel.metrics import larger, length
 
 
@@ -53,22 +60,22 @@ def _from_centre(cloud: Cloud, own: int, leaf: int) -> Triple:
 
 
 @inlined
-def describe_leaf(cloud: Cloud, apertures: Apertures, own: int, tile: Tile) -> None:
+def describe_leaf(cloud: Cloud, directions: Directions, own: int, scratch: Scratch) -> None:
     """Fill `own_offsets` and `spreads`, which allow for rounding."""
-    offsets, spreads = _from_centre(cloud, own, own), tile.spreads
-    for window in range(apertures.windows):
-        turned = in_frame(apertures.outline, apertures.each, window, offsets)
-        store_triple(tile.own_offsets, window, turned)
+    offsets, spreads = _from_centre(cloud, own, own), scratch.spreads
+    for window in range(directions.windows):
+        rotated = in_frame(directions.kind, directions.each, window, offsets)
+        store_triple(scratch.own_offsets, window, rotated)
         for axis in range(3):
             sizes = (
-                abs(turned[axis]) if apertures.outline == Outline.CONE.value else length(*turned)
+                abs(rotated[axis]) if directions.kind == WindowKind.CONE.value else length(*rotated)
             )
-            spreads[window // LANES, axis, window % LANES] = largest(sizes) + 8 * apertures.tie
+            spreads[window // LANES, axis, window % LANES] = largest(sizes) + 8 * directions.tie
 
 
 @inlined
 def windows_towards(
-    spheres: Floats, apertures: Apertures, leaf: int, node: int, spreads: Floats
+    spheres: Floats, directions: Directions, leaf: int, node: int, spreads: Floats
 ) -> int:
     """As bits, the windows that may hold a pair between a leaf and a node."""
     separation = (
@@ -76,23 +83,29 @@ def windows_towards(
         repeat(spheres[node, Y] - spheres[leaf, Y]),
         repeat(spheres[node, Z] - spheres[leaf, Z]),
     )
-    outline, table, radius, found = apertures.outline, apertures.together, spheres[node, 3], 0
+    kind, table, radius, found = directions.kind, directions.together, spheres[node, 3], 0
     for group in range(len(table)):
         along, side, up = load_triple(spreads, group)
-        turned = in_frame(outline, table, group, separation)
+        rotated = in_frame(kind, table, group, separation)
         held = may_hold(
-            apertures, table, group, turned, (along + radius, side + radius, up + radius)
+            directions, table, group, rotated, (along + radius, side + radius, up + radius)
         )
         found |= held << group * LANES
-    return found & ((1 << apertures.windows) - 1)
+    return found & ((1 << directions.windows) - 1)
 
 
 @inlined
 def points_in_windows(
-    cloud: Cloud, apertures: Apertures, own: int, other: int, windows: int, near: int, tile: Tile
+    cloud: Cloud,
+    directions: Directions,
+    own: int,
+    other: int,
+    windows: int,
+    near: int,
+    scratch: Scratch,
 ) -> int:
     """Fill `other_offsets` and `chosen`. Returns the points that any window has chosen."""
-    offsets, spreads, found = _from_centre(cloud, own, other), tile.spreads, 0
+    offsets, spreads, found = _from_centre(cloud, own, other), scratch.spreads, 0
     for window in each_bit(windows):
         group, lane = window // LANES, window % LANES
         spread = (
@@ -100,9 +113,9 @@ def points_in_windows(
             repeat(spreads[group, 1, lane]),
             repeat(spreads[group, 2, lane]),
         )
-        turned = in_frame(apertures.outline, apertures.each, window, offsets)
-        store_triple(tile.other_offsets, window, turned)
-        held = near & may_hold(apertures, apertures.each, window, turned, spread)
-        tile.chosen[window] = held
+        rotated = in_frame(directions.kind, directions.each, window, offsets)
+        store_triple(scratch.other_offsets, window, rotated)
+        held = near & may_hold(directions, directions.each, window, rotated, spread)
+        scratch.chosen[window] = held
         found |= held
     return found

@@ -11,12 +11,12 @@ from geoschema.pairs.ball.kernel.arrays import (
     LANES,
     SECOND,
     Measure,
-    Tile,
+    Scratch,
 )
-from geoschema.pairs.ball.kernel.dialect.jit import inlined
-from geoschema.pairs.ball.kernel.dialect.lanes import (
+from geoschema.pairs.ball.kernel.dialect import (
     Lanes,
     add_at,
+    inlined,
     interleave,
     load,
     repeat,
@@ -38,32 +38,32 @@ def set_side_by_side(numbers: Floats, part: int, stroke: int, a: Lanes, b: Lanes
 
 @inlined
 def find_terms(
-    measure: Measure, points: Floats, own: int, other: int, tile: Tile, count: int
+    measure: Measure, points: Floats, own: int, other: int, scratch: Scratch, count: int
 ) -> None:
-    """Replace the products in `tile.numbers` by another term."""
+    """Replace the products in `scratch.numbers` by another term."""
     first, second = load(points, (own, FIRST)), load(points, (own, SECOND))
-    for stroke in tile.strokes[:count]:
-        k, cells = tile.partners[stroke], load(tile.cells, stroke)
+    for stroke in scratch.strokes[:count]:
+        k, cells = scratch.partners[stroke], load(scratch.cells, stroke)
         ends = first, second, repeat(points[other, FIRST, k]), repeat(points[other, SECOND, k])
         share = where((cells & 2) > 0, 1.0, where((cells & 1) > 0, 0.5, 0.0))
         a, b, c, d, e = terms_of(measure, ends, share)
-        store(tile.cells, stroke, where(a == a, cells & -CELL, 0))
-        set_side_by_side(tile.numbers, 0, stroke, load(tile.distances, k), a)
+        store(scratch.cells, stroke, where(a == a, cells & -CELL, 0))
+        set_side_by_side(scratch.numbers, 0, stroke, load(scratch.distances, k), a)
         if measure.width > 1:
-            set_side_by_side(tile.numbers, 1, stroke, b, c)
-            set_side_by_side(tile.numbers, 2, stroke, d, e)
+            set_side_by_side(scratch.numbers, 1, stroke, b, c)
+            set_side_by_side(scratch.numbers, 2, stroke, d, e)
 
 
 @inlined
-def add_strokes(measure: Measure, tile: Tile, count: int, totals: Floats) -> None:
+def add_strokes(measure: Measure, scratch: Scratch, count: int, totals: Floats) -> None:
     """Each pair adds four numbers at once, and any further terms four more."""
-    cells, numbers, part = tile.cells.flat, tile.numbers.flat, tile.numbers[0].size
-    for stroke in tile.strokes[:count]:
-        row = tile.partners[stroke] if measure.term == Term.PRODUCT.value else stroke
+    cells, numbers, part = scratch.cells.flat, scratch.numbers.flat, scratch.numbers[0].size
+    for stroke in scratch.strokes[:count]:
+        row = scratch.partners[stroke] if measure.term == Term.PRODUCT.value else stroke
         for lane in range(LANES):
             cell, at = cells[stroke * LANES + lane] + 4 * lane, 2 * (row * LANES + lane)
             add_at(totals, cell, (numbers[at], numbers[at + 1], 1.0, 0.0))
-    for stroke in tile.strokes[: count if measure.width > 1 else 0]:
+    for stroke in scratch.strokes[: count if measure.width > 1 else 0]:
         for lane in range(LANES):
             cell, at = cells[stroke * LANES + lane] + 4 * lane, part + 2 * (stroke * LANES + lane)
             rest = numbers[at], numbers[at + 1], numbers[at + part], numbers[at + part + 1]

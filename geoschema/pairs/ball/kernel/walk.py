@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoschema.geometry.axes import Floats
-from geoschema.pairs.ball.kernel.arrays import LANES, Cloud, Outline, Query, Tile
-from geoschema.pairs.ball.kernel.dialect.jit import inlined
+from geoschema.pairs.ball.kernel.arrays import LANES, Cloud, Query, Scratch, WindowKind
+from geoschema.pairs.ball.kernel.dialect import inlined
+from geoschema.pairs.ball.kernel.leaf_pairs import measure_pairs, sort_into_windows
 from geoschema.pairs.ball.kernel.pruning import (
     describe_leaf,
     is_near,
@@ -16,7 +17,6 @@ from geoschema.pairs.ball.kernel.pruning import (
     windows_towards,
 )
 from geoschema.pairs.ball.kernel.summing import add_strokes, find_terms
-from geoschema.pairs.ball.kernel.tiles import measure_pairs, sort_into_windows
 from geoschema.pairs.ball.kernel.variograms import add_products, add_terms
 from geoschema.pairs.terms import Term
 
@@ -25,46 +25,48 @@ def sum_leaves(
     cloud: Cloud,
     query: Query,
     leaves: tuple[int, int],
-    tile: Tile,
+    scratch: Scratch,
     totals: Floats,
     aborted: NDArray[np.bool_],
 ) -> int:
     """Add the pairs whose earlier point lies in a range of leaves. Returns the pairs measured."""
-    tree, measure, apertures = cloud.tree, query.measure, query.apertures
+    tree, measure, directions = cloud.tree, query.measure, query.directions
     first_leaf, measured = len(tree.starts) - 1, 0
-    directed = apertures.outline != Outline.EVERYTHING.value
+    directed = directions.kind != WindowKind.EVERYTHING.value
     for own in range(leaves[0], leaves[1]):
         if directed:
-            describe_leaf(cloud, apertures, own, tile)
+            describe_leaf(cloud, directions, own, scratch)
         node = first_leaf + own
         while node and not aborted[0]:
-            windows = int(is_near(tree.boxes, first_leaf + own, node, apertures.radius))
+            windows = int(is_near(tree.boxes, first_leaf + own, node, directions.radius))
             # Of many windows, one nearly always passes a larger node.
-            if windows and directed and (node >= first_leaf or apertures.windows <= LANES):
+            if windows and directed and (node >= first_leaf or directions.windows <= LANES):
                 windows = windows_towards(
-                    tree.spheres, apertures, first_leaf + own, node, tile.spreads
+                    tree.spheres, directions, first_leaf + own, node, scratch.spreads
                 )
             if windows and node < first_leaf:
                 node *= 2
                 continue
             if windows:
                 other = node - first_leaf
-                near = near_points(cloud, own, other, apertures.radius)
+                near = near_points(cloud, own, other, directions.radius)
                 if directed:
-                    near = points_in_windows(cloud, apertures, own, other, windows, near, tile)
-                count = measure_pairs(cloud, query, own, other, near, tile)
+                    near = points_in_windows(cloud, directions, own, other, windows, near, scratch)
+                count = measure_pairs(cloud, query, own, other, near, scratch)
                 measured += count * LANES
                 if directed:
-                    count = sort_into_windows(cloud.points, query, own, other, windows, tile, count)
+                    count = sort_into_windows(
+                        cloud.points, query, own, other, windows, scratch, count
+                    )
                 usual = measure.term == Term.PRODUCT.value
                 if not len(cloud.variables):
                     if not usual:
-                        find_terms(measure, cloud.points, own, other, tile, count)
-                    add_strokes(measure, tile, count, totals)
+                        find_terms(measure, cloud.points, own, other, scratch, count)
+                    add_strokes(measure, scratch, count, totals)
                 elif usual:
-                    add_products(cloud.variables, own, other, tile, count, totals)
+                    add_products(cloud.variables, own, other, scratch, count, totals)
                 else:
-                    add_terms(measure, cloud.variables, own, other, tile, count, totals)
+                    add_terms(measure, cloud.variables, own, other, scratch, count, totals)
             node = _next_node(node)
     return measured
 

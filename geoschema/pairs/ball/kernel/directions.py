@@ -1,6 +1,6 @@
 """The tests of `pairs.windows`: of many separations in one window, or of one in many windows.
 
-`table[row]` holds the windows, as in `Apertures`. Each test is loosened by `slack` along, beside
+`table[row]` holds the windows, as in `Directions`. Each test is loosened by `slack` along, beside
 and above the direction: by the tie for a pair, and by their spread for whole leaves.
 """
 
@@ -16,11 +16,10 @@ from geoschema.pairs.ball.kernel.arrays import (
     PER_DIP,
     PER_HEIGHT,
     PER_WIDTH,
-    Apertures,
-    Outline,
+    Directions,
+    WindowKind,
 )
-from geoschema.pairs.ball.kernel.dialect.jit import inlined
-from geoschema.pairs.ball.kernel.dialect.lanes import Lanes, bits, load, repeat, store, where
+from geoschema.pairs.ball.kernel.dialect import Lanes, bits, inlined, load, repeat, store, where
 
 Triple = tuple[Lanes, Lanes, Lanes]
 
@@ -43,9 +42,9 @@ def store_triple(array: Floats, row: int, triple: Triple) -> None:
 
 
 @inlined
-def in_frame(outline: int, table: Floats, row: int, separation: Triple) -> Triple:
+def in_frame(kind: int, table: Floats, row: int, separation: Triple) -> Triple:
     """Along, beside and above a cone. GSLIB's section turns with the pair, so it has no frame."""
-    if outline == Outline.GSLIB.value:
+    if kind == WindowKind.GSLIB.value:
         return separation
     x, y, z = separation
     return (
@@ -57,10 +56,10 @@ def in_frame(outline: int, table: Floats, row: int, separation: Triple) -> Tripl
 
 @inlined
 def in_cone(
-    table: Floats, row: int, turned: Triple, slack: Triple, banded: bool
+    table: Floats, row: int, rotated: Triple, slack: Triple, banded: bool
 ) -> tuple[Lanes, Lanes]:
     """Whether a `Window` holds a separation, and its forward share if the window has a sense."""
-    along, side, up = turned
+    along, side, up = rotated
     share = where(abs(along) <= slack[0], 0.5, where(along > 0.0, 1.0, 0.0))
     along = abs(along) + slack[0]
     side, up = positive(abs(side) - slack[1]), positive(abs(up) - slack[2])
@@ -95,11 +94,11 @@ def in_gslib(
 
 @inlined
 def may_hold(
-    apertures: Apertures, table: Floats, row: int, separation: Triple, spread: Triple
+    directions: Directions, table: Floats, row: int, separation: Triple, spread: Triple
 ) -> int:
     """As bits. Clear only if no separation within `spread` of this one is inside."""
-    if apertures.outline == Outline.CONE.value:
-        return int(bits(in_cone(table, row, separation, spread, apertures.banded)[0]))
+    if directions.kind == WindowKind.CONE.value:
+        return int(bits(in_cone(table, row, separation, spread, directions.banded)[0]))
     found = 0
     for sign in (1.0, -1.0):  # The order of the rows is not known.
         found |= bits(in_gslib(table, row, separation, repeat(sign), spread[0])[0])

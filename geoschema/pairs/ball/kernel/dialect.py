@@ -1,7 +1,8 @@
-"""`Lanes`: a numba type that holds one number for each point of a leaf, in vector registers.
+"""What the kernel adds to numba's Python: how to compile, loops over bits, and vectors.
 
-Arithmetic and comparisons work lane by lane, as on a NumPy array, and a plain number stands for
-itself in every lane. LLVM fits the lanes to whatever registers the processor has.
+`Lanes` is a type that holds one number for each point of a leaf, in vector registers. Arithmetic
+and comparisons work lane by lane, as on a NumPy array, and a plain number stands for itself in
+every lane. LLVM fits the lanes to whatever registers the processor has.
 """
 
 from __future__ import annotations
@@ -10,20 +11,75 @@ import math
 import operator
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
+import numba
+import numba.extending
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import RefType, iternext_impl
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from geoschema.pairs.ball.kernel.arrays import LANES
-from geoschema.pairs.ball.kernel.dialect.jit import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 Lanes = Any
 """In annotations."""
 
 _LANE = ir.IntType(32)
+
+# No fast-math: NaN marks a pair that does not count. NumPy's error model drops the test for
+# division by zero.
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def compiled(function: Function, **options: Any) -> Function:
+    """Compile a function that only compiled code calls."""
+    dispatcher: Function = numba.njit(function, no_cpython_wrapper=True, **OPTIONS, **options)
+    return dispatcher
+
+
+def inlined(function: Function) -> Function:
+    """For a function whose call would cost as much as its work."""
+    return compiled(function, forceinline=True)
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """numba's decorator for a function that emits instructions, with a type for mypy."""
+    defined: Callable[..., Any] = numba.extending.intrinsic(function)
+    return defined
+
+
+class _BitsType(types.SimpleIteratorType):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("Bits", types.int64)
+
+
+@register_model(_BitsType)
+class _Remaining(models.PrimitiveModel):  # type: ignore[misc]
+    """A pointer to the bits that the loop has yet to visit."""
+
+    def __init__(self, manager: Any, kind: _BitsType) -> None:
+        super().__init__(manager, kind, manager.lookup(types.int64).get_value_type().as_pointer())
+
+
+@intrinsic
+def each_bit(_: Any, number: Any) -> Any:
+    """The places of the set bits, lowest first: `each_bit(0b1010)` yields 1 and 3."""
+    return _BitsType()(types.int64), lambda _, builder, __, values: cgutils.alloca_once_value(
+        builder, values[0]
+    )
+
+
+@lower_builtin("iternext", _BitsType)  # type: ignore[untyped-decorator]
+@iternext_impl(RefType.UNTRACKED)  # type: ignore[untyped-decorator]
+def _next_bit(_: Any, builder: Any, __: Any, values: Any, result: Any) -> None:
+    left = builder.load(values[0])
+    result.set_valid(cgutils.is_true(builder, left))
+    result.yield_(builder.cttz(left, cgutils.false_bit))
+    builder.store(builder.and_(left, builder.sub(left, left.type(1))), values[0])
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
