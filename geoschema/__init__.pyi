@@ -47,3 +47,5 @@ from .workspace.contents import WorkspaceObject as WorkspaceObject
 from .workspace.pulling import list_workspace as list_workspace
 from .workspace.pulling import pull as pull
 from .workspace.pushing import push as push
+
+__version__: str

@@ -9,8 +9,9 @@ from typing import Any
 
 import click
 
+from geoschema import __version__
 from geoschema.cli.parsing.arguments import CommandLine
-from geoschema.cli.parsing.headings import Context, with_headings
+from geoschema.cli.parsing.headings import with_headings
 from geoschema.cli.parsing.job_file import offer_config, with_job_file
 from geoschema.cli.printing.messages import reporting
 
@@ -34,15 +35,7 @@ COMMANDS = (
 SETTINGS: dict[str, Any] = {"max_content_width": 100}
 
 
-def _spare_the_collector() -> None:
-    """Looking for garbage among the classes just imported takes a fifth of a short command."""
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-
-
 class Commands(click.Group):
-    context_class = Context
-
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -60,7 +53,9 @@ class Commands(click.Group):
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         if not arguments and options.get("args") is None:  # The process is ours alone.
-            _spare_the_collector()
+            # Python's last search for garbage, among all that was imported, would add 8 to 15%
+            # to the processor time of a `validate` or a small `estimate`.
+            atexit.register(gc.freeze)
         # Click would expand every word on Windows; CommandLine expands only the paths.
         return super().main(*arguments, **{**options, "windows_expand_args": False})
 
@@ -70,7 +65,7 @@ class Commands(click.Group):
 
 
 @click.group(cls=Commands, name="geoschema", context_settings=SETTINGS)
-@click.version_option(package_name="geoschema")
+@click.version_option(__version__)
 def main() -> None:
     """Estimate, fit, validate and convert variograms as Seequent Evo objects.
 

@@ -52,3 +52,11 @@ def test_every_option_stands_under_a_heading(name):
     options = [item for item in command.params if isinstance(item, click.Option)]
     # Every command has --config, which stands beside --help.
     assert [option.name for option in options if not heading_of(option)] == ["config"]
+
+
+@pytest.mark.parametrize("width", [50, 78, 100])
+def test_the_text_of_options_keeps_a_readable_width(width):
+    command = surface.commands()["estimate"]
+    text = command.get_help(click.Context(command, info_name="estimate", terminal_width=width))
+    lines = text[text.index("Everyday:") :].splitlines()
+    assert max(len(line) - len(line.lstrip()) for line in lines) <= width - 36

@@ -1,7 +1,4 @@
-"""Help that lists options under headings.
-
-Cloup lays it out, and is imported only then, since it takes a fifth of a short command to load.
-"""
+"""Help that lists options under headings."""
 
 from __future__ import annotations
 
@@ -11,6 +8,10 @@ from typing import Any, TypeVar
 import click
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+Context = click.Context
+
+_WIDEST_FLAG, _NARROWEST_TEXT = 30, 40
 
 
 def option_group(title: str, *options: Callable[[Any], Any]) -> Callable[[Function], Function]:
@@ -33,16 +34,7 @@ def heading_of(parameter: click.Parameter) -> str | None:
     return getattr(parameter, "heading", None)
 
 
-class Context(click.Context):
-    def make_formatter(self) -> click.HelpFormatter:
-        from cloup import HelpFormatter
-
-        return HelpFormatter(width=self.terminal_width, max_width=self.max_content_width)
-
-
 class _HeadedCommand(click.Command):
-    context_class = Context
-
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in sorted(self.get_params(ctx), key=lambda each: not heading_of(each)):
@@ -50,7 +42,10 @@ class _HeadedCommand(click.Command):
                 sections.setdefault(heading_of(parameter) or "Other options", []).append(row)
         for title, rows in sections.items():
             with formatter.section(title):
-                formatter.write_dl(rows)
+                # Longer flags get a line of their own, so that the text keeps a readable width.
+                most = min(_WIDEST_FLAG, formatter.width - _NARROWEST_TEXT)
+                widest = max((len(flag) for flag, _ in rows if len(flag) <= most), default=1)
+                formatter.write_dl(rows, col_max=widest)
 
 
 def with_headings(command: click.Command) -> click.Command:
