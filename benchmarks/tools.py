@@ -81,13 +81,13 @@ def measured_pairs(name: str) -> int:
     from geoschema.pairs.ball.compiled import KernelSearch
     from geoschema.pairs.ball.neighbourhood import Neighbourhood
     from geoschema.pairs.sums import PairJob
-    from geoschema.pairs.terms import Term
+    from geoschema.pairs.terms import PairTerm
     from geoschema.pairs.windows import Window
 
     workload = WORKLOADS[name](1)
     window = Window(np.eye(3), 90, 90, math.inf, math.inf, workload.edges, 0)
     values = workload.values
-    job = PairJob(workload.coords, 3, values, values, Term.PRODUCT, (window,), Distance(), 0)
+    job = PairJob(workload.coords, 3, values, values, PairTerm.PRODUCT, (window,), Distance(), 0)
     search = KernelSearch([job], Neighbourhood(job), threads=1)
     search.sum(*search.tasks(1))
     return sum(search.measured)

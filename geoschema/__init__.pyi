@@ -36,10 +36,10 @@ from .objects.experimental.variogram import ExperimentalVariogram as Experimenta
 from .objects.model.structure import Structure as Structure
 from .objects.model.variogram import VariogramModel as VariogramModel
 from .plotting import plot as plot
+from .preparation.capped_samples import describe_samples as describe_samples
 from .reporting import report as report
 from .samples import Samples as Samples
 from .samples import read_samples as read_samples
-from .samples.overview.statistics import describe_samples as describe_samples
 from .validation.findings import Finding as Finding
 from .validation.report import Report as Report
 from .validator import validate as validate

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from collections.abc import Iterable
@@ -27,8 +28,13 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?:{mantissa}|{exponent}|inf|infinity)", re.ASCII)
 
 
-_POINT = _pattern(r"\.", ","), str.maketrans("d", "e", ", '")
-_COMMA = _pattern(",", r"\."), str.maketrans("d,", "e.", ". '")
+@functools.cache
+def _spellings() -> list[tuple[re.Pattern[str], dict[int, int | None]]]:
+    """With a decimal point, and with a comma. Most commands never need them compiled."""
+    return [
+        (_pattern(r"\.", ","), str.maketrans("d", "e", ", '")),
+        (_pattern(",", r"\."), str.maketrans("d,", "e.", ". '")),
+    ]
 
 
 class Numeral(NamedTuple):
@@ -51,7 +57,7 @@ def read_numeral(cell: str) -> Numeral | None:
         text = text.translate(_SIGNS)
     point, comma = (
         float(text.translate(plain)) if pattern.fullmatch(text) else None
-        for pattern, plain in (_POINT, _COMMA)
+        for pattern, plain in _spellings()
     )
     return None if point is None and comma is None else Numeral(point, comma)
 

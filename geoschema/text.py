@@ -1,11 +1,16 @@
-"""Words and numbers for messages, and arguments that may be one thing or several."""
+"""Words and numbers for messages, cells as labels, and arguments that may be one or several."""
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import math
+import os
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+from geoschema.deferred import np
 
 _LISTED = 30
 _QUOTED = 40
@@ -29,6 +34,24 @@ def number_text(value: Any, digits: int = 6) -> str:
     if math.isnan(value):
         return "-"
     return f"{value:.0f}" if 10**digits <= value < 1e10 else f"{value:.{digits}g}"
+
+
+def setting_text(value: Any) -> str:
+    """An option or a part of a record, whatever its type."""
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key.replace('_', ' ')} {_part(x)}" for key, x in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_part, value))
+    if not isinstance(value, str | os.PathLike | int | float):
+        return "(in memory)"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _part(value: Any) -> str:
+    several = isinstance(value, Mapping) or (isinstance(value, list | tuple) and len(value) > 1)
+    return f"({setting_text(value)})" if several else setting_text(value)
 
 
 def flag_of(keyword: str) -> str:
@@ -56,3 +79,29 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     names = list(known)
     meant = word if word in names else nearest(word, names)
     return "" if meant is None else f"did you mean {meant!r}?"
+
+
+def label_of(cell: object) -> str:
+    """A cell as text: "" when it is missing, and a whole number without its ".0"."""
+    if isinstance(cell, float | np.floating):
+        return "" if np.isnan(cell) else str(cell).removesuffix(".0")
+    # pandas has its own missing values, and need not be installed.
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        return ""
+    text = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+    # macOS writes é as two characters.
+    return unicodedata.normalize("NFC", text.strip())
+
+
+def matching_labels(wanted: str, labels: Sequence[str]) -> list[str]:
+    """The labels that `wanted` names: itself, or else 2.0 for 2. Never 007 for 7."""
+    if wanted in labels:
+        return [wanted]
+    return [label for label in labels if _plain(label) == _plain(wanted)]
+
+
+def _plain(label: str) -> str:
+    if "." in label:
+        with contextlib.suppress(ValueError):
+            return label_of(float(label))
+    return label

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from geoschema.errors import OptionError
 from geoschema.storage.atomic import PathLike
@@ -13,6 +13,11 @@ from geoschema.text import did_you_mean, flag_of
 from geoschema.validation.findings import RULES, Finding, Rule
 from geoschema.validation.paths import FileCheck, Target, as_targets, check_target
 from geoschema.validation.report import FileReport, Report
+
+if TYPE_CHECKING:
+    from geoschema.preparation.replay import SourceKeywords
+else:
+    SourceKeywords = Any  # So that the hints can be evaluated, without loading NumPy.
 
 
 def all_rules() -> dict[str, Rule]:
@@ -31,10 +36,16 @@ def _known_rules(names: str | Iterable[str]) -> set[str]:
     return set(listed)
 
 
-def _any_file(reading: dict[str, Any], *, has_source: bool) -> FileCheck:
-    from geoschema.formats.checking import check_any, file_options
+def _any_file(given: dict[str, Any], angles: str | None, *, has_source: bool) -> FileCheck:
+    """Takes the form of a table out of `given`, unless there is a source for it to describe."""
+    from geoschema.formats.checking import check_any
+    from geoschema.geometry.conventions import convention
+    from geoschema.options.reading import TableOptions
 
-    return partial(check_any, reading=file_options(reading, has_source=has_source))
+    convention(angles)
+    form = () if has_source else TableOptions.declared()
+    reading = {name: given.pop(name) for name in form if name in given}
+    return partial(check_any, reading=reading | {"angles": angles})
 
 
 def _name_the_format(name: str, found: list[Finding]) -> None:
@@ -56,34 +67,62 @@ def validate(
     any_format: bool = False,
     staged: bool = False,
     source: Any = None,
-    **reading: Any,
+    angles: str | None = None,
+    **reading: Unpack[SourceKeywords],
 ) -> Report:
     """Check files, folders, zips, parsed documents or objects against every rule.
 
     A bad or missing file is a finding, never an exception.
 
-    strict: warnings make a file invalid too.
-    ignore: names of rules to leave out of the report.
-    blobs: a folder in which to look for blobs first.
-    no_blobs: check the JSON alone.
-    skip_others: pass over named files that are not variograms, as is done in folders.
-    any_format: take every format that `read` takes, with its `angles` and, unless there is a
-        `source`, its options for the form of a table.
-    staged: blobs must be in Git's index, and objects whose blobs it changes are checked too.
-    source: the raw samples, from which each experimental variogram is recomputed, and on which
-        each model is cross-validated. `reading` holds options of `read_samples`, and for another
-        tool's object `value`, `value2` and `transform`.
+    Parameters
+    ----------
+    target : path, dict, object, or a list of them
+    strict : bool
+        Warnings make a file invalid too.
+    ignore : str or list of str
+        Names of rules to leave out of the report.
+    blobs : path, optional
+        A folder in which to look for blobs first.
+    no_blobs : bool
+        Check the JSON alone.
+    skip_others : bool
+        Pass over named files that are not variograms, as is done in folders.
+    any_format : bool
+        Take every format that `read` takes. Unless there is a `source`, the options for the form
+        of a table then describe those files.
+    staged : bool
+        Blobs must be in Git's index, and objects whose blobs it changes are checked too.
+    source : Samples, or whatever `read_samples` takes, optional
+        The raw samples, from which each experimental variogram is recomputed, and on which each
+        model is cross-validated.
+    angles : str, optional
+        With `any_format`, the convention of a model's table that names none.
+    **reading
+        Options of `read_samples` for the `source`, and what another tool's object does not record,
+        such as `value`, `value2` and `transform`.
 
+    Returns
+    -------
+    Report
+
+    Raises
+    ------
+    OptionError
+        For a wrong call, such as `composite` with a `source` that is `Samples` already.
+
+    Examples
+    --------
     >>> report = validate({"schema": "/objects/variogram/9.0.0/variogram.schema.json"})
     >>> report.valid, report.findings[0].rule
     (False, 'file.unknown-schema')
     """
     ignored = _known_rules(ignore)
-    any_file = _any_file(reading, has_source=source is not None) if any_format else None
-    if "angles" in reading:
+    given = dict(reading)
+    any_file = _any_file(given, angles, has_source=source is not None) if any_format else None
+    if angles is not None and not any_format:
         raise OptionError("--angles applies only with --any-format")
-    if source is None and reading:
-        raise OptionError(f"{flag_of(next(iter(reading)))} applies only with --source")
+    if source is None and given:
+        raise OptionError(f"{flag_of(next(iter(given)))} applies only with --source")
     if source is not None and no_blobs:
         raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
     targets = as_targets(target)
@@ -96,9 +135,10 @@ def validate(
     elif not targets:
         raise OptionError("there is nothing to validate: the list is empty")
     if source is not None:
+        from geoschema.preparation.replay import SampleSource
         from geoschema.validation.rules.source import SourceChecker
 
-        samples = SourceChecker(source, reading | {"blobs": blobs})
+        samples = SourceChecker(SampleSource(source, reading, blobs))
     results = []
     for each in targets:
         for name, checked in check_target(each, blobs, no_blobs, skip_others, any_file):

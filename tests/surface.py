@@ -11,7 +11,6 @@ import pydantic
 
 import geoschema
 from geoschema.cli import COMMANDS, SETTINGS, main
-from geoschema.cli.parsing.headings import Context
 from geoschema.formats.evo.json_schemas import GENERATORS
 from geoschema.formats.registry import formats
 from geoschema.validator import all_rules
@@ -89,8 +88,8 @@ def surface():
 
 
 def help_of(name, command):
-    top = Context(main, info_name="geoschema", terminal_width=96, **SETTINGS)
-    return command.get_help(Context(command, info_name=name, parent=top))
+    top = click.Context(main, info_name="geoschema", terminal_width=96, **SETTINGS)
+    return command.get_help(click.Context(command, info_name=name, parent=top))
 
 
 def reference():

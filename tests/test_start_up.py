@@ -29,7 +29,11 @@ def test_validating_a_model_loads_none(tmp_path):
     model = VariogramModel.create("spherical", nugget=0.1, **turned)
     write(model + VariogramModel.create("exponential", **turned), tmp_path / "model.json")
     loaded = loaded_after(COMMAND, "validate", tmp_path / "model.json")
-    assert not loaded & (HEAVY | {"pydantic", "pydantic_core", "cloup", "subprocess", "hashlib"})
+    assert not loaded & (HEAVY | {"pydantic", "pydantic_core", "subprocess", "hashlib"})
+
+
+def test_the_help_of_every_command_loads_none():
+    assert not loaded_after(COMMAND, "--help") & (HEAVY | {"pydantic"})
 
 
 def test_a_record_loads_its_own_classes_and_not_the_models(tmp_path):

@@ -2,16 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
 import click
 
 from geoschema.cli.options.angles import angles_option
 from geoschema.cli.options.evo import KRIGING
 from geoschema.cli.options.groups import one_of
-from geoschema.cli.options.imports import FORMATS, import_options
+from geoschema.cli.options.imports import FORMATS, IMPORTING
 from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import printable
+
+if TYPE_CHECKING:
+    from geoschema.cli.options.imports import ImportFlags
+
+
+class _ConvertOptions(TypedDict):
+    to: str | None
+    approximate: bool
+    angles: str | None
+    schema_version: str | None
+    template: str | None
+    dimensions: int | None
+    for_kriging: bool
+    modelling_space: str | None
 
 
 @click.command("convert", short_help="Convert a variogram without changing its curve.")
@@ -46,8 +60,10 @@ from geoschema.errors import printable
     click.option("--dimensions", type=int, metavar="2|3", help="For geostats-jl."),
 )
 @KRIGING
-@import_options
-def command(source: str, output: str, importing: dict[str, Any], **options: Any) -> None:
+@IMPORTING
+def command(
+    source: str, output: str, importing: ImportFlags, **options: Unpack[_ConvertOptions]
+) -> None:
     """Convert a variogram to another format, without changing its curve.
 
     An input that holds several variograms gives a file for each.

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from geoschema.cli.options.angles import angles_option
-from geoschema.cli.options.imports import import_options
+from geoschema.cli.options.imports import IMPORTING
 from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import printable
+
+if TYPE_CHECKING:
+    from geoschema.cli.options.imports import ImportFlags
 
 
 @click.command("diff")
@@ -20,10 +23,8 @@ from geoschema.errors import printable
     click.option("--tolerance", type=float, default=1e-6, show_default=True, help="Relative."),
     angles_option,
 )
-@import_options
-def command(
-    a: str, b: str, tolerance: float, angles: str | None, importing: dict[str, Any]
-) -> None:
+@IMPORTING
+def command(a: str, b: str, tolerance: float, angles: str | None, importing: ImportFlags) -> None:
     """Compare two variograms of any formats by meaning. Exit 1 if they differ.
 
     \b

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 from click.core import ParameterSource
@@ -12,23 +13,22 @@ from geoschema.cli.options.directions import (
     DIRECTIONS,
     DISTANCE,
     SURFACE,
-    numbers,
-    take_axes,
-    take_directions,
-    take_distance,
+    GeometryFlags,
+    geometry_keywords,
 )
-from geoschema.cli.options.drillholes import BLOBS, files_read
-from geoschema.cli.options.groups import one_of
-from geoschema.cli.options.labels import LABELS, tags_of
-from geoschema.cli.options.preparation import PREPARATION
-from geoschema.cli.options.samples import sample_options
+from geoschema.cli.options.groups import flags_of, one_of, parsed_by
+from geoschema.cli.options.samples import SAMPLES
 from geoschema.cli.parsing.headings import option_group
 from geoschema.cli.printing.progress import progress_bar
 from geoschema.cli.printing.results import check_outputs, save_results
 from geoschema.errors import OptionError
-from geoschema.text import flag_of
+from geoschema.options.checks import flag_numbers
+from geoschema.options.labels import Labels
+from geoschema.options.preparation import Preparation
+from geoschema.options.reading import ReadingKeywords, files_read
 
 if TYPE_CHECKING:
+    from geoschema.estimation.options import EstimateKeywords
     from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
 
@@ -58,10 +58,16 @@ if TYPE_CHECKING:
     click.option(
         "--lag-tolerance", type=float, metavar="T", help="Their half-width. Default: W/2."
     ),
-    click.option("--edges", metavar="E0,E1,...", help="The distances between lags."),
+    click.option(
+        "--edges",
+        callback=parsed_by(partial(flag_numbers, "--edges")),
+        metavar="E0,E1,...",
+        help="The distances between lags.",
+    ),
+    into="keywords",
 )
 @DIRECTIONS
-@PREPARATION
+@flags_of(Preparation, into="keywords")
 @option_group(
     "What is measured",
     click.option("--value2", metavar="COL", help="A second variable, for their cross-variogram."),
@@ -76,9 +82,8 @@ if TYPE_CHECKING:
 )
 @SURFACE
 @DISTANCE
-@sample_options
-@BLOBS
-@LABELS
+@SAMPLES
+@flags_of(Labels, into="keywords")
 @option_group(
     "Computation",
     click.option("--sample", type=int, metavar="N", help="A quick look at N rows drawn at random."),
@@ -92,10 +97,25 @@ if TYPE_CHECKING:
         default="geoschema",
         **one_of("geoschema gslib", help="Whose rules count the pairs: {}. Default: geoschema."),
     ),
+    into="keywords",
+)
+@option_group(
+    "Computation",
     click.option("--scheduler", metavar="ADDRESS", help="Run on Dask; DATA is a Parquet dataset."),
 )
 def command(
-    data: str, output: str, plot: str | None, reading: dict[str, Any], **flags: Any
+    data: str,
+    output: str,
+    value: tuple[str, ...],
+    value2: str | None,
+    by: str | None,
+    plot: str | None,
+    estimator: str,
+    blobs: str | None,
+    scheduler: str | None,
+    reading: ReadingKeywords,
+    geometry: GeometryFlags,
+    keywords: EstimateKeywords,
 ) -> None:
     """Estimate an experimental variogram from the samples in DATA ("-" for standard input).
 
@@ -108,60 +128,56 @@ def command(
       geoschema estimate fixtures/deposit.csv --value cu --maxlag 150 --nlags 10 \\
           --omni --direction 45,0 --downhole hole --by domain -o out/cu.json
     """
-    inputs = [*files_read(data, reading), *filter(None, [flags["axes"]])]
+    from geoschema.estimation.batch import estimate_batch
+    from geoschema.estimation.options import EstimateOptions
+    from geoschema.samples import read_samples
+
+    inputs = [*files_read(data, reading), *filter(None, [geometry.get("axes")])]
     check_outputs(output, plot, inputs)
-    if flags["scheduler"] is None and data.lower().endswith(".par"):
-        found = _from_gamv_job(data, reading, flags)
-    else:
-        found = _from_samples(data, reading, flags)
+    if scheduler is None and data.lower().endswith(".par"):
+        save_results(_from_gamv_job(data, reading), Path(output), plot, inputs)
+        return
+    if value2 is not None and len(value) != 1:
+        raise OptionError("--value2 goes with one --value; repeat --value to cross several")
+    columns = list(dict.fromkeys([*value, *([] if value2 is None else [value2])]))
+    reading["value"] = columns or None
+    hole = geometry.get("downhole")
+    if hole is not None and reading.setdefault("hole", hole) != hole:
+        raise OptionError("--hole and --downhole name different columns; leave --hole out")
+    if by is not None:
+        reading["by"] = by
+    if "category" in keywords:
+        reading["categorical"] = True
+    keywords |= geometry_keywords(geometry)
+    variables = dict(zip(("value", "value2"), columns, strict=False))
+    with progress_bar() as progress:
+        options = EstimateOptions.of(
+            {**keywords, **variables, "estimator": estimator, "progress": progress}
+        )
+        if scheduler is None:
+            samples = read_samples(data, blobs=blobs, **reading)
+            options = options.in_dimensions(samples.coords.shape[1])
+            found = estimate_batch(samples, options, cross=value2 is not None)
+        elif len(value) > 1:
+            raise OptionError("--scheduler takes one --value, and optionally --value2")
+        else:
+            from geoschema.estimation.cluster import estimate_on_cluster
+
+            asked = reading if blobs is None else {**reading, "blobs": blobs}
+            found = [("", estimate_on_cluster(data, options, scheduler, asked))]
     save_results(found, Path(output), plot, inputs)
 
 
-def _from_samples(
-    data: str, reading: dict[str, Any], flags: dict[str, Any]
-) -> list[tuple[str, ExperimentalVariogram]]:
-    from geoschema.estimation.batch import estimate_batch
-    from geoschema.estimation.options import Recipe
-    from geoschema.samples import read_samples
-
-    values, value2, scheduler = flags.pop("value"), flags.pop("value2"), flags.pop("scheduler")
-    if value2 is not None and len(values) != 1:
-        raise OptionError("--value2 goes with one --value; repeat --value to cross several")
-    columns = list(dict.fromkeys([*values, *([] if value2 is None else [value2])]))
-    if flags["downhole"] not in (None, reading.get("hole", flags["downhole"])):
-        raise OptionError("--hole and --downhole name different columns; leave --hole out")
-    chosen = {"value": columns or None, "hole": flags["downhole"]}
-    chosen |= {name: flags.pop(name) for name in ("by", "blobs")}
-    reading |= {name: given for name, given in chosen.items() if given is not None}
-    if flags["category"] is not None:
-        reading["categorical"] = True
-    flags["directions"], flags["distance"] = take_directions(flags), take_distance(flags)
-    flags["axes"] = take_axes(flags["axes"])
-    flags["edges"], flags["tags"] = numbers("--edges", flags["edges"]), tags_of(flags.pop("tag"))
-    flags |= dict(zip(("value", "value2"), columns, strict=False))
-    with progress_bar() as progress:
-        recipe = Recipe(**flags, progress=progress)
-        if scheduler is None:
-            samples = read_samples(data, **reading)
-            recipe = recipe.in_dimensions(samples.coords.shape[1])
-            return estimate_batch(samples, recipe, cross=value2 is not None)
-        if len(values) > 1:
-            raise OptionError("--scheduler takes one --value, and optionally --value2")
-        from geoschema.estimation.cluster import estimate_on_cluster
-
-        return [("", estimate_on_cluster(data, recipe, scheduler, reading))]
-
-
-def _from_gamv_job(
-    data: str, reading: dict[str, Any], flags: dict[str, Any]
-) -> list[tuple[str, ExperimentalVariogram]]:
+def _from_gamv_job(data: str, reading: ReadingKeywords) -> list[tuple[str, ExperimentalVariogram]]:
     from geoschema.formats.gslib.gamv.running import run_gamv_job
 
     context = click.get_current_context()
-    for name in flags:
-        if context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
+    flags = {option.name: option.opts[0] for option in context.command.params}
+    for name in context.params:
+        is_given = context.get_parameter_source(name) is ParameterSource.COMMANDLINE
+        if is_given and name not in ("data", "output", "plot", *reading):
             raise OptionError(
-                f"{data} is a gamv job, which sets everything; leave {flag_of(name)} out"
+                f"{data} is a gamv job, which sets everything; leave {flags[name]} out"
             )
     found = run_gamv_job(data, **reading)
     return [(str(k) if len(found) > 1 else "", one) for k, one in enumerate(found, 1)]

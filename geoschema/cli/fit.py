@@ -6,25 +6,29 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from geoschema.cli.options.groups import one_of
-from geoschema.cli.options.imports import import_options
-from geoschema.cli.options.model import limit_options, model_options
-from geoschema.cli.options.samples import source_options
+from geoschema.cli.options.groups import flags_of, one_of
+from geoschema.cli.options.imports import IMPORTING
+from geoschema.cli.options.model import MODEL
+from geoschema.cli.options.samples import SOURCE_PREPARATION
 from geoschema.cli.parsing.headings import option_group
 from geoschema.cli.printing.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
 from geoschema.errors import OptionError, printable
+from geoschema.options.constraints import ConstraintKeywords
+from geoschema.options.reading import TABLE_FORM, Reading, files_read
 from geoschema.text import flag_of
 
 if TYPE_CHECKING:
+    from geoschema.cli.options.imports import ImportFlags
     from geoschema.objects.model.variogram import VariogramModel
+    from geoschema.preparation.replay import SourceKeywords
 
 
 def _without_messages(model: VariogramModel) -> VariogramModel:
     """For the summary. The fit has printed its notes and cautions already."""
     assert model.record and model.record.fit
     return model._with_record(
-        fit=model.record.fit.replace(notes=None, cautions=(), undetermined=())
+        fit=model.record.fit.replace(notes=None, cautions=(), undetermined=(), diagnostics=None)
     )
 
 
@@ -36,8 +40,7 @@ def _without_messages(model: VariogramModel) -> VariogramModel:
     click.option("--plot", metavar="FILE", help="Also draw the fit, as .png, .svg or .pdf."),
     click.option("--name", help="The model's name. Default: from the experimental variogram's."),
 )
-@model_options
-@limit_options
+@MODEL
 @option_group(
     "Method",
     click.option(
@@ -59,7 +62,7 @@ def _without_messages(model: VariogramModel) -> VariogramModel:
         "and ranges may run far beyond the lags.",
     ),
 )
-@import_options
+@IMPORTING
 @option_group(
     "Normal scores",
     click.option(
@@ -69,15 +72,29 @@ def _without_messages(model: VariogramModel) -> VariogramModel:
         "EXPERIMENTAL, and those below default to what it records.",
     ),
 )
-@source_options
+@flags_of(
+    Reading,
+    into="reading",
+    only=Reading.declared().keys() - TABLE_FORM,
+    heading="Reading the samples",
+    suffix=" of --source",
+)
+@SOURCE_PREPARATION
 def command(
     paths: tuple[str, ...],
     output: str,
     plot: str | None,
+    name: str | None,
+    model: str,
+    angles: str | None,
+    weights: str,
+    min_pairs: int | None,
+    maxlag: float | None,
+    guards: bool,
     source: str | None,
-    importing: dict[str, Any],
-    reading: dict[str, Any],
-    **options: Any,
+    constraints: ConstraintKeywords,
+    importing: ImportFlags,
+    reading: SourceKeywords,
 ) -> None:
     """Fit a model by weighted least squares, with no starting values.
 
@@ -96,16 +113,26 @@ def command(
         raise OptionError(
             f"{flag_of(next(iter(reading)))} describes the samples of --source, which is not given"
         )
-    tables = [reading[role] for role in ("collar", "survey") if role in reading]
-    check_outputs(output, plot, [*paths, *([source, *tables] if source else [])])
+    check_outputs(output, plot, [*paths, *files_read(source, reading)])
     found: list[Any] = [obj for objects in read_each(paths, **importing) for obj in objects]
-    model = fitted = fit(found, **options)
+    result = fitted = fit(
+        found,
+        model,
+        weights=weights,
+        angles=angles,
+        min_pairs=min_pairs,
+        maxlag=maxlag,
+        guards=guards,
+        name=name,
+        **constraints,
+    )
     if source is not None:
         from geoschema.fitting.from_scores import in_values
+        from geoschema.preparation.replay import SampleSource
 
-        model = in_values(fitted, source, reading)
-    write_checked({output: model})
-    show_object(_without_messages(model), options["angles"])
+        result = in_values(fitted, SampleSource(source, reading))
+    write_checked({output: result})
+    show_object(_without_messages(result), angles)
     click.echo("\n" + printable(f"wrote {output}"))
     if plot is not None:
         save_picture([*found, fitted], plot)

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from geoschema.cli.options.drillholes import BLOBS, files_read
-from geoschema.cli.options.labels import LABELS, tags_of
-from geoschema.cli.options.model import limit_options, model_options
-from geoschema.cli.options.preparation import PREPARATION
-from geoschema.cli.options.samples import sample_options
+from geoschema.cli.options.groups import flags_of
+from geoschema.cli.options.model import MODEL
+from geoschema.cli.options.samples import SAMPLES
 from geoschema.cli.parsing.headings import option_group
 from geoschema.cli.printing.progress import progress_bar
 from geoschema.cli.printing.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
 from geoschema.errors import printable, silenced
+from geoschema.options.constraints import ConstraintKeywords
+from geoschema.options.labels import Labels
+from geoschema.options.preparation import Preparation
+from geoschema.options.reading import ReadingKeywords, files_read
 
 if TYPE_CHECKING:
+    from geoschema.estimation.options import EstimateKeywords
     from geoschema.inference.steps import Inferred
 
 
@@ -34,23 +37,28 @@ if TYPE_CHECKING:
     click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .svg or .pdf."),
     click.option("--report", metavar="FILE.html", help="Also write a page to read and adjust."),
 )
-@PREPARATION
-@model_options
-@limit_options
-@sample_options
-@BLOBS
-@LABELS
+@flags_of(Preparation, into="keywords")
+@MODEL
+@SAMPLES
+@flags_of(Labels, into="keywords")
 @option_group(
     "Computation",
     click.option("--threads", type=int, metavar="N", help="Use at most N cores. Default: all."),
+    into="keywords",
 )
 def command(
     data: str,
     output: str,
+    value: tuple[str, ...],
+    by: str | None,
     plot: str | None,
     report: str | None,
-    reading: dict[str, Any],
-    **flags: Any,
+    model: str,
+    angles: str | None,
+    blobs: str | None,
+    reading: ReadingKeywords,
+    constraints: ConstraintKeywords,
+    keywords: EstimateKeywords,
 ) -> None:
     """Find a nested, oriented model from the samples in DATA ("-" for standard input).
 
@@ -64,14 +72,15 @@ def command(
       geoschema infer fixtures/deposit.csv --value cu --by domain --cap 99.5% \\
           --model spherical+spherical -o out/cu-model.json
     """
+    from geoschema.estimation.options import EstimateOptions
     from geoschema.geometry.ellipsoid import Ellipsoid
     from geoschema.inference.batch import infer_batch
-    from geoschema.inference.steps import split_options
+    from geoschema.inference.steps import fit_options
     from geoschema.samples import read_samples
 
     inputs = files_read(data, reading)
     check_outputs(output, plot, inputs)
-    Ellipsoid(1).to_rotation(flags["angles"])  # Refuses angles that cannot show the result.
+    Ellipsoid(1).to_rotation(angles)  # Refuses angles that cannot show the result.
     if report is not None:
         from geoschema import reporting
         from geoschema.storage.atomic import refuse_overwrite
@@ -79,18 +88,17 @@ def command(
         reporting.check_report_path(report)
         refuse_overwrite([report], inputs)
     reading.setdefault("hole", "auto")
-    reading["categorical"] = flags["category"] is not None
-    reading |= {name: flags.pop(name) for name in ("by", "blobs")}
-    reading["value"] = list(dict.fromkeys(flags.pop("value"))) or None
-    flags["tags"] = tags_of(flags.pop("tag"))
+    reading["categorical"] = "category" in keywords
+    reading |= {"value": list(dict.fromkeys(value)) or None, "by": by}
     with progress_bar("fitting models") as progress:
-        recipe, options = split_options(flags | {"progress": progress})
-        samples = read_samples(data, **reading)
-        found = infer_batch(samples, recipe, options)
-    paths = _save(found, Path(output), plot, inputs, flags["angles"])
+        estimating = EstimateOptions.of({**keywords, "progress": progress})
+        fitting = fit_options({**constraints, "model": model, "angles": angles})
+        samples = read_samples(data, blobs=blobs, **reading)
+        found = infer_batch(samples, estimating, fitting)
+    paths = _save(found, Path(output), plot, inputs, angles)
     if report is not None:
         with silenced():
-            reporting.report(*paths, output=report, source=samples, angles=flags["angles"])
+            reporting.report(*paths, output=report, source=samples, angles=angles)
         click.echo(printable(f"wrote {report}"))
 
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
-from geoschema.cli.options.imports import import_options
+from geoschema.cli.options.imports import IMPORTING
 from geoschema.cli.parsing.headings import option_group
 from geoschema.cli.printing.results import save_picture
+
+if TYPE_CHECKING:
+    from geoschema.cli.options.imports import ImportFlags
+    from geoschema.plotting.style import StyleKeywords
 
 
 @click.command("plot", short_help="Draw variograms, models and surfaces.")
@@ -16,6 +20,9 @@ from geoschema.cli.printing.results import save_picture
 @option_group(
     "Everyday",
     click.option("-o", "--output", metavar="OUT", required=True, help="A .png, .svg or .pdf file."),
+)
+@option_group(
+    "Everyday",
     click.option("--maxlag", type=float, metavar="D", help="Where the distance axis ends."),
     click.option("--panels", is_flag=True, help="A panel for each direction, not one for all."),
     click.option(
@@ -30,6 +37,7 @@ from geoschema.cli.printing.results import save_picture
         metavar="LO,HI",
         help="The ends of the vertical axis, or of a surface's colours.",
     ),
+    into="style",
 )
 @option_group(
     "Curves",
@@ -42,6 +50,7 @@ from geoschema.cli.printing.results import save_picture
     ),
     click.option("--histogram/--no-histogram", default=None, help="Pair counts as bars. Likewise."),
     click.option("--histogram-color", metavar="COLOR", help="Default: that of the curve."),
+    into="style",
 )
 @option_group(
     "Surfaces",
@@ -50,9 +59,12 @@ from geoschema.cli.printing.results import save_picture
         "--range-model", metavar="SHAPE", help="On a surface, draw this shape's fitted range."
     ),
     click.option("--range-color", metavar="COLOR", help="Of that range curve. Default: white."),
+    into="style",
 )
-@import_options
-def command(paths: tuple[str, ...], output: str, importing: dict[str, Any], **style: Any) -> None:
+@IMPORTING
+def command(
+    paths: tuple[str, ...], output: str, importing: ImportFlags, style: StyleKeywords
+) -> None:
     """Draw experimental variograms, models over them, or a variogram surface.
 
     \b
@@ -66,6 +78,4 @@ def command(paths: tuple[str, ...], output: str, importing: dict[str, Any], **st
     check_plot_path(output)
     refuse_overwrite([output], paths)
     objects = [obj for found in read_each(paths, **importing) for obj in found]
-    save_picture(
-        objects, output, **{key: value for key, value in style.items() if value not in (None, ())}
-    )
+    save_picture(objects, output, style)

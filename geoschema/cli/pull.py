@@ -3,20 +3,13 @@
 from __future__ import annotations
 
 import json
-from typing import TypedDict, Unpack
+from typing import Unpack
 
 import click
 
-from geoschema.cli.options.evo import WORKSPACE
+from geoschema.cli.options.evo import WORKSPACE, WorkspaceOptions
 from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import OptionError, note, printable
-
-
-class WorkspaceOptions(TypedDict):
-    hub: str | None
-    org: str | None
-    workspace: str | None
-    timeout: float
 
 
 @click.command("pull", short_help="Fetch an object from an Evo workspace, or list them.")

@@ -7,15 +7,14 @@ from typing import Unpack
 
 import click
 
-from geoschema.cli.options.evo import KRIGING_WITH_VARIANCE, WORKSPACE
+from geoschema.cli.options.evo import KRIGING_WITH_VARIANCE, WORKSPACE, WorkspaceOptions
 from geoschema.cli.parsing.headings import option_group
-from geoschema.cli.pull import WorkspaceOptions
 from geoschema.errors import printable
 
 _FORESEEN = {"created": "would create", "updated": "would update"}
 
 
-class _Options(WorkspaceOptions):
+class _PushOptions(WorkspaceOptions):
     into: str | None
     dry_run: bool
     replace_version: tuple[str, ...]
@@ -51,7 +50,7 @@ class _Options(WorkspaceOptions):
 )
 @KRIGING_WITH_VARIANCE
 @WORKSPACE
-def command(paths: tuple[str, ...], as_json: bool, **options: Unpack[_Options]) -> None:
+def command(paths: tuple[str, ...], as_json: bool, **options: Unpack[_PushOptions]) -> None:
     """Send variograms to an Evo workspace: create each, add a version, or leave it unchanged.
 
     A PATH is a file, a zip or a folder. Nothing is sent unless all are valid and none would

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from geoschema.cli.options.angles import angles_option
-from geoschema.cli.options.groups import one_of
-from geoschema.cli.options.samples import TRANSFORMS, sample_options
+from geoschema.cli.options.samples import SOURCE
 from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import printable
+
+if TYPE_CHECKING:
+    from geoschema.preparation.replay import SourceKeywords
 
 
 @click.command("report", short_help="Make one HTML page to read, adjust and sign.")
@@ -27,10 +29,18 @@ from geoschema.errors import printable
     "Other tools' objects",
     click.option("--value", metavar="COL", help="With --source: the column that they describe."),
     click.option("--value2", metavar="COL", help="Likewise, the second of a cross-variogram."),
-    click.option("--transform", **one_of(TRANSFORMS, help="Likewise: {}.")),
+    into="reading",
 )
-@sample_options
-def command(paths: tuple[str, ...], output: str, reading: dict[str, Any], **options: Any) -> None:
+@SOURCE
+def command(
+    paths: tuple[str, ...],
+    output: str,
+    source: str | None,
+    title: str | None,
+    angles: str | None,
+    blobs: str | None,
+    reading: SourceKeywords,
+) -> None:
     """Report on models and experimental variograms, in one page that opens offline.
 
     A PATH is a file, a zip or a folder. Each model is shown with the variograms of its variable
@@ -42,6 +52,5 @@ def command(paths: tuple[str, ...], output: str, reading: dict[str, Any], **opti
     """
     from geoschema.reporting import report
 
-    given = {name: value for name, value in options.items() if value is not None}
-    report(*paths, output=output, **given, **reading)
+    report(*paths, output=output, source=source, title=title, angles=angles, blobs=blobs, **reading)
     click.echo(printable(f"wrote {output}"))

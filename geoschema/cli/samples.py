@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import click
 
-from geoschema.cli.options.drillholes import BLOBS, files_read
-from geoschema.cli.options.preparation import cap_option
-from geoschema.cli.options.samples import sample_options
+from geoschema.cli.options.groups import flags_of
+from geoschema.cli.options.samples import SAMPLES
 from geoschema.cli.parsing.headings import option_group
 from geoschema.cli.show import show_summary
 from geoschema.errors import printable
+from geoschema.options.preparation import Preparation, PreparationKeywords
+from geoschema.options.reading import Reading, ReadingKeywords, files_read
 from geoschema.text import counted
 
 
@@ -26,13 +25,18 @@ from geoschema.text import counted
         help="A variable. Repeatable. Default: every column of numbers.",
     ),
     click.option("--by", metavar="COL", help="Statistics and caps for each domain in this column."),
-    cap_option,
     click.option("-o", "--output", metavar="OUT.csv", help="Write the table, as .csv or .parquet."),
 )
-@sample_options
-@BLOBS
+@flags_of(Preparation, into="steps", only=Preparation.adjustments(), heading="Everyday")
+@SAMPLES
 def command(
-    data: str, cap: str | None, output: str | None, reading: dict[str, Any], **chosen: Any
+    data: str,
+    value: tuple[str, ...],
+    by: str | None,
+    output: str | None,
+    blobs: str | None,
+    reading: ReadingKeywords,
+    steps: PreparationKeywords,
 ) -> None:
     """Print what is read from DATA: rows, holes, extent, spacing, lengths and statistics.
 
@@ -45,17 +49,17 @@ def command(
       geoschema samples fixtures/deposit.csv --composite 6 --cap 99% -o out/composites.csv
     """
     from geoschema.formats.tables.samples_table import check_samples_path, write_samples
-    from geoschema.samples.overview.statistics import capped_samples
+    from geoschema.preparation.capped_samples import adjusted_samples
     from geoschema.samples.overview.summary import overview_of
     from geoschema.samples.overview.variables import read_variables
-    from geoschema.samples.transforms.cap import checked_cap
     from geoschema.storage.atomic import refuse_overwrite
 
-    limit = None if cap is None else checked_cap(cap)
+    preparation = Preparation.of(steps)
     if output is not None:
         refuse_overwrite([output], files_read(data, reading))
         check_samples_path(output)
-    samples = capped_samples(read_variables(data, **{"hole": "auto", **reading}, **chosen), limit)
+    options = Reading.of({"hole": "auto", **reading, "value": value, "by": by})
+    samples = adjusted_samples(read_variables(data, options, blobs), preparation)
     show_summary(overview_of(samples))
     if output is not None:
         write_samples(samples, output)

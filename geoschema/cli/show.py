@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from geoschema.cli.options.angles import angles_option
-from geoschema.cli.options.imports import import_options
+from geoschema.cli.options.imports import IMPORTING
 from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import printable
 
 if TYPE_CHECKING:
+    from geoschema.cli.options.imports import ImportFlags
     from geoschema.objects.catalogue import Variogram
     from geoschema.objects.summary import Summary
 
@@ -69,8 +70,8 @@ def show_summary(summary: Summary) -> None:
 @click.command("show")
 @click.argument("path")
 @option_group("Everyday", angles_option)
-@import_options
-def command(path: str, angles: str | None, importing: dict[str, Any]) -> None:
+@IMPORTING
+def command(path: str, angles: str | None, importing: ImportFlags) -> None:
     """Print a variogram of any format as tables and a small curve.
 
     \b

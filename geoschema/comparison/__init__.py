@@ -5,20 +5,19 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterator
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from geoschema.comparison.curves import curve_differences
 from geoschema.comparison.models import model_differences
 from geoschema.errors import OptionError, note
-from geoschema.formats.reading import only, read_each
+from geoschema.formats.reading import ImportKeywords, only, read_each
 from geoschema.formats.shared.file_format import Variogram
 from geoschema.formats.shared.import_options import TOLERANCES, VARIANCE, leaving_gaps
 from geoschema.geometry.conventions import convention
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.objects.records.preparation import in_words, preparation, samples_of
 from geoschema.storage.atomic import PathLike
 
 # Compared only where both objects state them, since most formats drop them.
@@ -41,12 +40,13 @@ def _variance_differences(a: Variogram, b: Variogram, tolerance: float) -> Itera
 
 def _note_preparation(a: Variogram, b: Variogram) -> None:
     """It is provenance, and so no difference, but it may be the reason for one."""
-    steps = [preparation(obj.record) for obj in (a, b)]
-    if steps[0] != steps[1] and all(samples_of(obj.record) for obj in (a, b)):
-        apart = [
-            {k: v for k, v in own.items() if steps[0].get(k) != steps[1].get(k)} for own in steps
-        ]
-        first, second = (in_words(own) or "no such step" for own in apart)
+    left, right = a._provenance, b._provenance
+    ours, theirs = left.describe(), right.describe()
+    if {*ours} != {*theirs} and ((left.sources and right.sources) or left.differences(right)):
+        first, second = (
+            "; ".join(step for step in own if step not in other) or "no such step"
+            for own, other in ((ours, theirs), (theirs, ours))
+        )
         note(f"their samples were prepared differently: {first}, against {second}")
 
 
@@ -57,15 +57,33 @@ def diff(
     *,
     tolerance: float = 1e-6,
     angles: str | None = None,
-    **options: Any,
+    format: str | None = None,
+    select: int | str | None = None,
+    **options: Unpack[ImportKeywords],
 ) -> list[str]:
-    """The differences in meaning between two objects or files, a line each. Empty if none.
+    """The differences in meaning between two objects or files.
 
     Name, uuid and provenance do not count, nor does the order of directions or structures, nor
-    which angles describe an ellipsoid. `tolerance` is relative. `options` are those of `read`.
-    A variance, tolerances or lag bounds that one side does not record are not compared.
-    `angles` is the convention in which rotations are printed, and read where a table names none.
+    which angles describe an ellipsoid. A variance, tolerances or lag bounds that one side does not
+    record are not compared.
 
+    Parameters
+    ----------
+    a, b : ExperimentalVariogram, VariogramModel or path
+    tolerance : float
+        The relative difference that is let pass.
+    angles : str, optional
+        The convention in which rotations are printed, and read where a table names none.
+    format, select, **options
+        Those of `read`.
+
+    Returns
+    -------
+    list of str
+        A line for each difference. It is empty if there is none.
+
+    Examples
+    --------
     >>> diff(VariogramModel.create("cubic", name="one"), VariogramModel.create("cubic", name="two"))
     []
     """
@@ -74,7 +92,10 @@ def diff(
     convention(angles)
     paths = [item for item in (a, b) if not isinstance(item, Variogram)]
     with leaving_gaps() as gaps:
-        from_files = map(only, paths, read_each(paths, angles=angles, spare=["angles"], **options))
+        held = read_each(
+            paths, format=format, select=select, angles=angles, spare=["angles"], **options
+        )
+    from_files = map(only, paths, held)
     left, right = (next(from_files) if isinstance(x, str | os.PathLike) else x for x in (a, b))
     if isinstance(left, ExperimentalVariogram) and isinstance(right, ExperimentalVariogram):
         found = curve_differences(left, right, tolerance, axes_only=TOLERANCES in gaps)

@@ -57,14 +57,15 @@ def _lag_differences(a: DirectionCurve, b: DirectionCurve, tolerance: float) -> 
     rows, others = rows[np.argsort(a.centroid[rows])], others[np.argsort(b.centroid[others])]
     # A source with no lag bounds is read with each lag starting and ending at its distance.
     bounded = all((curve.start < curve.end).any() for curve in (a, b))
-    for column in ("start", "end") * bounded + ("num_pairs", "centroid", "value"):
+    bounds = ("start", "end") if bounded else ()
+    for column in (*bounds, "num_pairs", "centroid", "value"):
         left, right = getattr(a, column)[rows], getattr(b, column)[others]
         # Against the largest value, since a covariance passes through zero.
         floor = abs(left).max(initial=0) if column == "value" else 0
         close = np.isclose(left, right, rtol=tolerance, atol=0.01 * tolerance * floor)
         apart = np.flatnonzero(left != right if column == "num_pairs" else ~close)
         if len(apart):
-            first, more = apart[0], f" (and {len(apart) - 1} more)" * (len(apart) > 1)
+            first, more = apart[0], f" (and {len(apart) - 1} more)" if len(apart) > 1 else ""
             values = f"{left[first].item():.12g} against {right[first].item():.12g}"
             yield f"{a.label}, lag {rows[first] + 1}{more}: {column} {values}"
 

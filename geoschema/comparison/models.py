@@ -15,7 +15,7 @@ from geoschema.objects.model.variogram import VariogramModel
 
 
 @dataclass
-class _Term:
+class _Summand:
     """A structure in the one form that all ways of writing its curve share."""
 
     label: str
@@ -24,10 +24,10 @@ class _Term:
     contribution: Floats
     ellipsoid: Ellipsoid
 
-    def same_shape(self, other: _Term, tolerance: float) -> bool:
+    def same_shape(self, other: _Summand, tolerance: float) -> bool:
         return self.shape == other.shape and _close(self.parameter, other.parameter, tolerance)
 
-    def same_curve(self, other: _Term, tolerance: float) -> bool:
+    def same_curve(self, other: _Summand, tolerance: float) -> bool:
         matches = self.ellipsoid.matches(other.ellipsoid, tolerance=tolerance + 1e-12)
         return self.same_shape(other, tolerance) and matches
 
@@ -36,13 +36,15 @@ def _close(a: Any, b: Any, tolerance: float) -> bool:
     return bool(np.allclose(a, b, rtol=tolerance + 1e-14, atol=0))
 
 
-def _terms(model: VariogramModel) -> list[_Term]:
-    terms: list[_Term] = []
+def _terms(model: VariogramModel) -> list[_Summand]:
+    terms: list[_Summand] = []
     for label, structure in numbered(model.structures):
         shape, parameter = structure.shape, next(iter(structure.parameters.values()), 1.0)
         if (shape, parameter) == ("matern", 0.5):
             shape, parameter = "exponential", 1.0
-        term = _Term(label, shape, parameter, np.array(structure.contribution), structure.ellipsoid)
+        term = _Summand(
+            label, shape, parameter, np.array(structure.contribution), structure.ellipsoid
+        )
         if not structure.is_bounded:
             # Only contribution / range^p matters, and linear is the power p = 1.
             longest = max(term.ellipsoid.ranges)
@@ -68,7 +70,9 @@ def _described(ellipsoid: Ellipsoid, named: str | None) -> str:
     return f"ranges {ranges}" + ("" if ellipsoid.is_sphere else f" at angles {angles}")
 
 
-def _term_differences(a: _Term, b: _Term, tolerance: float, angles: str | None) -> Iterator[str]:
+def _term_differences(
+    a: _Summand, b: _Summand, tolerance: float, angles: str | None
+) -> Iterator[str]:
     if not _close(a.parameter, b.parameter, tolerance):
         yield f"{a.label}: shape parameter {a.parameter:g} against {b.parameter:g}"
     if not _close(a.contribution, b.contribution, tolerance):

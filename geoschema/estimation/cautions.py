@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoschema.errors import InputError, note, warn
+from geoschema.estimation.axes import axis_directions
 from geoschema.estimation.directions import Direction, Downhole, Plane, Surface
-from geoschema.estimation.options import Recipe
-from geoschema.estimation.options.axes import axis_directions
-from geoschema.estimation.prepared.statistics import Summary
-from geoschema.estimation.prepared.variables import TooFewSamplesError
+from geoschema.estimation.options import EstimateOptions
+from geoschema.estimation.statistics import PointStatistics
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.pairs.terms import Term
+from geoschema.objects.records.diagnostic import say
+from geoschema.pairs.terms import PairTerm
+from geoschema.preparation.variable import TooFewSamplesError
 from geoschema.samples import Samples
 from geoschema.samples.columns import is_latitude, is_longitude
 from geoschema.samples.crs.degrees import are_named_degrees, degrees_warning
@@ -23,14 +24,14 @@ from geoschema.text import counted, number_text
 FEW_PAIRS = 30
 
 
-def check_coordinates(samples: Samples, recipe: Recipe, place: str) -> None:
-    if not samples.has_coords and not all(isinstance(one, Downhole) for one in recipe.asked):
+def check_coordinates(samples: Samples, options: EstimateOptions, place: str) -> None:
+    if not samples.has_coords and not all(isinstance(one, Downhole) for one in options.asked):
         raise InputError(
             f"{place}the samples have depths but no coordinates, so only downhole pairs can be "
             "measured; use --downhole alone, or name the coordinates with --coords"
         )
     names = samples.coord_names
-    if recipe.metric.name == "haversine":
+    if options.metric.name == "haversine":
         if samples.source and (crs := samples.source.crs) and crs.unit:
             raise InputError(
                 f"{place}haversine distance needs degrees, but the coordinates are in {crs.unit}; "
@@ -58,37 +59,39 @@ def check_count(count: int, dropped: Mapping[str, int], place: str) -> None:
         )
 
 
-def advise(recipe: Recipe, summary: Summary, coord_names: Sequence[str], place: str) -> None:
+def advise(
+    options: EstimateOptions, summary: PointStatistics, coord_names: Sequence[str], place: str
+) -> None:
     """Say which rows are used, and warn of whatever is probably not meant."""
     used = f"used {summary.moments.count:,} of {counted(summary.rows_read, 'row')}"
     note(f"{place}{used}{_reasons(summary.dropped)}")
-    summary.remarks.say(place)
-    if recipe.metric.name == "haversine" and not are_named_degrees(coord_names):
+    say(summary.remarks.diagnostics, place)
+    if options.metric.name == "haversine" and not are_named_degrees(coord_names):
         note(f"{place}taking {coord_names[0]} as longitude and {coord_names[1]} as latitude")
-    if degrees := degrees_warning(coord_names, summary.box, recipe.metric.name):
+    if degrees := degrees_warning(coord_names, summary.box, options.metric.name):
         warn(f"{place}{degrees}")
-    if recipe.formula.term in (Term.RATIO, Term.RELATIVE) and summary.least_value < 0:
-        warn(f"{place}{recipe.estimator} divides by the values, so negative ones make it unstable")
+    if options.formula.term in (PairTerm.RATIO, PairTerm.RELATIVE) and summary.least_value < 0:
+        warn(f"{place}{options.estimator} divides by the values, so negative ones make it unstable")
     if not np.diag(summary.moments.covariances).all():
-        cause = "every value is the same"
-        if recipe.cutoff is not None:
-            cause = f"the cutoff {recipe.cutoff:g} leaves every value on one side"
-        elif recipe.trend or recipe.cap is not None:
-            cause += " once " + ("the trend is removed" if recipe.trend else "it is capped")
-        if recipe.transform == "standardize":
+        cause, preparation = "every value is the same", options.preparation
+        if preparation.cutoff is not None:
+            cause = f"the cutoff {preparation.cutoff:g} leaves every value on one side"
+        elif preparation.trend or preparation.cap is not None:
+            cause += " once " + ("the trend is removed" if preparation.trend else "it is capped")
+        if preparation.transform == "standardize":
             raise TooFewSamplesError(
                 f"{place}{cause}, and a variable that never varies cannot be standardized"
             )
         warn(f"{place}{cause}, so there is no variation to measure")
-    if recipe.spacing_is_unused:
+    if options.spacing_is_unused:
         warn("every direction has lags of its own, so maxlag, lag or edges of the call is not used")
-    if recipe.axes is not None:
-        along = axis_directions(recipe.axes, recipe.angles)
+    if options.axes is not None:
+        along = axis_directions(options.axes, options.angles)
         flags = (f"--direction {one.azimuth:.4g},{one.dip:.4g}" for one in along)
         note(f"{place}the three axes are {' '.join(flags)}")
-    for direction in recipe.asked:
+    for direction in options.asked:
         if isinstance(direction, Direction):
-            _advise_on(direction, recipe, summary.dimensions)
+            _advise_on(direction, options, summary.dimensions)
         elif isinstance(direction, Plane | Surface) and summary.dimensions < 3:
             _advise_on_flat(direction)
 
@@ -101,13 +104,13 @@ def _advise_on_flat(plane: Plane | Surface) -> None:
         warn(f"the {kind} dips, but the samples have no z coordinate; {way_out}")
 
 
-def _advise_on(direction: Direction, recipe: Recipe, dimensions: int) -> None:
+def _advise_on(direction: Direction, options: EstimateOptions, dimensions: int) -> None:
     label = f"direction {direction.azimuth:g},{direction.dip:g}"
     if direction.dip and dimensions < 3:
         warn(f"{label} dips, but the samples have no z coordinate")
     sideways, upward = direction.azimuth_tolerance, direction.dip_tolerance
     is_wedge = (sideways == 90) != (upward == 90) and (dimensions == 3 or sideways == 90)
-    if is_wedge and recipe.rules != "gslib":
+    if is_wedge and options.rules != "gslib":
         narrow = min(sideways, upward)
         warn(
             f"{label} has one tolerance of 90, which makes a wedge that takes pairs at right "
@@ -129,12 +132,12 @@ def report(found: ExperimentalVariogram, coincident: int, place: str) -> None:
             f"than {FEW_PAIRS} pairs{f' and {empty:,} more none' if empty else ''}; "
             f"wider lags or tolerances give steadier values{hint}"
         )
-    record = found._recipe
+    record = found._estimate
     if (spacing := record.sample_spacing) and not record.surface:
         first = min(
             curve.end[curve.num_pairs > 0].min(initial=np.inf) for curve in found.directions
         )
-        in_holes = "add --downhole HOLECOL for drillholes, or " * (record.dimensions == 3)
+        in_holes = "add --downhole HOLECOL for drillholes, or " if record.dimensions == 3 else ""
         note(
             f"{place}the first lag reaches {number_text(first, 3)}, but samples lie about "
             f"{spacing:g} apart, so the lags hide the short scale and the nugget; "
@@ -144,7 +147,7 @@ def report(found: ExperimentalVariogram, coincident: int, place: str) -> None:
 
 def _surface_hint(found: ExperimentalVariogram, pairs: NDArray[np.uint64]) -> str:
     """The default bands of a surface suit a grid. Scattered samples pass between them."""
-    record = found._recipe
+    record = found._estimate
     if record.surface is None:
         return ""
     curve, sectors = found.directions[0], record.surface.sectors

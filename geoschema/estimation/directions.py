@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Self
+from typing import Any, Self, TypedDict, Unpack
 
 import numpy as np
 
 from geoschema.errors import OptionError
 from geoschema.estimation.lags import Lags
-from geoschema.estimation.option_checks import finite, half_width, positive, unit_vector, whole
 from geoschema.geometry.axes import direction_angles, direction_frame, sin_cos
+from geoschema.options.checks import finite, half_width, positive, unit_vector, whole
 
 MAX_DIRECTIONS = 1_000
 Geometry = dict[str, Any]
@@ -119,6 +119,14 @@ class Downhole:
         return [{"direction_type": "downhole"}]
 
 
+class SurfaceKeywords(TypedDict, total=False):
+    nangs: int
+    ptol: float
+    dtol: float | None
+    sectors: bool
+    lags: Lags | None
+
+
 @dataclass(frozen=True)
 class Surface:
     """A variogram surface: `nangs` directions over half a turn in the plane of `normal`.
@@ -149,7 +157,7 @@ class Surface:
         )
 
     @classmethod
-    def dipping(cls, *, dip_azimuth: float, dip: float, **options: Any) -> Self:
+    def dipping(cls, *, dip_azimuth: float, dip: float, **options: Unpack[SurfaceKeywords]) -> Self:
         """The surface in the plane that falls by `dip` (0 to 90) towards `dip_azimuth`."""
         return cls(_pole(dip_azimuth, dip), **options)
 

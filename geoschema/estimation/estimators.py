@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoschema.geometry.axes import Floats
-from geoschema.pairs.terms import NEGLIGIBLE, Term
+from geoschema.pairs.terms import NEGLIGIBLE, PairTerm
 
 
 @dataclass(frozen=True)
 class Estimator:
     measure: str
     """What `variogram_type` calls it."""
-    term: Term
+    term: PairTerm
     formula: Callable[[Floats, Floats], Floats]
     """Of the mean of each term, shape (width, lags), and the number of pairs."""
     has_cross_form: bool = True
@@ -62,11 +62,11 @@ def _ratio(above: Floats, below: Floats, defined: np.ndarray) -> Floats:
 
 
 ESTIMATORS = {
-    "matheron": Estimator("variogram", Term.PRODUCT, _half_mean),
-    "cressie": Estimator("variogram", Term.ROOT, _cressie, has_cross_form=False),
-    "madogram": Estimator("madogram", Term.ABSOLUTE, _half_mean),
-    "covariance": Estimator("covariance", Term.MOMENTS, _covariance),
-    "correlogram": Estimator("correlogram", Term.MOMENTS, _correlogram),
-    "pairwise-relative": Estimator("pairwise-relative", Term.RATIO, _half_mean),
-    "general-relative": Estimator("general-relative", Term.RELATIVE, _general_relative),
+    "matheron": Estimator("variogram", PairTerm.PRODUCT, _half_mean),
+    "cressie": Estimator("variogram", PairTerm.ROOT, _cressie, has_cross_form=False),
+    "madogram": Estimator("madogram", PairTerm.ABSOLUTE, _half_mean),
+    "covariance": Estimator("covariance", PairTerm.MOMENTS, _covariance),
+    "correlogram": Estimator("correlogram", PairTerm.MOMENTS, _correlogram),
+    "pairwise-relative": Estimator("pairwise-relative", PairTerm.RATIO, _half_mean),
+    "general-relative": Estimator("general-relative", PairTerm.RELATIVE, _general_relative),
 }

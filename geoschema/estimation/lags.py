@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geoschema.errors import OptionError
-from geoschema.estimation.option_checks import finite_array, positive, whole
 from geoschema.geometry.axes import Floats
+from geoschema.options.checks import finite_array, positive, whole
 
 DEFAULT_NLAGS = 20
 MAX_LAGS = 10_000

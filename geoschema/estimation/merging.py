@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -11,22 +12,23 @@ import numpy as np
 from geoschema.errors import InputError, OptionError, warn
 from geoschema.estimation.estimators import ESTIMATORS, Estimator
 from geoschema.estimation.lag_tables import filled, sums_record
-from geoschema.estimation.options import RECORDED
-from geoschema.estimation.prepared.statistics import Moments
+from geoschema.estimation.statistics import Moments
 from geoschema.geometry.axes import Floats
 from geoschema.objects.evo.tables import GEOMETRY
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.provenance import STEPS, Provenance
 from geoschema.objects.records.estimate import EstimateRecord
+from geoschema.options.preparation import Preparation
 from geoschema.pairs.sums import PairSums
-from geoschema.pairs.terms import Term
+from geoschema.pairs.terms import PairTerm
 from geoschema.text import flattened
 
 _UNITS = ("distance_unit", "attribute_unit")
 
 
 @dataclass(frozen=True, eq=False)
-class _Part:
+class _MergeInput:
     label: str
     variogram: ExperimentalVariogram
     record: EstimateRecord
@@ -44,9 +46,21 @@ def merge(
 ) -> ExperimentalVariogram:
     """One variogram from several, as if their pairs had been pooled.
 
-    They must come from `estimate`, with the same directions, lags, distance and estimator.
-    Pairs between one data set and another are not added. `data_variance` becomes that of all
-    the samples together.
+    Pairs between one data set and another are not added. Rows that are in more than one get a
+    warning, since their pairs count twice.
+
+    Parameters
+    ----------
+    *variograms : ExperimentalVariogram, or lists or dicts of them
+        From `estimate`, with the same directions, lags, distance, estimator, composites and
+        preparation.
+    name : str, optional
+        By default, the names of the parts.
+
+    Returns
+    -------
+    ExperimentalVariogram
+        Its `data_variance` is that of all the samples together.
     """
     given = flattened(variograms)
     return merge_labelled([(f"variogram {k + 1}", one) for k, one in enumerate(given)], name=name)
@@ -68,7 +82,7 @@ def merge_labelled(
                     f"{other.label}; estimate both with the same setting"
                 )
     units = {unit: _one_unit(parts, unit) for unit in _UNITS}
-    _warn_of_doubts(parts)
+    _compare_samples(parts)
 
     moments = Moments.pooled([part.moments for part in parts])
     pooled = [_sums(part, moments) for part in parts]
@@ -100,10 +114,10 @@ def merge_labelled(
     )
 
 
-def _part(label: str, variogram: Any) -> _Part:
+def _part(label: str, variogram: Any) -> _MergeInput:
     if not isinstance(variogram, ExperimentalVariogram):
         raise InputError(f"{label} is a {type(variogram).__name__}, not an experimental variogram")
-    record = variogram._recipe
+    record = variogram._estimate
     if not (record.estimator and record.sums and record.sources):
         raise InputError(
             f"{label} does not record the sums of its pairs, so it cannot be pooled exactly; "
@@ -123,11 +137,11 @@ def _part(label: str, variogram: Any) -> _Part:
         means = np.zeros_like(means)
     # Only the covariance between the first and the last variable is known, or used.
     moments = Moments(count, means, np.full((len(means),) * 2, variogram.data_variance))
-    return _Part(label, variogram, record, curves, estimator, moments, terms)
+    return _MergeInput(label, variogram, record, curves, estimator, moments, terms)
 
 
-def _comparisons(a: _Part, b: _Part) -> Iterator[tuple[str, object, object]]:
-    for setting in (*RECORDED, "surface"):
+def _comparisons(a: _MergeInput, b: _MergeInput) -> Iterator[tuple[str, object, object]]:
+    for setting in ("estimator", "rules", "surface"):
         ours, theirs = (getattr(part.record, setting) for part in (a, b))
         yield setting, "not set" if ours is None else ours, "not set" if theirs is None else theirs
     yield "distance", a.variogram.distance, b.variogram.distance
@@ -144,7 +158,7 @@ def _comparisons(a: _Part, b: _Part) -> Iterator[tuple[str, object, object]]:
                 yield f"the {column} of lag {lag + 1} of direction {row}", here[lag], there[lag]
 
 
-def _one_unit(parts: Sequence[_Part], field: str) -> str | None:
+def _one_unit(parts: Sequence[_MergeInput], field: str) -> str | None:
     users = {getattr(part.variogram, field): part.label for part in parts}
     users.pop(None, None)
     if len(users) > 1:
@@ -153,13 +167,41 @@ def _one_unit(parts: Sequence[_Part], field: str) -> str | None:
     return next(iter(users), None)
 
 
-def _warn_of_doubts(parts: Sequence[_Part]) -> None:
+def _compare_samples(parts: Sequence[_MergeInput]) -> None:
+    """The parts should be of other rows, which were treated alike."""
+    sets = [
+        (part.label, Provenance(part.record.replace(sources=[source], sums=None)))
+        for part in parts
+        for source in part.record.sources or ()
+    ]
+    cautions: dict[str | None, str] = {}
+    for (us, ours), (them, theirs) in combinations(sets, 2):
+        for one in ours.differences(theirs):
+            if STEPS[one.option].changes == "rows":
+                continue
+            # The result has room for one preparation, even where two may have had one effect.
+            if one.is_certain or one.option in Preparation.steps():
+                raise InputError(
+                    f"cannot merge: {one.between(us, them)}; estimate both with the same setting"
+                )
+            cautions[one.option] = f"merging although {one.between(us, them)}"
+        if ours.variables == theirs.variables and ours.shares_rows_with(theirs):
+            cautions[ours.source.sha256] = _overlap(ours, theirs, us, them)
+    for text in cautions.values():
+        warn(text)
     attributes = dict.fromkeys(part.variogram.attribute for part in parts)
     if len(attributes) > 1:
         warn(f"merging variables of different names: {', '.join(map(str, attributes))}")
-    files = [source for part in parts for source in part.record.sources or () if source.sha256]
-    if repeated := [source for k, source in enumerate(files) if source in files[:k]]:
-        warn(f"the same rows of {repeated[0].file} are merged twice, so their pairs count twice")
+
+
+def _overlap(ours: Provenance, theirs: Provenance, us: str, them: str) -> str:
+    apart = "".join(f"; {one.between(us, them)}" for one in ours.differences(theirs))
+    one_within = ours.selection.keys() <= theirs.selection.keys()
+    surely = one_within or theirs.selection.keys() <= ours.selection.keys()
+    return (
+        f"the same rows of {ours.source.file} {'are' if surely else 'may be'} merged twice, so "
+        f"their pairs count twice{apart}"
+    )
 
 
 def _common(owners: Sequence[object], field: str) -> Any:
@@ -167,13 +209,13 @@ def _common(owners: Sequence[object], field: str) -> Any:
     return found.pop() if len(found) == 1 else None
 
 
-def _sums(part: _Part, pooled: Moments) -> list[PairSums]:
+def _sums(part: _MergeInput, pooled: Moments) -> list[PairSums]:
     """The sums of each direction, with any that were centred now centred on the pooled means."""
     found, offset = [], 0
     for curve in part.curves:
         pairs = curve.num_pairs.astype(float)
         terms = part.terms[offset : offset + len(pairs)]
-        if part.estimator.term is Term.MOMENTS:
+        if part.estimator.term is PairTerm.MOMENTS:
             dx, dy = (part.moments.means - pooled.means)[[0, -1]]
             xy, x, y, xx, yy = terms.T
             terms = np.column_stack(

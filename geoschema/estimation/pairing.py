@@ -12,23 +12,26 @@ from numpy.typing import NDArray
 from geoschema.errors import OptionError
 from geoschema.estimation.directions import Downhole, rows_of
 from geoschema.estimation.lags import is_spaced, lag_bounds
-from geoschema.estimation.options import Recipe
-from geoschema.estimation.prepared.statistics import Moments
-from geoschema.estimation.prepared.variables import TooFewSamplesError
+from geoschema.estimation.options import EstimateOptions
+from geoschema.estimation.statistics import Moments
 from geoschema.geometry.axes import Floats, direction_frame
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.extent import coordinate_tie, diagonal, distance_tie
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.pairs.sums import Integers, PairJob, PairSums
-from geoschema.pairs.terms import Term
+from geoschema.pairs.terms import PairTerm
 from geoschema.pairs.windows import GslibWindow, Window
+from geoschema.preparation.variable import TooFewSamplesError
 
 # Keeps the recorded sums within the size of JSON that readers accept.
 MAX_LAGS_IN_ALL = 40_000
 
 
 def empty_curves(
-    recipe: Recipe, embedded_box: Floats, hole_spacing: Callable[[], float] | None, place: str
+    options: EstimateOptions,
+    embedded_box: Floats,
+    hole_spacing: Callable[[], float] | None,
+    place: str,
 ) -> list[DirectionCurve]:
     """The rows of the object to be, with their lags set and no pair in them yet.
 
@@ -36,7 +39,7 @@ def empty_curves(
     """
 
     def extent() -> float:
-        if not (length := diagonal(embedded_box, recipe.metric)) > 0:
+        if not (length := diagonal(embedded_box, options.metric)) > 0:
             raise TooFewSamplesError(
                 f"{place}all samples are at one place; check the coordinate columns"
             )
@@ -44,11 +47,11 @@ def empty_curves(
 
     curves: list[DirectionCurve] = []
     total = 0
-    for direction in recipe.asked:
-        lags = recipe.lags_of(direction)
+    for direction in options.asked:
+        lags = options.lags_of(direction)
         if isinstance(direction, Downhole) and not is_spaced(lags) and hole_spacing:
             lags = replace(lags, lag=hole_spacing())
-        start, end = lag_bounds(lags, extent, clip=recipe.rules == "gslib")
+        start, end = lag_bounds(lags, extent, clip=options.rules == "gslib")
         rows, nothing = rows_of(direction), np.zeros(len(start), np.uint64)
         if (total := total + len(rows) * len(start)) > MAX_LAGS_IN_ALL:
             raise OptionError(
@@ -62,13 +65,13 @@ def empty_curves(
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class PairingPlan:
     """A pair job that lacks only its points, so that any share of them can be put in."""
 
     windows: tuple[Window, ...]
     cells: tuple[Integers, ...]
     """For each window, shape (lags, 2): the first cell of each lag, and the one past its last."""
-    term: Term
+    term: PairTerm
     distance: Distance
     tie: float
     centres: Floats
@@ -78,13 +81,13 @@ class Plan:
     def of(
         cls,
         curves: Sequence[DirectionCurve],
-        recipe: Recipe,
+        options: EstimateOptions,
         distance: Distance,
         box: Floats,
         moments: Moments,
-    ) -> Plan:
+    ) -> PairingPlan:
         tie = distance_tie(box, distance)
-        gslib = recipe.rules == "gslib"
+        gslib = options.rules == "gslib"
         windows, cells = [], []
         for curve in curves:
             lower = np.maximum(curve.start + (-tie if gslib else tie), tie)
@@ -96,13 +99,13 @@ class Plan:
                 )
             cells.append(np.searchsorted(edges, bounds))
             kind = GslibWindow if gslib else Window
-            windows.append(kind(*_shape(curve, recipe), edges, coordinate_tie(box)))
-        term = recipe.formula.term
-        return cls(tuple(windows), tuple(cells), term, distance, tie, *_scaling(recipe, moments))
+            windows.append(kind(*_shape(curve, options), edges, coordinate_tie(box)))
+        term = options.formula.term
+        return cls(tuple(windows), tuple(cells), term, distance, tie, *_scaling(options, moments))
 
-    def scaled_for(self, recipe: Recipe, moments: Moments) -> Plan:
+    def scaled_for(self, options: EstimateOptions, moments: Moments) -> PairingPlan:
         """The same search, of other variables."""
-        centres, factors = _scaling(recipe, moments)
+        centres, factors = _scaling(options, moments)
         return replace(self, centres=centres, factors=factors)
 
     @property
@@ -152,24 +155,29 @@ def _sums_of_runs(column: NDArray[Any], runs: Integers) -> Any:
     return np.array([column[start:stop].sum(axis=0) for start, stop in runs.tolist()])
 
 
-def _scaling(recipe: Recipe, moments: Moments) -> tuple[Floats, Floats]:
+def _scaling(options: EstimateOptions, moments: Moments) -> tuple[Floats, Floats]:
     # Products of values such as 1e9 ± 1 keep their digits only about the mean.
-    return moments.means * (recipe.formula.term is Term.MOMENTS), scale_factors(recipe, moments)
+    centred = options.formula.term is PairTerm.MOMENTS
+    return moments.means if centred else np.zeros_like(moments.means), scale_factors(
+        options, moments
+    )
 
 
-def scale_factors(recipe: Recipe, moments: Moments) -> Floats:
+def scale_factors(options: EstimateOptions, moments: Moments) -> Floats:
     """What each variable is multiplied by: 1, or to standardize it 1 / its standard deviation."""
-    if recipe.transform != "standardize":
+    if options.preparation.transform != "standardize":
         return np.ones_like(moments.means)
     deviations: Floats = np.sqrt(np.diag(moments.covariances))
     return 1 / deviations
 
 
-def _shape(curve: DirectionCurve, recipe: Recipe) -> tuple[Floats, float, float, float, float]:
+def _shape(
+    curve: DirectionCurve, options: EstimateOptions
+) -> tuple[Floats, float, float, float, float]:
     if curve.direction_type != "directional":
         return direction_frame(0, 0), 90, 90, np.inf, np.inf
     frame = direction_frame(curve.azimuth, curve.dip)
-    if recipe.surface is not None:
-        normal = np.array(recipe.surface.normal)
+    if options.surface is not None:
+        normal = np.array(options.surface.normal)
         frame = np.array([frame[0], np.cross(frame[0], normal), normal])
     return frame, curve.azimuth_tolerance, curve.dip_tolerance, curve.bandwidth, curve.bandheight

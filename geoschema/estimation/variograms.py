@@ -3,151 +3,150 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from geoschema.errors import OptionError
 from geoschema.estimation.cautions import check_coordinates, check_count
-from geoschema.estimation.directions import AnyDirection
 from geoschema.estimation.in_memory import curves_for, estimate_locally, estimate_together
-from geoschema.estimation.options import Recipe
-from geoschema.estimation.options.axes import Axes
-from geoschema.estimation.prepared.variables import Points, find_variable, place_of
-from geoschema.geometry.distances import Distance
+from geoschema.estimation.options import EstimateKeywords, EstimateOptions
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.options.checks import one_of
+from geoschema.options.definition import spelt_out
+from geoschema.options.preparation import Preparation
+from geoschema.preparation.points import Points, find_variable
+from geoschema.preparation.variable import place_of
 from geoschema.samples import Samples
+from geoschema.samples.samples import checked_samples
 
 
+@spelt_out(EstimateKeywords, EstimateOptions, Preparation)
 def estimate(
     samples: Samples | str | os.PathLike[str],
     *,
     value: str | None = None,
     value2: str | None = None,
-    directions: AnyDirection | Sequence[AnyDirection] | None = None,
-    axes: Axes | None = None,
-    angles: str | None = None,
-    nlags: int | None = None,
-    maxlag: float | str | None = None,
-    lag: float | None = None,
-    lag_tolerance: float | None = None,
-    edges: Sequence[float] | None = None,
-    estimator: str = "matheron",
-    distance: str | Distance | Callable[..., Any] = "euclidean",
-    transform: str | None = None,
-    cutoff: float | None = None,
-    category: float | str | None = None,
-    cap: float | str | None = None,
-    log_offset: float | None = None,
-    spread_ties: bool = False,
-    trend: str | None = None,
-    rules: str = "geoschema",
-    sample: int | None = None,
-    seed: int | None = None,
-    algorithm: str = "auto",
-    threads: int | None = None,
-    progress: Callable[[int, int], None] | None = None,
     scheduler: Any = None,
     reading: Mapping[str, Any] | None = None,
-    name: str | None = None,
-    description: str | None = None,
-    domain: str | None = None,
-    distance_unit: str | None = None,
-    attribute_unit: str | None = None,
-    tags: Mapping[str, str] | None = None,
+    **keywords: Unpack[EstimateKeywords],
 ) -> ExperimentalVariogram:
     """The experimental variogram of `value`, or its cross-variogram with `value2`.
 
     Each unordered pair counts once in each direction and lag that it fits. Rows that lack a
     value are dropped, and coincident samples make no pair.
 
-    - `directions`: any of `Omnidirectional` (the default), `Direction`, `Plane` and `Downhole`,
-      or one `Surface`.
-    - `axes`: adds a direction along each axis of a model, an `Ellipsoid` or a rotation. A rotation
-      is (dip azimuth, dip, pitch), unless `angles` names another convention than "evo".
-    - `nlags`, `maxlag`, `lag`, `lag_tolerance`, `edges`: as in `Lags`, for the directions that
-      have none of their own.
-    - `estimator`: matheron, cressie, madogram, covariance, correlogram, pairwise-relative or
-      general-relative.
-    - `distance`: a name, a `Distance`, or a function of two points.
-    - `transform`: log, normal-score or standardize. `cutoff` makes the indicator of
-      value ≥ cutoff, and `category` that of value = category.
-    - `cap`: first lowers the values to this one, or to a percentile of them such as "99.5%".
-    - `log_offset`: is added to each value before its logarithm is taken. `spread_ties` gives equal
-      values normal scores of their own, in the order of their neighbours' mean.
-    - `trend`: linear or quadratic. Pairs the residuals from that surface, after any transform.
-    - `rules`: "gslib" for gamv's window, closed lags and order of head and tail.
-    - `sample`, `seed`: use only that many rows, drawn at random.
-    - `algorithm`: auto, full, ball or fft. All give the same counts. `threads` caps the cores
-      used, and `progress(done, total)` is called as the work goes on.
-    - `scheduler`: the address of a Dask scheduler, or a `distributed.Client`. `samples` is then
-      the path of a Parquet dataset, and `reading` holds keywords of `read_samples`.
-    - `name`, `description`, `domain`, `distance_unit`, `attribute_unit`, `tags`: Evo's fields.
+    Parameters
+    ----------
+    samples : Samples, or with `scheduler` the path of a Parquet dataset
+    value, value2 : str, optional
+        Names of variables. One that stands alone needs no naming.
+    directions : optional
+        Any of `Omnidirectional` (the default), `Direction`, `Plane` and `Downhole`, or one
+        `Surface`.
+    axes : VariogramModel, Ellipsoid or three angles, optional
+        Adds a direction along each axis. The angles are (dip azimuth, dip, pitch) in degrees,
+        unless `angles` names another convention than "evo".
+    nlags, maxlag, lag, lag_tolerance, edges : optional
+        As in `Lags`, for the directions that have none of their own.
+    estimator : str
+        matheron, cressie, madogram, covariance, correlogram, pairwise-relative or
+        general-relative.
+    distance : str, Distance, or a function of two points
+    cap : float or str, optional
+        First lowers the values to this one, or to a percentile of them such as "99.5%".
+    cutoff, category : optional
+        Make the indicator of value ≥ cutoff, or of value = category.
+    transform : {"log", "normal-score", "standardize"}, optional
+    log_offset : float, optional
+        Is added to each value before its logarithm is taken.
+    spread_ties : bool
+        Gives equal values normal scores of their own, in the order of their neighbours' mean.
+    trend : {"linear", "quadratic"}, optional
+        Pairs the residuals from that surface, after any transform.
+    rules : {"geoschema", "gslib"}
+        "gslib" for gamv's window, closed lags and order of head and tail.
+    sample, seed : int, optional
+        Use only that many rows, drawn at random.
+    algorithm : {"auto", "full", "ball", "fft"}
+        All give the same counts.
+    threads : int, optional
+        The most cores to use.
+    progress : callable, optional
+        `progress(done, total)` is called as the work goes on.
+    scheduler : str or distributed.Client, optional
+        A Dask scheduler. `reading` then holds keywords of `read_samples`.
+    name, description, domain, distance_unit, attribute_unit, tags : optional
+        Evo's fields.
 
+    Returns
+    -------
+    ExperimentalVariogram
+
+    Examples
+    --------
     >>> ramp = Samples(range(100), range(100))
     >>> found = estimate(ramp, edges=[0.5, 1.5, 2.5])
     >>> found.directions[0].value.tolist(), found.directions[0].num_pairs.tolist()
     ([0.5, 2.0], [99, 98])
     """
-    options = dict(locals())
-    del options["samples"], options["scheduler"], options["reading"]
-    recipe = Recipe(**options)
+    options = EstimateOptions.of({**keywords, "value": value, "value2": value2})
     if scheduler is not None:
         from geoschema.estimation.cluster import estimate_on_cluster
 
-        return estimate_on_cluster(samples, recipe, scheduler, reading or {})
+        return estimate_on_cluster(samples, options, scheduler, reading or {})
     if reading is not None:
         raise OptionError("reading applies only with a scheduler; give it to read_samples instead")
-    samples = _in_memory(samples)
-    return estimate_locally(samples, recipe.in_dimensions(samples.coords.shape[1]))
+    samples = checked_samples(samples)
+    return estimate_locally(samples, options.in_dimensions(samples.coords.shape[1]))
 
 
 def estimate_all(
-    samples: Samples, *, values: Sequence[str] | None = None, **options: Any
+    samples: Samples, *, values: Sequence[str] | None = None, **options: Unpack[EstimateKeywords]
 ) -> dict[tuple[str, str], ExperimentalVariogram]:
     """Every direct and cross variogram of `values`, by default of all the variables.
 
-    The keys are pairs of names in the order given: (a, a), (a, b), (b, b). All share the same
-    lags, and each uses the rows that have its variables. `options` are those of `estimate`.
+    All share the same lags, and each uses the rows that have its variables.
+
+    Parameters
+    ----------
+    samples : Samples
+    values : list of str, optional
+    **options
+        Those of `estimate`.
+
+    Returns
+    -------
+    dict
+        The keys are pairs of names in the order given: (a, a), (a, b), (b, b).
     """
     listed = isinstance(values, Iterable | None) and not isinstance(values, str)
     if {"value", "value2"} & options.keys() or not listed:
         raise OptionError("estimate_all takes its variables as a list: values=['cu', 'au']")
-    return estimate_each(_in_memory(samples), values, Recipe.of(options))
+    for name in options:
+        one_of("option", name, EstimateKeywords.__annotations__)
+    return estimate_each(checked_samples(samples), values, EstimateOptions.of(options))
 
 
 def estimate_each(
-    samples: Samples, values: Sequence[str] | None, recipe: Recipe
+    samples: Samples, values: Sequence[str] | None, options: EstimateOptions
 ) -> dict[tuple[str, str], ExperimentalVariogram]:
-    recipe = recipe.in_dimensions(samples.coords.shape[1])
+    options = options.in_dimensions(samples.coords.shape[1])
     asked = [] if values is None else list(values)
     names = list(dict.fromkeys(find_variable(samples, name) for name in asked or samples.names))
-    recipes = {
-        (first, second): replace(recipe, value=first, value2=second)
+    each = {
+        (first, second): replace(options, value=first, value2=second)
         for first, second in combinations_with_replacement(names, 2)
     }
     columns = samples.values[:, [samples.names.index(name) for name in names]]
     rows, place = ~np.isnan(columns).all(axis=1), place_of(samples)
-    check_coordinates(samples, recipe, place)
+    check_coordinates(samples, options, place)
     check_count(int(rows.sum()), samples.dropped, place)
     union = Points.of(samples, np.flatnonzero(rows), columns[rows], samples.dropped)
-    curves = curves_for(union, recipe, place)
-    for pair, chosen in recipes.items():
-        if recipe.name and len(recipes) > 1:
-            name = f"{recipe.name}, {' × '.join(dict.fromkeys(pair))}"
-            recipes[pair] = replace(chosen, name=name)
-    return dict(
-        zip(recipes, estimate_together(samples, list(recipes.values()), curves), strict=True)
-    )
-
-
-def _in_memory(samples: object) -> Samples:
-    if not isinstance(samples, Samples):
-        raise OptionError(
-            f"samples must be Samples, not {type(samples).__name__}; "
-            "make them with read_samples(source, value=…) or Samples(coords, values)"
-        )
-    return samples
+    curves = curves_for(union, options, place)
+    if len(each) > 1:
+        each = {pair: one.for_part(" × ".join(dict.fromkeys(pair))) for pair, one in each.items()}
+    return dict(zip(each, estimate_together(samples, list(each.values()), curves), strict=True))

@@ -9,8 +9,7 @@ import numpy as np
 from geoschema.errors import ConversionError, OptionError
 from geoschema.fitting import fitted_structures
 from geoschema.fitting.choice import parsimony
-from geoschema.fitting.lags.coverage import FULL, Coverage
-from geoschema.fitting.lags.semivariances import Semivariances
+from geoschema.fitting.coverage import FULL, Coverage
 from geoschema.fitting.solver.descent import ROUGH, descend
 from geoschema.fitting.solver.objective import Nest, Objective, Sharing
 from geoschema.fitting.solver.search import Search, lowest
@@ -21,6 +20,7 @@ from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.keys import without_record
+from geoschema.semivariances.lags import Semivariances
 
 # Lags run to this many times the longest range in their direction.
 REACH = 3.0
@@ -114,10 +114,10 @@ def _largest_error(given: Sequence[Structure], nearest: Sequence[Structure]) -> 
 
 
 def _one_by_one(
-    structures: Sequence[Structure], terms: Sequence[Term], names: set[str], room: int
+    structures: Sequence[Structure], terms: Sequence[Term], names: set[str], most: int
 ) -> list[Structure]:
     """Replace each structure of a foreign shape by a few on its own ellipsoid."""
-    spare = room - len(structures)
+    spare = most - len(structures)
     foreign = [structure for structure in structures if structure.shape not in names]
     replaced = []
     for structure in structures:
@@ -137,7 +137,7 @@ def _one_by_one(
 def _all_at_once(
     structures: Sequence[Structure],
     terms: Sequence[Term],
-    room: int,
+    most: int,
     coverage: Coverage,
     sharing: Sharing,
 ) -> list[Structure]:
@@ -157,7 +157,7 @@ def _all_at_once(
     search = Search(objective)
     level = [search.best((term,), sharing) for term in terms]
     error, best = _least_worst(objective, lowest(level))
-    for _ in range(1, min(room, MAX_STRUCTURES)):
+    for _ in range(1, min(most, MAX_STRUCTURES)):
         if error < _NEGLIGIBLE * sill:
             break
         level = parsimony.grown(search, level, terms, [sharing])

@@ -64,7 +64,7 @@ def _semivariances(values: Floats) -> Floats:
     return rising
 
 
-def turned_back(
+def back_transformed(
     model: VariogramModel,
     anamorphosis: Anamorphosis,
     *,

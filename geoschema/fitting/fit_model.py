@@ -4,55 +4,43 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from geoschema.errors import note, warn
+from geoschema.diagnostics.misfit import misfits
+from geoschema.errors import note
 from geoschema.fitting import fitted_structures
 from geoschema.fitting.checks.record import record_of
 from geoschema.fitting.choice.candidates import Choice, choose
 from geoschema.fitting.guards import guarded
 from geoschema.fitting.lag_selection import lags_asked_for, objective_of
-from geoschema.fitting.lags.semivariances import semivariances_of
-from geoschema.fitting.lags.variograms import Experimental, InputVariogram, gather, likeness_of
-from geoschema.fitting.lags.weights import DEFAULT, WeightFunction
-from geoschema.fitting.misfit import errors_along
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import Nest
+from geoschema.fitting.weights import DEFAULT, WeightFunction
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.structure import stored
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.objects.records.fit import AnisotropyName
+from geoschema.objects.records.diagnostic import say
+from geoschema.options.constraints import ConstraintKeywords, Constraints
+from geoschema.options.definition import spelt_out
+from geoschema.semivariances.lags import semivariances_of
+from geoschema.semivariances.variograms import Experimental, InputVariogram, gather, likeness_of
 
-RangeOption = float | Sequence[float | Sequence[float | None] | None] | None
 
-
+@spelt_out(ConstraintKeywords)
 def fit(
     experimental: Experimental,
     model: str = "auto",
     *,
     weights: str | WeightFunction = DEFAULT,
-    anisotropy: AnisotropyName | None = None,
-    rotation: Sequence[float] | Ellipsoid | None = None,
     angles: str | None = None,
-    shared_rotation: bool | None = None,
-    max_structures: int | None = None,
-    nugget: ArrayLike | str | None = None,
-    min_nugget: float | None = None,
-    max_nugget: float | None = None,
-    sill: float | str | None = None,
-    min_sill: float | None = None,
-    max_sill: float | None = None,
-    range: RangeOption = None,
-    min_range: RangeOption = None,
-    max_range: RangeOption = None,
     min_pairs: int | None = None,
     maxlag: float | None = None,
     guards: bool = True,
     source: Any = None,
     name: str | None = None,
+    **constraints: Unpack[ConstraintKeywords],
 ) -> VariogramModel:
     """Fit a model by weighted least squares, with no starting values.
 
@@ -78,8 +66,8 @@ def fit(
     source: the `Samples` of a normal-score variogram, or their file. The model is then turned
         back to their own values; the limits apply to the scores.
 
-    Each direction's error, the runners-up, what the guards did and any doubts are
-    in the result's `record.fit`.
+    Each direction's error, the runners-up, what the guards did and any doubts are in the result's
+    `record.fit`, whose `diagnostics` give each remark a code.
 
     >>> from geoschema import DirectionCurve, ExperimentalVariogram
     >>> curve = DirectionCurve(start=[1, 3, 5, 11], end=[3, 5, 7, 13], num_pairs=[50] * 4,
@@ -88,7 +76,15 @@ def fit(
     >>> fit(found, "spherical")
     <VariogramModel 'Cu model': nugget 2 + spherical 3 (10)>
     """
-    options = FitOptions.of(locals())
+    options = FitOptions.of(
+        model,
+        Constraints.of(constraints),
+        angles,
+        weights=weights,
+        min_pairs=min_pairs,
+        maxlag=maxlag,
+        guards=guards,
+    )
     sources = gather(experimental)
     found = lags_asked_for(options, semivariances_of(sources, sources[0].distance))
     options = options.suited_to(sources, found)
@@ -104,19 +100,17 @@ def fit(
         shares=choice.shares if guards else None,
     )
     result = _model(options, sources, choice, shapes, name)
-    record = record_of(options, sources, choice, shapes, errors_along(result, sources, found))
-    for text in record.notes or ():
-        note(text)
+    record = record_of(options, sources, choice, shapes, misfits(result, sources, found))
     if not choice.notes or not options.automatic:
         _note_dropped(options, choice.nest)
-    for caution in record.cautions:
-        warn(caution)
+    say(record.diagnostics or ())
     result = result._with_record(fit=record)
     if source is None:
         return result
     from geoschema.fitting.from_scores import in_values
+    from geoschema.preparation.replay import SampleSource
 
-    return in_values(result, source, {})
+    return in_values(result, SampleSource(source))
 
 
 def _note_dropped(options: FitOptions, chosen: Nest) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geoschema.fitting.solver.objective import Nest, Objective, Part
+from geoschema.fitting.solver.objective import Nest, Objective, TrialStructure
 from geoschema.fitting.structure_limits import Limits
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.ellipsoid import Ellipsoid, longest_first
@@ -30,7 +30,7 @@ def settled(objective: Objective, nest: Nest, *, keep_order: bool = False) -> Ne
     return objective.scored(Nest(tuple(by_size), nest.sharing))
 
 
-def _settled(objective: Objective, part: Part) -> Part:
+def _settled(objective: Objective, part: TrialStructure) -> TrialStructure:
     ranges = part.ranges.copy()
     for bound in objective.bounds(part.term):
         ranges = np.where(np.abs(ranges / bound - 1) < AT_BOUND, bound, ranges)

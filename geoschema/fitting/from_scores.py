@@ -2,46 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
-from geoschema.errors import FitError, note, silenced
-from geoschema.estimation.preparation import prepared_points
-from geoschema.estimation.recompute import recorded_samples
-from geoschema.fitting.back_transform import Anamorphosis, turned_back
+from geoschema.errors import FitError, silenced
+from geoschema.estimation.in_memory import prepared_points
+from geoschema.estimation.recompute import as_estimated
+from geoschema.fitting.back_transform import Anamorphosis, back_transformed
 from geoschema.fitting.structure_limits import ALL, AUTO, MAX_STRUCTURES
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.objects.records.estimate import EstimateRecord
-from geoschema.objects.records.fit import FitRecord
+from geoschema.objects.provenance import Provenance, say_differences
+from geoschema.objects.records.diagnostic import Diagnostic, diagnostics_of, record_fields, say
+from geoschema.preparation.replay import SampleSource
 
-_TURNED = "the fit and its errors are of the normal scores; the model was turned back to the values"
+_BACK_TRANSFORMED = Diagnostic.note(
+    "model.back-transformed",
+    "the fit and its errors are of the normal scores; the model was turned back to the values",
+)
 
 
-def in_values(model: VariogramModel, source: Any, reading: Mapping[str, Any]) -> VariogramModel:
-    """`source` is the variogram's `Samples` or their file, and `reading` overrides its record."""
+def in_values(model: VariogramModel, source: SampleSource) -> VariogramModel:
+    """`source` holds the samples from which the variogram was estimated."""
     assert model.record and model.record.fit
-    fit, given = model.record.fit, dict(reading)
-    record = _record_of_scores(model, fit)
-    given.setdefault("value", record.value or model.attribute)
+    fit, provenance = model.record.fit, _of_scores(model)
+    value = source.given.get("value") or provenance.record.value or model.attribute
     with silenced():
-        samples, recipe = recorded_samples(record, source, **given)
-        scores = prepared_points(samples, recipe).values[:, 0]
-        plain = replace(recipe, transform=None, spread_ties=None)
-        values = prepared_points(samples, plain).values[:, 0]
+        replayed, options = as_estimated(provenance, source, value)
+        unscored = replace(options.preparation, transform=None, spread_ties=False)
+        scores, values = (
+            prepared_points(replayed.samples, one).values[:, 0]
+            for one in (options, replace(options, preparation=unscored))
+        )
+    say_differences(replayed.differences, "the variogram", "these samples")
     asked = fit.constraints or {}
     most = asked.get("max_structures", MAX_STRUCTURES)
-    turned = turned_back(
+    turned = back_transformed(
         model,
         Anamorphosis.of(scores, values),
         may_add=fit.model in (AUTO, ALL) and len(model.structures) != most,
         may_shorten=not {"range", "min_range"} & asked.keys(),
     )
-    note(_TURNED)
+    say([_BACK_TRANSFORMED])
     fit = fit.replace(
         transform=None,
         samples=fit.samples and fit.samples.replace(transform=None, spread_ties=None),
-        notes=[*(fit.notes or ()), _TURNED],
+        **record_fields([*diagnostics_of(fit), _BACK_TRANSFORMED]),
     )
     return turned.replace(
         name=model.name.removeprefix("normal-score "),
@@ -52,10 +56,10 @@ def in_values(model: VariogramModel, source: Any, reading: Mapping[str, Any]) ->
     )._with_record(fit=fit)
 
 
-def _record_of_scores(model: VariogramModel, fit: FitRecord) -> EstimateRecord:
+def _of_scores(model: VariogramModel) -> Provenance:
     if not isinstance(model.data_variance, float):
         raise FitError("--source turns back one variable at a time, not a joint fit")
-    record = fit.samples or EstimateRecord()
+    record = model._provenance.record
     if record.trend:
         raise FitError("residuals from a trend are no longer normal scores; leave --source out")
     # Another tool's variogram does not say what it is of, but scores have a variance near 1.
@@ -65,4 +69,4 @@ def _record_of_scores(model: VariogramModel, fit: FitRecord) -> EstimateRecord:
             "--source turns a fit of normal scores back to the values, and this variogram is not "
             "of normal scores; estimate it with --transform normal-score, or leave --source out"
         )
-    return record.replace(transform="normal-score")
+    return replace(model._provenance, record=record.replace(transform="normal-score"))

@@ -6,13 +6,13 @@ import numpy as np
 
 from geoschema.errors import FitError, OptionError, note, warn
 from geoschema.fitting.choice.downhole import downhole_nugget
-from geoschema.fitting.lags.coverage import coverage_of
-from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.fitting.lags.weights import weigh, weight_function
+from geoschema.fitting.coverage import coverage_of
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import Objective
 from geoschema.fitting.structure_limits import Limits
+from geoschema.fitting.weights import weigh, weight_function
 from geoschema.geometry.axes import Floats
+from geoschema.semivariances.lags import Semivariances
 from geoschema.text import counted
 
 # Times the lags' mean value. No model needs more, and far more overflows inside SciPy's solver.
@@ -38,14 +38,14 @@ def objective_of(options: FitOptions, found: Semivariances) -> Objective:
     function = weight_function(options.weights)
     nugget = _downhole_nugget(options, found) if options.nugget is None else options.nugget
     if isinstance(nugget, Limits):
-        _check_room(options, nugget)
+        _check_below_sill(options, nugget)
     weights = weigh(function, found)
     counts = weights > 0
     axes = options.rotation.axes if options.rotation else None
     coverage = coverage_of(found.direction[counts & found.oriented], options.anisotropy, axes)
     asked = options.anisotropy or ("ranges" if options.rotation else coverage.anisotropy)
-    for text in coverage.undetermined:
-        (note if asked == coverage.anisotropy else warn)(f"undetermined {text}")
+    for one in coverage.undetermined:
+        (note if asked == coverage.anisotropy else warn)(f"undetermined {one.message}")
     if coverage.anisotropy != "none":
         rows = found.oriented
         reason = "omnidirectional, plane and downhole rows have no direction"
@@ -72,7 +72,7 @@ def _check_scale(found: Semivariances, nugget: Limits | Floats, sill: Limits) ->
             )
 
 
-def _check_room(options: FitOptions, nugget: Limits) -> None:
+def _check_below_sill(options: FitOptions, nugget: Limits) -> None:
     sill = options.sill
     if nugget.low > sill.high or (nugget.low == sill.high and options.terms):
         raise OptionError(

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from geoschema.errors import FitError, OptionError
-from geoschema.fitting.lags.coverage import Coverage
-from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.fitting.lags.variograms import InputVariogram
-from geoschema.fitting.lags.weights import DEFAULT, WeightFunction, weight_function
+from geoschema.fitting.coverage import Coverage
 from geoschema.fitting.solver.objective import Nest, Sharing
 from geoschema.fitting.structure_limits import (
     ALL,
@@ -27,17 +24,19 @@ from geoschema.fitting.structure_limits import (
     parse_model,
     range_limits,
 )
+from geoschema.fitting.weights import DEFAULT, WeightFunction, weight_function
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.conventions import convention
 from geoschema.geometry.distances import order_of
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.structure import as_array, matrix_fault
 from geoschema.objects.model.validity import NOT_ON_SPHERE
-from geoschema.objects.records.fit import AnisotropyName
+from geoschema.options.constraints import AnisotropyName, Constraints
+from geoschema.semivariances.lags import Semivariances
+from geoschema.semivariances.variograms import InputVariogram
 
 DOWNHOLE, VARIANCE = "downhole", "variance"
-_LIMITS = [side + name for name in ("nugget", "sill", "range") for side in ("", "min_", "max_")]
-_CONSTRAINTS = ("rotation", "shared_rotation", "max_structures", *_LIMITS)
+_LIMITS = [name for name, one in Constraints.declared().items() if one.heading == "Limits"]
 
 
 @dataclass(frozen=True)
@@ -62,37 +61,42 @@ class FitOptions:
     guards: bool = True
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> FitOptions:
-        """From the arguments of `fit`, by name."""
-        model, anisotropy = given["model"], given["anisotropy"]
+    def of(
+        cls,
+        model: str,
+        given: Constraints,
+        angles: str | None = None,
+        *,
+        weights: str | WeightFunction = DEFAULT,
+        min_pairs: int | None = None,
+        maxlag: float | None = None,
+        guards: bool = True,
+    ) -> FitOptions:
+        """From the arguments of `fit`."""
         if not isinstance(model, str):
             raise OptionError(
                 f"model must be text such as 'spherical+spherical', not {model!r:.40}"
             )
         model = "".join(model.lower().split())
-        if anisotropy not in (None, *get_args(AnisotropyName)):
-            raise OptionError(f"unknown anisotropy {anisotropy!r:.40}; use none, ranges or full")
-        if (shared := given["shared_rotation"]) not in (None, True, False):
-            raise OptionError(f"shared_rotation must be True, False or None, not {shared!r:.40}")
-        weight_function(weights := given.get("weights", DEFAULT))
-        if (guards := given.get("guards", True)) not in (True, False):
+        weight_function(weights)
+        if guards not in (True, False):
             raise OptionError(f"guards must be True or False, not {guards!r:.40}")
         options = cls(
             model,
             _terms(model, given),
-            _max_structures(model, given["max_structures"]),
-            _nugget(given["nugget"], given["min_nugget"], given["max_nugget"]),
-            _sill(given["sill"], given["min_sill"], given["max_sill"]),
-            anisotropy,
-            _rotation(given["rotation"], given.get("angles"), anisotropy),
-            shared,
-            {name: _plain(given[name]) for name in _CONSTRAINTS if given[name] is not None},
+            _max_structures(model, given.max_structures),
+            _nugget(given.nugget, given.min_nugget, given.max_nugget),
+            _sill(given.sill, given.min_sill, given.max_sill),
+            given.anisotropy,
+            _rotation(given.rotation, angles, given.anisotropy),
+            given.shared_rotation,
+            {name: _plain(x) for name, x in given.given.items() if name != "anisotropy"},
             weights,
-            _min_pairs(given.get("min_pairs")),
-            _maxlag(given.get("maxlag")),
+            _min_pairs(min_pairs),
+            _maxlag(maxlag),
             bool(guards),
         )
-        if options.rotation and given.get("angles"):
+        if options.rotation and angles:
             options.constraints["rotation"] = list(options.rotation.angles)
         if options.rotation is None and any(len(set(term.ranges)) > 1 for term in options.terms):
             raise OptionError("a range for each axis needs a rotation that says where the axes lie")
@@ -162,10 +166,10 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if is_list(value) else value
 
 
-def _terms(model: str, given: Mapping[str, Any]) -> tuple[Term, ...]:
+def _terms(model: str, given: Constraints) -> tuple[Term, ...]:
     terms = parse_model(model)
     count = None if model in (AUTO, ALL) else len(terms)
-    ranges = [given[name] for name in ("range", "min_range", "max_range")]
+    ranges = [given.range, given.min_range, given.max_range]
     if count == 0 and any(value is not None for value in ranges):
         raise OptionError("a pure nugget has no range")
     limits = range_limits(*ranges, structures=count)

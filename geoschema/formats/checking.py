@@ -14,13 +14,11 @@ from geoschema.formats.evo import with_blobs
 from geoschema.formats.registry import head_of, reader_for, recognised, unknown
 from geoschema.formats.shared.file_format import Format, UnknownFileError, Variogram, accepted
 from geoschema.formats.shared.import_options import leaving_gaps
-from geoschema.geometry.conventions import convention
-from geoschema.samples.options import TableOptions
 from geoschema.storage.atomic import PathLike
-from geoschema.storage.containers import Source
+from geoschema.storage.containers import ObjectSource
 from geoschema.validation.checker import Checked, check_object
 from geoschema.validation.findings import Finding, Findings
-from geoschema.validation.lookalikes import GAMV_JOB, describe
+from geoschema.validation.lookalikes import describe, is_gamv_job
 from geoschema.validation.paths import check_path, failed
 from geoschema.validation.rules.files import DOUBT, UNREADABLE
 
@@ -29,24 +27,32 @@ _BLOB_NAME = re.compile(r"[0-9a-f]{64}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}
 
 
 def check_any(
-    path: PathLike, reading: Mapping[str, Any], **options: Any
+    path: PathLike,
+    reading: Mapping[str, Any],
+    *,
+    blobs: PathLike | None,
+    no_blobs: bool = False,
+    skip_others: bool = False,
+    in_folder: bool = False,
 ) -> Iterator[tuple[str, Checked]]:
-    """Each object in a file, by name. `options` are those of `check_path`."""
+    """Each object in a file, by name. The keywords are those of `check_path`."""
     name, file = os.fspath(path), Path(path)
-    if options.get("in_folder") and _BLOB_NAME.fullmatch(file.name):
+    if in_folder and _BLOB_NAME.fullmatch(file.name):
         return
     try:
         is_job = name != "-" and os.path.isfile(file) and _is_job(file)  # noqa: PTH113
         entry = None if is_job else _format_of(name)
         if entry is with_blobs.FORMAT:
-            yield from check_path(path, **options)
+            yield from check_path(
+                path, blobs=blobs, no_blobs=no_blobs, skip_others=skip_others, in_folder=in_folder
+            )
             return
         with silenced() as said, leaving_gaps(checking=True) as gaps:
             objects = _objects(file, entry, reading)
     except (InputError, ConversionError) as error:
-        if not (isinstance(error, UnknownFileError) and options.get("skip_others")):
+        if not (isinstance(error, UnknownFileError) and skip_others):
             yield name, _refused(name, error)
-        elif not options.get("in_folder"):
+        elif not in_folder:
             note(f"{name}: not a variogram; skipped")
         return
     except OSError as error:
@@ -58,7 +64,7 @@ def check_any(
     if len(objects) != 1 and (doubts.found or not objects):
         yield name, Checked(doubts)
     for obj in objects:
-        findings = check_object(obj, Source(name, b"", ())).findings
+        findings = check_object(obj, ObjectSource(name, b"", ())).findings
         findings.found[:0] = doubts.found if len(objects) == 1 else []
         # Stand-ins for what the file does not record must not be compared with the samples.
         checked = Checked(findings, None if gaps else obj)
@@ -67,7 +73,7 @@ def check_any(
 
 def _is_job(file: Path) -> bool:
     head = head_of(file)
-    return GAMV_JOB in (describe(head) or "") and recognised(head) is None
+    return is_gamv_job(head) and recognised(head) is None
 
 
 def _format_of(name: str) -> Format:
@@ -98,13 +104,6 @@ def _within(name: str, message: str) -> str:
     return re.sub(rf"^{re.escape(str(Path(name)))}[,:] ", "", message).replace("\n", "; ")
 
 
-def file_options(given: dict[str, Any], *, has_source: bool) -> dict[str, Any]:
-    """Take out of `given` what is for the variogram files. A table's form is first the source's."""
-    convention(given.get("angles"))
-    names = ["angles", *(() if has_source else vars(TableOptions()))]
-    return {name: given.pop(name) for name in names if name in given}
-
-
 def advised(finding: Finding, path: PathLike) -> Finding:
     """Why a file is no Evo object, with the way in if another reader knows it."""
     try:
@@ -122,7 +121,7 @@ def advised(finding: Finding, path: PathLike) -> Finding:
         )
         return replace(finding, pointer="", message=message)
     # A Parquet file or a workbook shows what it holds only once it is opened.
-    if entry or GAMV_JOB in (looks or ""):
+    if entry or is_gamv_job(head):
         return replace(finding, message=f"{finding.message}; to check it, add --any-format")
     if looks is None and is_text and re.match(rb"\s*[^\s{\[]", head) and b'"' not in head[:80]:
         return replace(finding, message=f"not JSON, and {unknown()}, with --any-format")

@@ -15,10 +15,11 @@ from geoschema.storage.atomic import refuse_overwrite
 
 
 def convert(
-    source: str, output: str, *, to: str | None, reading: Mapping[str, Any], **writing: Any
+    source: str, output: str, *, to: str | None, reading: Mapping[str, Any], **options: object
 ) -> list[Path]:
     """Write each object in `source`, several under names of their own. Returns the files."""
     refuse_overwrite([output], [source])
+    writing: dict[str, Any] = options
     target = to or format_of_suffix(Path(output))
     if writing.get("for_kriging"):  # The input is then a model, and the variance is for the output.
         reading = dict(reading)

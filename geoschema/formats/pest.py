@@ -141,9 +141,9 @@ def _structure(block: _Block, place: str, contribution: float) -> Structure:
     code, length = f"{block.number('VARTYPE'):g}", block.number("A")
     ratio, bearing = block.number("ANISOTROPY", 1), block.number("BEARING", 0)
     if code not in _VOCABULARY.codes:
+        why = "; the meaning of A in a power variogram is unconfirmed" if code == "4" else ""
         raise InputError(
-            f"{block.entries['VARTYPE'][0]}: expected a VARTYPE of 1, 2 or 3, found {code}"
-            + "; the meaning of A in a power variogram is unconfirmed" * (code == "4")
+            f"{block.entries['VARTYPE'][0]}: expected a VARTYPE of 1, 2 or 3, found {code}{why}"
         )
     if min(length, ratio) <= 0:
         raise InputError(f"{block.place}: expected A and ANISOTROPY above 0")
@@ -153,10 +153,10 @@ def _structure(block: _Block, place: str, contribution: float) -> Structure:
 
 
 def write(model: VariogramModel, path: Path, *, approximate: bool = False) -> dict[Path, bytes]:
-    fit = model.record and model.record.fit
+    of_logarithms = model._provenance.preparation.transform == "log"
     model = holdable(in_dimensions(model, 2), CAPABILITY, approximate=approximate)
     assert isinstance(model.nugget, float)
-    if fit and fit.transform == "log":
+    if of_logarithms:
         warn(
             "this is a model of natural logarithms, and PEST's TRANSFORM log has base 10; "
             f"it is written as TRANSFORM none, so divide its sills by {math.log(10) ** 2:.4f} "

@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from geoschema.errors import InputError, InvalidObjectError, OptionError
 from geoschema.formats.evo import with_blobs
-from geoschema.formats.registry import reader_for, with_formats
+from geoschema.formats.registry import reader_for, unknown
 from geoschema.formats.shared.file_format import (
     Format,
     Variogram,
@@ -18,8 +18,23 @@ from geoschema.formats.shared.file_format import (
     refuse_unused,
     selected,
 )
+from geoschema.options.reading import TableKeywords
 from geoschema.storage.atomic import PathLike
 from geoschema.validation.checker import require_valid
+from geoschema.validation.rules.files import NO_VARIOGRAM
+
+
+class ImportKeywords(TableKeywords, total=False):
+    """What one format or another needs in order to be read."""
+
+    blobs: PathLike | None
+    par: PathLike | None
+    matrix: bool | None
+    data_variance: str | float | Sequence[float] | None
+    variogram_type: str | None
+    angle_tolerance: str | float | Sequence[float] | None
+    edges: str | Sequence[float] | None
+    lag_width: float | None
 
 
 def _unreadable(path: PathLike, error: OSError) -> InputError:
@@ -45,7 +60,9 @@ def _read(path: PathLike, entry: Format, options: Mapping[str, Any]) -> list[Var
     try:
         objects = list(entry.read(Path(path), **options))
     except InvalidObjectError as error:
-        raise InvalidObjectError(with_formats(str(error)), error.findings) from None
+        # JSON that is not Evo's may be another program's model.
+        message = str(error).replace(NO_VARIOGRAM, f"this is no Evo variogram, and {unknown()}")
+        raise InvalidObjectError(message, error.findings) from None
     except OSError as error:
         raise _unreadable(path, error) from None
     if entry is not with_blobs.FORMAT:
@@ -64,7 +81,7 @@ def read_each(
     format: str | None = None,
     select: int | str | None = None,
     spare: Collection[str] = (),
-    **options: Any,
+    **options: object,
 ) -> list[list[Variogram]]:
     """The objects of each file. An option goes to the files whose format takes it.
 
@@ -99,19 +116,40 @@ def read(
     *,
     format: str | None = None,
     select: int | str | None = None,
-    **options: Any,
+    angles: str | None = None,
+    **options: Unpack[ImportKeywords],
 ) -> Variogram:
     """Read an experimental variogram or a model from a file of any format that geoschema knows.
 
-    `path` may also be an Evo document or the service's reply, as a dict.
-    An object that breaks a validation rule raises `InvalidObjectError`, with the findings.
+    Parameters
+    ----------
+    path : path or dict
+        The file, or an Evo document or the service's reply as a dict.
+    format : str, optional
+        The format's name, where the content does not tell.
+    select : int or str, optional
+        The number (from 1) or name of the object, in a file that holds several.
+    angles : str, optional
+        The convention of a model's table that names none.
+    **options
+        What the format needs, such as `blobs` (a folder) for Evo or `par` for gamv output.
 
-    format: its name, where the content does not tell.
-    select: the number (from 1) or name of the object, in a file that holds several.
-    options: what the format needs, such as `blobs` (a folder) for Evo or `par` for gamv output.
+    Returns
+    -------
+    ExperimentalVariogram or VariogramModel
+
+    Raises
+    ------
+    InvalidObjectError
+        If the object breaks a validation rule. It holds the findings.
     """
     if isinstance(path, dict):
-        given = {"format": None if format == "evo" else format, "select": select, **options}
+        given = {
+            "format": None if format == "evo" else format,
+            "select": select,
+            "angles": angles,
+            **options,
+        }
         refuse_unused({k: v for k, v in given.items() if v is not None}, {"blobs": 0}, "a dict")
         return with_blobs.read(path, blobs=options.get("blobs"))[0]
-    return only(path, read_each([path], format=format, select=select, **options)[0])
+    return only(path, read_each([path], format=format, select=select, angles=angles, **options)[0])

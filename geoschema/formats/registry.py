@@ -80,11 +80,6 @@ def unknown() -> str:
     return f"its format is unknown; geoschema reads {', '.join(names)}"
 
 
-def with_formats(message: str) -> str:
-    """The Evo reader's word on JSON that is not its own, which may be another program's model."""
-    return message.replace("this is no variogram", f"this is no Evo variogram, and {unknown()}")
-
-
 def format_of_suffix(path: Path) -> str:
     for entry in formats():
         if path.suffix.lower() in entry.suffixes:

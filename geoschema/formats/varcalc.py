@@ -79,9 +79,9 @@ def _type(table: Table, rows: Rows, labels: list[Any]) -> str:
             f"{table.place(int(rows[0]))}: of varcalc's types only 1 and 2 are known, not "
             f"{code:g}; say what the values are with --variogram-type"
         )
-    return (
-        "cross-variogram" if code == _CROSS else "pseudo-cross-" * int(tail != head) + "variogram"
-    )
+    if code == _CROSS:
+        return "cross-variogram"
+    return "variogram" if tail == head else "pseudo-cross-variogram"
 
 
 FORMAT = Format(

@@ -13,8 +13,7 @@ from geoschema.errors import OptionError, OutputError
 from geoschema.formats.evo import with_blobs
 from geoschema.formats.registry import writer_for
 from geoschema.formats.shared.file_format import Variogram, accepted, refuse_unused, report_dropped
-from geoschema.storage.atomic import PathLike, refuse_overwrite, write_files
-from geoschema.storage.packing import BLOB_FOLDER
+from geoschema.storage.atomic import BLOB_FOLDER, PathLike, refuse_overwrite, write_files
 from geoschema.validation.checker import require_valid
 
 
@@ -49,7 +48,7 @@ def write_all(
     *,
     format: str | None = None,
     inputs: Iterable[PathLike | None] = (),
-    **options: Any,
+    **options: object,
 ) -> list[Path]:
     """Write several objects, none unless all can be. Returns the files, blobs aside."""
     given = {
@@ -81,27 +80,46 @@ def write(
 ) -> None:
     """Write an object atomically, replacing the file and making missing folders.
 
-    format: the name of the target; by default, what the ending says. `.json` and `.zip` are Evo,
-        and there a model that Evo cannot hold goes under geoschema's own schema, with a note.
-        With `format="evo"` such a model is refused.
-    approximate: write the nearest model that the target can hold, instead of refusing.
-    schema_version: Evo's version for a model; by default the one that it has.
-    template: for gslib, a parameter file to copy with this model in place of its own.
-    select: the model to replace, in a template that holds several.
-    angles: the convention of a model's table, or Datamine's order of axes.
-    dimensions: for geostats-jl, 2 or 3.
-    for_kriging: write a model as Evo's kriging needs it. `modelling_space` ("data" or
-        "normalscore") and `data_variance` supply what the model does not state.
+    Parameters
+    ----------
+    obj : ExperimentalVariogram or VariogramModel
+    path : path
+    format : str, optional
+        The name of the target; by default, what the ending says. `.json` and `.zip` are Evo, and
+        there a model that Evo cannot hold goes under geoschema's own schema, with a note. With
+        `format="evo"` such a model is refused.
+    approximate : bool
+        Write the nearest model that the target can hold, instead of refusing.
+    schema_version : str, optional
+        Evo's version for a model; by default the one that it has.
+    template : path, optional
+        For gslib, a parameter file to copy with this model in place of its own.
+    select : int or str, optional
+        The model to replace, in a template that holds several.
+    angles : str, optional
+        The convention of a model's table, or Datamine's order of axes.
+    dimensions : {2, 3}, optional
+        For geostats-jl.
+    for_kriging : bool
+        Write a model as Evo's kriging needs it.
+    modelling_space : {"data", "normalscore"}, optional
+        With `for_kriging`, where the model does not state it.
+    data_variance : float, optional
+        Likewise, in the squared units of the values.
     """
-    options: dict[str, Any] = {
-        "schema_version": schema_version,
-        "template": template,
-        "dimensions": dimensions,
-    }
-    options |= {"select": select, "angles": angles}
-    kriging = {"modelling_space": modelling_space, "data_variance": data_variance}
-    switches = {"approximate": approximate, "for_kriging": for_kriging}
-    write_all({path: obj}, format=format, inputs=(), **switches, **options, **kriging)
+    write_all(
+        {path: obj},
+        format=format,
+        schema_version=schema_version,
+        template=template,
+        dimensions=dimensions,
+        select=select,
+        angles=angles,
+        approximate=approximate,
+        for_kriging=for_kriging,
+        modelling_space=modelling_space,
+        data_variance=data_variance,
+    )
 
 
 def check_object_path(path: PathLike) -> None:

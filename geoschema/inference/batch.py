@@ -4,33 +4,26 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from geoschema.errors import InputError, OptionError, warn
-from geoschema.estimation.batch import MAX_DOMAINS
-from geoschema.estimation.options import Recipe
-from geoschema.estimation.prepared.variables import TooFewSamplesError
+from geoschema.errors import InputError, warn
+from geoschema.estimation.batch import by_domain
+from geoschema.estimation.options import EstimateOptions
 from geoschema.fitting.options import FitOptions
 from geoschema.inference.steps import Inferred, inferred
+from geoschema.preparation.variable import TooFewSamplesError
 from geoschema.samples import Samples
 
 
 def infer_batch(
-    samples: Samples, recipe: Recipe, options: FitOptions
+    samples: Samples, estimating: EstimateOptions, options: FitOptions
 ) -> list[tuple[str, Inferred]]:
     """Each result with a label that tells it from the others; "" where one was asked for."""
-    parts = {"": samples}
-    if samples.domains is not None:
-        if recipe.domain is not None:
-            raise OptionError("--by names each object's domain; leave --domain out")
-        if (count := len(set(samples.domains.tolist()))) > MAX_DOMAINS:
-            raise InputError(f"--by finds {count:,} domains, and the limit is {MAX_DOMAINS:,}")
-        parts = samples.split()
+    parts = {"": samples} if samples.domains is None else by_domain(samples, estimating)
     found = []
     for domain, part in parts.items():
         for value in samples.names:
-            words = [word for word in (domain, value * (len(samples.names) > 1)) if word]
-            name = recipe.name and ", ".join([recipe.name, *words])
+            words = [*filter(None, [domain, value if len(samples.names) > 1 else ""])]
             try:
-                one = inferred(part, replace(recipe, value=value, name=name), options)
+                one = inferred(part, replace(estimating.for_part(*words), value=value), options)
             except TooFewSamplesError as error:
                 if not words:
                     raise

@@ -2,49 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from geoschema.estimation.prepared.variables import Points
+from geoschema.diagnostics.misfit import Misfit
 from geoschema.fitting.structure_limits import AUTO
 from geoschema.inference.checking import doubts
 from geoschema.inference.checking.curves import OVERSHOOT, peak
 from geoschema.inference.limits import ModelLimits
 from geoschema.inference.selection import Selection
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.objects.records.fit import DirectionErrorRecord
-from geoschema.samples.transforms.trend import residuals, trend_terms
+from geoschema.objects.records.diagnostic import Diagnostic
+from geoschema.preparation.points import Points
+from geoschema.preparation.steps.trend import residuals, trend_terms
 from geoschema.text import counted
 
 _FEW_SAMPLES = 50
 # The share of the variance that a plane must explain to be called a trend.
 _TREND = 0.5
-# The relative error, beyond chance, at which a model disagrees with a curve.
-DISAGREES = 0.25
 
 
-def notes(selection: Selection, limits: ModelLimits) -> list[str]:
+def notes(selection: Selection, limits: ModelLimits) -> Iterator[Diagnostic]:
     """What was done or found that the model's numbers do not show."""
-    model, layout, options, found = selection.model, limits.layout, limits.options, []
-    if layout.twins:
-        found.append(f"the likelihood leaves out {counted(layout.twins, 'twin')} of other samples")
+    model, layout, options = selection.model, limits.layout, limits.options
+    if count := layout.duplicates:
+        said = f"the likelihood leaves out {counted(count, 'twin')} of other samples"
+        yield Diagnostic.note("samples.duplicates", said, samples=count)
     if (terms := selection.finished.terms) < len(layout.rows) - 1:
-        found.append(f"the likelihood takes {terms:,} of its {len(layout.rows) - 1:,} terms")
+        said = f"the likelihood takes {terms:,} of its {len(layout.rows) - 1:,} terms"
+        yield Diagnostic.note("likelihood.subset", said, terms=terms)
     if selection.fitting.anamorphosis:
-        found.append("the model was fitted to the normal scores, and turned back to the values")
+        said = "the model was fitted to the normal scores, and turned back to the values"
+        yield Diagnostic.note("model.back-transformed", said)
     free_to_turn = options.anisotropy is None and not options.rotation and len(layout.basis) > 1
     if free_to_turn and model.structures and model.is_isotropic:
-        found.append("the samples show no anisotropy beyond chance, so the model is isotropic")
+        said = "the samples show no anisotropy beyond chance, so the model is isotropic"
+        yield Diagnostic.note("anisotropy.none", said)
     if selection.likeliest:
-        found.append(
+        yield Diagnostic.note(
+            "range.shortened",
             "the ranges along one axis were shortened to follow its experimental variogram, which "
-            "climbs on past the sill, as layering, a trend or a rich zone can make it"
+            "climbs on past the sill, as layering, a trend or a rich zone can make it",
         )
     if abs(selection.scale - 1) >= 0.005:
-        found.append(
+        yield Diagnostic.note(
+            "sill.scaled",
             f"the sill was multiplied by {selection.scale:.2f}, so that kriging claims about the "
-            "error that it makes"
+            "error that it makes",
+            factor=selection.scale,
         )
-    return found
 
 
 def cautions(
@@ -52,31 +57,32 @@ def cautions(
     limits: ModelLimits,
     points: Points,
     experimental: ExperimentalVariogram,
-    errors: Sequence[DirectionErrorRecord],
-) -> list[str]:
-    count = len(limits.layout.rows)
-    trend = _of_trend(points) if count >= _FEW_SAMPLES and selection.model.is_bounded else None
-    found = [claim := doubts.of_claimed_error(selection.check)]
-    if claim and not trend and limits.options.model == AUTO and _is_too_rough(selection):
-        found = [f"{claim}; for a variable as smooth as a surface, try --model all"]
+    misfits: Sequence[Misfit],
+) -> Iterator[Diagnostic]:
+    count, model = len(limits.layout.rows), selection.model
+    trend = _of_trend(points) if count >= _FEW_SAMPLES and model.is_bounded else None
+    if claim := doubts.of_claimed_error(selection.check):
+        if not trend and limits.options.model == AUTO and _is_too_rough(selection):
+            claim = claim.advising("for a variable as smooth as a surface, try --model all")
+        yield claim
     if count < _FEW_SAMPLES:
-        found.append(f"{count} samples are too few to trust any model")
-    if selection.model.structures:
-        found.append(doubts.of_skill(selection.check, selection.model, points))
-    elif limits.options.automatic:
-        within = " within the limits on ranges" * limits.bind_ranges
-        found.append(
+        said = f"{count} samples are too few to trust any model"
+        yield Diagnostic.caution("samples.few", said, samples=count)
+    if model.structures and (skill := doubts.of_skill(selection.check, model, points)):
+        yield skill
+    if not model.structures and limits.options.automatic:
+        within = " within the limits on ranges" if limits.bind_ranges else ""
+        yield Diagnostic.caution(
+            "structure.none",
             f"the samples show no spatial structure{within}, so the model is a pure nugget, "
-            "which Evo's variogram cannot hold"
+            "which Evo's variogram cannot hold",
         )
-    widely = DISAGREES + doubts.chance_error(points)
-    if missed := doubts.of_curves(errors, widely):
-        height = max(
-            peak(experimental.directions[one.row]) for one in errors if one.relative_error > widely
-        )
+    if missed := doubts.of_curves(misfits):
+        height = max(peak(experimental.directions[one.row]) for one in misfits if one.is_miss)
         cause = _cause(limits, height / experimental.data_variance)
-        found.append(missed if trend else f"{missed}; {cause}")
-    return [text for text in (*found, trend) if text]
+        yield missed if trend else missed.advising(cause)
+    if trend:
+        yield trend
 
 
 def _is_too_rough(selection: Selection) -> bool:
@@ -95,12 +101,14 @@ def _cause(limits: ModelLimits, height: float) -> str:
     return "it follows the short lags, and mixed domains or a few extreme values may bend the rest"
 
 
-def _of_trend(points: Points) -> str | None:
+def _of_trend(points: Points) -> Diagnostic | None:
     values = points.values[:, 0]
     share = 1 - residuals(values, trend_terms(points.coords, "linear")).var() / values.var()
     if share < _TREND:
         return None
-    return (
+    return Diagnostic.caution(
+        "values.trend",
         f"a linear trend makes {share:.0%} of the variance, so the sill and the longest ranges "
-        "mean little; --trend linear models what it leaves"
+        "mean little; --trend linear models what it leaves",
+        share=share,
     )

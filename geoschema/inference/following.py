@@ -12,7 +12,7 @@ import numpy as np
 
 from geoschema.geometry.axes import Floats, direction_frame
 from geoschema.inference.checking.cross_validation import Trial
-from geoschema.inference.checking.curves import OVERSHOOT, misses, peak
+from geoschema.inference.checking.curves import OVERSHOOT, errors_by_row, peak
 from geoschema.inference.selection import Selection
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
@@ -32,18 +32,15 @@ def following(
     model, before = selection.model, selection.check
     if model.is_isotropic or not model.is_bounded:
         return selection
-
-    def errors_of(tried: VariogramModel) -> dict[int, float]:
-        return {one.row: one.relative_error for one in misses(tried, experimental, trial.points)}
-
-    errors, curves, sill = errors_of(model), experimental.directions, float(np.sum(model.sill))
+    errors = errors_by_row(model, experimental, trial.points)
+    curves, sill = experimental.directions, float(np.sum(model.sill))
     axes = [row for row in errors if curves[row].direction_type == "directional"]
     missed = [row for row in axes if errors[row] > widely]
     row = max(missed, key=lambda row: peak(curves[row]), default=None)
     if row is None or peak(curves[row]) < OVERSHOOT * sill:
         return selection
     shorter = _nearest(model, curves[row], sill)
-    left = errors_of(shorter)
+    left = errors_by_row(shorter, experimental, trial.points)
     if left[row] > _NEARER * errors[row] or sum(left.values()) > sum(errors.values()):
         return selection
     check = trial.run(shorter)

@@ -2,61 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable
+from typing import Unpack
 
 from geoschema.errors import OptionError, warn
-from geoschema.fitting.fit_model import RangeOption
-from geoschema.geometry.ellipsoid import Ellipsoid
-from geoschema.inference.steps import inferred, split_options
+from geoschema.estimation.options import EstimateOptions
+from geoschema.inference.steps import fit_options, inferred
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.objects.records.fit import AnisotropyName
+from geoschema.options.constraints import ConstraintKeywords
+from geoschema.options.definition import spelt_out
+from geoschema.options.labels import LabelKeywords
+from geoschema.options.preparation import Preparation, PreparationKeywords
 from geoschema.samples import Samples
 from geoschema.text import listing
 
 
+class InferKeywords(ConstraintKeywords, PreparationKeywords, LabelKeywords, total=False):
+    """Those that `infer` shares with `fit` and `estimate`."""
+
+
+@spelt_out(InferKeywords, Preparation)
 def infer(
     samples: Samples,
     *,
     value: str | None = None,
     model: str = "auto",
-    anisotropy: AnisotropyName | None = None,
-    rotation: Sequence[float] | Ellipsoid | None = None,
     angles: str | None = None,
-    shared_rotation: bool | None = None,
-    max_structures: int | None = None,
-    nugget: float | str | None = None,
-    min_nugget: float | None = None,
-    max_nugget: float | None = None,
-    sill: float | str | None = None,
-    min_sill: float | None = None,
-    max_sill: float | None = None,
-    range: RangeOption = None,
-    min_range: RangeOption = None,
-    max_range: RangeOption = None,
-    cap: float | str | None = None,
-    transform: str | None = None,
-    log_offset: float | None = None,
-    spread_ties: bool = False,
-    cutoff: float | None = None,
-    category: float | str | None = None,
-    trend: str | None = None,
-    name: str | None = None,
-    description: str | None = None,
-    domain: str | None = None,
-    tags: Mapping[str, str] | None = None,
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
+    **options: Unpack[InferKeywords],
 ) -> VariogramModel:
     """A nested, oriented model of `value`, from the samples, with no lags to choose.
 
     It is the simplest nest on shared axes under which the samples are likely. Skewed values are
     fitted as normal scores and turned back, so the model is always of the values as prepared.
 
-    - `model` to `max_range`: the shapes and limits, as in `fit`. `auto` nests spherical and
-      exponential structures, and `all` tries every shape that has a sill.
+    - `model`, `angles`, and `anisotropy` to `max_range`: the shapes and limits, as in `fit`. `auto`
+      nests spherical and exponential structures, and `all` tries every shape that has a sill.
     - `cap` to `trend`: the preparation, as in `estimate`.
-    - `name`, `description`, `domain`, `tags`: Evo's fields.
+    - `name` to `tags`: Evo's fields. A model has none for units, so `distance_unit` and
+      `attribute_unit` are only checked; the command writes them to the model's variograms.
     - `threads` caps the cores used, and `progress(done, total)` is called as the work goes on.
 
     The cross-validation, the uncertainties and any doubts are in the result's `record.inference`.
@@ -69,8 +54,7 @@ def infer(
     >>> 15 < found.structures[-1].ellipsoid.ranges[0] < 40
     True
     """
-    given: dict[str, Any] = dict(locals())
-    if not isinstance(given.pop("samples"), Samples):
+    if not isinstance(samples, Samples):
         raise OptionError(
             f"samples must be Samples, not {type(samples).__name__}; "
             "make them with read_samples(source, value=…) or Samples(coords, values)"
@@ -79,4 +63,6 @@ def infer(
         raise OptionError(f"choose a variable with value, from {listing(samples.names)}")
     if samples.domains is not None and len(set(samples.domains.tolist())) > 1:
         warn("the samples' domains are modelled as one; for a model of each, use samples.split()")
-    return inferred(samples, *split_options(given)).model
+    wanted = fit_options({**options, "model": model, "angles": angles})
+    own = {"value": value, "threads": threads, "progress": progress}
+    return inferred(samples, EstimateOptions.of({**options, **own}), wanted).model

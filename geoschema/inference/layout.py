@@ -1,4 +1,4 @@
-"""The samples as the likelihood takes them: shuffled, without twins, and free of units."""
+"""The samples as the likelihood takes them: shuffled, without duplicates, and free of units."""
 
 from __future__ import annotations
 
@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoschema.geometry.axes import Floats
+from geoschema.inference.duplicates import PROBES, first_duplicates
 from geoschema.inference.neighbours import Indices, search_tree, shuffled, untied
-from geoschema.inference.twins import PROBES, first_twins
 
 # Samples thinner than this share of their spacing lie in a plane or on a line.
 _FLAT = 0.0501
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SampleLayout:
     """`coords` are measured along the rows of `basis`, in units of `extent`."""
 
     rows: Indices
@@ -27,17 +27,17 @@ class Layout:
     spacing: float
     """The median distance to the nearest sample, and below it that of the closest tenth."""
     closest: float
-    twins: int
+    duplicates: int
     dimensions: int
     """The number of coordinates, which may be more than the rows of `basis`."""
 
     @classmethod
-    def of(cls, coords: Floats, values: Floats, axes: Floats | None = None) -> Layout:
+    def of(cls, coords: Floats, values: Floats, axes: Floats | None = None) -> SampleLayout:
         """Given `axes`, the basis is those of them along which the samples are spread."""
         rows = shuffled(coords, values)
         points = np.zeros((len(rows), 3))
         points[:, : coords.shape[1]] = coords[rows] - coords[rows[0]]
-        kept = first_twins(points, values[rows]) == np.arange(len(points))
+        kept = first_duplicates(points, values[rows]) == np.arange(len(points))
         rows, points = rows[kept], points[kept] - points[kept].mean(axis=0)
         gaps = search_tree(points).query(points[:PROBES], 2)[0][:, 1]
         closest, spacing = np.quantile(gaps, [0.1, 0.5]) if len(rows) > 1 else (1.0, 1.0)
@@ -48,8 +48,8 @@ class Layout:
         basis = _tidied(basis) if axes is None else basis
         extent = _longest(points)
         scaled = np.einsum("ni,ai->na", points, basis) / extent
-        twins = len(coords) - len(rows)
-        sizes = extent, float(spacing), float(closest), twins, coords.shape[1]
+        duplicates = len(coords) - len(rows)
+        sizes = extent, float(spacing), float(closest), duplicates, coords.shape[1]
         return cls(rows, scaled, untied(scaled), basis, *sizes)
 
     def width_along(self, direction: Floats | None) -> float:

@@ -10,9 +10,9 @@ from geoschema.errors import FitError, OptionError
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.structure_limits import AUTO, FREE, Limits, Term
 from geoschema.geometry.ellipsoid import Ellipsoid, longest_first
-from geoschema.inference.layout import Layout
+from geoschema.inference.layout import SampleLayout
 from geoschema.inference.likelihood.choice import Wanted
-from geoschema.inference.likelihood.nest import Nest
+from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.likelihood.unknowns import Bounds
 from geoschema.objects.model.smoothness import UNSTABLE, is_smooth
 from geoschema.objects.model.structure import Structure
@@ -28,7 +28,7 @@ class ModelLimits:
     options: FitOptions
     nugget: Limits
     sill: Limits
-    layout: Layout
+    layout: SampleLayout
 
     def __post_init__(self) -> None:
         terms, size = self.options.terms, len(self.layout.basis)
@@ -72,7 +72,7 @@ class ModelLimits:
             ordered=len({term.ranges for term in terms}) < 2,
         )
 
-    def model(self, nest: Nest, variance: float) -> VariogramModel:
+    def model(self, nest: ScaledNest, variance: float) -> VariogramModel:
         """The nest in the samples' units."""
         structures = []
         for k, ellipsoid in enumerate(self._ellipsoids(nest)):
@@ -122,7 +122,7 @@ class ModelLimits:
         ranges = tuple(_over(term.ranges[axis], self.layout.extent) for axis in self._spanned)
         return replace(term, ranges=ranges)
 
-    def _ellipsoids(self, nest: Nest) -> list[Ellipsoid]:
+    def _ellipsoids(self, nest: ScaledNest) -> list[Ellipsoid]:
         """An axis along which the samples are not spread repeats the shortest range."""
         options, found = self.options, []
         nest = nest if options.rotation or not nest.terms else nest.longest_first()

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geoschema.fitting.back_transform import Anamorphosis, turned_back
+from geoschema.fitting.back_transform import Anamorphosis, back_transformed
 from geoschema.geometry.axes import Floats
 from geoschema.inference.checking.cross_validation import CrossValidation, Trial
-from geoschema.inference.likelihood.choice import Choice, Finished
+from geoschema.inference.likelihood.choice import Finished, NestSearch
 from geoschema.inference.likelihood.maximum import Maximum
 from geoschema.inference.limits import ModelLimits
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.samples.transforms.values import normal_scores
+from geoschema.preparation.steps.transform import normal_scores
 
 # The correlation of values with their normal scores. Below the first only the scores are fitted,
 # and above the last only the values. Between them both are, and the middle one says which leads.
@@ -22,7 +22,7 @@ _SKEWED, _EITHER, _NORMAL = 0.9, 0.95, 0.99
 # To overrule the leading model, cross-validation must show less squared error by one standard
 # error and by the first share. With few samples a richer model flatters itself, so it must
 # gain more, up to the second.
-_CLEAR_GAINS, _FLATTERY = (0.015, 0.03), 20
+_CLEAR_GAINS, _OVERFITTING = (0.015, 0.03), 20
 # The sill is scaled to bring claimed over actual error between these ratios, but by no more than
 # these factors, and not past these multiples of the variance.
 _RATIOS, _SCALES, _SILLS = (0.87, 1.15), (0.8, 1.25), (0.7, 1.3)
@@ -45,7 +45,7 @@ class Fitting:
         self.anamorphosis = None if scores is None else Anamorphosis.of(scores, values)
         fitted = (values / self._variance**0.5 if scores is None else scores)[limits.layout.rows]
         wanted = limits.wanted(self._variance if scores is None else None)
-        self.choice = Choice(limits.layout, fitted - fitted.mean(), wanted, advance)
+        self.choice = NestSearch(limits.layout, fitted - fitted.mean(), wanted, advance)
 
     def in_values(self, gammas: Floats) -> Floats:
         """γ of a nest, in the units of the model."""
@@ -55,7 +55,7 @@ class Fitting:
         nest, limits, options = maximum.nest, self._limits, self._limits.options
         if self.anamorphosis is None:
             return limits.met(limits.model(nest, self._variance))
-        model = turned_back(
+        model = back_transformed(
             limits.model(nest, 1.0),
             self.anamorphosis,
             may_add=options.automatic and len(nest.terms) < options.max_structures,
@@ -118,12 +118,12 @@ def _scores(values: Floats, limits: ModelLimits, scored: bool) -> list[Floats | 
     return [scores, None] if likeness > _SKEWED or limits.bind_variances else [scores]
 
 
-def _contenders(choice: Choice) -> list[Maximum]:
+def _contenders(choice: NestSearch) -> list[Maximum]:
     """The simplest nest that the tests allow, the best anisotropic one, and the likeliest."""
     if not choice.best.nest.terms:
         return [choice.best]
     turned = [one for one in choice.tried if one.unknowns.freedom != "none"] or choice.tried
-    likeliest = min(choice.tried, key=lambda one: one.misfit)
+    likeliest = min(choice.tried, key=lambda one: one.cost)
     return [*dict.fromkeys([choice.best, min(turned, key=lambda one: one.aic), likeliest])]
 
 
@@ -137,7 +137,7 @@ def _winner(
     trial, models = trial.shortened(), [fitting.model(maximum) for fitting, maximum in entries]
     groups = np.unique(trial.groups, return_inverse=True)[1]
     squares = [np.bincount(groups, trial.run(model).errors ** 2) for model in models]
-    leader, share = 0, float(np.clip(_FLATTERY / len(groups), *_CLEAR_GAINS))
+    leader, share = 0, float(np.clip(_OVERFITTING / len(groups), *_CLEAR_GAINS))
     for place, model in enumerate(models):
         gains = squares[leader] - squares[place]
         clear = max(share * squares[leader].sum(), gains.std() * len(gains) ** 0.5)

@@ -3,41 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from geoschema.errors import InputError, OptionError, note, silenced, warn
+from geoschema.diagnostics.misfit import TOLERANCE, chance_error
+from geoschema.errors import InputError, OptionError, note, silenced
 from geoschema.estimation.directions import Downhole
-from geoschema.estimation.in_memory import estimate_locally
-from geoschema.estimation.options import Recipe
-from geoschema.estimation.preparation import prepared_points
-from geoschema.estimation.prepared.statistics import box_of
-from geoschema.estimation.prepared.variables import (
-    Points,
-    TooFewSamplesError,
-    place_of,
-    variable_names,
-)
+from geoschema.estimation.in_memory import estimate_locally, prepared_points
+from geoschema.estimation.options import EstimateOptions
+from geoschema.estimation.statistics import box_of
 from geoschema.fitting import fit
-from geoschema.fitting.lags.variograms import InputVariogram
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.structure_limits import Limits
 from geoschema.inference import cautions
 from geoschema.inference.checking.cross_validation import Trial
-from geoschema.inference.checking.curves import axis_variograms, misses
-from geoschema.inference.checking.doubts import chance_error
+from geoschema.inference.checking.curves import axis_variograms, compared, errors_by_row
 from geoschema.inference.following import following
-from geoschema.inference.layout import Layout
+from geoschema.inference.layout import SampleLayout
 from geoschema.inference.limits import ModelLimits
 from geoschema.inference.selection import Selection, select
 from geoschema.inference.uncertainty import uncertainty
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.records.diagnostic import Diagnostic, record_fields, say
 from geoschema.objects.records.estimate import EstimateRecord
-from geoschema.objects.records.inference import AlternativeRecord, InferenceRecord
+from geoschema.objects.records.inference import AlternativeRecord, InferenceRecord, IntervalRecord
+from geoschema.options.constraints import Constraints
 from geoschema.pairs.sums import Progress
+from geoschema.preparation.points import Points
+from geoschema.preparation.variable import TooFewSamplesError, place_of
 from geoschema.samples import Samples
 from geoschema.samples.crs.degrees import are_named_degrees, degrees_warning
 
@@ -53,68 +49,71 @@ class Inferred:
     experimental: ExperimentalVariogram
 
 
-def split_options(given: Mapping[str, Any]) -> tuple[Recipe, FitOptions]:
-    """The keywords of `infer`, as those that prepare the samples and those that shape the model."""
-    own = {field.name for field in fields(Recipe)} - {"angles"}
-    options = FitOptions.of(given)
+def fit_options(keywords: Mapping[str, Any]) -> FitOptions:
+    """From those of the keywords of `infer` that shape the model."""
+    constraints = Constraints.of(keywords)
+    options = FitOptions.of(keywords["model"], constraints, keywords.get("angles"))
     if options.shared_rotation is False:
         raise OptionError("infer gives all structures one rotation; fit can give each its own")
-    if given["max_structures"] is None:
+    if constraints.max_structures is None:
         options = replace(options, max_structures=MAX_STRUCTURES)
     if isinstance(options.nugget, np.ndarray):
         raise OptionError("infer takes one variable at a time, so the nugget must be a number")
-    return Recipe(**{name: given[name] for name in own & given.keys()}), options
+    return options
 
 
-def inferred(samples: Samples, recipe: Recipe, options: FitOptions) -> Inferred:
-    place = place_of(samples, variable_names(samples, recipe))
+def inferred(samples: Samples, estimating: EstimateOptions, options: FitOptions) -> Inferred:
+    place = place_of(samples, estimating.variables_in(samples))
     _check_coordinates(samples, place)
-    progress, recipe = _Steps(recipe.progress), replace(recipe, progress=None)
-    points = prepared_points(samples, recipe)
-    limits = _limits(samples, recipe, options, points, place)
-    trial, widely = Trial.of(points), cautions.DISAGREES + chance_error(points)
+    progress, estimating = _FitCounter(estimating.progress), replace(estimating, progress=None)
+    points = prepared_points(samples, estimating)
+    limits = _limits(samples, estimating, options, points, place)
+    trial, chance = Trial.of(points), chance_error(points.values)
+    widely = TOLERANCE + chance
 
     def bears_out(turned: VariogramModel, sphere: VariogramModel) -> bool:
-        curves = axis_variograms(turned, samples, recipe, points, limits.layout)
+        curves = axis_variograms(turned, samples, estimating, points, limits.layout)
         own, other = (
-            max((one.relative_error for one in misses(model, curves, points)), default=0)
+            max(errors_by_row(model, curves, points).values(), default=0)
             for model in (turned, sphere)
         )
         return other > max(own, widely)
 
-    scored = recipe.transform == "normal-score"
+    scored = estimating.preparation.transform == "normal-score"
     selection = select(trial, limits, bears_out, progress.advance, scored=scored)
-    experimental = axis_variograms(selection.model, samples, recipe, points, limits.layout)
+    experimental = axis_variograms(selection.model, samples, estimating, points, limits.layout)
     if not limits.bind_ranges:
         selection = following(selection, trial, experimental, widely)
     model = selection.model
     if selection.likeliest:
-        experimental = axis_variograms(model, samples, recipe, points, limits.layout)
-    errors = misses(model, experimental, points)
-    intervals, undetermined = uncertainty(selection, limits)
+        experimental = axis_variograms(model, samples, estimating, points, limits.layout)
+    misfits = compared(model, experimental, points)
+    spread = [*uncertainty(selection, limits)]
     progress.finish()
+    said = [
+        *cautions.notes(selection, limits),
+        *(one for one in spread if isinstance(one, Diagnostic)),
+        *cautions.cautions(selection, limits, points, experimental, misfits),
+    ]
     record = InferenceRecord(
         model=options.model,
         anisotropy=selection.chosen.unknowns.anisotropy,
         fitted_to="normal-scores" if selection.fitting.anamorphosis else "values",
         terms=selection.finished.terms,
         neighbours=selection.finished.neighbours,
-        twins=limits.layout.twins,
+        twins=limits.layout.duplicates,
         scale=selection.scale,
         samples=_samples_record(experimental, points),
         constraints=options.constraints or None,
         cross_validation=selection.check.record,
-        intervals=tuple(intervals),
-        directions=tuple(errors),
+        intervals=tuple(one for one in spread if isinstance(one, IntervalRecord)),
+        directions=tuple(one.record for one in misfits if one.is_well_filled),
         runners_up=tuple(_runners_up(selection)),
-        undetermined=tuple(undetermined),
-        notes=tuple(cautions.notes(selection, limits)),
-        cautions=tuple(cautions.cautions(selection, limits, points, experimental, errors)),
+        chance_error=round(chance, 6),
+        **record_fields(said),
     )
-    for say, texts in ((note, record.notes), (warn, record.cautions)):
-        for text in texts:
-            say(f"{place}{text}")
-    model = model.replace(**_labels(experimental, recipe), data_variance=_variance(points))
+    say(said, place)
+    model = model.replace(**_labels(experimental, estimating), data_variance=_variance(points))
     return Inferred(model._with_record(inference=record), experimental)
 
 
@@ -139,10 +138,12 @@ def _variance(points: Points) -> float:
 
 
 def _limits(
-    samples: Samples, recipe: Recipe, options: FitOptions, points: Points, place: str
+    samples: Samples, estimating: EstimateOptions, options: FitOptions, points: Points, place: str
 ) -> ModelLimits:
     values = points.values[:, 0]
-    layout = Layout.of(points.coords, values, options.rotation.axes if options.rotation else None)
+    layout = SampleLayout.of(
+        points.coords, values, options.rotation.axes if options.rotation else None
+    )
     if (count := len(layout.rows)) < MIN_SAMPLES:
         raise TooFewSamplesError(
             f"{place}a model needs samples at {MIN_SAMPLES} places or more, not at {count}"
@@ -154,27 +155,27 @@ def _limits(
         sill = Limits(_variance(points), _variance(points))
     if not isinstance(nugget, Limits):
         with silenced():
-            downhole = estimate_locally(samples, replace(recipe, directions=Downhole()))
+            downhole = estimate_locally(samples, replace(estimating, directions=Downhole()))
             found = fit(downhole, "spherical", nugget="downhole").nugget
         note(f"{place}the downhole variogram gives a nugget of {found:.4g}")
         nugget = Limits.of("nugget", found, None, None)
     return ModelLimits(options, nugget, sill, layout)
 
 
-def _labels(experimental: ExperimentalVariogram, recipe: Recipe) -> dict[str, Any]:
+def _labels(experimental: ExperimentalVariogram, estimating: EstimateOptions) -> dict[str, Any]:
     return {
-        "name": recipe.name or f"{experimental.name} model",
+        "name": estimating.labels.name or f"{experimental.name} model",
         "description": experimental.description,
         "tags": experimental.tags,
         "attribute": experimental.attribute,
         "domain": experimental.domain,
-        "modelling_space": InputVariogram(experimental, experimental._recipe).modelling_space,
+        "modelling_space": experimental._provenance.modelling_space,
     }
 
 
 def _samples_record(experimental: ExperimentalVariogram, points: Points) -> EstimateRecord:
     """The curves' record, less what concerns only them: they may be of a subset."""
-    record = experimental._recipe
+    record = experimental._estimate
     whole = {"rows_used": len(points.coords), "sample": None, "seed": None}
     sources = [source.replace(**whole) for source in record.sources or ()]
     unused = dict.fromkeys(["estimator", "sums", "coincident_pairs", "sample_spacing"])
@@ -192,7 +193,7 @@ def _runners_up(selection: Selection) -> list[AlternativeRecord]:
     ]
 
 
-class _Steps:
+class _FitCounter:
     """Reports fits as progress towards a total that grows if there turn out to be more."""
 
     def __init__(self, report: Progress | None) -> None:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.special import ndtri
 
+from geoschema.diagnostics.misfit import variance_error
 from geoschema.geometry.axes import Floats
-from geoschema.inference.checking.doubts import variance_error
-from geoschema.inference.likelihood.nest import Nest
+from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.limits import ModelLimits
 from geoschema.inference.selection import Selection
+from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.objects.records.inference import IntervalRecord
 from geoschema.text import number_text
 
@@ -23,43 +26,35 @@ _VAGUE_NUGGET, _VAGUE_RANGE, _VAGUE_AXIS = 0.25, 4.0, 30.0
 _UNINFORMED = 0.95
 
 
-def uncertainty(
-    selection: Selection, limits: ModelLimits
-) -> tuple[list[IntervalRecord], list[str]]:
-    """The intervals of the numbers that were free, and sentences on those that are too wide."""
+def uncertainty(selection: Selection, limits: ModelLimits) -> Iterator[IntervalRecord | Diagnostic]:
+    """The intervals of the numbers that were free, and what the samples leave undetermined."""
     finished, model = selection.finished, selection.model
     if not model.structures:
-        return [], []
+        return
     lots = (np.random.PCG64(2).random_raw((_DRAWS, len(finished.covariance))) + 0.5) / 2.0**64
     steps = ndtri(lots) @ np.linalg.cholesky(finished.covariance).T
     best = finished.maximum
     draws = [best.unknowns.nest(best.vector + step) for step in steps]
-    intervals, doubts = [], _unmeasured(limits)
+    if (size := len(limits.layout.basis)) < limits.layout.dimensions:
+        where = "on a line" if size == 1 else "in a plane"
+        said = f"the samples lie {where}, so no range across it is measured"
+        yield Diagnostic.undetermined("range.unseen", said)
     if selection.check.holes and selection.check.relative_mse > _UNINFORMED:
-        doubts.append(
+        yield Diagnostic.undetermined(
+            "holes.far-apart",
             "the holes are too far apart to predict one another, so what the model says across "
-            "them is hardly tested"
+            "them is hardly tested",
+            ratio=selection.check.relative_mse,
         )
     if (factor := _sill_factor(selection)) > 1:
-        doubts.append(
+        yield Diagnostic.undetermined(
+            "sill.uncertain",
             f"a few extreme values decide the variance, so the sill may be off by {factor - 1:.0%} "
-            "or more, and the nugget's interval may be too narrow"
+            "or more, and the nugget's interval may be too narrow",
+            factor=factor,
         )
-    for more, sentences in (
-        _of_nugget(selection, limits, draws),
-        _of_ranges(selection, limits, draws),
-        _of_axes(selection, limits, draws),
-    ):
-        intervals += more
-        doubts += sentences
-    return intervals, doubts
-
-
-def _unmeasured(limits: ModelLimits) -> list[str]:
-    size = len(limits.layout.basis)
-    where = "on a line" if size == 1 else "in a plane"
-    doubt = f"the samples lie {where}, so no range across it is measured"
-    return [doubt] * (size < limits.layout.dimensions)
+    for of_part in (_of_nugget, _of_ranges, _of_axes):
+        yield from of_part(selection, limits, draws)
 
 
 def _sill_factor(selection: Selection) -> float:
@@ -69,17 +64,17 @@ def _sill_factor(selection: Selection) -> float:
     return float(np.exp(ndtri(_ENDS[1]) * variance_error(selection.check.actual)))
 
 
-def _rivals(selection: Selection) -> list[Nest]:
+def _rivals(selection: Selection) -> list[ScaledNest]:
     """The nests that fit nearly as well as the chosen one. Their shapes must have a say."""
     limit = selection.chosen.aic + _NEARLY_AS_LIKELY
     return [one.nest for one in selection.fitting.choice.tried if one.aic < limit]
 
 
 def _of_nugget(
-    selection: Selection, limits: ModelLimits, draws: list[Nest]
-) -> tuple[list[IntervalRecord], list[str]]:
+    selection: Selection, limits: ModelLimits, draws: list[ScaledNest]
+) -> Iterator[IntervalRecord | Diagnostic]:
     if limits.nugget.fixed:
-        return [], []
+        return
     chosen, rivals = selection.chosen, [nest.nugget for nest in _rivals(selection)]
     shifts = np.array([min(rivals), max(rivals)]) - chosen.nest.nugget
     ends = np.maximum(np.quantile([nest.nugget for nest in draws], _ENDS) + shifts, 0)
@@ -87,25 +82,28 @@ def _of_nugget(
     ends = selection.fitting.in_values(ends) * selection.scale
     low, high = map(limits.nugget.clip, ends.tolist())
     least, most = map(limits.nugget.clip, (ends * _sill_factor(selection) ** _SIDES).tolist())
-    found = IntervalRecord(
+    yield IntervalRecord(
         name="nugget", value=nugget, low=min(least, nugget), high=max(min(most, sill), nugget)
     )
-    doubt = (
-        f"the nugget may be anywhere from {low / sill:.0%} to {min(high / sill, 1):.0%} of the "
-        "sill; closer samples would settle it"
-    )
-    return [found], [doubt] * (high - low > _VAGUE_NUGGET * sill)
+    if high - low > _VAGUE_NUGGET * sill:
+        yield Diagnostic.undetermined(
+            "nugget.uncertain",
+            f"the nugget may be anywhere from {low / sill:.0%} to {min(high / sill, 1):.0%} of the "
+            "sill; closer samples would settle it",
+            low=low,
+            high=min(high, sill),
+        )
 
 
-def _matching_axes(nest: Nest, axes: Floats, limits: ModelLimits) -> dict[int, int]:
+def _matching_axes(nest: ScaledNest, axes: Floats, limits: ModelLimits) -> dict[int, int]:
     """For each of a structure's axes that the samples span, which of the nest's it is."""
     cosines = np.abs(axes @ (nest.axes @ limits.layout.basis).T)
     return {axis: int(row.argmax()) for axis, row in enumerate(cosines) if row.max() > 0.5}
 
 
 def _of_ranges(
-    selection: Selection, limits: ModelLimits, draws: list[Nest]
-) -> tuple[list[IntervalRecord], list[str]]:
+    selection: Selection, limits: ModelLimits, draws: list[ScaledNest]
+) -> Iterator[IntervalRecord | Diagnostic]:
     nest, structures = selection.finished.maximum.nest, selection.model.structures
     factors = np.quantile([draw.ranges / nest.ranges for draw in draws], _ENDS, axis=0)
     sizes = [np.log(rival.ranges[-1]).mean() for rival in _rivals(selection) if rival.terms]
@@ -113,7 +111,7 @@ def _of_ranges(
     factors[:, -1] *= np.exp(shifts)[:, None] if np.ptp(factors[:, -1]) else 1
     is_sphere = selection.finished.maximum.unknowns.freedom == "none"
     likeliest = (selection.likeliest or selection.model).structures
-    intervals, doubts, open_ended = [], [], {}
+    open_ended = {}
     for k, structure in enumerate(structures):
         # A structure that was added in turning scores back is a part of the shortest.
         own, ellipsoid = max(0, k - len(structures) + len(nest.terms)), structure.ellipsoid
@@ -128,28 +126,30 @@ def _of_ranges(
                 continue
             width = limits.layout.width_along(None if is_sphere else ellipsoid.axes[axis])
             name = "range" if is_sphere else f"{AXES[axis]} range"
-            name += f" of structure {k + 1}" * (len(structures) > 1)
+            if len(structures) > 1:
+                name += f" of structure {k + 1}"
             end = high if high < width else None
-            intervals.append(IntervalRecord(name=name, value=length, low=low, high=end))
+            yield IntervalRecord(name=name, value=length, low=low, high=end)
             if k + 1 == len(structures) and high >= width:
                 open_ended[AXES[axis]] = _short(min(low, width))
             elif k + 1 == len(structures) and high > _VAGUE_RANGE * low:
-                doubts.append(f"the {name} may be anywhere from {_short(low)} to {_short(high)}")
+                said = f"the {name} may be anywhere from {_short(low)} to {_short(high)}"
+                yield Diagnostic.undetermined("range.uncertain", said, low=low, high=high)
     if open_ended:
         which = "" if is_sphere else f" along the {_axes_named([*open_ended])}"
-        doubts.append(
+        yield Diagnostic.undetermined(
+            "range.open-ended",
             f"the longest range{which} is at least {_joined([*open_ended.values()])}, and the "
-            "samples do not reach far enough to show its end"
+            "samples do not reach far enough to show its end",
         )
-    return intervals, doubts
 
 
 def _of_axes(
-    selection: Selection, limits: ModelLimits, draws: list[Nest]
-) -> tuple[list[IntervalRecord], list[str]]:
+    selection: Selection, limits: ModelLimits, draws: list[ScaledNest]
+) -> Iterator[IntervalRecord | Diagnostic]:
     best = selection.finished.maximum
     if best.unknowns.freedom != "full":
-        return [], []
+        return
     # Where two ranges may change places, so may their axes.
     nest = best.nest.longest_first()
     cosines = np.abs([(draw.longest_first().axes * nest.axes).sum(axis=1) for draw in draws])
@@ -159,15 +159,12 @@ def _of_axes(
         AXES[axis]: angles[column]
         for axis, column in list(axes.items())[: 1 if len(axes) == 2 else 3]
     }
-    intervals = [
-        IntervalRecord(name=f"{name} axis", value=0.0, low=0.0, high=angle)
-        for name, angle in named.items()
-    ]
-    vague = {name: angle for name, angle in named.items() if angle > _VAGUE_AXIS}
-    if not vague:
-        return intervals, []
-    doubt = f"the {_axes_named([*vague])} may be off by {max(vague.values()):.0f}°"
-    return intervals, [f"{doubt}; --rotation fixes the axes"]
+    for name, angle in named.items():
+        yield IntervalRecord(name=f"{name} axis", value=0.0, low=0.0, high=angle)
+    if vague := [name for name, angle in named.items() if angle > _VAGUE_AXIS]:
+        worst = max(named.values())
+        said = f"the {_axes_named(vague)} may be off by {worst:.0f}°; --rotation fixes the axes"
+        yield Diagnostic.undetermined("axes.uncertain", said, angle=worst)
 
 
 def _axes_named(names: list[str]) -> str:

@@ -80,7 +80,7 @@ class Frozen(BaseModel):
         """The JSON document, as plain dicts and lists."""
         return self.model_dump(mode="json", by_alias=True)
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: object) -> Self:
         """A checked copy with some fields changed. None removes an optional field."""
         fields = type(self).model_fields
         kept = {

@@ -10,7 +10,7 @@ from geoschema.text import number_text
 
 
 @dataclass(frozen=True)
-class Table:
+class SummaryTable:
     title: str
     header: list[str]
     rows: list[list[str]]
@@ -20,10 +20,10 @@ class Table:
 class Summary:
     title: str
     facts: list[tuple[str, str]]
-    tables: list[Table]
+    tables: list[SummaryTable]
 
 
-def stated(**facts: Any) -> list[tuple[str, str]]:
+def stated(**facts: str | float | None) -> list[tuple[str, str]]:
     return [
         (name.replace("_", " "), value if isinstance(value, str) else number_text(value))
         for name, value in facts.items()
@@ -41,6 +41,10 @@ def common_facts(obj: Any) -> list[tuple[str, str]]:
     )
 
 
+def prepared_facts(obj: Any) -> list[tuple[str, str]]:
+    return [("prepared", step) for step in obj._provenance.describe()]
+
+
 def _html_rows(rows: Any, cell: str) -> str:
     cells = ("".join(f"<{cell}>{escape(text)}</{cell}>" for text in row) for row in rows)
     return "".join(f"<tr>{row}</tr>" for row in cells)
@@ -50,7 +54,7 @@ def html(summary: Summary) -> str:
     parts = [f"<b>{escape(summary.title)}</b><table>{_html_rows(summary.facts, 'td')}</table>"]
     for number, table in enumerate(summary.tables):
         body = f"<table>{_html_rows([table.header], 'th')}{_html_rows(table.rows, 'td')}</table>"
-        folded = f"<details{' open' * (number == 0)}><summary>{escape(table.title)}</summary>"
+        folded = f"<details{'' if number else ' open'}><summary>{escape(table.title)}</summary>"
         parts.append(f"{folded}{body}</details>" if table.title else body)
     # The class keeps MathJax from reading a $ in a name as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

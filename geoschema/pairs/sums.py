@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
-from geoschema.pairs.terms import Term
+from geoschema.pairs.terms import PairTerm
 from geoschema.pairs.windows import Window
 
 Integers = NDArray[np.int64]
@@ -35,7 +35,7 @@ class PairJob:
     """Shape (n,), finite."""
     second: Floats
     """The same array as `first`, unless two variables are crossed."""
-    term: Term
+    term: PairTerm
     windows: tuple[Window, ...]
     distance: Distance
     tie: float

@@ -13,7 +13,7 @@ NEGLIGIBLE = 1e-20
 """A divisor this small counts as zero."""
 
 
-class Term(IntEnum):
+class PairTerm(IntEnum):
     """With x the first variable at a pair's tail and y the second at its head:"""
 
     PRODUCT = 0
@@ -32,14 +32,14 @@ class Term(IntEnum):
     @property
     def width(self) -> int:
         """How many numbers a pair adds."""
-        return {Term.RELATIVE: 2, Term.MOMENTS: 5}.get(self, 1)
+        return {PairTerm.RELATIVE: 2, PairTerm.MOMENTS: 5}.get(self, 1)
 
     def is_oriented(self, *, cross: bool) -> bool:
-        return self is Term.MOMENTS or (cross and self is not Term.PRODUCT)
+        return self is PairTerm.MOMENTS or (cross and self is not PairTerm.PRODUCT)
 
 
 def pair_terms(
-    term: Term, tail: tuple[Floats, Floats], head: tuple[Floats, Floats]
+    term: PairTerm, tail: tuple[Floats, Floats], head: tuple[Floats, Floats]
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """The terms of pairs, shape (width, pairs), and which of the pairs count.
 
@@ -48,17 +48,17 @@ def pair_terms(
     x, y = tail[0], head[1]
     counted = np.ones(np.broadcast_shapes(x.shape, y.shape), bool)
     match term:
-        case Term.PRODUCT:
+        case PairTerm.PRODUCT:
             terms = [(head[0] - tail[0]) * (head[1] - tail[1])]
-        case Term.ROOT:
+        case PairTerm.ROOT:
             terms = [np.sqrt(np.abs(x - y))]
-        case Term.ABSOLUTE:
+        case PairTerm.ABSOLUTE:
             terms = [np.abs(x - y)]
-        case Term.RATIO:
+        case PairTerm.RATIO:
             counted = np.abs(x + y) > NEGLIGIBLE
             terms = [(2 * (x - y) / np.where(counted, x + y, 1.0)) ** 2]
-        case Term.RELATIVE:
+        case PairTerm.RELATIVE:
             terms = [(x - y) ** 2, x + y]
-        case Term.MOMENTS:
+        case PairTerm.MOMENTS:
             terms = [x * y, x, y, x * x, y * y]
     return (np.array(terms) if len(terms) > 1 else terms[0][None]), counted

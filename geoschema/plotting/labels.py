@@ -33,11 +33,11 @@ def distance_title(obj: ExperimentalVariogram) -> str:
 
 def value_title(obj: ExperimentalVariogram) -> str:
     measure = obj.measure or obj.variogram_type
-    title, recipe = _AXIS_NAMES.get(measure, measure), obj._recipe
-    if recipe.cutoff is not None or recipe.category is not None:
+    title, preparation = _AXIS_NAMES.get(measure, measure), obj._provenance.preparation
+    if preparation.is_indicator:
         return f"{title} of the indicator"
-    if recipe.transform:
-        return f"{title} after {recipe.transform}"
+    if preparation.transform:
+        return f"{title} after {preparation.transform}"
     unit = obj.attribute_unit
     if unit and measure in IN_VARIANCE_UNITS:
         return f"{title} ({unit}²)" if unit.isalpha() or unit == "%" else f"{title} (({unit})²)"

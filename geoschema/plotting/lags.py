@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.semivariances.lags import FEW_PAIRS
 
-# The textbook's least number of pairs for a lag.
-FEW_PAIRS = 30
 # Beside lags of thousands of pairs, one of a hundred comes from a handful of samples.
 THIN_SHARE = 0.05
 # A curve that takes less of its axis than this is squeezed.

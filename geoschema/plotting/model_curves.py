@@ -6,13 +6,14 @@ import numpy as np
 
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats, direction_angles
-from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.experimental.curve import DirectionCurve, direction_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.composition import leading_ellipsoid
 from geoschema.objects.model.variogram import VariogramModel
 
 # The row and column of a model's matrices that a curve shows.
 Entry = tuple[int, int]
+AXES = ("major", "semi-major", "minor")
 
 
 def default_maxlag(model: VariogramModel) -> float:
@@ -47,12 +48,6 @@ def axis_label(axis: Floats) -> str:
     return direction_label(azimuth % 180 if dip == 0 else azimuth, dip)
 
 
-def longest_ellipsoid(model: VariogramModel) -> Ellipsoid:
-    """That of the longest anisotropic structure, whose axes stand for the model's."""
-    ellipsoids = [structure.ellipsoid for structure in model.structures]
-    return max(ellipsoids, key=lambda e: (not e.is_sphere, max(e.ranges)))
-
-
 def unit_lags(obj: ExperimentalVariogram, axes: Floats) -> Floats:
     """Vectors of length 1 in the distance that the lags measure; ranges are plain lengths."""
     if obj.distance is None or obj.distance.name in ("haversine", "custom"):
@@ -61,13 +56,11 @@ def unit_lags(obj: ExperimentalVariogram, axes: Floats) -> Floats:
 
 
 def own_curves(model: VariogramModel, lags: Floats) -> list[tuple[str, Floats]]:
-    """γ along the three axes of the longest anisotropic structure, or one unlabelled curve."""
+    """γ along the model's three axes, or one unlabelled curve."""
     if model.is_isotropic:
         return [("", model.gamma(lags))]
     curves: list[tuple[str, Floats]] = []
-    for name, axis in zip(
-        ("major", "semi-major", "minor"), longest_ellipsoid(model).axes, strict=True
-    ):
+    for name, axis in zip(AXES, leading_ellipsoid(model).axes, strict=True):
         values = model.gamma_at(lags[:, None] * axis)
         if curves and np.allclose(values, curves[-1][1], rtol=1e-9, atol=0):
             # One curve would hide the other.

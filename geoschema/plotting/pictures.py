@@ -6,10 +6,12 @@ import io
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from geoschema.errors import MissingExtraError, OptionError
 from geoschema.objects.catalogue import Variogram
+from geoschema.options.definition import spelt_out
+from geoschema.plotting.style import Style, StyleKeywords
 from geoschema.storage.atomic import PathLike, write_bytes
 from geoschema.text import flattened
 
@@ -26,56 +28,78 @@ def _require_matplotlib() -> None:
         raise MissingExtraError("plots need matplotlib: pip install 'geoschema[plot]'")
 
 
+@spelt_out(StyleKeywords, Style)
 def plot(
     *objects: Variogram | Sequence[Variogram] | Mapping[Any, Variogram],
     ax: Any = None,
-    maxlag: float | None = None,
-    panels: bool = False,
-    color: Any = None,
-    point_size: float = 5.0,
-    line_width: float = 1.2,
-    text_size: float = 7.0,
-    counts: bool | None = None,
-    histogram: bool | None = None,
-    histogram_color: Any = None,
-    colormap: str = "viridis",
-    range_model: str | None = None,
-    range_color: Any = "white",
-    split_scales: bool = False,
-    model_numbers: bool = False,
-    min_pairs: int | None = None,
-    value_limits: Sequence[float] | None = None,
+    **style: Unpack[StyleKeywords],
 ) -> Any:
-    """Draw experimental variograms and models, and return the matplotlib axes.
+    """Draw experimental variograms and models.
 
     A model is drawn along each experimental direction that is on its axes, and otherwise along
-    its own. Several variables, or `panels`, give a grid, returned as an array of axes.
+    its own.
 
-    ax: axes to draw on, as returned by an earlier call; by default a new figure's.
-    maxlag: where the distance axis ends.
-    panels: a panel for each direction.
-    color: a matplotlib colour, or a list with one for each curve.
-    point_size, line_width, text_size: in points, of markers, segments and pair counts.
-    counts, histogram: pair counts as text and as bars; by default where a panel has one curve.
-    histogram_color: by default the curve's.
-    colormap: a surface's colour scheme.
-    range_model, range_color: on a surface, the range of this shape fitted along each angle.
-    split_scales: directions whose lags differ much in scale get panels with their own distance
-        axes. The commands do this by default.
-    model_numbers: print each model's nugget, contributions, ranges and axes under the picture.
-    min_pairs: leave out lags and cells with fewer pairs. A surface's cells are then not pooled.
-    value_limits: the (low, high) ends of the vertical axis, or of a surface's colours.
+    Parameters
+    ----------
+    *objects : ExperimentalVariogram or VariogramModel
+        Singly, or in lists or dicts.
+    ax : matplotlib axes, optional
+        Those to draw on, as returned by an earlier call. By default a new figure's.
+    maxlag : float, optional
+        Where the distance axis ends.
+    panels : bool
+        A panel for each direction.
+    color : matplotlib colour or list of them, optional
+        Of all the curves, or of each.
+    point_size, line_width, text_size : float
+        In points: of markers, segments and pair counts.
+    counts, histogram : bool, optional
+        Pair counts as text and as bars. By default where a panel has one curve.
+    histogram_color : matplotlib colour, optional
+        By default the curve's.
+    colormap : str
+        A surface's colour scheme.
+    range_model : str, optional
+        On a surface, draw the range of this shape fitted along each angle.
+    range_color : matplotlib colour
+        Of that range.
+    split_scales : bool
+        Directions whose lags differ much in scale get panels with their own distance axes. The
+        commands do this by default.
+    model_numbers : bool
+        Print each model's nugget, contributions, ranges and axes under the picture.
+    min_pairs : int, optional
+        Leave out lags and cells with fewer pairs. A surface's cells are then not pooled.
+    value_limits : (float, float), optional
+        The low and high ends of the vertical axis, or of a surface's colours.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or numpy.ndarray
+        The axes. Several variables, or `panels`, give a grid, which is an array of them.
+
+    Warns
+    -----
+    GeoschemaWarning
+        If a model is drawn over variograms, and each is of another variable or domain than the
+        model, or of samples that were prepared in another way.
+
+    Examples
+    --------
+    >>> import geoschema
+    >>> from matplotlib.figure import Figure
+    >>> model = geoschema.VariogramModel.create("spherical", range=80)
+    >>> geoschema.plot(model, ax=Figure(), maxlag=100).get_xlabel()
+    'distance'
     """
-    given = locals()
     _require_matplotlib()
     from geoschema.plotting.drawing.figure import draw
-    from geoschema.plotting.drawing.style import Style
 
-    style = Style(**{name: given[name] for name in Style.__dataclass_fields__})
+    checked = Style(**style)
     flat = flattened(objects)
     if not flat or not all(isinstance(obj, Variogram) for obj in flat):
         raise OptionError("plot takes variogram objects; open a file with geoschema.read first")
-    return draw(flat, ax, style)
+    return draw(flat, ax, checked)
 
 
 def check_plot_path(path: PathLike) -> None:
@@ -85,7 +109,7 @@ def check_plot_path(path: PathLike) -> None:
     _require_matplotlib()
 
 
-def save_plot(objects: Sequence[Variogram], path: PathLike, **style: Any) -> None:
+def save_plot(objects: Sequence[Variogram], path: PathLike, **style: Unpack[StyleKeywords]) -> None:
     """Draw without a display, and write the picture atomically."""
     check_plot_path(path)
     from matplotlib import rc_context

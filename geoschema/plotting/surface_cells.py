@@ -10,7 +10,7 @@ import numpy as np
 from geoschema.geometry.axes import Floats, direction_angles, direction_vector
 from geoschema.objects.experimental.curve import direction_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.plotting.lags import FEW_PAIRS
+from geoschema.semivariances.lags import FEW_PAIRS
 
 # Pooling stops here, since a coarser map shows no direction or range.
 FEWEST_SECTORS, FEWEST_RINGS = 6, 5
@@ -19,7 +19,7 @@ COMPASS = {0: "N", 90: "E", 180: "S", 270: "W"}
 
 def is_surface(obj: object) -> TypeGuard[ExperimentalVariogram]:
     """Whether it was estimated as a surface, and its directions still have the same lags."""
-    if not isinstance(obj, ExperimentalVariogram) or not obj._recipe.surface:
+    if not isinstance(obj, ExperimentalVariogram) or not obj._estimate.surface:
         return False
     lags = {curve.end.tobytes() for curve in obj.directions}
     return len(lags) == 1 and lags != {b""}
@@ -27,7 +27,7 @@ def is_surface(obj: object) -> TypeGuard[ExperimentalVariogram]:
 
 def plane_axes(obj: ExperimentalVariogram) -> Floats:
     """North or the strike, and a quarter turn clockwise from it, seen from above a level plane."""
-    surface = obj._recipe.surface
+    surface = obj._estimate.surface
     assert surface
     east, north, up = surface.normal
     zero = np.array([-north, east, 0.0] if east or north else [0.0, 1.0, 0.0])

@@ -10,7 +10,7 @@ from typing import Any
 from geoschema.plotting.surface_cells import is_surface
 from geoschema.reporting import provenance
 from geoschema.reporting.evidence import Evidence
-from geoschema.reporting.figures.curves import STEPS, Panel, curve_panels
+from geoschema.reporting.figures.curves import AXIS_SHARES, CurvePanel, curve_panels
 from geoschema.reporting.figures.ellipsoids import View, ellipsoid_views
 from geoschema.reporting.figures.maps import Map, stored_map
 from geoschema.reporting.model_tables import (
@@ -22,7 +22,7 @@ from geoschema.reporting.model_tables import (
     model_tables,
 )
 from geoschema.reporting.subjects import Subject
-from geoschema.reporting.verdict import Point, Verdict, verdict_of
+from geoschema.reporting.verdict import Verdict, VerdictPoint, verdict_of
 
 _MOST_SURFACES = 3
 
@@ -35,7 +35,7 @@ class Chapter:
     tables: list[ModelTable]
     intervals: list[tuple[str, str]]
     views: list[View]
-    panels: list[Panel]
+    panels: list[CurvePanel]
     cut: bool
     maps: list[Map]
     controls: dict[str, list[Control]]
@@ -47,7 +47,9 @@ class Chapter:
         panels, cut = curve_panels(subject)
         surfaces = list(filter(is_surface, subject.variograms))
         if len(surfaces) > _MOST_SURFACES:
-            points.append(Point("Note", f"Only the first {_MOST_SURFACES} surfaces are shown."))
+            points.append(
+                VerdictPoint("Note", f"Only the first {_MOST_SURFACES} surfaces are shown.")
+            )
         origins = [provenance.of_input(each) for each in subject.inputs]
         return cls(
             subject=subject,
@@ -73,7 +75,7 @@ class Chapter:
         return {
             "model": document_to_adjust(model, origin.name + digest),
             "file": f"{stem or 'model'}-adjusted.json",
-            "steps": [float(f"{step:.6g}") for step in STEPS],
+            "steps": [float(f"{step:.6g}") for step in AXIS_SHARES],
             "panels": [panel.for_script for panel in self.panels],
             "views": [view.outlines.for_script for view in self.views],
             "maps": [each.outlines.for_script for each in self.maps],

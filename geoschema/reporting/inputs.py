@@ -67,9 +67,8 @@ def _from_path(path: str, blobs: PathLike | None) -> list[Input]:
             raise
         return [Input(None, path, error.findings)]
     except InputError as error:
-        if " --" not in str(error):
-            raise
-        raise InputError(f"{error}\nthat flag is convert's: convert the file first") from None
+        advice = "report takes none of convert's flags: if it needs one, convert the file first"
+        raise InputError(f"{error}\n{advice}") from None
     return [Input(obj, path, validate(obj).findings) for obj in objects]
 
 

@@ -10,7 +10,7 @@ from geoschema.objects.model.documents import LATEST_VERSION
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.keys import without_record
 from geoschema.reporting.figures.charts import round_step
-from geoschema.reporting.subjects import Subject, making_of, recipe_of
+from geoschema.reporting.subjects import Subject
 from geoschema.reporting.wording import words
 from geoschema.text import number_text
 
@@ -20,7 +20,7 @@ _PROGRAMS = {"gslib": "GSLIB", "directions": "Plunge and trend"}
 
 
 @dataclass(frozen=True)
-class Row:
+class StructureRow:
     shape: str
     contribution: float
     ranges: tuple[float, ...]
@@ -35,7 +35,7 @@ class ModelTable:
     meaning: str
     range_names: list[str]
     angle_names: list[str]
-    rows: list[Row]
+    rows: list[StructureRow]
 
 
 def model_tables(subject: Subject, angles: str | None) -> list[ModelTable]:
@@ -44,7 +44,7 @@ def model_tables(subject: Subject, angles: str | None) -> list[ModelTable]:
     tables = []
     for each in map(convention, dict.fromkeys([*NAMES, convention(angles).name])):
         rows = [
-            Row(
+            StructureRow(
                 words(s.shape) + "".join(f", {name} {x:.4g}" for name, x in s.parameters.items()),
                 subject.share(s.contribution),
                 s.ellipsoid.ranges,
@@ -62,9 +62,10 @@ def model_tables(subject: Subject, angles: str | None) -> list[ModelTable]:
 def intervals(model: VariogramModel) -> list[tuple[str, str]]:
     """What an inferred model says of its own uncertainty."""
     rows = []
-    for each in getattr(making_of(model), "intervals", ()):
-        if each.name.endswith("axis"):
-            text = f"within {max(each.high, 1):.0f}°"
+    inference = model.record and model.record.inference
+    for each in inference.intervals if inference else ():
+        if each.is_angle:
+            text = f"within {max(each.high or 0, 1):.0f}°"
         elif each.high is None:
             text = f"{number_text(each.low, 3)} or more"
         else:
@@ -94,7 +95,7 @@ def controls(model: VariogramModel, unit: str) -> dict[str, list[Control]]:
     assert isinstance(model.sill, float) and isinstance(model.nugget, float)
     # A sill far above the variance would leave the small terms no room on their sliders.
     variance = model.data_variance if isinstance(model.data_variance, float) else 0
-    level, unit = min(model.sill, variance or model.sill), f" ({unit.strip()})" * bool(unit)
+    level, unit = min(model.sill, variance or model.sill), f" ({unit.strip()})" if unit else ""
     shared = len({structure.ellipsoid.angles for structure in model.structures}) == 1
     groups = {
         "Nugget": [Control.of("nugget", "Nugget", model.nugget, max(level, 1.5 * model.nugget))]
@@ -136,6 +137,6 @@ def document_to_adjust(model: VariogramModel, origin: str) -> dict[str, Any]:
         extensions=without_record(model.extensions),
         lineage=None,
     )
-    if model.record and (recipe := recipe_of(model)):
-        adjusted = adjusted._with_record(estimate=recipe.replace(sums=None))
+    if model.record:
+        adjusted = adjusted._with_record(estimate=model._provenance.record.replace(sums=None))
     return {**adjusted.to_document(), "uuid": None}

@@ -8,16 +8,17 @@ import hashlib
 import math
 import os
 import re
-from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from geoschema import __version__
 from geoschema.errors import OptionError, printable, warn
 from geoschema.formats.reading import read
 from geoschema.geometry.conventions import convention
+from geoschema.preparation.replay import SampleSource, SourceKeywords
 from geoschema.reporting.chapter import Chapter
 from geoschema.reporting.evidence import gather_evidence
 from geoschema.reporting.figures.charts import COLORS, figure
@@ -68,7 +69,8 @@ def _title(subjects: list[Subject]) -> str:
         return subjects[0].title
     names = list(dict.fromkeys(s.topic.variable or s.title for s in subjects))
     names = [name for name in names if " × " not in name] or names
-    return ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
+    first = ", ".join(names[:4])
+    return f"{first} and {len(names) - 4} more" if len(names) > 4 else first
 
 
 def check_report_path(path: PathLike) -> None:
@@ -84,19 +86,41 @@ def report(
     title: str | None = None,
     angles: str | None = None,
     blobs: PathLike | None = None,
-    **reading: Any,
+    **reading: Unpack[SourceKeywords],
 ) -> str:
-    """Make one self-contained HTML page about models and experimental variograms, and return it.
+    """Make one self-contained HTML page about models and experimental variograms.
 
-    `targets` are objects, files, zips or folders, singly or in lists. Each model is shown with the
-    variograms of its variable and domain. An object that breaks a rule gets only its verdict.
+    Each model is shown with the variograms of its variable and domain whose samples were prepared
+    as its own were. An object that breaks a rule gets only its verdict.
 
-    output: an .html file to write the page to.
-    source: the samples, which add their pictures, variogram maps and a cross-validation.
-        `reading` describes them, as in `validate`.
-    title: by default the names of the variables.
-    angles: the convention in which the page first shows rotations.
-    blobs: a folder in which to look for blobs first.
+    Parameters
+    ----------
+    *targets : variogram, dict or path
+        Objects, documents, files, zips or folders, singly or in lists.
+    output : path, optional
+        An .html file to write the page to.
+    source : Samples, path or table, optional
+        The samples, which add their pictures, variogram maps and a cross-validation.
+    title : str, optional
+        By default the names of the variables.
+    angles : str, optional
+        The convention in which the page first shows rotations.
+    blobs : path, optional
+        A folder in which to look for blobs first.
+    **reading
+        How to read and prepare `source`, in place of what the objects record, as in `validate`.
+
+    Returns
+    -------
+    str
+        The page.
+
+    Examples
+    --------
+    >>> import geoschema
+    >>> model = geoschema.VariogramModel.create("spherical", range=80, attribute="cu")
+    >>> "<h1>cu</h1>" in geoschema.report(model)
+    True
     """
     flat = flattened([read(x) if isinstance(x, dict) and "schema" in x else x for x in targets])
     paths = [os.fspath(x) for x in flat if isinstance(x, str | os.PathLike)]
@@ -112,7 +136,8 @@ def report(
     first_shown = convention(angles).name
 
     subjects = subjects_of(read_inputs(flat, blobs))
-    evidence = gather_evidence(subjects, source, reading | {"blobs": blobs})
+    samples = None if source is None else SampleSource(source, reading, blobs)
+    evidence = gather_evidence(subjects, samples)
     chapters = [Chapter.of(*each, first_shown) for each in zip(subjects, evidence, strict=True)]
     for chapter in chapters:
         if chapter.verdict.level == "invalid":
@@ -127,7 +152,7 @@ def report(
             chapters=chapters,
             angles=first_shown,
             colors=COLORS,
-            version=version("geoschema"),
+            version=__version__,
             options=options_text({"source": source, "angles": angles, **reading}),
             script=script,
             script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

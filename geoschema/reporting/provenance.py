@@ -5,40 +5,38 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from geoschema.estimation.options import PREPARATION
 from geoschema.objects.catalogue import Variogram
+from geoschema.objects.provenance import STEPS
 from geoschema.reporting.inputs import Input
-from geoschema.reporting.wording import options_text, setting_text, words
+from geoschema.reporting.wording import options_text, sentence, words
 from geoschema.samples import Samples
+from geoschema.text import setting_text
 
 Facts = list[tuple[str, str]]
 
 _MOST_FACTS, _LONGEST = 30, 500
 # These are results, which the page shows elsewhere or which only a program can use.
 _RESULTS = {"sums", "planes", "sources", "samples", "rows", "directions", "error", "runners_up"}
-_RESULTS |= {"cautions", "notes", "undetermined", "cross_validation", "intervals"}
-
-
-def _of_estimate(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    for source in record.get("sources", ()):
-        for table in (source, *source.get("tables", ())):
-            digest = f", SHA-256 {table['sha256']}" if table.get("sha256") else ""
-            yield words(table.get("role", "samples")), table.get("file", "from memory") + digest
-        yield "Read with", options_text(source.get("reading", {}))
-        yield "Drawn at random", source.get("sample") and f"{source['sample']:,} samples"
+_RESULTS |= {"cautions", "notes", "undetermined", "cross_validation", "intervals", "diagnostics"}
 
 
 def _of_record(obj: Variogram) -> Iterator[tuple[str, Any]]:
+    provenance = obj._provenance
+    for source in provenance.sources:
+        files = [("samples", source.file, source.sha256)]
+        files += [(table.role, table.file, table.sha256) for table in source.tables or ()]
+        for role, file, digest in files:
+            yield words(role), (file or "from memory") + (f", SHA-256 {digest}" if digest else "")
+        yield "Read with", options_text(source.reading or {})
+    yield "Preparation", " ".join(map(sentence, provenance.describe()))
     for name, part in (obj.record.to_document() if obj.record else {}).items():
         if isinstance(part, Mapping):
-            yield from _of_estimate(samples := part.get("samples", part))
-            steps = {step: samples[step] for step in PREPARATION if step in samples}
-            yield words(name), {key: x for key, x in part.items() if key not in _RESULTS} | steps
+            yield words(name), {k: x for k, x in part.items() if k not in {*_RESULTS, *STEPS}}
 
 
 def _facts(pairs: list[tuple[str, Any]]) -> Facts:
     texts = dict.fromkeys((name, setting_text(value)) for name, value in pairs if value)
-    cut = [(name[:60], text[:_LONGEST] + "…" * (len(text) > _LONGEST)) for name, text in texts]
+    cut = [(name[:60], x if len(x) <= _LONGEST else f"{x[:_LONGEST]}…") for name, x in texts]
     return cut[:_MOST_FACTS]
 
 

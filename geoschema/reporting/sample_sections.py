@@ -7,17 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoschema.estimation.lag_tables import Origin, source_record
-from geoschema.estimation.options import PREPARATION, Recipe
-from geoschema.estimation.preparation import steps_of
-from geoschema.estimation.prepared.statistics import Summary
-from geoschema.estimation.prepared.variables import Points, variable_names
 from geoschema.geometry.axes import Floats
 from geoschema.inference.checking.cross_validation import CrossValidation
+from geoschema.objects.provenance import Provenance
 from geoschema.objects.records.estimate import EstimateRecord
+from geoschema.options.preparation import Preparation
+from geoschema.preparation.points import Points
+from geoschema.preparation.replay import source_record
 from geoschema.reporting.figures import samples as pictures
 from geoschema.reporting.figures.charts import MOST_DOTS, Chart, figure
-from geoschema.reporting.wording import words
+from geoschema.reporting.wording import sentence, words
 from geoschema.samples import Samples
 from geoschema.samples.overview.summary import overview_of
 from geoschema.text import counted
@@ -54,25 +53,24 @@ class SampleSection:
     layout: list[tuple[str, str]]
 
     @classmethod
-    def of(cls, samples: Samples, recipe: Recipe, points: Points) -> SampleSection:
-        name, values = variable_names(samples, recipe)[0], points.values[:, 0]
+    def of(
+        cls, samples: Samples, name: str, preparation: Preparation, points: Points
+    ) -> SampleSection:
+        source = source_record(samples).replace(caps=points.remarks.caps or None)
+        provenance = Provenance(
+            EstimateRecord.model_validate({"sources": [source], **preparation.given})
+        )
+        values = points.values[:, 0]
         read = samples.values[points.rows, samples.names.index(name)]
         statistics = {"Modelled": _statistics(values)}
         changed = not np.array_equal(read, values)
         if changed and name not in samples.categories:
-            composited = samples.source and samples.source.options.get("composite")
-            statistics = {
-                "Composites" if composited else "As read": _statistics(read),
-                **statistics,
-            }
-        origin = Origin((name,), samples.source, samples.domain)
-        record = EstimateRecord(
-            sources=(source_record(recipe, origin, Summary.of(points, recipe.metric)),),
-            **{step: getattr(recipe, step) for step in PREPARATION},
-        )
-        steps = steps_of(record)
+            heading = "Composites" if provenance.reading.composite else "As read"
+            statistics = {heading: _statistics(read), **statistics}
+        rows = counted(len(values) + sum(points.dropped.values()), "row")
+        steps = [*map(sentence, provenance.describe()), f"Used {len(values):,} of {rows}."]
         steps += [f"Left out {counted(n, 'row')}: {why}." for why, n in points.dropped.items()]
-        if recipe.cap is None:
+        if not points.remarks.caps:
             steps.append("No value was capped.")
         summary = counted(len(values), "sample")
         if points.holes is not None:

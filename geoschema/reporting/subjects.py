@@ -2,89 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, field, replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from geoschema.diagnostics.misfit import Misfit, compare
+from geoschema.errors import FitError
 from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.composition import of_variable
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.objects.records.estimate import EstimateRecord
+from geoschema.objects.provenance import Provenance, step_text
+from geoschema.objects.records.estimate import SourceRecord
 from geoschema.plotting.model_curves import Entry
+from geoschema.plotting.topics import Topic, entries_of
 from geoschema.reporting.inputs import Input
-from geoschema.reporting.wording import setting_text
 
-# What changes the units of the values, and what changes the values, as a heading says it.
-_SPACE = {
-    "transform": "{}",
-    "cutoff": "indicator at {}",
-    "category": "indicator of {}",
-    "trend": "less a {} trend",
-}
-_TREATMENT = {
-    "where": "where {}",
-    "composite": "composites of {}",
-    "cap": "capped at {}",
-    "log_offset": "offset {}",
-}
+_UNTOUCHED = Provenance.of_source(SourceRecord(rows_read=0, rows_used=0))
 
 
-def making_of(model: VariogramModel) -> Any:
-    """The record of the fit or inference that made it, if geoschema did."""
-    return model.record and (model.record.inference or model.record.fit)
+def _steps(provenance: Provenance) -> list[str]:
+    """The name and setting of each step that makes these samples another subject."""
+    return [
+        one.option.replace("_", " ") + ("" if one.ours is True else f" {step_text(one.ours)}")
+        for one in provenance.differences(_UNTOUCHED)
+        if not one.is_chance and one.option != "domain"
+    ]
 
 
-def recipe_of(model: VariogramModel) -> EstimateRecord | None:
-    """What the model is a model of, as far as it says."""
-    made = making_of(model)
-    if recipe := getattr(made, "samples", None) or (model.record and model.record.estimate):
-        return recipe
-    if made:
-        return EstimateRecord.model_validate({name: getattr(made, name, None) for name in _SPACE})
-    spaces = {"normalscore": EstimateRecord(transform="normal-score"), "data": EstimateRecord()}
-    return spaces.get(model.modelling_space or "")
+def _are_same(a: Topic, b: Topic) -> bool:
+    """Whether they agree, and neither states more than the other."""
+    ours, theirs = ((x.variable, x.provenance.domain, {*x.provenance.stated}) for x in (a, b))
+    return ours == theirs and a.may_be(b)
 
 
-def _phrases(wording: Mapping[str, str], settings: Mapping[str, Any]) -> str:
-    given = {name: settings[name] for name in wording if settings.get(name) is not None}
-    return ", ".join(wording[name].format(setting_text(x)) for name, x in given.items())
-
-
-@dataclass(frozen=True)
-class Topic:
-    """What an object describes. None is what it does not say, and "" what it says is not so."""
-
-    variable: str | None = None
-    domain: str | None = None
-    space: str | None = None
-    treatment: str | None = None
-
-    @classmethod
-    def of(
-        cls, names: Sequence[str | None], domain: str | None, recipe: EstimateRecord | None
-    ) -> Topic:
-        topic = cls(" × ".join(sorted({name for name in names if name})) or None, domain or None)
-        if recipe is None:
-            return topic
-        if not recipe.sources:
-            return replace(topic, space=_phrases(_SPACE, dict(recipe)))
-        settings = {**(recipe.sources[0].reading or {}), **dict(recipe)}
-        # Rows that were picked by a condition may be a domain that nobody named.
-        domain = domain or (None if settings.get("where") else "")
-        return cls(topic.variable, domain, *(_phrases(x, settings) for x in (_SPACE, _TREATMENT)))
-
-    def may_be(self, other: Topic) -> bool:
-        both = zip(astuple(self), astuple(other), strict=True)
-        return all(a is None or b is None or a.casefold() == b.casefold() for a, b in both)
-
-
-@dataclass
+@dataclass(eq=False)
 class Subject:
     """`entry` is the place of its variable, or pair of variables, in a matrix model.
 
     `hole_lines` are unit vectors that stand for the directions of its samples' holes.
+    `sample_chance` is the relative error that those samples bring to a curve by chance.
     """
 
     topic: Topic
@@ -94,14 +52,16 @@ class Subject:
     variograms: list[ExperimentalVariogram] = field(default_factory=list)
     hole_lines: Floats | None = None
     sample_dimensions: int | None = None
+    sample_chance: float = 0.0
 
     @property
     def title(self) -> str:
         first = self.inputs[0]
         title = self.topic.variable or (first.obj.name if first.obj else first.name)
-        if preparation := ", ".join(filter(None, [self.topic.space, self.topic.treatment])):
-            title += f" ({preparation})"
-        return title + f", domain {self.topic.domain}" * bool(self.topic.domain)
+        if steps := _steps(self.topic.provenance):
+            title += f" ({', '.join(steps)})"
+        domain = self.topic.provenance.domain
+        return f"{title}, domain {domain}" if domain else title
 
     def share(self, coefficient: object) -> float:
         """This subject's part of a nugget, contribution or sill."""
@@ -115,24 +75,29 @@ class Subject:
         model, (row, column) = self.model, self.entry
         if model is None or isinstance(model.sill, float):
             return model
-        if row != column:
-            return None
-        parts = [(structure, self.share(structure.contribution)) for structure in model.structures]
-        return model.replace(
-            structures=[s.replace(contribution=amount) for s, amount in parts if amount > 0],
-            nugget=self.share(model.nugget),
-            sill=self.share(model.sill),
-            attribute=self.topic.variable,
-            variables=None,
-            data_variance=None,
-        )
+        return model.replace(**of_variable(model, row)) if row == column else None
+
+    def misfits(self, obj: ExperimentalVariogram) -> list[Misfit]:
+        """The model beside each curve. A cross-variogram or a madogram has none."""
+        if (model := self.own_model) is None:
+            return []
+        recorded = model.record and model.record.inference and model.record.inference.chance_error
+        try:
+            return compare(
+                model,
+                obj,
+                chance=max(self.sample_chance, recorded or 0.0),
+                hole_directions=self.hole_lines,
+                dimensions=self.dimensions,
+            )
+        except FitError:
+            return []
 
     @property
     def dimensions(self) -> int:
         """Those of the samples where they are known, and otherwise 3."""
-        recipes = [obj._recipe for obj in self.variograms]
-        recipes += [recipe] if self.model and (recipe := recipe_of(self.model)) else []
-        known = [self.sample_dimensions, *(recipe.dimensions for recipe in recipes)]
+        objects = [*self.variograms, self.model] if self.model else self.variograms
+        known = [self.sample_dimensions, *(obj._provenance.record.dimensions for obj in objects)]
         return max(filter(None, known), default=3)
 
     @property
@@ -147,13 +112,12 @@ class Subject:
 
 
 def _of_model(model: VariogramModel, origin: Input) -> Iterator[Subject]:
-    size = len(np.atleast_2d(model.sill))
-    unnamed = [model.attribute] if size == 1 else [f"variable {n + 1}" for n in range(size)]
-    names = model.variables or unnamed
-    for apart in range(size):
-        for row, column in enumerate(range(apart, size)):
-            topic = Topic.of([names[row], names[column]], model.domain, recipe_of(model))
-            yield Subject(topic, [origin], model, (row, column))
+    entries = entries_of(model)
+    for entry in entries:
+        topic = Topic.of_model(model, entry)
+        if len(entries) > 1 and not model.variables:
+            topic = Topic.of((f"variable {k + 1}" for k in entry), topic.provenance)
+        yield Subject(topic, [origin], model, entry)
 
 
 def _meant(subject: Subject, groups: Sequence[Subject]) -> Subject | None:
@@ -164,7 +128,7 @@ def _meant(subject: Subject, groups: Sequence[Subject]) -> Subject | None:
     variance = subject.model.data_variance and subject.share(subject.model.data_variance)
     for candidates in (
         alike,
-        [group for group in alike if group.topic == subject.topic],
+        [group for group in alike if _are_same(group.topic, subject.topic)],
         [group for group in alike if any(x.data_variance == variance for x in group.variograms)],
     ):
         if len(candidates) == 1:
@@ -172,28 +136,33 @@ def _meant(subject: Subject, groups: Sequence[Subject]) -> Subject | None:
     return None
 
 
+def _joined(ours: Topic, theirs: Topic) -> Topic:
+    """Of two that agree, all that either states."""
+    fuller = max(theirs.provenance, ours.provenance, key=lambda one: len(one.stated))
+    domain = theirs.provenance.domain or ours.provenance.domain
+    return Topic(theirs.variable or ours.variable, replace(fuller, domain_label=domain))
+
+
 def subjects_of(inputs: Sequence[Input]) -> list[Subject]:
     """The models and the broken files in the order given, and then variograms without a model."""
-    groups: dict[Topic, Subject] = {}
+    groups: list[Subject] = []
     subjects = []
     for each in inputs:
         if isinstance(obj := each.obj, ExperimentalVariogram):
-            recipe = obj._recipe
-            names = [recipe.value or obj.attribute, recipe.value2]
-            topic = Topic.of(names, obj.domain, recipe if recipe.sources else None)
-            group = groups.setdefault(topic, Subject(topic, []))
+            topic = Topic.of_variogram(obj)
+            if not (group := next((x for x in groups if _are_same(x.topic, topic)), None)):
+                groups.append(group := Subject(topic, []))
             group.inputs.append(each)
             group.variograms.append(obj)
         elif obj is None:
-            subjects.append(Subject(Topic(), [each]))
+            subjects.append(Subject(Topic(None, Provenance()), [each]))
         else:
             subjects += _of_model(obj, each)
-    unused = dict(groups)
+    used = []
     for subject in subjects:
-        if subject.model and (meant := _meant(subject, list(groups.values()))):
-            unused.pop(meant.topic, None)
-            known = {name: x for name, x in vars(meant.topic).items() if x is not None}
-            subject.topic = replace(subject.topic, **known)
+        if subject.model and (meant := _meant(subject, groups)):
+            used.append(meant)
+            subject.topic = _joined(subject.topic, meant.topic)
             subject.inputs += meant.inputs
             subject.variograms = list(meant.variograms)
-    return subjects + list(unused.values())
+    return subjects + [group for group in groups if group not in used]

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from geoschema.diagnostics.misfit import MISSED, POOR_FIT, Misfit
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.reporting.figures.curves import Panel
-from geoschema.reporting.subjects import Subject, making_of
+from geoschema.objects.records.diagnostic import Diagnostic, diagnostics_of
+from geoschema.plotting.surface_cells import is_surface
+from geoschema.reporting.figures.curves import CurvePanel
+from geoschema.reporting.subjects import Subject
 from geoschema.reporting.wording import sentence
 from geoschema.text import counted
 from geoschema.validation.findings import RULES, Finding
 
-_MOST_POINTS = 25
+_MOST_POINTS, _MOST_NAMED = 25, 12
 _KINDS = ("Error", "Warning", "Caution", "Not determined", "Note")
-# With so many pairs, noise alone seldom takes a model this far from a direction's lags.
-_ENOUGH_PAIRS, _POOR = 300, 0.5
+_KIND_OF = {"caution": "Caution", "undetermined": "Not determined", "note": "Note"}
 # The rules whose summaries speak of fields, where a reviewer thinks of the model.
 _PLAIN = {
     "model.fixed-rotation": "The model says that its structures share a rotation, but they differ.",
@@ -28,10 +31,18 @@ _PLAIN = {
 
 
 @dataclass(frozen=True)
-class Point:
+class VerdictPoint:
+    """`code` is that of the diagnostic that it words, if any."""
+
     kind: str
     text: str
     detail: str = ""
+    code: str = ""
+
+    @classmethod
+    def of(cls, diagnostic: Diagnostic) -> VerdictPoint:
+        kind = _KIND_OF[diagnostic.severity]
+        return cls(kind, sentence(diagnostic.message), code=diagnostic.code)
 
 
 @dataclass(frozen=True)
@@ -40,43 +51,40 @@ class Verdict:
 
     level: str
     headline: str
-    points: list[Point]
+    points: list[VerdictPoint]
     basis: str
 
 
-def _of_findings(name: str, findings: Sequence[Finding]) -> Iterator[Point]:
+def _of_findings(name: str, findings: Sequence[Finding]) -> Iterator[VerdictPoint]:
     """One point a rule, however often it is broken."""
     for rule in dict.fromkeys(finding.rule for finding in findings):
         first, *others = (finding for finding in findings if finding.rule == rule)
         text = _PLAIN.get(rule, RULES[rule].summary.replace("`", ""))
-        more = f", and {len(others):,} more" * bool(others)
-        yield Point(first.severity.capitalize(), text, f"{name}: {first!s:.600}{more}")
+        more = f", and {len(others):,} more" if others else ""
+        yield VerdictPoint(first.severity.capitalize(), text, f"{name}: {first!s:.600}{more}")
 
 
-def _of_making(model: VariogramModel) -> Iterator[Point]:
+def _of_record(model: VariogramModel) -> Iterator[VerdictPoint]:
     if origin := (model.tags or {}).get("adjusted_from"):
-        yield Point("Note", "The model was adjusted by hand.", f"From {origin:.200}")
-    if made := making_of(model):
-        yield from (Point("Caution", sentence(text)) for text in made.cautions)
-        yield from (Point("Not determined", sentence(text)) for text in made.undetermined)
-        yield from (Point("Note", sentence(text)) for text in made.notes or ())
+        yield VerdictPoint("Note", "The model was adjusted by hand.", f"From {origin:.200}")
+    if made := model.record and (model.record.inference or model.record.fit):
+        yield from map(VerdictPoint.of, diagnostics_of(made))
 
 
-def _of_panels(panels: Sequence[Panel]) -> Iterator[Point]:
-    missed = [
-        (f"{panel.error:.0%} ({panel.chart.title})", panel.observed.pairs.sum())
-        for panel in panels
-        if panel.observed and panel.error is not None and panel.error > _POOR
-    ]
-    if missed:
-        texts, pairs = zip(*missed, strict=True)
-        doubt = " With so few pairs, that may be chance." * bool(max(pairs) < _ENOUGH_PAIRS)
-        yield Point("Caution", f"The model misses the lags by {', '.join(texts)}.{doubt}")
+def _of_misfits(misfits: Sequence[Misfit]) -> Iterator[VerdictPoint]:
+    if missed := [one for one in misfits if one.is_miss]:
+        named = ", ".join(map(str, missed[:_MOST_NAMED]))
+        if len(missed) > _MOST_NAMED:
+            named += f" and {len(missed) - _MOST_NAMED:,} more"
+        text = f"The model misses the lags by {named}."
+        if not any(one.is_well_filled for one in missed):
+            text += " With so few pairs, that may be chance."
+        yield VerdictPoint("Caution", text, code=MISSED)
 
 
-def _basis(subject: Subject, panels: Sequence[Panel], checks: Sequence[str]) -> str:
+def _basis(subject: Subject, misfits: Sequence[Misfit], checks: Sequence[str]) -> str:
     basis = [f"{counted(len(subject.inputs), 'object')} went through the validator.", *checks]
-    if errors := [panel.error for panel in panels if panel.error is not None]:
+    if errors := [one.error for one in misfits if math.isfinite(one.error)]:
         span = " to ".join(dict.fromkeys(f"{end(errors):.1%}" for end in (min, max)))
         basis.append(f"The model's error along {counted(len(errors), 'direction')} is {span}.")
     elif subject.model and not subject.variograms:
@@ -89,13 +97,18 @@ def _basis(subject: Subject, panels: Sequence[Panel], checks: Sequence[str]) -> 
 
 
 def verdict_of(
-    subject: Subject, panels: Sequence[Panel], more: Sequence[Point], checks: Sequence[str]
+    subject: Subject,
+    panels: Sequence[CurvePanel],
+    more: Sequence[VerdictPoint],
+    checks: Sequence[str],
 ) -> Verdict:
     """`more` and `checks` are what came of the samples, and what was done with them."""
     points = [point for each in subject.inputs for point in _of_findings(each.name, each.findings)]
-    points += [*more, *(_of_making(subject.model) if subject.model else ())]
-    if not any(point.text.startswith("The model misses") for point in points):
-        points += _of_panels(panels)
+    points += [*more, *(_of_record(subject.model) if subject.model else ())]
+    curves = [obj for obj in subject.variograms if not is_surface(obj)]
+    misfits = [one for obj in curves for one in subject.misfits(obj)]
+    if not any(point.code in (MISSED, POOR_FIT) and point.kind != "Note" for point in points):
+        points += _of_misfits(misfits)
     # A model's record may hold the very caution that its samples now give again.
     distinct = {(point.text, point.detail): point for point in points}
     points = sorted(distinct.values(), key=lambda point: _KINDS.index(point.kind))
@@ -110,5 +123,5 @@ def verdict_of(
         level, headline = "clear", "valid, and the checks found nothing amiss"
     if len(points) > _MOST_POINTS:
         rest = f"{len(points) - _MOST_POINTS} more are left out; validate and show list them."
-        points[_MOST_POINTS:] = [Point("Note", rest)]
-    return Verdict(level, headline, points, _basis(subject, panels, checks))
+        points[_MOST_POINTS:] = [VerdictPoint("Note", rest)]
+    return Verdict(level, headline, points, _basis(subject, misfits, checks))

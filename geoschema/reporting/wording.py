@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from geoschema.text import setting_text
+
 # A folder on the author's machine means nothing to the reader.
 _FILES = ("source", "collar", "survey", "blobs")
 
@@ -17,25 +19,7 @@ def words(name: str) -> str:
 
 def sentence(text: str) -> str:
     text = "; ".join(text.split("\n"))
-    return text[:1].upper() + text[1:] + "." * (not text.endswith((".", "?")))
-
-
-def setting_text(value: Any) -> str:
-    """An option or a part of a record, whatever its type."""
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key.replace('_', ' ')} {_part(x)}" for key, x in value.items())
-    if isinstance(value, list | tuple):
-        return ", ".join(map(_part, value))
-    if not isinstance(value, str | os.PathLike | int | float):
-        return "(in memory)"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
-def _part(value: Any) -> str:
-    several = isinstance(value, Mapping) or (isinstance(value, list | tuple) and len(value) > 1)
-    return f"({setting_text(value)})" if several else setting_text(value)
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
 
 
 def options_text(options: Mapping[str, Any]) -> str:

@@ -20,9 +20,8 @@ from geoschema.columns import to_arrow, to_numpy
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import MISSING_WORDS, Mark, Numeral, marks_in, read_numeral
-from geoschema.samples.labels import label_of
-from geoschema.samples.samples import Labels
-from geoschema.text import counted, quoted
+from geoschema.samples.samples import Texts
+from geoschema.text import counted, label_of, quoted
 
 # An Arrow column, or a list where cells differ in type, as in a workbook.
 Cells = Any
@@ -178,7 +177,7 @@ def _as_float(number: Any) -> float:
         return np.inf
 
 
-def read_labels(cells: Cells) -> tuple[Labels, NDArray[np.intp]]:
+def read_labels(cells: Cells) -> tuple[Texts, NDArray[np.intp]]:
     """The distinct labels, sorted, and each row's index among them."""
     if not isinstance(cells, list):
         cells = _decoded(cells)

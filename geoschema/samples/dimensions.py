@@ -53,7 +53,7 @@ def counts_steps(array: Any, dim: Any) -> bool:
 
 
 @dataclass(frozen=True)
-class Axes:
+class GridAxes:
     """How the cells of a labelled array lie on a grid."""
 
     grid: Grid
@@ -63,7 +63,7 @@ class Axes:
     """For each dimension, the index that makes it rise; for one that is no axis, 0."""
 
     @classmethod
-    def of(cls, array: Any, label: str) -> Axes:
+    def of(cls, array: Any, label: str) -> GridAxes:
         named: dict[int, Any] = {}
         for dim in array.dims:
             if (axis := axis_in(array, dim)) is not None and named.setdefault(axis, dim) != dim:
@@ -103,7 +103,7 @@ def on_grid(array: Any, spacing: ArrayLike, origin: ArrayLike) -> tuple[Any, Gri
     if hasattr(array, "data_vars"):
         names = listing(list(map(str, array.data_vars)))
         raise InputError(f"a grid is one variable of a Dataset; choose among {names}")
-    axes = Axes.of(array, "the grid")
+    axes = GridAxes.of(array, "the grid")
     own_spacing = None if np.array_equal(spacing, 1) else spacing
     own_origin = None if np.array_equal(origin, 0) else origin
     return axes.cells(array), axes.grid.overruled(own_spacing, own_origin)

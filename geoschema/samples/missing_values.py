@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import is_missing, plain_number
+from geoschema.options.reading import Reading
 from geoschema.samples.cells import AS_DAYS, words_in
-from geoschema.samples.options import SampleOptions
 from geoschema.samples.sentinels import Role, declared_among_positions, equal_to, refuse_sentinels
 from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
@@ -19,7 +19,7 @@ class NumberReader:
     """Reads the chosen `rows` of a table, or all, by the options about missing values."""
 
     def __init__(
-        self, table: Table, options: SampleOptions, rows: NDArray[np.bool_] | None = None
+        self, table: Table, options: Reading, rows: NDArray[np.bool_] | None = None
     ) -> None:
         self.table, self.options, self.rows = table, options, rows
         self._unmatched = set(options.missing_numbers)

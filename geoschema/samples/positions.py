@@ -8,12 +8,12 @@ import numpy as np
 
 from geoschema.errors import InputError, note, silenced, warn
 from geoschema.geometry.axes import Floats
-from geoschema.objects.records.crs import CrsRecord
+from geoschema.objects.records.estimate import CrsRecord
+from geoschema.options.reading import Reading
 from geoschema.samples.columns import coords_flag, is_latitude, is_longitude, length_unit
 from geoschema.samples.crs.degrees import are_named_degrees, fit_degrees
 from geoschema.samples.crs.projection import project
 from geoschema.samples.crs.systems import Crs, check_lengths, metres_in, record_of
-from geoschema.samples.options import SampleOptions
 from geoschema.samples.roles import Roles
 from geoschema.samples.samples import Samples
 from geoschema.samples.table import Table
@@ -23,7 +23,7 @@ _ENOUGH_TO_TELL = 10
 
 
 def placed(
-    samples: Samples, table: Table, roles: Roles, options: SampleOptions
+    samples: Samples, table: Table, roles: Roles, options: Reading
 ) -> tuple[Samples, CrsRecord | None]:
     """The samples in the coordinates that they are to be paired in, and the system of those."""
     if roles.coords:
@@ -52,12 +52,12 @@ def apart_from_values(samples: Samples, table: Table, roles: Roles, *, chosen: b
                 _repeats(values, positions) or (axis == 2 and _repeats(values, -positions))
             ):
                 continue
-            twins = f"{table.label}: {quoted(name)} repeats {quoted(table.names[coordinate])}"
+            repeated = f"{table.label}: {quoted(name)} repeats {quoted(table.names[coordinate])}"
             if axis < 2 or chosen or not _is_surface(samples):
-                warn(f"{twins}, so it is both a value and a coordinate; see --coords")
+                warn(f"{repeated}, so it is both a value and a coordinate; see --coords")
                 continue
             way = coords_flag(table.names, roles.coords)
-            warn(f"{twins}, which is therefore not taken as z; for 3-D add {way}")
+            warn(f"{repeated}, which is therefore not taken as z; for 3-D add {way}")
             level = np.ascontiguousarray(samples.coords[:, :2])
             samples = samples._with(coords=level, coord_names=samples.coord_names[:2])
     return samples
@@ -79,7 +79,7 @@ def _repeats(values: Floats, positions: Floats) -> bool:
     return len(ours) >= _ENOUGH_TO_TELL and bool(np.ptp(theirs))
 
 
-def _is_in_own_system(table: Table, roles: Roles, options: SampleOptions) -> bool:
+def _is_in_own_system(table: Table, roles: Roles, options: Reading) -> bool:
     """A file's system is that of its geometry, and of any columns that copy it."""
     if table.crs is None:
         return False

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
 from pathlib import PurePath
-from typing import Any, Literal
+from typing import Any, Unpack
 
 import numpy as np
 import pyarrow as pa
@@ -15,115 +14,107 @@ from numpy.typing import NDArray
 from geoschema.errors import InputError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import is_missing, plain_number
+from geoschema.options.definition import spelt_out
+from geoschema.options.reading import Reading, ReadingKeywords
 from geoschema.samples.cells import read_labels
 from geoschema.samples.drillholes.assays import Assays
-from geoschema.samples.drillholes.options import DrillholeOptions
-from geoschema.samples.labels import matching_labels
 from geoschema.samples.missing_values import NumberReader
-from geoschema.samples.options import SampleOptions, TableOptions, recorded, split_options
 from geoschema.samples.positions import apart_from_values, placed
 from geoschema.samples.roles import Roles, distinct_names
-from geoschema.samples.samples import Labels, Samples, Source, code_labels
+from geoschema.samples.samples import Samples, SourceFile, Texts, code_labels
 from geoschema.samples.sentinels import warn_of_origin
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.arrays import as_matrix
 from geoschema.samples.table import Table
 from geoschema.storage.atomic import PathLike
-from geoschema.text import counted, listing, quoted
-
-Column = str | int
+from geoschema.text import counted, listing, matching_labels, quoted
 
 
+@spelt_out(ReadingKeywords, Reading)
 def read_samples(
-    source: Any,
-    *,
-    value: Column | Sequence[Column] | None = None,
-    coords: str | Sequence[Column] | None = None,
-    hole: Column | None = None,
-    depth: Column | Sequence[Column] | None = None,
-    by: Column | None = None,
-    where: str | Sequence[str] | Mapping[str, Any] | None = None,
-    categorical: bool = False,
-    missing: str | float | Sequence[str | float] | None = None,
-    trim: str | Sequence[float] | None = None,
-    keep_sentinels: bool = False,
-    below_detection: Literal["half", "limit", "zero", "missing"] | None = None,
-    grid: str | Sequence[int] | None = None,
-    spacing: str | float | Sequence[float] | None = None,
-    origin: str | float | Sequence[float] | None = None,
-    sheet: str | int | None = None,
-    header_line: int | None = None,
-    delimiter: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    encoding: str | None = None,
-    layer: str | int | None = None,
-    band: str | int | None = None,
-    window: str | Sequence[float] | None = None,
-    project: str | int | None = None,
-    collar: Any = None,
-    survey: Any = None,
-    composite: float | None = None,
-    min_assayed: float | str | None = None,
-    desurvey: Literal["minimum-curvature", "balanced-tangent", "tangent"] | None = None,
-    dip_sign: Literal["positive-down", "negative-down"] | None = None,
-    collar_columns: str | Mapping[str, Column] | None = None,
-    survey_columns: str | Mapping[str, Column] | None = None,
-    collar_sheet: str | int | None = None,
-    survey_sheet: str | int | None = None,
-    collection: str | None = None,
-    skip_faulty_holes: bool = False,
-    blobs: PathLike | None = None,
+    source: Any, *, blobs: PathLike | None = None, **options: Unpack[ReadingKeywords]
 ) -> Samples:
     """Read samples from a path, "-" for stdin, an open file, a frame or a dict of arrays.
 
     A file's format is recognised from its content. Columns go by name, in any case, or by number
-    from 1. `coords` (x east, y north, z up) and, given `hole`, `depth` (one column, or from and
-    to) are found by their usual names. `by` names the domain column for `Samples.split`, `where`
-    keeps the rows with the given labels, and `categorical` reads the values as labels.
+    from 1.
 
-    `missing` adds numbers or words that mean no value, and values outside `trim` = (low, high)
-    are missing too. An undeclared -999 or 1e31 is an error unless `keep_sentinels`, and so is
-    "<0.01" without `below_detection`.
+    Parameters
+    ----------
+    source : path, "-", file, frame or dict
+    blobs : path, optional
+        A folder in which to look for an Evo object's blobs.
+    value : column or list of columns, optional
+        The variables. With `categorical`, their cells are read as labels.
+    coords : list of columns, optional
+        x east, y north and z up. By default they are found by their usual names.
+    hole, depth : column, optional
+        Hole ids, and the distance along the hole as one column or as from and to. Given `hole`,
+        the depths are found by their usual names.
+    by : column, optional
+        The domains, for `Samples.split`.
+    where : str, list of str or dict, optional
+        Keeps the rows with these labels, as in "domain=oxide".
+    missing : str, float or a list of them, optional
+        More numbers or words that mean no value. An undeclared -999 or 1e31 is an error unless
+        `keep_sentinels`.
+    trim : (low, high), optional
+        Values outside are missing.
+    below_detection : {"half", "limit", "zero", "missing"}, optional
+        What "<0.01" becomes. Without it, that is an error.
+    grid, spacing, origin : up to three numbers each, optional
+        `grid` = (nx, ny, nz) makes the rows cells, x changing fastest. `spacing` is the cell size
+        and `origin` the centre of the first cell.
+    sheet, header_line, delimiter, decimal, encoding : optional
+        Overrule what is detected of a table's form.
+    layer, band : str or int, optional
+        One of the layers of a GIS file, or of the bands of a raster.
+    window : (xmin, ymin, xmax, ymax), optional
+        The part of a raster to read.
+    project : str or int, optional
+        "auto" or a code such as "EPSG:32632". Takes longitude and latitude, or a file's own
+        system, to that map.
+    collar, survey : as `source`, optional
+        The tables by which drillhole intervals are placed, with `collar_sheet` and `survey_sheet`
+        in a workbook. `collar_columns` and `survey_columns` name what is not found, as in
+        {"z": "Top"}.
+    desurvey : {"minimum-curvature", "balanced-tangent", "tangent"}, optional
+    dip_sign : {"positive-down", "negative-down"}, optional
+        By default, as most holes have it.
+    composite : float, optional
+        A length, in the unit of the depths, to average the intervals to. The share `min_assayed`
+        (0.5) of it must have a value.
+    collection : str, optional
+        Chooses in an Evo downhole-collection.
+    skip_faulty_holes : bool
+        Leave out holes with faults, and go on.
 
-    `grid` = (nx, ny, nz) makes the rows cells, x changing fastest; `spacing` is the cell size and
-    `origin` the centre of the first cell. The remaining options overrule what is detected.
+    Returns
+    -------
+    Samples
 
-    `layer` chooses among the layers of a GIS file and `band` among those of a raster, of which
-    `window` = (xmin, ymin, xmax, ymax) reads a part. `project` is "auto" or a code such as
-    "EPSG:32632", and takes longitude and latitude, or a file's own system, to that map.
-
-    `collar` and `survey` are tables of the same kinds, by which drillhole intervals are placed.
-    `collar_columns` and `survey_columns` name what is not found, as in {"z": "Top"}. `composite`
-    is a length to average the intervals to, of which the share `min_assayed` (0.5) must have a
-    value. `collection` chooses in an Evo downhole-collection, and `blobs` is a folder in which to
-    look for an Evo object's blobs.
-
+    Examples
+    --------
     >>> read_samples({"East": [0, 1, 2], "North": [5, 5, 6], "Cu": [1, -99, 3]}, missing=-99)
     Samples(3 in 2-D: Cu)
     """
-    form, options = split_options(locals())
-    drilling = DrillholeOptions.of(locals())
-    table = open_table(source, form, blobs=blobs)
+    return read_with(source, Reading.of(options), blobs)
+
+
+def read_with(source: Any, options: Reading, blobs: PathLike | None = None) -> Samples:
+    table = open_table(source, options.checked(), blobs=blobs)
     if table.headerless and not (options.value or options.coords or options.grid):
         table = as_matrix(table, options)
-    return _read(table, options, form, drilling, whole=True)
+    return _read(table, options, whole=True)
 
 
-def read_part(part: pa.Table, *, label: str, **reading: Any) -> Samples:
+def read_part(part: pa.Table, options: Reading, label: str) -> Samples:
     """Read one part of a data set, as `read_samples` would, except that it may hold nothing."""
-    form, options = split_options(reading)
-    return _read(open_table(part, form, label), options, form, DrillholeOptions(), whole=False)
+    return _read(open_table(part, options, label), options, whole=False)
 
 
-def _read(
-    table: Table,
-    options: SampleOptions,
-    form: TableOptions,
-    drilling: DrillholeOptions,
-    *,
-    whole: bool,
-) -> Samples:
-    assays = Assays(table, options, form, drilling)
+def _read(table: Table, options: Reading, *, whole: bool) -> Samples:
+    assays = Assays(table, options)
     reader = _Reader(assays.table, options, assays.roles, whole=whole)
     samples, crs = reader.samples(), None
     if whole:
@@ -134,12 +125,11 @@ def _read(
         apart_from_values(samples, assays.table, assays.roles, chosen=True)
     digest = table.sha256()
     name = PurePath(table.label).name if digest else None
-    given = recorded(options, form) | drilling.recorded
-    return samples._with(source=Source(name, digest, given, crs, assays.records))
+    return samples._with(source=SourceFile(name, digest, options.recorded, crs, assays.records))
 
 
 class _Reader:
-    def __init__(self, table: Table, options: SampleOptions, roles: Roles, *, whole: bool) -> None:
+    def __init__(self, table: Table, options: Reading, roles: Roles, *, whole: bool) -> None:
         self.table, self.options, self.roles, self.whole = table, options, roles, whole
         labels = [*roles.where, *(k for k in (roles.hole, roles.by) if k is not None)]
         labels += roles.values if options.categorical else []
@@ -236,7 +226,7 @@ class _Reader:
             )
         return (top + bottom) / 2
 
-    def _labels(self, column: int) -> Labels:
+    def _labels(self, column: int) -> Texts:
         """A text column, with "" for what means no value."""
         labels, codes = read_labels(self.table.cells(column))
         codes = self._selected(codes)
@@ -245,14 +235,14 @@ class _Reader:
         if absent:
             note(f"{listing(absent)} in {self.table.names[column]} is read as missing")
         spellings = Counter(text.casefold() for text in distinct if text not in absent)
-        if twins := [text for text in distinct if spellings[text.casefold()] > 1]:
-            warn(f"{listing(twins)} in {self.table.names[column]} differ only in case: kept apart")
+        if alike := [text for text in distinct if spellings[text.casefold()] > 1]:
+            warn(f"{listing(alike)} in {self.table.names[column]} differ only in case: kept apart")
         declared = self.options.missing_words
         absent += [text for text in distinct if text.lower() in declared]
         return np.where(np.isin(labels, absent), "", labels).take(codes)
 
-    def _categories(self, column: int) -> Labels:
-        """Labels, among which numeric codes are missing by the same rules as any value."""
+    def _categories(self, column: int) -> Texts:
+        """Texts, among which numeric codes are missing by the same rules as any value."""
         labels = self._labels(column)
         distinct, rows = np.unique(labels, return_inverse=True)
         codes = np.array([plain_number(label) for label in distinct.tolist()], dtype=float)[rows]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geoschema.errors import InputError, OptionError, note, warn
+from geoschema.options.reading import Reading
 from geoschema.samples.columns import (
     find_coordinates,
     find_depths,
@@ -16,9 +17,12 @@ from geoschema.samples.columns import (
     mention_heights,
 )
 from geoschema.samples.grid import Grid
-from geoschema.samples.options import SampleOptions
 from geoschema.samples.table import Table
 from geoschema.text import listing, number_text, quoted
+
+
+class NoValueChosenError(OptionError):
+    """A table of several variables, none of which is named."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Roles:
 
 
 def assign_roles(
-    table: Table, options: SampleOptions, *, desurveyed: bool = False, any_values: bool = False
+    table: Table, options: Reading, *, desurveyed: bool = False, any_values: bool = False
 ) -> Roles:
     """Find every column that the options name or imply, and say which were taken.
 
@@ -56,7 +60,7 @@ def assign_roles(
     else:
         hole = None if options.hole is None else table.find(options.hole)
     where: dict[int, list[str]] = {}
-    for name, wanted in options.where.items():
+    for name, wanted in (options.where or {}).items():
         where.setdefault(table.find(name), []).extend(wanted)
     for flag, columns in (("--value", values), ("--coords", coords), ("--depth", depths)):
         if len(set(columns)) < len(columns):
@@ -82,7 +86,8 @@ def assign_roles(
         if not values and heights and not options.coords:
             values, coords = heights, coords[:2]  # Bare points with heights are a surface.
         if len(values) != 1 and not any_values:
-            raise OptionError(f"{table.label}: choose a column with --value; {table.contents()}")
+            message = f"{table.label}: choose a column with --value; {table.contents()}"
+            raise NoValueChosenError(message)
     roles = Roles(values, coords, grid, hole, depths, by, where)
     holes = f"; holes {quoted(table.names[hole])}" if guessed and hole is not None else ""
     note(f"{table.label}: {_summary(table, roles)}{holes}")
@@ -140,7 +145,7 @@ def _names(table: Table, columns: list[int]) -> list[str]:
     return [table.names[column] for column in columns]
 
 
-def _grid(table: Table, options: SampleOptions, *, located: bool) -> Grid | None:
+def _grid(table: Table, options: Reading, *, located: bool) -> Grid | None:
     grid = None if located else table.grid
     if options.grid:
         shape = tuple(options.grid)

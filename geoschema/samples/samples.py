@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -12,19 +13,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from geoschema.errors import InputError, OptionError
 from geoschema.geometry.axes import Floats
-from geoschema.objects.records.crs import CrsRecord
-from geoschema.objects.records.estimate import TableRecord
+from geoschema.objects.records.estimate import CrsRecord, TableRecord
 from geoschema.samples.dimensions import on_grid
 from geoschema.samples.grid import Grid
-from geoschema.samples.labels import label_of, matching_labels
-from geoschema.text import listing
+from geoschema.text import label_of, listing, matching_labels
 
-Labels = NDArray[np.str_]
+Texts = NDArray[np.str_]
+NO_COORDINATES = "no coordinates"
+_TIMES = (date, time, timedelta, np.datetime64, np.timedelta64)
 _PER_SAMPLE = ("coords", "values", "holes", "depths", "domains", "intervals", "_rows")
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """A file's name and SHA-256 (None for a frame), and the keywords that read it again."""
 
     name: str | None
@@ -54,13 +55,13 @@ class Samples:
     values: Floats
     names: tuple[str, ...]
     coord_names: tuple[str, ...]
-    holes: Labels | None
+    holes: Texts | None
     depths: Floats | None
-    domains: Labels | None
+    domains: Texts | None
     categories: Mapping[str, tuple[str, ...]]
     dropped: Mapping[str, int]
     """The number of rows left out, by reason. Rows that only lack a value are still here."""
-    source: Source | None = None
+    source: SourceFile | None = None
     domain: str | None = None
     """The domain that `split` chose."""
     has_coords: bool = True
@@ -112,7 +113,7 @@ class Samples:
             dropped={},
         )
         if (unknown := np.isnan(points)).any():
-            vars(self).update(vars(self._keep(np.all(~unknown, axis=1), "no coordinates")))
+            vars(self).update(vars(self._keep(np.all(~unknown, axis=1), NO_COORDINATES)))
         self._lock()
 
     @classmethod
@@ -181,7 +182,7 @@ class Samples:
         kept = {name: array[rows] for name, array in arrays.items() if array is not None}
         return self._with(**kept, dropped={**self.dropped, reason: lost})
 
-    def _with(self, **changes: Any) -> Samples:
+    def _with(self, **changes: object) -> Samples:
         changed = copy.copy(self)
         vars(changed).update(changes)
         changed._lock()
@@ -202,7 +203,16 @@ class Samples:
         return f"Samples({len(self)} in {self.coords.shape[1]}-D: {', '.join(self.names)})"
 
 
-def code_labels(labels: Labels) -> tuple[Floats, tuple[str, ...]]:
+def checked_samples(given: object) -> Samples:
+    if not isinstance(given, Samples):
+        raise OptionError(
+            f"samples must be Samples, not {type(given).__name__}; "
+            "make them with read_samples(source, value=…) or Samples(coords, values)"
+        )
+    return given
+
+
+def code_labels(labels: Texts) -> tuple[Floats, tuple[str, ...]]:
     """Each label's place among the sorted distinct ones (NaN for ""), and those."""
     distinct = np.unique(labels[labels != ""])
     codes = np.where(labels == "", np.nan, np.searchsorted(distinct, labels))
@@ -230,13 +240,14 @@ def _cells(given: Any) -> list[Any]:
     return cells
 
 
-def _labels(given: Any) -> Labels:
+def _labels(given: Any) -> Texts:
     if type(given) is np.ndarray and given.dtype.kind == "U":
         return given.copy().ravel()
     return np.array([label_of(cell) for cell in _cells(given)], dtype=np.str_)
 
 
 def _floats(name: str, given: Any) -> Floats:
+    array = np.empty(0)
     try:
         # np.ma looks into every item of a list, which is slow, so only masked arrays go that way.
         array = given if np.ma.isMaskedArray(given) else np.asarray(given)
@@ -244,7 +255,7 @@ def _floats(name: str, given: Any) -> Floats:
             raise TypeError(f"they are {array.dtype}")
         numbers: Floats = np.ma.filled(array.astype(np.float64, order="C"), np.nan)
     except (TypeError, ValueError, OverflowError) as error:
-        dated = any(word in str(error).lower() for word in ("date", "time"))
+        dated = array.dtype.kind in "mM" or any(isinstance(cell, _TIMES) for cell in array.flat)
         hint = "; turn dates and times into a number of days" if dated else ""
         raise InputError(f"{name} must be an array of real numbers: {error}{hint}") from None
     if np.isinf(numbers).any():

@@ -30,7 +30,7 @@ _NINES_AND_QUARTERS = re.compile(r"9{3,}\.(25|5|75)")
 _INTEGER_LIMITS = {2.0**bits - less for bits in (15, 16, 31, 32) for less in (0, 1)}
 
 
-class _Verdict(IntEnum):
+class _Suspicion(IntEnum):
     TRUE = 0
     POSSIBLE = 1
     PLAIN = 2
@@ -83,7 +83,7 @@ def equal_to(numbers: Floats, codes: Sequence[float]) -> NDArray[np.bool_]:
 
 def likely_sentinels(numbers: Floats) -> NDArray[np.bool_]:
     """Where a number is plainly a code, even among labels, whose gaps mean nothing."""
-    plain = [n.value for n, verdict in _suspects(numbers, "label") if verdict is _Verdict.PLAIN]
+    plain = [n.value for n, verdict in _suspects(numbers, "label") if verdict is _Suspicion.PLAIN]
     return np.isin(numbers, plain) | (np.abs(numbers) >= _HUGE)
 
 
@@ -108,7 +108,7 @@ def refuse_sentinels(
     def found(number: _Number) -> str:
         return f"column {quoted(name)} holds {number.text} in {counted(number.count, 'row')}"
 
-    if plain := {n.value: n for n, verdict in suspects if verdict is _Verdict.PLAIN}:
+    if plain := {n.value: n for n, verdict in suspects if verdict is _Suspicion.PLAIN}:
         row = int(np.isin(numbers, list(plain)).argmax())
         code = plain[numbers[row]]
         near = [other for other in declared if abs(other - code.value) <= 1]
@@ -122,14 +122,14 @@ def refuse_sentinels(
         warn(f"{found(code)}, apart from the other values; {way_out}")
 
 
-def _suspects(numbers: Floats, role: Role) -> list[tuple[_Number, _Verdict]]:
+def _suspects(numbers: Floats, role: Role) -> list[tuple[_Number, _Suspicion]]:
     """The values that are or may be codes, in rising order."""
     distinct = _outermost(numbers)
-    verdicts = {n: _Verdict.PLAIN for n in distinct if abs(n.value) >= _HUGE}
+    verdicts = {n: _Suspicion.PLAIN for n in distinct if abs(n.value) >= _HUGE}
     # A -99 is true if other values go a tenth as far below zero.
     others = [n for n in distinct if n not in verdicts and not (n.value < 0 and n.is_customary)]
     floor = min([0.0, *(n.value for n in others)])
-    verdicts |= {n: _Verdict.PLAIN for n in distinct if n.value / 10 < floor and n.is_customary}
+    verdicts |= {n: _Suspicion.PLAIN for n in distinct if n.value / 10 < floor and n.is_customary}
     distinct = [n for n in distinct if n not in verdicts]
     for inward in (distinct, distinct[::-1]):
         # Codes come in families, such as -5555 and -6666, and one must not hide another.
@@ -142,13 +142,13 @@ def _suspects(numbers: Floats, role: Role) -> list[tuple[_Number, _Verdict]]:
     return sorted(verdicts.items(), key=lambda item: item[0].value)
 
 
-def _judged(number: _Number, rest: list[float], role: Role) -> _Verdict:
+def _judged(number: _Number, rest: list[float], role: Role) -> _Suspicion:
     """`rest` holds distinct values, all on one side of the number."""
     value, repeated = number.value, number.count > 1
     low, high = min(rest), max(rest)
     nearest_zero = 0 < value < low or high < value < 0
     if value == 0 or (role == "value" and nearest_zero and not number.is_patterned):
-        return _Verdict.TRUE  # Barren, or a limit of detection.
+        return _Suspicion.TRUE  # Barren, or a limit of detection.
     gap = max(low - value, value - high)
     # How far out it lies: in ranges of the rest, if they are varied enough for one, and in size.
     ranges = gap / (high - low) if len(rest) >= 5 and role != "label" else 0.0
@@ -184,7 +184,7 @@ def _judged(number: _Number, rest: list[float], role: Role) -> _Verdict:
         number.count > 9 and low >= 0 and high > 1 and (value == -1 or (value < 0 < number.nines)),
         is_round and sizes > 1e6,
     )
-    return _Verdict.PLAIN if any(plain) else _Verdict(any(possible))
+    return _Suspicion.PLAIN if any(plain) else _Suspicion(any(possible))
 
 
 def _outermost(numbers: Floats) -> list[_Number]:

@@ -14,7 +14,7 @@ from geoschema.geometry.axes import Floats
 from geoschema.samples.cells import Cells, NumberColumn, Spelling, read_labels
 from geoschema.samples.columns import candidates
 from geoschema.samples.grid import Grid
-from geoschema.samples.samples import Labels
+from geoschema.samples.samples import Texts
 from geoschema.text import listing, quoted
 
 # Takes the columns wanted as numbers and those wanted as text; gives the cells of both.
@@ -23,6 +23,12 @@ Fetch = Callable[[Collection[int], Collection[int]], Mapping[int, Cells]]
 
 def _row_number(row: int) -> str:
     return f"row {row + 1}"
+
+
+class NoSuchColumnError(InputError):
+    def __init__(self, message: str, column: str = "") -> None:
+        super().__init__(message)
+        self.column = column
 
 
 @dataclass
@@ -66,7 +72,7 @@ class Table:
             raise InputError(
                 f"{self.label}: {quoted(name)} may be column {choices}; give its number"
             )
-        raise InputError(f"{self.label}: no column {quoted(name)}; {self.contents()}")
+        raise NoSuchColumnError(f"{self.label}: no column {quoted(name)}; {self.contents()}", name)
 
     def contents(self) -> str:
         if self.headerless:
@@ -110,7 +116,7 @@ class Table:
         name = self.names[self._index(column)]
         return NumberColumn(name, place, self.spelling, missing, below_detection).read(cells)
 
-    def texts(self, column: str | int) -> Labels:
+    def texts(self, column: str | int) -> Texts:
         """A column as trimmed text, "" where a cell is empty."""
         labels, codes = read_labels(self.cells(column))
         return labels[codes]

@@ -61,7 +61,7 @@ def blob_references(part: Any, pointer: str = "") -> Iterator[tuple[str, str]]:
 
 
 @dataclass(frozen=True)
-class Source:
+class ObjectSource:
     """One object's JSON, and the places to look for its blobs."""
 
     name: str
@@ -102,7 +102,7 @@ def blob_folders(beside: Path | None, blobs: PathLike | None) -> tuple[Path, ...
     return (*given, *(beside / place for place in _PLACES if beside is not None))
 
 
-def _zip_sources(archive: Zip, name: str, blobs: PathLike | None) -> list[Source]:
+def _zip_sources(archive: Zip, name: str, blobs: PathLike | None) -> list[ObjectSource]:
     archive.check_size("the expanded zip", list(archive.members), limits.ZIP_BYTES)
     documents = archive.documents
     if not documents:
@@ -114,12 +114,12 @@ def _zip_sources(archive: Zip, name: str, blobs: PathLike | None) -> list[Source
     for member in documents:
         label = name if len(documents) == 1 else f"{name}/{member}"
         data = archive.read(member, limits.JSON_BYTES)
-        sources.append(Source(label, data, folders, archive, posixpath.dirname(member)))
+        sources.append(ObjectSource(label, data, folders, archive, posixpath.dirname(member)))
     return sources
 
 
 @contextmanager
-def open_sources(path: PathLike, blobs: PathLike | None = None) -> Iterator[list[Source]]:
+def open_sources(path: PathLike, blobs: PathLike | None = None) -> Iterator[list[ObjectSource]]:
     """The object in a JSON file, or each one in a zip. `-` is stdin."""
     from_stdin = os.fspath(path) == "-"
     name = "stdin" if from_stdin else os.fspath(path)
@@ -142,4 +142,4 @@ def open_sources(path: PathLike, blobs: PathLike | None = None) -> Iterator[list
             )
             error.head = data[: 2**16]
             raise error
-        yield [Source(name, data, blob_folders(Path(path).parent, blobs))]
+        yield [ObjectSource(name, data, blob_folders(Path(path).parent, blobs))]

@@ -13,8 +13,8 @@ from typing import Any
 from geoschema.deferred import pa, pq
 from geoschema.objects.evo.base import EvoObject
 from geoschema.objects.evo.blob_references import stored_parts
-from geoschema.storage.atomic import BLOB_FOLDER as BLOB_FOLDER
-from geoschema.storage.json_reader import at_pointer as at_pointer
+from geoschema.storage.atomic import BLOB_FOLDER
+from geoschema.storage.json_reader import at_pointer
 from geoschema.storage.limits import (
     BLOB_BYTES,
     BLOB_ROWS,

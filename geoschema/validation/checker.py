@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from geoschema.errors import InvalidObjectError
 from geoschema.objects.plain import EVO_MODEL_SCHEMAS, EXPERIMENTAL_SCHEMA, OWN_MODEL_SCHEMA
-from geoschema.storage.containers import Source
+from geoschema.storage.containers import ObjectSource
 from geoschema.storage.limits import LimitError
 from geoschema.validation.findings import Finding, Findings
 from geoschema.validation.rules import files as file_rules
@@ -50,7 +50,7 @@ def _parse(document: dict[str, Any], blobs: Mapping[str, Blob]) -> Variogram:
 
 
 def check_document(
-    findings: Findings, source: Source | None, in_memory: Mapping[str, Blob] | None = None
+    findings: Findings, source: ObjectSource | None, in_memory: Mapping[str, Blob] | None = None
 ) -> Checked:
     """Check `findings.document`. Without a `source`, its blobs are left alone."""
     try:
@@ -87,7 +87,7 @@ def check_document(
         return Checked(findings)
 
 
-def check_source_file(source: Source, *, no_blobs: bool = False) -> Checked:
+def check_source_file(source: ObjectSource, *, no_blobs: bool = False) -> Checked:
     findings = Findings()
     try:
         if file_rules.parse(source.data, findings):
@@ -97,7 +97,7 @@ def check_source_file(source: Source, *, no_blobs: bool = False) -> Checked:
     return Checked(findings)
 
 
-def check_object(obj: Variogram, source: Source | None) -> Checked:
+def check_object(obj: Variogram, source: ObjectSource | None) -> Checked:
     from geoschema.objects.evo.blob_references import stored_parts
 
     in_memory = {pointer: part.blob for pointer, part in stored_parts(obj) if part.blob is not None}
@@ -112,6 +112,6 @@ def refusal(name: str, found: list[Finding]) -> InvalidObjectError:
 
 def require_valid(obj: Variogram, name: str) -> None:
     """Raise `InvalidObjectError` if an object in memory breaks a rule or lacks a table."""
-    findings = check_object(obj, Source(name, b"", ())).findings
+    findings = check_object(obj, ObjectSource(name, b"", ())).findings
     if findings.has_errors:
         raise refusal(name, findings.found)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from geoschema.storage.json_reader import at_pointer
 
@@ -58,6 +58,15 @@ class Finding:
         return f"{place}{self.message} [{self.rule}]"
 
 
+class TablePlace(TypedDict, total=False):
+    """Where in a blob a `Finding` lies."""
+
+    table: str
+    row: int
+    column: str
+    count: int
+
+
 def child(pointer: str, key: object) -> str:
     # No field that a rule reads has a long name, and many findings may share one long key.
     return f"{pointer}/{str(key)[:1000].replace('~', '~0').replace('/', '~1')}"
@@ -87,7 +96,7 @@ class Findings:
         self._spoilt: set[str] = set()
         self._holding_spoilt: set[str] = set()
 
-    def add(self, broken: Rule, pointer: str, message: str, **place: Any) -> None:
+    def add(self, broken: Rule, pointer: str, message: str, **place: Unpack[TablePlace]) -> None:
         name, severity = broken.name, broken.severity
         self.found.append(
             Finding(rule=name, severity=severity, pointer=pointer, message=message, **place)

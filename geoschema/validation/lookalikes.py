@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 _SAMPLES = "`geoschema estimate` takes it"
-GAMV_JOB = f"a gamv or gam job; {_SAMPLES}"
+_GAMV_JOB = f"a gamv or gam job; {_SAMPLES}"
 
 
 def _column(names: str) -> str:
@@ -46,12 +46,12 @@ _SIGNS = [
         'write.csv(model, "model.csv")',
     ),
     (r"\A#.*written by geoschema", "a script, which is not read"),
-    (r"(?is)\bgamv?\b.*^START", GAMV_JOB),
+    (r"(?is)\bgamv?\b.*^START", _GAMV_JOB),
     # Where gamv's first numbers, and gam's, would be.
-    (r"^START.*\n.+\n(?:[ \t]*\d+[ \t,]+\d+.*\n){2}[ \t]*[-+\d].*\n[ \t]*[^-+\d\s]", GAMV_JOB),
+    (r"^START.*\n.+\n(?:[ \t]*\d+[ \t,]+\d+.*\n){2}[ \t]*[-+\d].*\n[ \t]*[^-+\d\s]", _GAMV_JOB),
     (
         r"^START.*\n.+\n[ \t]*\d+[ \t,]+\d+.*\n[ \t]*[-+\d].*\n[ \t]*[^-+\d\s].*\n(.*\d.*\n){5}",
-        GAMV_JOB,
+        _GAMV_JOB,
     ),
     (r"^START", f"a GSLIB parameter file with no model; if it is a gamv job, {_SAMPLES}"),
     (rf"(?i)\A(?:{_PLACED}){_NUMBERS}", f"a table of samples; {_SAMPLES}"),
@@ -60,11 +60,17 @@ _SIGNS = [
 
 def describe(head: bytes) -> str | None:
     """None where the bytes look like JSON, or like nothing that we know."""
+    kind = _kind_of(head)
+    return kind and f"this looks like {kind}"
+
+
+def is_gamv_job(head: bytes) -> bool:
+    return _kind_of(head) is _GAMV_JOB
+
+
+def _kind_of(head: bytes) -> str | None:
     head = head[:4096]
     if head.startswith((b"\xff\xfe", b"\xfe\xff")):
         head = head.decode("utf-16", "ignore").encode()
     text = head.removeprefix(b"\xef\xbb\xbf").decode("latin-1")
-    for sign, kind in _SIGNS:
-        if re.search(sign, text, re.MULTILINE):
-            return kind and f"this looks like {kind}"
-    return None
+    return next((kind for sign, kind in _SIGNS if re.search(sign, text, re.MULTILINE)), None)

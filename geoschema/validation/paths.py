@@ -11,7 +11,7 @@ from geoschema.errors import InputError, OptionError, note
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import (
     NoObjectError,
-    Source,
+    ObjectSource,
     TooLargeJsonError,
     blob_folders,
     open_sources,
@@ -44,7 +44,7 @@ def failed(broken: Rule, message: str) -> Checked:
 
 
 def _check_sources(
-    sources: list[Source], no_blobs: bool, skip_others: bool, lenient: bool
+    sources: list[ObjectSource], no_blobs: bool, skip_others: bool, lenient: bool
 ) -> Iterator[tuple[str, Checked]]:
     """One at a time, so that the tables of a zip's objects are never in memory together."""
     others: list[tuple[str, Checked]] = []
@@ -116,7 +116,11 @@ def check_path(
 
 
 def check_folder(
-    folder: Path, any_file: FileCheck | None = None, **options: Any
+    folder: Path,
+    any_file: FileCheck | None = None,
+    *,
+    blobs: PathLike | None,
+    no_blobs: bool = False,
 ) -> Iterator[tuple[str, Checked]]:
     closed: list[OSError] = []
     for parent, folders, files in os.walk(folder, onerror=closed.append):
@@ -126,7 +130,9 @@ def check_folder(
         for path in (Path(parent, name) for name in sorted(files) if not name.startswith(".")):
             if (any_file or path.suffix.lower() in (".json", ".zip")) and not path.is_fifo():
                 check = any_file or check_path
-                yield from check(path, skip_others=True, in_folder=True, **options)
+                yield from check(
+                    path, blobs=blobs, no_blobs=no_blobs, skip_others=True, in_folder=True
+                )
     for error in closed:
         yield error.filename, failed(UNREADABLE, f"cannot open it: {error.strerror}")
 
@@ -150,7 +156,7 @@ def check_target(
 
     any_file: takes the place of `check_path`, and is given every file of a folder.
     """
-    nearby = None if no_blobs else Source("", b"", blob_folders(Path(), blobs))
+    nearby = None if no_blobs else ObjectSource("", b"", blob_folders(Path(), blobs))
     if isinstance(target, dict):
         yield "<document>", check_document(Findings(target), nearby)
     elif _is_object(target):

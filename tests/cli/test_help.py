@@ -12,8 +12,9 @@ from geoschema.formats.registry import formats
 from geoschema.geometry.distances import DistanceName
 from geoschema.objects.model.documents import EVO_MODEL_SCHEMAS
 from geoschema.objects.model.shapes import SHAPES
-from geoschema.objects.records.estimate import EstimatorName, RulesName, TransformName
-from geoschema.objects.records.fit import AnisotropyName
+from geoschema.objects.records.estimate import EstimatorName, RulesName
+from geoschema.options.constraints import AnisotropyName
+from geoschema.options.preparation import TransformName
 from tests import surface
 
 

@@ -104,6 +104,26 @@ def test_doubtful_merges_warn(deposit):
         merge(cu, cu)
 
 
+def of_file(path, **reading):
+    return estimate(geoschema.read_samples(path, value="cu", **reading), maxlag=99, nlags=3)
+
+
+def test_composites_of_other_lengths_are_refused(deposit):
+    short = of_file(deposit, composite=2, where="domain=oxide")
+    long = of_file(deposit, composite=10, where="domain=sulphide")
+    with pytest.raises(InputError, match="composite is 2 in variogram 1 but 10 in variogram 2"):
+        merge(short, long)
+
+
+def test_a_file_with_its_own_subset_warns_and_two_domains_do_not(deposit, recwarn):
+    oxide, sulphide = (of_file(deposit, where=f"domain={name}") for name in ("oxide", "sulphide"))
+    recwarn.clear()
+    merge(oxide, sulphide)
+    assert not recwarn
+    with pytest.warns(geoschema.GeoschemaWarning, match="are merged twice.*domain=oxide"):
+        merge(of_file(deposit), oxide)
+
+
 @pytest.mark.parametrize("estimator", ["matheron", "covariance"])
 def test_standardized_parts_pool_about_their_own_means(estimator):
     coords, values = PARTS[0]

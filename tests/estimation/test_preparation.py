@@ -77,7 +77,7 @@ def test_ties_draw_a_warning_and_are_spread_whatever_the_order_of_the_rows():
 
 
 def test_of_equal_values_the_one_with_richer_neighbours_scores_higher():
-    from geoschema.samples.transforms.ties import spread_scores
+    from geoschema.preparation.steps.transform import spread_scores
 
     values = np.array([0.0] * 12 + [1, 2, 3])
     scores = spread_scores(values, np.arange(15.0)[:, None])

@@ -5,7 +5,14 @@ import pytest
 import geoschema
 from geoschema import Direction, Distance, Downhole, InputError, Lags, Plane, Surface, estimate
 from geoschema.estimation.recompute import recompute
+from geoschema.preparation.replay import SampleSource
 from tests.support.by_hand import assert_same_lags
+
+
+def recomputed(obj, data, **given):
+    found, differences = recompute(obj, SampleSource(data, given))
+    assert differences == []
+    return found
 
 
 @pytest.fixture
@@ -31,13 +38,13 @@ def test_the_record_is_enough_to_repeat_a_run(table, tmp_path, options):
     samples = geoschema.read_samples(table, value=["cu", "au"], hole="hole", by="domain")
     found = estimate(samples.split()["sulphide"], value="cu", nlags=5, **options)
     geoschema.write(found, tmp_path / "cu.json")
-    assert recompute(geoschema.read(tmp_path / "cu.json"), table).directions == found.directions
+    assert recomputed(geoschema.read(tmp_path / "cu.json"), table).directions == found.directions
 
 
 def test_another_file_is_refused(table, deposit):
     found = estimate(geoschema.read_samples(table, value="cu"))
     with pytest.raises(InputError, match=r"estimated from few\.csv with SHA-256"):
-        recompute(found, deposit)
+        recomputed(found, deposit)
 
 
 def test_another_tools_object_is_recomputed_from_its_tables(table):
@@ -50,16 +57,24 @@ def test_another_tools_object_is_recomputed_from_its_tables(table):
         variogram_type="Semi-madogram",
         attribute="copper",
     )
-    assert_same_lags(recompute(foreign, table, value="CU", hole="hole"), found)
+    assert_same_lags(recomputed(foreign, table, value="CU", hole="hole"), found)
     with pytest.raises(InputError, match="'rodogram' is no measure"):
-        recompute(foreign.replace(variogram_type="rodogram"), table, value="cu")
+        recomputed(foreign.replace(variogram_type="rodogram"), table, value="cu")
 
 
-def test_what_cannot_be_repeated_says_why(table):
+def test_a_merge_of_one_file_is_repeated_part_by_part(table):
     samples = geoschema.read_samples(table, value="cu", by="domain")
-    parts = [estimate(part, maxlag=50) for part in samples.split().values()]
-    with pytest.raises(InputError, match="merged from several"):
-        recompute(geoschema.merge(parts), table)
+    merged = geoschema.merge(estimate(part, maxlag=50) for part in samples.split().values())
+    assert recomputed(merged, table).directions == merged.directions
+
+
+def test_what_cannot_be_repeated_says_why(table, deposit):
+    samples = geoschema.read_samples(table, value="cu", by="domain")
+    parts = [
+        estimate(one, maxlag=50) for one in (samples, geoschema.read_samples(deposit, value="cu"))
+    ]
+    with pytest.raises(InputError, match="merged from more than one file"):
+        recomputed(geoschema.merge(parts), table)
     custom = estimate(samples, sample=9, distance=lambda a, b: abs(a - b).max())
     with pytest.raises(geoschema.OptionError, match="was a Python function"):
-        recompute(custom, table)
+        recomputed(custom, table)

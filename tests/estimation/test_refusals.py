@@ -22,7 +22,7 @@ from geoschema import (
     estimate,
 )
 from geoschema.estimation.batch import estimate_batch
-from geoschema.estimation.options import Recipe
+from geoschema.estimation.options import EstimateOptions
 
 RNG = np.random.default_rng(5)
 CLOUD = Samples(RNG.uniform(0, 9, (30, 3)), RNG.lognormal(size=30))
@@ -212,5 +212,7 @@ def test_a_sparse_surface_suggests_sectors():
 def test_a_constant_domain_is_left_out_of_a_standardized_batch():
     samples = Samples(range(6), [1, 1, 1, 2, 5, 3], domains=list("aaabbb"))
     with pytest.warns(GeoschemaWarning, match="domain a: .* standardized; that domain is left"):
-        found = estimate_batch(samples, Recipe(transform="standardize", maxlag=2), cross=False)
+        found = estimate_batch(
+            samples, EstimateOptions.of({"transform": "standardize", "maxlag": 2}), cross=False
+        )
     assert [label for label, _ in found] == ["b"]

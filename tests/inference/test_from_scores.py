@@ -7,7 +7,7 @@ from scipy.special import ndtri
 import geoschema
 from geoschema import FitError, Samples, VariogramModel
 from geoschema.errors import silenced
-from geoschema.fitting.back_transform import Anamorphosis, turned_back
+from geoschema.fitting.back_transform import Anamorphosis, back_transformed
 
 SCORES = ndtri((np.arange(100_000) + 0.5) / 100_000)
 GAMMAS = np.linspace(0.05, 1.1, 22)
@@ -33,7 +33,7 @@ def test_two_tied_scores_are_the_values_rescaled():
 
 def test_the_nest_follows_the_curve_on_the_same_axes():
     scores = VariogramModel.create("spherical", nugget=0.1, range=(90, 30), azimuth=40)
-    model = turned_back(scores, Anamorphosis.of(SCORES, np.exp(SCORES)), may_add=True)
+    model = back_transformed(scores, Anamorphosis.of(SCORES, np.exp(SCORES)), may_add=True)
     lags = np.random.default_rng(0).uniform(-60, 60, (200, 2))
     np.testing.assert_allclose(model.gamma_at(lags), lognormal(scores.gamma_at(lags)), rtol=0.04)
     assert {round(one.ellipsoid.azimuth) for one in model.structures} == {40}

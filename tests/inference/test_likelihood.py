@@ -7,7 +7,7 @@ from scipy.stats import multivariate_normal
 
 from geoschema.fitting.structure_limits import FREE, parse_model
 from geoschema.inference.likelihood.maximum import derivatives
-from geoschema.inference.likelihood.nest import Nest
+from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.likelihood.unknowns import Bounds, Unknowns
 from geoschema.inference.likelihood.vecchia import Likelihood, chosen_terms
 from geoschema.inference.neighbours import NONE, earlier
@@ -20,7 +20,7 @@ RANGES = np.array([[0.5, 0.3, 0.2], [0.9, 0.7, 0.4]])
 
 def nest(model, parameter=np.nan):
     terms = tuple(parse_model(model))
-    return Nest(terms, 0.2, np.array([0.3, 0.6]), RANGES, AXES, np.array([np.nan, parameter]))
+    return ScaledNest(terms, 0.2, np.array([0.3, 0.6]), RANGES, AXES, np.array([np.nan, parameter]))
 
 
 def likelihood(neighbours, ordinary):

@@ -115,3 +115,32 @@ def test_the_stored_sample_still_finds_its_samples(deposit):
     [file] = geoschema.validate(stored, source=deposit).files
     recorded = stored.record.inference.cross_validation
     assert file.cross_validation.mse == pytest.approx(recorded.mse, rel=1e-3)
+
+
+def test_where_selects_among_samples_in_memory(deposit):
+    samples = geoschema.read_samples(deposit, value="cu", by="domain")
+    [file] = geoschema.validate(model(), source=samples, where="domain=oxide").files
+    assert file.cross_validation.count == deposit.read_text().count(",oxide,")
+
+
+def test_one_missed_curve_is_enough(deposit):
+    findings = geoschema.validate(model(range=(120, 60, 3)), source=deposit).findings
+    [missed] = [one.message for one in findings if one.rule == "source.misfit"]
+    assert missed.startswith("the model misses")
+    assert "azimuth 30" not in missed
+
+
+def test_a_model_of_composites_says_that_raw_samples_are_not_its_own(deposit):
+    composites = geoschema.read_samples(deposit, value="cu", composite=10)
+    fitted = geoschema.fit(geoschema.estimate(composites), "spherical")
+    raw = geoschema.read_samples(deposit, value="cu")
+    assert "source.read-differently" in rules(fitted, raw)
+    assert "source.read-differently" not in rules(fitted, composites) | rules(fitted, deposit)
+
+
+def test_a_random_subset_is_only_noted(deposit, caplog):
+    samples = geoschema.read_samples(deposit, value="cu")
+    fitted = geoschema.fit(geoschema.estimate(samples, sample=900), "spherical")
+    with caplog.at_level(logging.INFO, "geoschema"):
+        assert "source.read-differently" not in rules(fitted, samples)
+    assert "sample is 900 in its record" in caplog.text

@@ -11,7 +11,7 @@ from geoschema import Direction, Distance, Lags, Samples, Surface, estimate
 from geoschema.pairs.choice import run_search
 from geoschema.pairs.full import search_full
 from geoschema.pairs.sums import PairJob
-from geoschema.pairs.terms import Term
+from geoschema.pairs.terms import PairTerm
 from geoschema.pairs.windows import Window
 from tests.pairs.cases import (
     DIRECTIONS,
@@ -154,7 +154,9 @@ def test_pruning_by_window_loses_no_pair(seed, count, stretch, angles, bands, ru
 def _job(count, distance=Distance(), reach=4.0):  # noqa: B008
     values = np.random.default_rng(2).normal(size=count)
     window = Window(np.eye(3), 90, 90, math.inf, math.inf, np.linspace(1e-13, reach, 5), 1e-13)
-    return PairJob(scattered(count), 3, values, values, Term.PRODUCT, (window,), distance, 1e-13)
+    return PairJob(
+        scattered(count), 3, values, values, PairTerm.PRODUCT, (window,), distance, 1e-13
+    )
 
 
 def _assert_same_sums(found, expected):
@@ -162,7 +164,7 @@ def _assert_same_sums(found, expected):
     np.testing.assert_allclose(found.terms, expected.terms, rtol=1e-10)
 
 
-@pytest.mark.parametrize("term", Term)
+@pytest.mark.parametrize("term", PairTerm)
 def test_every_term_crossed_along_a_direction(term):
     job = _job(400)
     cone = replace(job.windows[0], azimuth_tolerance=40, dip_tolerance=60)

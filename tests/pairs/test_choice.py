@@ -3,7 +3,7 @@ import pytest
 
 from geoschema import Direction, OptionError, Samples, Surface, estimate
 from geoschema.estimation.batch import estimate_batch
-from geoschema.estimation.options import Recipe
+from geoschema.estimation.options import EstimateOptions
 from geoschema.pairs import choice as choose
 from tests.pairs.cases import UTM, nodes, scattered
 
@@ -49,7 +49,7 @@ def test_many_domains_share_the_cost_of_starting_the_kernel(chosen):
         domains = [f"d{row % count}" for row in range(len(coords))]
         samples = Samples(coords, np.arange(len(coords)), domains=domains)
         with pytest.raises(ChosenError) as caught:
-            estimate_batch(samples, Recipe(), cross=False)
+            estimate_batch(samples, EstimateOptions(), cross=False)
         return str(caught.value)
 
     assert (by_domain(2), by_domain(20)) == ("blocks", "ball")

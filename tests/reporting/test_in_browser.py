@@ -9,7 +9,7 @@ import pytest
 
 import geoschema
 from geoschema import Ellipsoid, Structure, VariogramModel
-from geoschema.fitting.misfit import direction_errors
+from geoschema.diagnostics.misfit import compare
 from geoschema.geometry.conventions import NAMES
 from geoschema.objects.model.shapes import SHAPES
 
@@ -81,6 +81,17 @@ def test_the_scripts_gamma_is_pythons_for_every_shape(opened, html):
             np.testing.assert_allclose(found, expected, rtol=1e-9, atol=0, err_msg=shape.name)
 
 
+def test_the_scripts_axes_are_those_of_the_structure_that_contributes_most(opened, html):
+    structures = [
+        Structure.create("spherical", contribution=9, range=500),
+        Structure.create("spherical", contribution=1, range=(300, 200, 100), azimuth=70),
+        Structure.create("spherical", contribution=2, range=(30, 20, 10), azimuth=30),
+    ]
+    document = VariogramModel.from_structures(structures).to_document()
+    major, *_ = opened(html).evaluate("(model) => modelAxes(model)", document)
+    np.testing.assert_allclose(np.abs(major), [0.5, 0.75**0.5, 0], atol=1e-12)
+
+
 def test_the_scripts_angles_are_pythons(opened, html):
     page, rng = opened(html), np.random.default_rng(2)
     oblique = [random_ellipsoid(rng) for _ in range(40)]
@@ -124,8 +135,8 @@ def test_an_adjusted_model_downloads_validates_and_is_what_the_page_showed(
     assert (model.tags["adjusted"], model.uuid, model.attribute) == ("true", None, "cu")
     assert model.name.endswith("(adjusted)") and "was adjusted by hand" in geoschema.report(path)
     assert fitted.record.fit and not (model.record and model.record.fit)
-    errors = [f"{each.relative_error:.1%}" for each in direction_errors(model, found)]
-    assert page.locator("output").all_text_contents()[:3] == errors
+    errors = [f"{each.error:.1%}" for each in compare(model, found)]
+    assert page.locator("output").all_text_contents()[:3] == errors[:3]
 
 
 def test_the_ends_of_every_slider_give_a_valid_model(opened, html, tmp_path):

@@ -104,6 +104,85 @@ def test_the_verdict_has_findings_cautions_and_a_wide_miss(deposit):
     assert "<form" not in page
 
 
+@pytest.mark.parametrize(
+    ("factor", "pairs", "missed"), [(1.24, 5000, False), (1.3, 5000, True), (1.3, 40, False)]
+)
+def test_a_miss_is_over_a_quarter_and_more_where_lags_are_thin(factor, pairs, missed):
+    # With 40 pairs a lag, the limit is √(0.25² + 4 / 40) = 40%.
+    model = VariogramModel.create("linear", range=100) * factor
+    text = text_of(report(model, by_hand([0.1, 0.2, 0.3], pairs)))
+    assert ("misses the lags by 30%" in text) == missed
+    assert ("found nothing amiss" in text) != missed
+
+
+def test_heavy_tails_widen_the_limit_when_the_samples_show_them():
+    # One value in 50 is 1 and the rest 0, so the kurtosis is 48 and chance adds 1.5 × √(47 / 400).
+    samples = Samples(np.arange(400.0), np.arange(400) % 50 == 25)
+    found = geoschema.estimate(samples, edges=[0.5, 5.5, 10.5])
+    model = VariogramModel.from_structures([], nugget=1.4 * found.directions[0].value.mean())
+    assert "misses the lags by 40%" in text_of(report(model, found))
+    assert "misses" not in text_of(report(model, found, source=samples))
+
+
+def test_an_inferred_model_brings_its_own_allowance_for_chance():
+    coords = np.random.default_rng(0).uniform(0, 100, (60, 2))
+    inferred = geoschema.infer(Samples(coords, np.sin(coords / 9).sum(axis=1)), model="spherical")
+    record = inferred.record.inference.replace(cautions=(), diagnostics=None)
+    model = VariogramModel.create("linear", range=100) * 1.4
+    for chance, missed in ((0.1, True), (0.2, False)):
+        recorded = model._with_record(inference=record.replace(chance_error=chance))
+        text = text_of(report(recorded, by_hand([0.1, 0.2, 0.3], 5000)))
+        assert ("misses the lags by 40%" in text) == missed
+
+
+def test_a_recorded_miss_is_known_by_its_code_whatever_its_words():
+    found = by_hand([0.1, 0.2, 0.3], 5000)
+    model = geoschema.fit(found, "spherical", sill=9, range=100)
+    codes = {one.code for one in model.record.fit.diagnostics}
+    assert "fit.poor" in codes and text_of(report(model, found)).count("misses") == 1
+    for code, repeated in (("fit.poor", False), ("curve.missed", False), ("other", True)):
+        coded = [{"code": code, "severity": "caution", "message": "far off"}]
+        fit = model.record.fit.replace(cautions=["far off"], diagnostics=coded)
+        text = text_of(report(model._with_record(fit=fit), found))
+        assert "Caution. Far off." in text and ("misses the lags" in text) == repeated
+    uncoded = model.record.fit.replace(cautions=["the model misses nothing"], diagnostics=None)
+    assert "misses the lags" in text_of(report(model._with_record(fit=uncoded), found))
+
+
+def test_a_direction_that_is_not_drawn_is_still_judged():
+    lags = {"start": [5], "end": [15], "num_pairs": [5000]}
+    curves = [DirectionCurve(azimuth=4 * k, value=[0.1 + k // 39], **lags) for k in range(40)]
+    found = ExperimentalVariogram.from_directions(curves, name="fan", data_variance=1)
+    page = report(VariogramModel.create("linear", range=100), found)
+    assert "misses the lags by 91% (0° → 156°)" in text_of(page)
+    assert "<b>0° → 156°" not in html.unescape(page)
+
+
+def test_titles_and_sources_name_the_steps(deposit):
+    samples = geoschema.read_samples(deposit, value="cu", by="domain", trim="0,9").split()["oxide"]
+    found = geoschema.estimate(samples, cap=0.9, transform="log", log_offset=2, sample=300)
+    text = text_of(report(found))
+    assert "cu (trim 0, 9, cap 0.9, transform log, log offset 2), domain oxide" in text
+    assert "Drew 300 rows at random." in text and "Took the logarithm of each value." in text
+
+
+def test_a_random_subset_shares_the_chapter_of_the_whole_but_other_trimming_does_not(deposit):
+    whole, trimmed = (geoschema.read_samples(deposit, value="cu", trim=x) for x in (None, "0.6,9"))
+    found = [geoschema.estimate(whole), geoschema.estimate(whole, sample=500)]
+    assert len(chapters(report(found))) == 1
+    assert len(chapters(report(found, geoschema.estimate(trimmed)))) == 2
+
+
+def test_samples_in_memory_that_were_read_otherwise_are_named(deposit):
+    raw, composites = (
+        geoschema.read_samples(deposit, value="cu", hole="hole", composite=x) for x in (None, 10)
+    )
+    found = geoschema.estimate(composites)
+    text = text_of(report(geoschema.fit(found, "spherical"), source=raw))
+    assert text.count("omposite is 10 in the model but not set in") == 1
+    assert text_of(report(found, source=raw)).count("omposite is 10 in") == 1
+
+
 def test_a_lone_model_gets_curves_and_is_judged_by_its_samples(copper):
     samples, _, model = copper
     text = text_of(report(model * 5, source=samples))
@@ -167,6 +246,14 @@ def test_directions_that_the_verdict_names_are_drawn():
     page = report(model, geoschema.estimate(samples), source=samples)
     assert re.search("Warning. The model misses .*0° → 090°", text_of(page))
     assert "<b>0° → 090°</b>" in html.unescape(page)
+
+
+def test_a_miss_of_the_curves_on_the_page_is_named_beside_that_of_the_samples(copper):
+    samples, found, model = copper
+    text = text_of(report(model * 5, found, source=samples))
+    assert "Warning. The model misses the experimental" in text
+    assert "Caution. The model misses the lags" in text
+    assert "misses the lags" not in text_of(report(model * 5, source=samples))
 
 
 def test_composites_are_not_called_values_as_read(deposit):

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pytest
 
 from geoschema import GeoschemaWarning, InputError, OptionError, Samples, read_samples
+from geoschema.options.reading import Reading
 from geoschema.samples.reading import read_part
 
 pytestmark = pytest.mark.filterwarnings("error::geoschema.GeoschemaWarning")
@@ -160,10 +161,13 @@ def test_where_selects_before_values_are_judged():
 
 def test_a_part_of_a_data_set_may_hold_nothing():
     part = pa.table({"x": [1.0, 2.0], "zone": ["a", "b"], "v": [1.0, None]})
-    options = {"label": "part 1", "value": "v", "hole": "zone"}
-    assert read_part(part, where="zone=c", **options).dropped == {"not selected": 2}
-    assert np.isnan(read_part(part, where="zone=b", **options).values).all()
-    assert read_part(part.schema.empty_table(), where="zone=c", **options).names == ("v",)
+
+    def read(rows, where):
+        return read_part(rows, Reading.of({"value": "v", "hole": "zone", "where": where}), "part 1")
+
+    assert read(part, "zone=c").dropped == {"not selected": 2}
+    assert np.isnan(read(part, "zone=b").values).all()
+    assert read(part.schema.empty_table(), "zone=c").names == ("v",)
 
 
 def test_categories_give_indicators():

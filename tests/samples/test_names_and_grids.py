@@ -5,6 +5,7 @@ import pyarrow as pa
 import pytest
 
 from geoschema import GeoschemaWarning, InputError, read_samples
+from geoschema.options.reading import Reading
 from geoschema.samples.reading import read_part
 
 pytestmark = pytest.mark.filterwarnings("error::geoschema.GeoschemaWarning")
@@ -134,7 +135,7 @@ def test_a_depth_that_mirrors_z_is_a_surface_and_a_part_of_a_dataset_says_so():
     with pytest.warns(GeoschemaWarning, match="'top' repeats 'z', which is therefore not"):
         assert read_samples(table).coord_names == ("x", "y")
     with pytest.warns(GeoschemaWarning, match="'top' repeats 'z', so it is both"):
-        read_part(pa.table(table), label="part")
+        read_part(pa.table(table), Reading(), "part")
 
 
 @pytest.mark.parametrize("start", ['<?xml version="1.0"?>\n<kml>', '<VRTDataset rasterXSize="4">'])

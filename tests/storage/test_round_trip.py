@@ -128,3 +128,11 @@ def test_seequents_own_code_accepts_what_we_write(tmp_path, cli, deposit):
             loader.validate_with_table_info(table)
         footer = pq.read_metadata(BufferReader(packed))
         assert footer.row_group(0).column(0).compression == "GZIP"
+
+
+def test_a_zip_is_no_workbook_for_having_its_letters_by_chance(tmp_path):
+    model = geoschema.VariogramModel.create("spherical")
+    geoschema.write(model, path := tmp_path / "model.zip")
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("notes.txt", "xl/")
+    assert geoschema.read(path) == model

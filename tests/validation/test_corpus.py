@@ -345,7 +345,13 @@ def test_legal_oddities_are_silent_and_readable(tmp_path, name):
 
 
 def test_the_corpus_covers_every_rule():
-    with_samples = {"source.differs", "source.unusable", "source.renamed"}  # In test_source.py.
+    # In test_source.py.
+    with_samples = {
+        "source.differs",
+        "source.unusable",
+        "source.renamed",
+        "source.read-differently",
+    }
     # In tests/inference/test_validate_model.py.
     with_samples |= {"source.claimed-error", "source.no-skill", "source.misfit"}
     foreign = {"file.doubt"}  # In tests/formats/test_checking.py.

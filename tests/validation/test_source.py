@@ -32,10 +32,10 @@ def test_each_lag_that_differs_is_reported(line):
     assert "the samples give 3.5" in findings[1].message
 
 
-def test_our_object_follows_its_recipe_and_its_hash(cli, deposit, tmp_path):
+def test_our_object_follows_its_record_and_its_hash(cli, deposit, tmp_path):
     path = tmp_path / "au.json"
-    recipe = ["--value", "au", "--transform", "log", "--estimator", "cressie", "--downhole", "hole"]
-    cli("estimate", deposit, *recipe, "--where", "domain=oxide", "--direction", "30,0", "-o", path)
+    flags = ["--value", "au", "--transform", "log", "--estimator", "cressie", "--downhole", "hole"]
+    cli("estimate", deposit, *flags, "--where", "domain=oxide", "--direction", "30,0", "-o", path)
     assert cli("validate", path, "--source", deposit).exit_code == 0
     (tmp_path / "edited.csv").write_text(deposit.read_text().replace("0.115", "0.116", 1))
     run = cli("validate", path, "--source", tmp_path / "edited.csv")
@@ -63,7 +63,7 @@ def test_everything_that_gamv_printed_matches_its_data(cli, shared, tmp_path):
     assert "10 of 10 files valid, 0 errors, 0 warnings" in run.stdout
 
 
-def test_fields_that_contradict_the_recipe(line):
+def test_fields_that_contradict_the_record(line):
     ours = geoschema.estimate(geoschema.read_samples(line, value="v", coords="x"), maxlag=3)
     changed = ours.replace(attribute="gold", variogram_type="madogram")
     assert [(f.rule, f.pointer) for f in geoschema.validate(changed, source=line).findings] == [
@@ -73,8 +73,8 @@ def test_fields_that_contradict_the_recipe(line):
 
 
 def test_domains_merged_from_one_file_are_recomputed(cli, deposit, line, tmp_path):
-    recipe = ["--value", "cu", "--maxlag", 30, "--nlags", 3, "--by", "domain", "--sample", 200]
-    cli("estimate", deposit, *recipe, "-o", tmp_path / "parts" / "cu.json")
+    flags = ["--value", "cu", "--maxlag", 30, "--nlags", 3, "--by", "domain", "--sample", 200]
+    cli("estimate", deposit, *flags, "-o", tmp_path / "parts" / "cu.json")
     parts = [geoschema.read(path) for path in sorted(tmp_path.glob("parts/*.json"))]
     merged = geoschema.merge(parts)
     assert geoschema.validate(merged, source=deposit).findings == ()
@@ -88,12 +88,12 @@ def test_domains_merged_from_one_file_are_recomputed(cli, deposit, line, tmp_pat
 
 
 def test_flags_say_what_a_foreign_object_does_not_record(cli, deposit, tmp_path):
-    path, recipe = tmp_path / "x.json", ["--value", "cu", "--value2", "au", "--transform", "log"]
-    cli("estimate", deposit, *recipe, "--maxlag", 20, "-o", path)
+    path, flags = tmp_path / "x.json", ["--value", "cu", "--value2", "au", "--transform", "log"]
+    cli("estimate", deposit, *flags, "--maxlag", 20, "-o", path)
     geoschema.write(geoschema.read(path).replace(extensions=None, attribute=None), path)
     assert "--value2" in cli("validate", path, "--source", deposit).stdout
-    assert cli("validate", path, "--source", deposit, *recipe[:4]).exit_code == 1
-    assert cli("validate", path, "--source", deposit, *recipe).exit_code == 0
+    assert cli("validate", path, "--source", deposit, *flags[:4]).exit_code == 1
+    assert cli("validate", path, "--source", deposit, *flags).exit_code == 0
 
 
 def test_lags_without_width_are_one_finding(line):
@@ -108,3 +108,30 @@ def test_stdin_serves_one_object(cli, tmp_path):
     flags = ["--source", "-", "--value", "v", "--coords", "x"]
     assert cli("validate", path, *flags, stdin=LINE).exit_code == 0
     assert "only once" in cli("validate", path, path, *flags, stdin=LINE).stderr
+
+
+@pytest.fixture(scope="module")
+def of_composites(deposit):
+    return geoschema.estimate(geoschema.read_samples(deposit, value="cu", composite=10), nlags=3)
+
+
+def test_samples_of_the_same_file_that_were_read_differently(of_composites, deposit):
+    raw = geoschema.read_samples(deposit, value="cu")
+    first, *rest = geoschema.validate(of_composites, source=raw).findings
+    assert (first.rule, first.severity) == ("source.read-differently", "warning")
+    assert "composite is 10 in its record but not set in the samples" in first.message
+    assert {finding.rule for finding in rest} == {"source.differs"}
+
+
+def test_arrays_may_have_been_composited_beforehand(of_composites, deposit):
+    read = geoschema.read_samples(deposit, value="cu", composite=10)
+    arrays = geoschema.Samples(read.coords, read.values, names="cu")
+    with pytest.warns(geoschema.GeoschemaWarning, match="composite is 10"):
+        assert geoschema.validate(of_composites, source=arrays).findings == ()
+
+
+@pytest.mark.parametrize("option", [{"composite": 10}, {"where": "rock=basalt"}, {"colour": 1}])
+def test_an_option_that_cannot_act_on_samples_is_refused(option):
+    samples = geoschema.Samples([0, 1, 2, 3], [1, 3, 2, 6])
+    with pytest.raises(geoschema.OptionError, match=next(iter(option))):
+        geoschema.validate(foreign(), source=samples, **option)

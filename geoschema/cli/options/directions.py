@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import click
 
@@ -15,18 +13,44 @@ from geoschema.cli.options.groups import one_of
 from geoschema.cli.parsing.headings import option_group
 from geoschema.errors import OptionError
 from geoschema.numerals import number_list
+from geoschema.options.checks import about, flag_numbers
 from geoschema.text import flag_of
 
 if TYPE_CHECKING:
+    from geoschema.estimation.axes import Axes
     from geoschema.estimation.directions import AnyDirection, Surface
     from geoschema.estimation.lags import Lags
-    from geoschema.estimation.options.axes import Axes
-    from geoschema.geometry.distances import Distance
+    from geoschema.estimation.options import EstimateKeywords
 
 _WINDOW = ("azimuth", "dip", "azimuth_tolerance", "dip_tolerance", "bandwidth", "bandheight")
 _SURFACE = ("normal", "surface_dip", "nangs", "ptol", "dtol", "sectors")
 _DISTANCES = "euclidean haversine ellipsoidal manhattan chebyshev minkowski"
 _LAG_KEYS = ("nlags", "maxlag", "lag", "lag-tolerance", "edges")
+
+
+class GeometryFlags(TypedDict, total=False):
+    omni: bool
+    direction: tuple[str, ...]
+    axes: str
+    angles: str
+    line: tuple[str, ...]
+    plane: tuple[str, ...]
+    plane_dip: tuple[str, ...]
+    downhole: str
+    downhole_lags: str
+    surface: bool
+    normal: str
+    surface_dip: str
+    nangs: int
+    ptol: float
+    dtol: float
+    sectors: bool
+    distance: Any
+    radius: float
+    ranges: str
+    rotation: str
+    p: float
+
 
 DIRECTIONS = option_group(
     "Directions",
@@ -64,6 +88,7 @@ DIRECTIONS = option_group(
     ),
     click.option("--downhole", metavar="HOLECOL", help="Pairs within each hole."),
     click.option("--downhole-lags", metavar="LAGS", help="Its own lags, as in lag=2,nlags=15."),
+    into="geometry",
 )
 SURFACE = option_group(
     "Variogram surface",
@@ -78,111 +103,100 @@ SURFACE = option_group(
     click.option("--ptol", type=float, help="Half-thickness of the surface. Default: 0.5."),
     click.option("--dtol", type=float, help="Half-width of its directions. Default: 0.5."),
     click.option("--sectors", is_flag=True, help="Angular sectors, for scattered samples."),
+    into="geometry",
 )
 DISTANCE = option_group(
     "Distance",
-    click.option(
-        "--distance", default="euclidean", **one_of(_DISTANCES, help="{}. Default: euclidean.")
-    ),
+    click.option("--distance", **one_of(_DISTANCES, help="{}. Default: euclidean.")),
     click.option("--radius", type=float, help="Of the sphere, for haversine. Default: 6371 km."),
     click.option("--ranges", metavar="A,B[,C]", help="Semi-axes, for ellipsoidal."),
     click.option("--rotation", metavar="DIPAZ,DIP,PITCH", help="For ellipsoidal. See --angles."),
     click.option("--p", type=float, help="The exponent, for minkowski."),
+    into="geometry",
 )
 
 
-def take_directions(flags: dict[str, Any]) -> list[AnyDirection]:
-    """Remove the directions' flags from `flags`, and return what they ask for."""
+def geometry_keywords(flags: GeometryFlags) -> EstimateKeywords:
+    """The keywords of `estimate` that the flags stand for."""
+    from geoschema.geometry.distances import Distance
+    from geoschema.geometry.ellipsoid import Ellipsoid
+
+    directions, angles = _directions(flags), flags.get("angles")
+    rotation = flag_numbers("--rotation", flags.get("rotation"))
+    if rotation is not None and angles is not None:
+        rotation = Ellipsoid.from_rotation((1, 1, 1), rotation, angles=angles).angles
+        angles = angles if "axes" in flags else None
+    distance = Distance(
+        flags.get("distance", "euclidean"),
+        radius=flags.get("radius"),
+        p=flags.get("p"),
+        ranges=flag_numbers("--ranges", flags.get("ranges")),
+        rotation=rotation,
+    )
+    axes = _axes(flags.get("axes"))
+    return {"directions": directions, "axes": axes, "angles": angles, "distance": distance}
+
+
+def _directions(flags: GeometryFlags) -> list[AnyDirection]:
     from geoschema.estimation.directions import Direction, Downhole, Omnidirectional, Plane
 
-    asked: list[AnyDirection] = [Omnidirectional()] if flags.pop("omni") else []
-    for text in flags.pop("direction"):
-        with _about("--direction", text):
+    asked: list[AnyDirection] = [Omnidirectional()] if "omni" in flags else []
+    for text in flags.get("direction", ()):
+        with about("--direction", text):
             window, lags = _with_lags(text, (2, 4, 6))
             asked.append(Direction(**dict(zip(_WINDOW, window, strict=False)), lags=lags))
-    for flag, kind, tolerance in (("line", Direction.along, "dtol"), ("plane", Plane, "ntol")):
-        for text in flags.pop(flag):
-            with _about(f"--{flag}", text):
+    for flag, texts, kind, tolerance in (
+        ("--line", flags.get("line", ()), Direction.along, "dtol"),
+        ("--plane", flags.get("plane", ()), Plane, "ntol"),
+    ):
+        for text in texts:
+            with about(flag, text):
                 given, lags = _with_lags(text, (2, 3, 4))
                 asked.append(
                     kind(given[:3], **dict(zip([tolerance], given[3:], strict=False)), lags=lags)
                 )
-    for text in flags.pop("plane_dip"):
-        with _about("--plane-dip", text):
+    for text in flags.get("plane_dip", ()):
+        with about("--plane-dip", text):
             given, lags = _with_lags(text, (2, 3))
             named = zip(("dip_azimuth", "dip", "ntol"), given, strict=False)
             asked.append(Plane.dipping(**dict(named), lags=lags))
-    downhole_lags = flags.pop("downhole_lags")
-    if flags.pop("downhole") is not None:
-        with _about("--downhole-lags", downhole_lags):
+    downhole_lags = flags.get("downhole_lags")
+    if "downhole" in flags:
+        with about("--downhole-lags", downhole_lags):
             asked.append(Downhole(lags=_lags(downhole_lags) if downhole_lags else None))
     elif downhole_lags is not None:
         raise OptionError("--downhole-lags needs --downhole HOLECOL")
-    surface = {name: flags.pop(name) for name in _SURFACE}
-    surface = {
-        name: given for name, given in surface.items() if given is not None and given is not False
-    }
-    if flags.pop("surface"):
-        asked.append(_surface(**surface))
+    surface = {name: given for name, given in flags.items() if name in _SURFACE}
+    if "surface" in flags:
+        asked.append(_surface(surface))
     elif surface:
         raise OptionError(f"{flag_of(next(iter(surface)))} needs --surface")
     return asked
 
 
-def _surface(normal: str | None = None, surface_dip: str | None = None, **options: Any) -> Surface:
+def _surface(flags: dict[str, Any]) -> Surface:
     from geoschema.estimation.directions import Surface
 
+    normal, surface_dip = flags.pop("normal", None), flags.pop("surface_dip", None)
     if surface_dip is None:
-        return Surface(numbers("--normal", normal) or (0, 0, 1), **options)
+        return Surface(flag_numbers("--normal", normal) or (0, 0, 1), **flags)
     if normal is not None:
         raise OptionError("--normal and --surface-dip each give the plane; give only one")
-    if len(angles := numbers("--surface-dip", surface_dip) or ()) != 2:
+    if len(angles := flag_numbers("--surface-dip", surface_dip) or ()) != 2:
         raise OptionError(f"--surface-dip {surface_dip}: expected a dip direction and a dip")
-    return Surface.dipping(dip_azimuth=angles[0], dip=angles[1], **options)
+    return Surface.dipping(dip_azimuth=angles[0], dip=angles[1], **flags)
 
 
-def take_axes(text: str | None) -> Axes | None:
+def _axes(text: str | None) -> Axes | None:
     """The rotation that `--axes` spells out, or the model that it names."""
     if text is None or (re.fullmatch(r"[-+−\d.\s]*(,.*)?", text) and not Path(text).is_file()):
-        return numbers("--axes", text)
+        return flag_numbers("--axes", text)
     from geoschema.formats.reading import read
     from geoschema.objects.model.variogram import VariogramModel
 
     if not isinstance(model := read(text), VariogramModel):
         raise OptionError(f"--axes {text}: it is no model; fit one, or give DIPAZ,DIP,PITCH")
     return model
-
-
-def take_distance(flags: dict[str, Any]) -> Distance:
-    """Remove the distance's flags from `flags`, and return it."""
-    from geoschema.geometry.distances import Distance
-    from geoschema.geometry.ellipsoid import Ellipsoid
-
-    rotation = numbers("--rotation", flags.pop("rotation"))
-    if rotation is not None and flags["angles"] is not None:
-        rotation = Ellipsoid.from_rotation((1, 1, 1), rotation, angles=flags["angles"]).angles
-        if flags["axes"] is None:
-            flags["angles"] = None
-    return Distance(
-        flags.pop("distance"),
-        radius=flags.pop("radius"),
-        p=flags.pop("p"),
-        ranges=numbers("--ranges", flags.pop("ranges")),
-        rotation=rotation,
-    )
-
-
-def numbers(flag: str, text: str | None) -> tuple[float, ...] | None:
-    with _about(flag, text):
-        return None if text is None else tuple(number_list(text))
-
-
-@contextmanager
-def _about(flag: str, text: str | None) -> Iterator[None]:
-    try:
-        yield
-    except OptionError as error:
-        raise OptionError(f"{flag} {text}: {error}") from None
 
 
 def _with_lags(text: str, counts: tuple[int, ...]) -> tuple[tuple[float, ...], Lags | None]:

@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+from typing import TypedDict
+
 import click
 
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.parsing.headings import option_group
+
+
+class WorkspaceOptions(TypedDict):
+    hub: str | None
+    org: str | None
+    workspace: str | None
+    timeout: float
+
 
 WORKSPACE = option_group(
     "Evo workspace",

@@ -1,32 +1,55 @@
-"""Help that lists options under headings."""
+"""Groups of options, which the help lists under headings."""
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-Context = click.Context
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 _WIDEST_FLAG, _NARROWEST_TEXT = 30, 40
 
 
-def option_group(title: str, *options: Callable[[Any], Any]) -> Callable[[Function], Function]:
-    """One decorator for several of `click.option`, which the help lists under the title."""
+def stacked(*decorators: Decorator) -> Decorator:
+    """As if each stood on a line of its own."""
+    return lambda function: functools.reduce(lambda f, add: add(f), reversed(decorators), function)
 
-    def add(function: Function) -> Function:
-        added = vars(function).setdefault("__click_params__", [])
-        before = len(added)
-        for option in reversed(options):
-            option(function)
-        for parameter in added[before:]:
+
+def option_group(title: str, *options: Decorator, into: str | None = None) -> Decorator:
+    """One decorator for several of `click.option`, which the help lists under the title.
+
+    With `into`, those that are given reach the command in one dict of that name, which several
+    groups may share.
+    """
+
+    def add(function: Callable[..., Any]) -> Callable[..., Any]:
+        parameters = vars(function).setdefault("__click_params__", [])
+        before = len(parameters)
+        stacked(*options)(function)
+        for parameter in (added := parameters[before:]):
             parameter.heading = title
-        return function
+        return function if into is None else _gathering(function, added[::-1], into)
 
     return add
+
+
+def _gathering(
+    command: Callable[..., Any], options: list[click.Option], into: str
+) -> Callable[..., Any]:
+    @functools.wraps(command)
+    def gathered(**flags: object) -> Any:
+        given: Any = flags.setdefault(into, {})
+        for option in options:
+            value = flags.pop(str(option.name))
+            # False is a setting only where a flag such as --no-counts has to ask for it.
+            if value not in (None, ()) and (value is not False or option.secondary_opts):
+                given[option.name] = value
+        return command(**flags)
+
+    return gathered
 
 
 def heading_of(parameter: click.Parameter) -> str | None:

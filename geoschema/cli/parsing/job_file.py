@@ -13,6 +13,7 @@ import click
 
 from geoschema.cli.parsing.arguments import CommandLine, options_of, takes_path
 from geoschema.errors import OptionError, note
+from geoschema.options.preparation import INDICATORS
 from geoschema.text import did_you_mean, quoted
 
 INPUT = "input"
@@ -23,13 +24,14 @@ CONFIG = click.Option(
     help="Take options from this command's table in a job file. Flags win.",
 )
 _NUMBERS = re.compile(r"[-+−\d.,eE\s]*")
+_STRAY_BACKSLASH = re.compile(r'^[^#\'\n]*"[^"\n]*\\', re.MULTILINE)
 _BACKSLASHES = "write a Windows path with / or in single quotes"
 # Options that settle the same thing, so that a flag of one wins over a key of another.
 _RIVALS = (
     {"lag", "maxlag", "edges", "lag_width"},
     {"nlags", "edges"},
     {"lag_tolerance", "maxlag", "edges"},
-    {"cutoff", "category"},
+    INDICATORS,
     {"normal", "surface_dip"},
 )
 
@@ -77,14 +79,14 @@ def _table(path: Path, command: str, commands: Collection[str]) -> dict[str, Any
         data = path.read_bytes()
         # Windows PowerShell writes UTF-16, and Notepad may put a byte-order mark before UTF-8.
         wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        tables = tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+        text = data.decode("utf-16" if wide else "utf-8-sig")
+        tables = tomllib.loads(text)
     except OSError as error:
         raise OptionError(f"--config {path}: {error.strerror}") from None
     except UnicodeError:
         raise OptionError(f"{path}: the job file is not UTF-8; save it so") from None
     except (ValueError, RecursionError) as error:
-        escaped = "hex value" in str(error) or "\\" in str(error)
-        hint = f"; {_BACKSLASHES}" if escaped else ""
+        hint = f"; {_BACKSLASHES}" if _STRAY_BACKSLASH.search(text.replace("\\\\", "")) else ""
         raise OptionError(f"{path}: not TOML: {error}{hint}") from None
     for name, table in tables.items():
         if not isinstance(table, dict):

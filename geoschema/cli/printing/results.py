@@ -13,6 +13,7 @@ from geoschema.text import counted
 
 if TYPE_CHECKING:
     from geoschema.objects.experimental.variogram import ExperimentalVariogram
+    from geoschema.plotting.style import StyleKeywords
 
 
 def check_outputs(output: str, plot: str | None, inputs: Sequence[str]) -> None:
@@ -55,8 +56,8 @@ def save_results(
         save_picture(variograms, plot)
 
 
-def save_picture(objects: Sequence[Any], path: str, **style: Any) -> None:
+def save_picture(objects: Sequence[Any], path: str, style: StyleKeywords | None = None) -> None:
     from geoschema.plotting import save_plot
 
-    save_plot(objects, path, **style)
+    save_plot(objects, path, **(style or {}))
     click.echo(printable(f"wrote {path}"))

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager, suppress
-from importlib.metadata import PackageNotFoundError, version
+from contextlib import ExitStack, contextmanager
 from pkgutil import resolve_name
 from typing import Any
 
+from geoschema import __version__
 from geoschema.errors import GeoschemaError, MissingExtraError, OptionError, note
 
 # Asked for through the standard library, which is there whether or not geoschema is.
 _TASKS = "geoschema.estimation.cluster.tasks:__name__"
+_VERSION = "geoschema:__version__"
 
 
 @contextmanager
@@ -52,28 +53,30 @@ def _check_scheduler(client: Any) -> None:
     """It runs none of our tasks, but it unpickles them."""
     try:
         client.run_on_scheduler(resolve_name, _TASKS)
-    except ImportError as error:
-        raise _unlike("the scheduler", error) from None
-    with suppress(PackageNotFoundError):
-        if (theirs := client.run_on_scheduler(version, "geoschema")) != version("geoschema"):
-            raise _unlike("the scheduler", theirs)
+        theirs = client.run_on_scheduler(resolve_name, _VERSION)
+    except (ImportError, AttributeError) as error:
+        theirs = error
+    _check_release("the scheduler", theirs)
 
 
 def _check_workers(client: Any) -> None:
     imported = client.run(resolve_name, _TASKS, on_error="return")
     if not imported:
         note("the scheduler has no workers yet; waiting for some")
-    for worker, theirs in client.run(version, "geoschema", on_error="return").items():
-        if isinstance(error := imported.get(worker), ImportError):
-            raise _unlike(f"worker {worker}", error)
-        if isinstance(theirs, str) and theirs != version("geoschema"):
-            raise _unlike(f"worker {worker}", theirs)
+    for worker, theirs in client.run(resolve_name, _VERSION, on_error="return").items():
+        error = imported.get(worker)
+        _check_release(f"worker {worker}", error if isinstance(error, ImportError) else theirs)
 
 
-def _unlike(who: str, found: str | ImportError) -> GeoschemaError:
-    if isinstance(found, str):
+def _check_release(who: str, found: object) -> None:
+    """`found` is its version of geoschema, or the error that asking for it raised."""
+    if isinstance(found, ImportError):
+        fault = f"cannot import geoschema ({found})"
+    elif isinstance(found, AttributeError):
+        fault = "has geoschema 0.1.0"  # The only version with no `__version__`.
+    elif isinstance(found, str) and found != __version__:
         fault = f"has geoschema {found}"
     else:
-        fault = f"cannot import geoschema ({found})"
-    remedy = f"install geoschema {version('geoschema')} on the scheduler and every worker"
-    return GeoschemaError(f"{who} {fault}; {remedy}")
+        return
+    remedy = f"install geoschema {__version__} on the scheduler and every worker"
+    raise GeoschemaError(f"{who} {fault}; {remedy}")

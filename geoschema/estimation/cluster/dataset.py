@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -13,22 +13,23 @@ import pyarrow as pa
 import pyarrow.dataset
 
 from geoschema.errors import InputError, OptionError, silenced
-from geoschema.estimation.cluster.parts import Labels, Part
+from geoschema.estimation.cluster.parts import DatasetPart, LabelsSeen
+from geoschema.options.reading import Reading
 from geoschema.samples import Samples, read_table
-from geoschema.samples.labels import matching_labels
 from geoschema.samples.reading import read_part
-from geoschema.samples.samples import Source
-from geoschema.text import listing, quoted
+from geoschema.samples.samples import SourceFile
+from geoschema.text import listing, matching_labels, quoted
 
 PART_ROWS = 1_000_000
-_READING = ("value", "coords", "where", "missing", "trim", "keep_sentinels", "below_detection")
+_READING = {"value", "coords", "missing", "keep_sentinels"}
+_READING |= {name for name, step in Reading.steps().items() if step.partwise}
 
 
 @dataclass(frozen=True)
 class Dataset:
     template: Samples
     """No rows, but the names and the source that the whole would have."""
-    parts: list[Part]
+    parts: list[DatasetPart]
 
     @classmethod
     def open(cls, path: object, reading: Mapping[str, Any]) -> Dataset:
@@ -39,31 +40,27 @@ class Dataset:
                 raise OptionError(f"a scheduler cannot read with {option}; leave one of them out")
         label = os.fspath(path)
         fragments, schema = _files(label)
-        template = read_part(schema.empty_table(), label=label, **reading)
-        assert template.source is not None
-        options = template.source.options
+        options = Reading.of(reading)
+        template = read_part(schema.empty_table(), options, label)
         with silenced():
             find = read_table(schema.empty_table(), label=label).find
         # By their exact names, which still hold once the other columns are left unread.
-        where = {
-            schema.names[find(key)]: wanted for key, wanted in options.get("where", {}).items()
-        }
-        resolved = {
-            **options,
-            "value": template.names,
-            "coords": template.coord_names,
-            "where": where,
-        }
+        where = {schema.names[find(key)]: wanted for key, wanted in (options.where or {}).items()}
+        resolved = replace(options, value=template.names, coords=template.coord_names, where=where)
         used = (*template.names, *template.coord_names, *where)
         columns = [schema.names[index] for index in sorted({find(name) for name in used})]
         parts = [
-            Part(*piece, schema, columns, resolved) for file in fragments for piece in _split(file)
+            DatasetPart(*piece, schema, columns, resolved)
+            for file in fragments
+            for piece in _split(file)
         ]
-        return cls(template._with(source=Source(PurePath(label).name, None, options)), parts)
+        return cls(
+            template._with(source=SourceFile(PurePath(label).name, None, options.recorded)), parts
+        )
 
-    def check_selection(self, seen: list[Labels], place: str) -> None:
+    def check_selection(self, seen: list[LabelsSeen], place: str) -> None:
         """A label that no part holds is a mistake, though any one part may lack it."""
-        for column, choices in self.parts[0].reading["where"].items():
+        for column, choices in (self.parts[0].reading.where or {}).items():
             labels = sorted(set().union(*(part[column] for part in seen)))
             for wanted in choices:
                 if not matching_labels(wanted, labels):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,13 @@ import pyarrow.dataset
 import pyarrow.fs
 
 from geoschema.errors import InputError, note, silenced, warn
+from geoschema.options.reading import Reading
 from geoschema.samples import Samples, read_table
 from geoschema.samples.reading import read_part
 from geoschema.samples.sources.frames import damaged
 from geoschema.text import counted
 
-Labels = dict[str, set[str]]
+LabelsSeen = dict[str, set[str]]
 """For each column that selects rows, the labels that it holds."""
 Messages = list[tuple[str, str]]
 """Notes and warnings, as `silenced` holds them."""
@@ -28,7 +29,7 @@ _COUNTS = re.compile(r"row [\d,]+|[\d,]+ (row|value)s?")
 
 
 @dataclass(frozen=True)
-class Part:
+class DatasetPart:
     """It holds no Arrow fragment, since the scheduler would open the file to unpickle one."""
 
     path: str
@@ -39,13 +40,13 @@ class Part:
     """The expression that gives the columns of its `column=value` folders."""
     schema: pa.Schema
     columns: list[str]
-    reading: Mapping[str, Any]
+    reading: Reading
 
     @property
     def label(self) -> str:
         return f"{self.path} (after row {self.rows_before:,})" if self.rows_before else self.path
 
-    def read(self) -> tuple[Samples, Labels, Messages]:
+    def read(self) -> tuple[Samples, LabelsSeen, Messages]:
         self._check_in_sight()
         with damaged(self.path, "Parquet"):
             fragment = pyarrow.dataset.ParquetFileFormat().make_fragment(
@@ -53,11 +54,11 @@ class Part:
             )
             table = fragment.to_table(schema=self.schema, columns=self.columns)
         with silenced() as of_the_header:  # The client has said these.
-            read_part(table.slice(0, 0), label=self.label, **self.reading)
+            read_part(table.slice(0, 0), self.reading, self.label)
             texts = read_table(table, label=self.label).texts
-        labels = {column: set(texts(column).tolist()) for column in self.reading["where"]}
+        labels = {column: set(texts(column).tolist()) for column in self.reading.where or ()}
         with silenced() as said:
-            samples = read_part(table, label=self.label, **self.reading)
+            samples = read_part(table, self.reading, self.label)
         return samples, labels, [each for each in said if each not in of_the_header]
 
     def _check_in_sight(self) -> None:
@@ -72,7 +73,7 @@ class Part:
             raise InputError(f"a worker sees another file than the client at {self.path}; {remedy}")
 
 
-def relay(parts: Sequence[Part], messages: Sequence[Messages]) -> None:
+def relay(parts: Sequence[DatasetPart], messages: Sequence[Messages]) -> None:
     """Say what the workers held back, once for all the parts that differ only in their counts."""
     alike = defaultdict(list)
     for part, said in zip(parts, messages, strict=True):

@@ -9,51 +9,51 @@ import numpy as np
 
 from geoschema.errors import silenced
 from geoschema.estimation.cautions import check_coordinates
-from geoschema.estimation.cluster.parts import Labels, Messages, Part
+from geoschema.estimation.cluster.parts import DatasetPart, LabelsSeen, Messages
 from geoschema.estimation.cluster.tiles import Cut, share_out
-from geoschema.estimation.options import Recipe
-from geoschema.estimation.pairing import Plan
-from geoschema.estimation.prepared.statistics import Summary
-from geoschema.estimation.prepared.variables import Points, select_points
+from geoschema.estimation.options import EstimateOptions
+from geoschema.estimation.pairing import PairingPlan
+from geoschema.estimation.statistics import PointStatistics
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.extent import embedded
 from geoschema.pairs.choice import run_search
 from geoschema.pairs.sums import PairSums
+from geoschema.preparation.points import Points
 
-Loaded = tuple[Points, Labels, Messages]
+Loaded = tuple[Points, LabelsSeen, Messages]
 Share = tuple[Floats, Floats]
 """A tile's own rows and its halo, each as coordinates followed by values."""
 
 
 @dataclass(frozen=True)
-class Survey:
+class PartSurvey:
     """What the client learns of one part. One with no usable row has no summary."""
 
-    summary: Summary | None
+    summary: PointStatistics | None
     dropped: Mapping[str, int]
-    labels: Labels
+    labels: LabelsSeen
     messages: Messages
 
 
-def load(part: Part, names: tuple[str, ...], recipe: Recipe) -> Loaded:
+def load(part: DatasetPart, names: tuple[str, ...], options: EstimateOptions) -> Loaded:
     samples, labels, messages = part.read()
     with silenced() as later:
-        check_coordinates(samples, recipe, f"{part.label}: ")
-        points = select_points(samples, names, recipe)
+        check_coordinates(samples, options, f"{part.label}: ")
+        points = options.points_of(samples, names)
     return points, labels, messages + later
 
 
-def survey(loaded: Loaded, recipe: Recipe) -> Survey:
+def survey(loaded: Loaded, options: EstimateOptions) -> PartSurvey:
     points, labels, messages = loaded
-    summary = Summary.of(points, recipe.metric) if len(points.coords) else None
-    return Survey(summary, points.dropped, labels, messages)
+    summary = PointStatistics.of(points, options.metric) if len(points.coords) else None
+    return PartSurvey(summary, points.dropped, labels, messages)
 
 
-def probe(loaded: Loaded, recipe: Recipe, stride: int) -> Floats:
-    return embedded(loaded[0].coords[::stride].copy(), recipe.metric)
+def probe(loaded: Loaded, options: EstimateOptions, stride: int) -> Floats:
+    return embedded(loaded[0].coords[::stride].copy(), options.metric)
 
 
-def divide(loaded: Loaded, plan: Plan, tiles: Cut | int) -> dict[int, Share]:
+def divide(loaded: Loaded, plan: PairingPlan, tiles: Cut | int) -> dict[int, Share]:
     points = loaded[0]
     placed, rows = embedded(points.coords, plan.distance), np.arange(len(points.coords))
     table = np.column_stack([points.coords, points.values])
@@ -66,7 +66,9 @@ def pick(shares: dict[int, Share], tile: int) -> Share | None:
     return shares.get(tile)
 
 
-def sum_tile(plan: Plan, recipe: Recipe, dimensions: int, *given: Share | None) -> PairSums | None:
+def sum_tile(
+    plan: PairingPlan, options: EstimateOptions, dimensions: int, *given: Share | None
+) -> PairSums | None:
     shares = [share for share in given if share is not None]
     if not any(len(own) for own, _ in shares):
         return None
@@ -74,4 +76,4 @@ def sum_tile(plan: Plan, recipe: Recipe, dimensions: int, *given: Share | None) 
     table = np.vstack([*owns, *halos])
     job = plan.job(table[:, :dimensions], table[:, dimensions:], halo=sum(map(len, halos)))
     # Dask already runs a task on each of a worker's threads.
-    return run_search(job, algorithm=recipe.algorithm, threads=recipe.threads or 1)
+    return run_search(job, algorithm=options.algorithm, threads=options.threads or 1)

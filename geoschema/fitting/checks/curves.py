@@ -7,14 +7,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from geoschema.diagnostics.misfit import MISSED, POOR_FIT, Misfit, curve_label, figures_of
 from geoschema.fitting.choice.candidates import Choice
 from geoschema.fitting.choice.significance import ALIKE, beats_nugget
-from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.fitting.lags.variograms import InputVariogram, likeness_of
-from geoschema.fitting.misfit import MISSED, label_of, relative_error, unexplained_error
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import FAR
 from geoschema.geometry.axes import Floats
+from geoschema.objects.records.diagnostic import Diagnostic
+from geoschema.semivariances.lags import Semivariances
+from geoschema.semivariances.variograms import InputVariogram, likeness_of
 
 # The relative error of a whole fit that has missed the lags.
 _POOR = 0.5
@@ -33,49 +34,58 @@ _LISTED = 3
 
 
 def cautions(
-    options: FitOptions, sources: Sequence[InputVariogram], choice: Choice
-) -> Iterator[str]:
+    options: FitOptions,
+    sources: Sequence[InputVariogram],
+    choice: Choice,
+    misfits: Sequence[Misfit],
+) -> Iterator[Diagnostic]:
     objective, nest = choice.objective, choice.nest
     found, modelled = objective.found, objective.modelled(nest)
     endless = choice.held or any(
         not part.term.shape.is_bounded or part.ranges.min() > FAR * objective.farthest
         for part in nest.parts
     )
-    missed, climbing, waving = {}, [], []
+    climbing, waving = [], []
     for curve in found.curves():
         lags = found.where(curve)
-        name, source = label_of(sources, lags), sources[lags.first[0]]
-        if unexplained_error(lags, modelled[curve]) > MISSED:
-            missed[name] = relative_error(lags, modelled[curve])
-        if lags.first[0] == lags.second[0]:
-            variance = math.inf if source.is_relative else source.experimental.data_variance
-            climbing += [name] * _climbs(lags, 0 if endless else _ABOVE_VARIANCE * variance)
-            waving += [name] * (_falls_back(lags) and not _falls_back(lags, modelled[curve]))
-    if nest.error > _POOR**2:
-        fixed = ", and at the numbers that were fixed" * bool(options.limited)
-        yield f"the model misses the lags by {math.sqrt(nest.error):.0%}; look at the plot{fixed}"
-    elif missed:
-        worst = sorted(missed, key=lambda name: -missed[name])
-        yield (
-            f"the model misses {_listed([f'{name} by {missed[name]:.0%}' for name in worst])}; "
-            "look at the plot"
-        )
+        name, source = curve_label(sources, lags), sources[lags.first[0]]
+        if lags.first[0] != lags.second[0]:
+            continue
+        variance = math.inf if source.is_relative else source.experimental.data_variance
+        if _climbs(lags, 0 if endless else _ABOVE_VARIANCE * variance):
+            climbing.append(name)
+        if _falls_back(lags) and not _falls_back(lags, modelled[curve]):
+            waving.append(name)
+    if (error := math.sqrt(nest.error)) > _POOR:
+        fixed = ", and at the numbers that were fixed" if options.limited else ""
+        said = f"the model misses the lags by {error:.0%}; look at the plot{fixed}"
+        yield Diagnostic.caution(POOR_FIT, said, error=error)
+    elif missed := sorted((one for one in misfits if one.is_miss), key=lambda one: -one.error):
+        listed = _listed([f"{one.label} by {one.error:.0%}" for one in missed])
+        said = f"the model misses {listed}; look at the plot"
+        yield Diagnostic.caution(MISSED, said, **figures_of(missed))
     if not nest.parts and options.terms:
         yield from _hidden(sources, choice)
     alike = options.guards and (likeness_of(sources) or 0) >= ALIKE
     if nest.parts and alike and not beats_nugget(objective, nest):
-        yield f"the ranges and the nugget are uncertain: {_ONLY_RANKS}; {_taming(sources[0])}"
+        yield Diagnostic.caution(
+            "structure.masked",
+            f"the ranges and the nugget are uncertain: {_ONLY_RANKS}; {_taming(sources[0])}",
+        )
     if climbing:
-        yield _trend(sources[0], climbing, everywhere=len(climbing) == len(found.curves()))
+        said = _trend(sources[0], climbing, everywhere=len(climbing) == len(found.curves()))
+        yield Diagnostic.caution("curve.no-sill", said, curves=len(climbing))
     if waving:
         remedy = (
             ""
             if options.model == "all" or "sinehole" in options.model
             else "; for the first, try --model sinehole"
         )
-        yield (
+        yield Diagnostic.caution(
+            "curve.hole-effect",
             f"γ rises and then falls back ({_listed(waving)}), which suggests a hole effect, from "
-            f"layers or lenses that repeat, or else lags that reach the edge of the data{remedy}"
+            f"layers or lenses that repeat, or else lags that reach the edge of the data{remedy}",
+            curves=len(waving),
         )
 
 
@@ -84,7 +94,7 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_LISTED]) + rest
 
 
-def _hidden(sources: Sequence[InputVariogram], choice: Choice) -> Iterator[str]:
+def _hidden(sources: Sequence[InputVariogram], choice: Choice) -> Iterator[Diagnostic]:
     """A pure nugget from lags that are too noisy to show a structure is no proof of none."""
     found, level = choice.objective.found, choice.objective.modelled(choice.nest)
     own = (found.first == found.second) & (level > 0)
@@ -93,16 +103,23 @@ def _hidden(sources: Sequence[InputVariogram], choice: Choice) -> Iterator[str]:
     likeness = likeness_of(sources)
     samples = sum(each.rows_used for each in sources[0].estimate.sources or ())
     if likeness is not None and likeness >= ALIKE:
-        yield f"the pure nugget hides a structure: {_ONLY_RANKS}; {_taming(sources[0])}"
+        yield Diagnostic.caution(
+            "structure.masked",
+            f"the pure nugget hides a structure: {_ONLY_RANKS}; {_taming(sources[0])}",
+            likeness=likeness,
+        )
     elif likeness is None and erratic:
-        yield (
+        yield Diagnostic.caution(
+            "structure.masked",
             "the pure nugget may hide a structure: the lags scatter more than their pairs explain, "
-            f"as a few very high values make them do; {_taming(sources[0])}"
+            f"as a few very high values make them do; {_taming(sources[0])}",
         )
     elif 0 < samples < _FEW_SAMPLES:
-        yield (
+        yield Diagnostic.caution(
+            "samples.few",
             f"the pure nugget may hide a structure, since {samples} samples are too few to show "
-            "most; if the geology calls for one, name its shape with --model"
+            "most; if the geology calls for one, name its shape with --model",
+            samples=samples,
         )
 
 

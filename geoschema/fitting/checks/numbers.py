@@ -10,14 +10,15 @@ import numpy as np
 from geoschema.fitting.choice.candidates import Choice
 from geoschema.fitting.choice.significance import beats_nugget
 from geoschema.fitting.fitted_structures import AT_BOUND
-from geoschema.fitting.lags.variograms import InputVariogram, likeness_of
 from geoschema.fitting.options import FitOptions
-from geoschema.fitting.solver.objective import FAR, LONGEST, Objective, Part
+from geoschema.fitting.solver.objective import FAR, LONGEST, Objective, TrialStructure
 from geoschema.fitting.solver.search import EXACT
 from geoschema.fitting.structure_limits import FREE, Limits
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.smoothness import UNSTABLE
+from geoschema.objects.records.diagnostic import Diagnostic
+from geoschema.semivariances.variograms import InputVariogram, likeness_of
 from geoschema.text import number_text
 
 _AXES = ("major", "semi-major", "minor")
@@ -37,7 +38,7 @@ def cautions(
     sources: Sequence[InputVariogram],
     choice: Choice,
     shapes: Sequence[Ellipsoid],
-) -> Iterator[str]:
+) -> Iterator[Diagnostic]:
     objective, nest = choice.objective, choice.nest
     coefficients = objective.coefficients(nest)
     if coefficients[0].size > 1:
@@ -57,22 +58,31 @@ def cautions(
             yield from _range_cautions(options, objective, part, shape, label)
     rough = [True, *(not part.is_smooth for part in nest.parts)]
     if coefficients[rough, 0, 0].sum() < UNSTABLE * choice.sill:
-        yield "every structure is smooth and there is next to no nugget, so kriging may be unstable"
+        yield Diagnostic.caution(
+            "nugget.too-small",
+            "every structure is smooth and there is next to no nugget, so kriging may be unstable",
+            share=coefficients[rough, 0, 0].sum() / choice.sill,
+        )
     checked = options.automatic and options.guards
     doubted = nest.parts and objective.fits_nugget and not checked
     if doubted and not beats_nugget(
         objective, nest, likeness_of(sources) if options.guards else None
     ):
-        yield "a pure nugget fits about as well: the lags show little spatial structure"
+        yield Diagnostic.caution(
+            "structure.weak",
+            "a pure nugget fits about as well: the lags show little spatial structure",
+        )
 
 
-def _reached(name: str, value: float, limits: Limits) -> Iterator[str]:
+def _reached(name: str, value: float, limits: Limits) -> Iterator[Diagnostic]:
     for side, bound in {"lower": limits.low, "upper": limits.high}.items():
         if not limits.fixed and math.isclose(value, bound, rel_tol=AT_BOUND):
-            yield f"{name} is at its {side} bound, {bound:.4g}"
+            yield Diagnostic.caution(
+                "fit.at-bound", f"{name} is at its {side} bound, {bound:.4g}", limit=bound
+            )
 
 
-def _dependent(sources: Sequence[InputVariogram], sill: Floats) -> Iterator[str]:
+def _dependent(sources: Sequence[InputVariogram], sill: Floats) -> Iterator[Diagnostic]:
     deviations = np.sqrt(np.diag(sill))
     if not deviations.all():
         return
@@ -80,13 +90,15 @@ def _dependent(sources: Sequence[InputVariogram], sill: Floats) -> Iterator[str]
     if strengths[0] < _DEPENDENT:
         parts = np.linalg.norm(blends[:, strengths < _DEPENDENT], axis=1)
         *names, last = (repr(sources[k].variable) for k in np.flatnonzero(parts > 0.05).tolist())
-        yield (
+        yield Diagnostic.caution(
+            "variables.dependent",
             f"{', '.join(names)} and {last} are perfectly correlated, so one adds nothing and "
-            "cokriging them together is unstable; leave one out"
+            "cokriging them together is unstable; leave one out",
+            eigenvalue=strengths[0],
         )
 
 
-def _unresolved(source: InputVariogram, objective: Objective, share: float) -> Iterator[str]:
+def _unresolved(source: InputVariogram, objective: Objective, share: float) -> Iterator[Diagnostic]:
     """By the estimate's record of the spacing, or else by a crowded first lag near the sill."""
     found, estimate = objective.found, source.estimate
     samples = sum(each.rows_used for each in estimate.sources or ()) or _USUAL_SAMPLES
@@ -95,18 +107,22 @@ def _unresolved(source: InputVariogram, objective: Objective, share: float) -> I
     downhole = any(row.direction_type == "downhole" for row in source.curves)
     if (spacing := estimate.sample_spacing) or (crowded and not downhole):
         apart = f"the samples' spacing of about {spacing:g}" if spacing else "the samples' spacing"
-        holes = not downhole and estimate.dimensions in (3, None)
-        yield (
+        may_have_holes = not downhole and estimate.dimensions in (3, None)
+        holes = "--downhole HOLECOL for drillholes, or " if may_have_holes else ""
+        yield Diagnostic.caution(
+            "nugget.unresolved",
             f"the nugget ({share:.0%} of the sill) is unresolved: the first lag, at "
             f"{found.first_filled:.4g}, is far wider than {apart}, so the lags hide the short "
-            f"scale; estimate again with {'--downhole HOLECOL for drillholes, or ' * holes}"
-            + (f"--lag {spacing:g}" if spacing else "a shorter --lag")
+            f"scale; estimate again with {holes}"
+            + (f"--lag {spacing:g}" if spacing else "a shorter --lag"),
+            share=share,
+            first_lag=found.first_filled,
         )
 
 
 def _range_cautions(
-    options: FitOptions, objective: Objective, part: Part, shape: Ellipsoid, label: str
-) -> Iterator[str]:
+    options: FitOptions, objective: Objective, part: TrialStructure, shape: Ellipsoid, label: str
+) -> Iterator[Diagnostic]:
     written = np.abs(shape.axes @ part.axes.T).argmax(axis=0)
     seen = [int(axis) for axis in np.argsort(written) if axis not in objective.coverage.repeats]
     lags = {axis: _lags_along(objective, part, axis) for axis in seen}
@@ -123,33 +139,45 @@ def _range_cautions(
         )
     held = [axis for axis in free if axis in objective.held_axes(part)]
     if held:
-        yield (
+        yield Diagnostic.caution(
+            "range.unsupported",
             f"{has(held)}, as far as the lags can support: they do not show where it levels off, "
             f"which may mean a trend or a zonal anisotropy; "
-            f"{_longer(options)}, or set --max-range to what the geology allows"
+            f"{_longer(options)}, or set --max-range to what the geology allows",
+            range=part.ranges[held].max(),
         )
     if far := [a for a in free if part.ranges[a] > FAR * lags[a][-1] and a not in held]:
         last = max(lags[axis][-1] for axis in far)
         ended = [part.ranges[a] for a in seen if part.ranges[a] <= FAR * lags[a][-1]]
         advice = _beyond(options, objective, part, far, min(ended, default=math.inf))
-        yield f"{has(far)}, far beyond the last lag ({last:.4g}){advice}"
+        yield Diagnostic.caution(
+            "range.beyond-lags",
+            f"{has(far)}, far beyond the last lag ({last:.4g}){advice}",
+            range=part.ranges[far].max(),
+            last_lag=last,
+        )
     if short := [axis for axis in free if part.ranges[axis] < lags[axis][0]]:
         first = max(lags[axis][0] for axis in short)
-        yield (
+        yield Diagnostic.caution(
+            "range.below-lags",
             f"{has(short)}, short of the first lag ({first:.4g}); "
-            + "the lags cannot tell it from a nugget"
+            + "the lags cannot tell it from a nugget",
+            range=part.ranges[short].min(),
+            first_lag=first,
         )
     elif free and objective.isotropic and objective.fits_nugget:
         length = part.ranges[free[0]]
         if (lags[free[0]] < length * (1 - AT_BOUND)).sum() == 1:
-            yield (
+            yield Diagnostic.caution(
+                "range.one-lag",
                 f"{label} has only one lag within its range of {length:.4g}, so another range "
-                "and nugget would fit about as well; use shorter lags, or fix the nugget"
+                "and nugget would fit about as well; use shorter lags, or fix the nugget",
+                range=length,
             )
 
 
 def _beyond(
-    options: FitOptions, objective: Objective, part: Part, far: list[int], ended: float
+    options: FitOptions, objective: Objective, part: TrialStructure, far: list[int], ended: float
 ) -> str:
     """What ranges far beyond the lags mean, and the remedies that have not been taken already."""
     longest = part.ranges[far].max()
@@ -160,19 +188,19 @@ def _beyond(
         )
     at_end = math.isclose(longest, LONGEST * objective.farthest, rel_tol=1e-3)
     remedies = [_longer(options)]
-    remedies += ["bound the range"] * all(part.term.ranges[axis] == FREE for axis in far)
-    remedies += ["fix the sill"] * (options.sill == FREE and objective.found.variable_count == 1)
-    return (
-        f"{' and at the bound of the search' * at_end}; the lags do not show where it levels off, "
-        f"so {' or '.join(remedies)}"
-    )
+    if all(part.term.ranges[axis] == FREE for axis in far):
+        remedies.append("bound the range")
+    if options.sill == FREE and objective.found.variable_count == 1:
+        remedies.append("fix the sill")
+    bound = " and at the bound of the search" if at_end else ""
+    return f"{bound}; the lags do not show where it levels off, so {' or '.join(remedies)}"
 
 
 def _longer(options: FitOptions) -> str:
     return "raise --maxlag" if options.maxlag else "estimate longer lags"
 
 
-def _lags_along(objective: Objective, part: Part, axis: int) -> Floats:
+def _lags_along(objective: Objective, part: TrialStructure, axis: int) -> Floats:
     """The rising distances of the lags near an axis, or near those that share its range."""
     found = objective.found.where(objective.found.second == 0)
     group = next(group for group in objective.coverage.groups if axis in group)

@@ -6,22 +6,24 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
+from geoschema.diagnostics.misfit import Misfit
 from geoschema.fitting.checks import curves, numbers
 from geoschema.fitting.choice.candidates import Choice, label
 from geoschema.fitting.choice.significance import criterion, fits_better
-from geoschema.fitting.lags.variograms import InputVariogram
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.descent import parameter_count
 from geoschema.geometry.distances import order_of
 from geoschema.geometry.ellipsoid import Ellipsoid
+from geoschema.objects.provenance import covering
+from geoschema.objects.records.diagnostic import Diagnostic, record_fields
 from geoschema.objects.records.fit import (
     CandidateRecord,
-    DirectionErrorRecord,
     FitRecord,
     WeightsName,
 )
+from geoschema.options.preparation import Preparation
+from geoschema.semivariances.variograms import InputVariogram
 
-_PREPARATION = ("transform", "cutoff", "category", "cap", "log_offset", "trend")
 _TRIFLING = 0.005**2
 
 
@@ -30,15 +32,22 @@ def record_of(
     sources: Sequence[InputVariogram],
     choice: Choice,
     shapes: Sequence[Ellipsoid],
-    directions: tuple[DirectionErrorRecord, ...],
+    misfits: Sequence[Misfit],
 ) -> FitRecord:
     """`shapes` are the structures' ellipsoids as they are written."""
     objective, nest, source = choice.objective, choice.nest, sources[0]
-    cautions = [
-        *choice.unmended,
-        *numbers.cautions(options, sources, choice, shapes),
-        *curves.cautions(options, sources, choice),
-    ]
+    said = record_fields(
+        [
+            *choice.notes,
+            *_passed_over(options, choice),
+            *_residuals(source),
+            *objective.coverage.undetermined,
+            *choice.unmended,
+            *numbers.cautions(options, sources, choice, shapes),
+            *curves.cautions(options, sources, choice, misfits),
+        ]
+    )
+    said["notes"] = said["notes"] or None
     return FitRecord(
         model=options.model,
         weights=cast(
@@ -62,44 +71,59 @@ def record_of(
             for other in choice.others
             if math.isfinite(other.error)
         ),
-        undetermined=objective.coverage.undetermined,
-        directions=directions,
-        cautions=tuple(dict.fromkeys(cautions)),
-        notes=(*choice.notes, *_passed_over(options, choice), *_residuals(source)) or None,
+        directions=tuple(one.record for one in misfits if math.isfinite(one.error)),
         min_pairs=options.min_pairs,
         maxlag=options.maxlag,
         guards=options.guards,
-        **_preparation(sources),
+        **said,
+        **_provenance_fields(sources),
     )
 
 
-def _preparation(sources: Sequence[InputVariogram]) -> dict[str, Any]:
-    """What was done to the samples, as far as it was the same for every variable."""
-    steps = {name: {getattr(each.estimate, name) for each in sources} for name in _PREPARATION}
-    common = {name: values.pop() for name, values in steps.items() if len(values) == 1}
-    if len(sources) == 1 and (estimate := sources[0].estimate).sources:
-        common["samples"] = estimate.replace(sums=None, planes=None, surface=None)
-    return common
+def _provenance_fields(sources: Sequence[InputVariogram]) -> dict[str, Any]:
+    """How the samples were read and prepared. In a joint fit, that is alike for all variables."""
+    record = sources[0].estimate
+    if len(sources) > 1:
+        # Caps may differ only where they lowered nothing.
+        caps = (one.estimate.cap for one in sources if not one.is_cross and one.caps(one.variable))
+        origins = [origin for one in sources for origin in one.provenance.sources]
+        known = all(one.provenance.sources for one in sources)
+        record = record.replace(
+            value=None,
+            cap=next(caps, record.cap),
+            sources=[covering(origins)] if known else None,
+            coincident_pairs=None,
+        )
+    own = Preparation.steps().keys() & FitRecord.model_fields.keys()
+    samples = record.replace(sums=None, planes=None, surface=None) if record.sources else None
+    return {name: getattr(record, name) for name in own} | {"samples": samples}
 
 
-def _residuals(source: InputVariogram) -> Iterator[str]:
+def _residuals(source: InputVariogram) -> Iterator[Diagnostic]:
     if trend := source.estimate.trend:
-        yield f"the model is fitted to residuals from a {trend} trend, so krige with that trend"
+        yield Diagnostic.note(
+            "fit.of-residuals",
+            f"the model is fitted to residuals from a {trend} trend, so krige with that trend",
+        )
 
 
-def _passed_over(options: FitOptions, choice: Choice) -> Iterator[str]:
+def _passed_over(options: FitOptions, choice: Choice) -> Iterator[Diagnostic]:
     """The nest that would have been chosen without the guards' sterner test."""
     objective, nest = choice.objective, choice.nest
+    if not (options.guards and nest.parts and nest.error > _TRIFLING):
+        return
     size = parameter_count(objective, nest)
-    for other in choice.others * (options.guards and bool(nest.parts) and nest.error > _TRIFLING):
+    for other in choice.others:
         if parameter_count(objective, other) > size:
             better = fits_better(objective, other, nest)
         else:
             unusual = not all(term.is_plain for term in other.terms)
             better = unusual and criterion(objective, other) < criterion(objective, nest)
         if better and other.error < 0.99 * nest.error:
-            yield (
+            yield Diagnostic.note(
+                "fit.passed-over",
                 f"{label(other)} misses the lags by {other.error**0.5:.1%} against this model's "
-                f"{nest.error**0.5:.1%}, too small a gain for lags that are few and correlated"
+                f"{nest.error**0.5:.1%}, too small a gain for lags that are few and correlated",
+                error=other.error**0.5,
             )
             return

@@ -8,11 +8,12 @@ import numpy as np
 
 from geoschema.fitting import fitted_structures
 from geoschema.fitting.choice import parsimony, significance
-from geoschema.fitting.lags.weights import CRESSIE, cressie_weights
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.descent import descend
 from geoschema.fitting.solver.objective import Nest, Objective
+from geoschema.fitting.weights import CRESSIE, cressie_weights
 from geoschema.geometry.axes import Floats
+from geoschema.objects.records.diagnostic import Diagnostic
 
 _RUNNERS_UP = 5
 _MAX_REWEIGHTINGS = 40
@@ -28,8 +29,8 @@ class Choice:
     objective: Objective
     nest: Nest
     others: tuple[Nest, ...] = ()
-    notes: tuple[str, ...] = ()
-    unmended: tuple[str, ...] = ()
+    notes: tuple[Diagnostic, ...] = ()
+    unmended: tuple[Diagnostic, ...] = ()
 
     @property
     def sill(self) -> float:
@@ -48,15 +49,15 @@ class Choice:
         """Whether some range ends where a guard stopped it."""
         return any(self.objective.held_axes(part) for part in self.nest.parts)
 
-    def then(self, following: Choice, note: str) -> Choice:
+    def then(self, following: Choice, code: str, reason: str, **figures: float) -> Choice:
         """The choice that a guard puts in place of this one, with the reason."""
-        return replace(following, notes=(*self.notes, note))
+        return replace(following, notes=(*self.notes, Diagnostic.note(code, reason, **figures)))
 
 
 def label(nest: Nest) -> str:
     names = "+".join(sorted(map(str, nest.terms))) or "nugget"
     separate = nest.sharing == "nothing" and len(nest.parts) > 1
-    return names + ", separate rotations" * separate
+    return f"{names}, separate rotations" if separate else names
 
 
 def choose(options: FitOptions, objective: Objective) -> Choice:
@@ -80,7 +81,7 @@ def settled(options: FitOptions, objective: Objective, nest: Nest) -> Nest:
 def _candidates(options: FitOptions, objective: Objective) -> list[Nest]:
     sharings = options.sharings(objective.coverage)
     if not options.automatic:
-        test = significance.earns if options.guards else significance.fits_better
+        test = significance.is_significant if options.guards else significance.fits_better
         return parsimony.named(objective, options.terms, sharings, test)
     search = parsimony.plainest if options.guards else parsimony.automatic
     return search(objective, options.terms, sharings, options.max_structures)

@@ -9,12 +9,12 @@ import numpy as np
 from geoschema.errors import FitError
 from geoschema.fitting.choice import parsimony
 from geoschema.fitting.choice.significance import beats_nugget
-from geoschema.fitting.lags.coverage import Coverage
-from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.fitting.lags.weights import DEFAULT, steadied, weigh, weight_function
+from geoschema.fitting.coverage import Coverage
 from geoschema.fitting.solver.objective import Nest, Objective
 from geoschema.fitting.structure_limits import Limits, parse_term
+from geoschema.fitting.weights import DEFAULT, steadied, weigh, weight_function
 from geoschema.geometry.axes import Floats
+from geoschema.semivariances.lags import Semivariances
 
 # Shapes that rise straight from the origin. A flat start would pass a steep rise off as nugget.
 _SHAPES = ("spherical", "exponential")

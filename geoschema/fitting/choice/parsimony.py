@@ -1,4 +1,4 @@
-"""Which nest to keep: a larger one must earn its extra numbers."""
+"""Which nest to keep: a larger one must fit significantly better."""
 
 from __future__ import annotations
 
@@ -7,7 +7,12 @@ from dataclasses import replace
 from itertools import product
 
 from geoschema.errors import FitError
-from geoschema.fitting.choice.significance import CLOSE_ENOUGH, criterion, earns, fits_better
+from geoschema.fitting.choice.significance import (
+    CLOSE_ENOUGH,
+    criterion,
+    fits_better,
+    is_significant,
+)
 from geoschema.fitting.solver.descent import descend, parameter_count
 from geoschema.fitting.solver.objective import Nest, Objective, Sharing
 from geoschema.fitting.solver.search import Search, improves, lowest
@@ -36,7 +41,7 @@ def _require_lags(objective: Objective, needed: int) -> None:
         )
 
 
-def _simplest_that_earns(objective: Objective, nests: Sequence[Nest], test: Test) -> Nest:
+def _simplest_adequate(objective: Objective, nests: Sequence[Nest], test: Test) -> Nest:
     chosen = nests[0]
     for nest in nests[1:]:
         if test(objective, nest, chosen):
@@ -52,7 +57,7 @@ def named(
     search = Search(objective)
     tried = [search.best(tuple(term.variants[0] for term in terms), s) for s in sharings]
     tried = [_reshaped(search, nest, [term.variants for term in terms]) for nest in tried]
-    return [_pruned(search, _simplest_that_earns(objective, tried, test)), *tried]
+    return [_pruned(search, _simplest_adequate(objective, tried, test)), *tried]
 
 
 def _pruned(search: Search, nest: Nest) -> Nest:
@@ -101,7 +106,7 @@ def automatic(
         level = grown(search, level, terms, sharings)
         tried += level
         best = [lowest(n for n in level if n.sharing == s) for s in sharings]
-        chosen = _simplest_that_earns(objective, [chosen, *best], fits_better)
+        chosen = _simplest_adequate(objective, [chosen, *best], fits_better)
         if len(chosen.parts) < size:
             break
     return [chosen, *tried]
@@ -117,7 +122,7 @@ def plainest(
     tried = [search.best((term,), sharings[0]) for term in terms]
     level = [nest for nest in tried if nest.terms[0] in plain]
     best = min(tried, key=lambda nest: criterion(objective, nest))
-    chosen = _simplest_that_earns(objective, [lowest(level), best], earns)
+    chosen = _simplest_adequate(objective, [lowest(level), best], is_significant)
     for size in range(2, max_structures + 1):
         if chosen.error <= CLOSE_ENOUGH:
             break
@@ -126,8 +131,8 @@ def plainest(
         rivals = _rivals(search, lowest(level), terms, sharings[-1], chosen.error)
         tried += level + rivals
         # Each must beat the plainer ones of its own size too, whether or not they were chosen.
-        rival = _simplest_that_earns(objective, rivals, earns)
-        chosen = _simplest_that_earns(objective, [chosen, rivals[0], rival], earns)
+        rival = _simplest_adequate(objective, rivals, is_significant)
+        chosen = _simplest_adequate(objective, [chosen, rivals[0], rival], is_significant)
         if len(chosen.parts) < size:
             break
     return [descend(objective, chosen), *tried]
@@ -139,7 +144,7 @@ def _rivals(
     """The nest of plain shapes, then with any shapes; and the same with separate rotations."""
     nests, rivals = [nest], []
     if sharing != nest.sharing and nest.error > CLOSE_ENOUGH:
-        nests.append(search.shaken(search.settle([replace(nest, sharing=sharing)])))
+        nests.append(search.perturbed(search.settle([replace(nest, sharing=sharing)])))
     for each in nests:
         rivals.append(each)
         if each.error < _PROMISING * to_beat:
@@ -165,7 +170,7 @@ def grown(
             for base, term in product(bases[:width], terms)
         ]
         found += [search.settle([replace(lowest(larger), sharing=sharing)])] if larger else []
-        larger += [*found, _reshaped(search, search.shaken(lowest(found)), [terms] * (size + 1))]
+        larger += [*found, _reshaped(search, search.perturbed(lowest(found)), [terms] * (size + 1))]
     return larger
 
 

@@ -7,11 +7,11 @@ import math
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.fitting.lags.weights import cressie_weights
 from geoschema.fitting.solver.descent import ROUGH, descend, parameter_count
 from geoschema.fitting.solver.objective import Nest, Objective
+from geoschema.fitting.weights import cressie_weights
 from geoschema.geometry.axes import Floats
+from geoschema.semivariances.lags import Semivariances
 
 # Neighbouring lags share their samples, so BIC alone would buy structures that only follow noise.
 REQUIRED_CUT = 0.3
@@ -56,22 +56,22 @@ def fits_better(objective: Objective, larger: Nest, smaller: Nest) -> bool:
     )
 
 
-def earns(objective: Objective, bolder: Nest, plainer: Nest) -> bool:
+def is_significant(objective: Objective, richer: Nest, plainer: Nest) -> bool:
     """Whether a nest with more parameters, or with less usual shapes, is worth them."""
-    if not fits_better(objective, bolder, plainer):
+    if not fits_better(objective, richer, plainer):
         return False
-    if bolder.error <= CLOSE_ENOUGH:
+    if richer.error <= CLOSE_ENOUGH:
         return True
-    if parameter_count(objective, bolder) + _SPARE_LAGS > len(objective.found):
+    if parameter_count(objective, richer) + _SPARE_LAGS > len(objective.found):
         return False
-    extra = _charge(objective, bolder) - _charge(objective, plainer)
-    return is_worth(objective, bolder, plainer, extra)
+    extra = _charge(objective, richer) - _charge(objective, plainer)
+    return is_worth(objective, richer, plainer, extra)
 
 
-def is_worth(objective: Objective, bolder: Nest, plainer: Nest, parameters: int) -> bool:
+def is_worth(objective: Objective, richer: Nest, plainer: Nest, parameters: int) -> bool:
     """Whether one error is so far below another that it pays for this many parameters."""
-    cut = 1 - math.exp(-_PRICE * parameters / _independent_lags(objective, bolder))
-    return bolder.error <= (1 - min(max(cut, REQUIRED_CUT), _SURE_CUT)) * plainer.error
+    cut = 1 - math.exp(-_PRICE * parameters / _independent_lags(objective, richer))
+    return richer.error <= (1 - min(max(cut, REQUIRED_CUT), _SURE_CUT)) * plainer.error
 
 
 def _charge(objective: Objective, nest: Nest) -> int:

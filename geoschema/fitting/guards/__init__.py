@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from geoschema.fitting.choice.candidates import Choice
 from geoschema.fitting.guards import ellipsoids, nugget, ranges, weights
-from geoschema.fitting.lags.semivariances import Semivariances
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import Objective
+from geoschema.semivariances.lags import Semivariances
 
 
 def guarded(

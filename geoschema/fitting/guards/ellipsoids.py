@@ -45,7 +45,7 @@ def tempered(options: FitOptions, choice: Choice) -> Choice:
     said = (
         f"an anisotropy of {ratio:.0f}:1 fits hardly better than {_MILD:g}:1, so it is cut to that"
     )
-    return choice.then(mild, said)
+    return choice.then(mild, "anisotropy.limited", said, ratio=ratio, limit=_MILD)
 
 
 def in_order(options: FitOptions, choice: Choice) -> Choice:
@@ -68,8 +68,10 @@ def in_order(options: FitOptions, choice: Choice) -> Choice:
         if tidy and _costs_under(options, choice, tidy, _MARKED):
             return choice.then(
                 tidy,
+                "range.ordered",
                 f"ranges are made to rise from structure to structure{aim}, which fits about as "
                 f"well (an error of {tidy.nest.error**0.5:.1%} against {nest.error**0.5:.1%})",
+                error=tidy.nest.error**0.5,
             )
     return choice
 

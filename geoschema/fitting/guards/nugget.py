@@ -12,13 +12,14 @@ from geoschema.fitting.choice.downhole import downhole_nugget
 from geoschema.fitting.choice.parsimony import without_idle
 from geoschema.fitting.choice.significance import beats_nugget
 from geoschema.fitting.guards.weights import gives_up_a_direction
-from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.fitting.lags.weights import DEFAULT, steadied, weigh, weight_function
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.descent import ROUGH, descend
 from geoschema.fitting.solver.objective import Nest, Objective
 from geoschema.fitting.structure_limits import FREE, Limits
+from geoschema.fitting.weights import DEFAULT, steadied, weigh, weight_function
 from geoschema.geometry.axes import Floats
+from geoschema.objects.records.diagnostic import Diagnostic
+from geoschema.semivariances.lags import Semivariances
 
 # The least share of the sill for the nugget of a smooth shape: chosen by `auto`, and named.
 _STABLE = {True: 0.01, False: 0.001}
@@ -68,10 +69,10 @@ def from_downhole(
             f"the downhole row gives a nugget{said}, but with it "
             "this model cannot follow every direction; add a structure"
         )
-        return replace(choice, unmended=(doubt,))
+        return replace(choice, unmended=(Diagnostic.caution("nugget.downhole-unmet", doubt),))
     if len(informed.objective.found) > len(objective.found):
         said += "; its shortest lags join the fit after all"
-    return choice.then(informed, f"the downhole row gives the nugget{said}")
+    return choice.then(informed, "nugget.downhole", f"the downhole row gives the nugget{said}")
 
 
 def _agree(fitted: Floats, nugget: Floats, along: Semivariances, objective: Objective) -> bool:
@@ -108,12 +109,8 @@ def or_pure_nugget(options: FitOptions, choice: Choice, likeness: float | None) 
         objective = objective.reweighted(weigh(weight_function("pairs"), objective.found))
     flat = objective.scored(Nest((), nest.sharing))
     others = tuple(map(objective.scored, (nest, *choice.others[:-1])))
-    return Choice(
-        objective,
-        flat,
-        others,
-        (f"{label(nest)} fits no better than it would fit noise, which leaves a pure nugget",),
-    )
+    said = f"{label(nest)} fits no better than it would fit noise, which leaves a pure nugget"
+    return Choice(objective, flat, others, (Diagnostic.note("structure.none", said),))
 
 
 def stable(options: FitOptions, choice: Choice) -> Choice:
@@ -137,7 +134,8 @@ def stable(options: FitOptions, choice: Choice) -> Choice:
     # The runners-up must be as stable, or they would seem to fit far better.
     others = tuple(descend(objective, other, ROUGH) for other in choice.others)
     nest = settled(options, objective, nest)
-    return choice.then(replace(choice, objective=objective, nest=nest, others=others), said)
+    steadier = replace(choice, objective=objective, nest=nest, others=others)
+    return choice.then(steadier, "nugget.raised", said, share=share)
 
 
 def _raised(nugget: Floats, least: Floats, limits: Limits) -> Limits | Floats | None:

@@ -12,11 +12,11 @@ from geoschema.fitting.choice.parsimony import without_idle
 from geoschema.fitting.choice.significance import CLOSE_ENOUGH, is_worth
 from geoschema.fitting.fitted_structures import AT_BOUND
 from geoschema.fitting.guards.weights import gives_up_a_direction, judged
-from geoschema.fitting.lags.weights import CRESSIE
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.descent import descend
-from geoschema.fitting.solver.objective import FAR, Part
+from geoschema.fitting.solver.objective import FAR, Objective, TrialStructure
 from geoschema.fitting.structure_limits import Limits
+from geoschema.fitting.weights import CRESSIE
 from geoschema.text import number_text
 
 # A runaway range is held at this many times the last lag.
@@ -24,7 +24,7 @@ REACH = 1.5
 # The lags support a sill up to this many times the highest of them, or if it fits exactly, more.
 _HEADROOM, _EXTRAPOLATED = 1.1, 3.0
 # The parameters that leaving the reach of the lags is charged as.
-_DARING = 4
+_EXTRAPOLATION_COST = 4
 
 
 def within_reach(options: FitOptions, choice: Choice) -> Choice:
@@ -42,8 +42,11 @@ def within_reach(options: FitOptions, choice: Choice) -> Choice:
         return far
     return choice.then(
         held,
+        "range.held",
         f"a range ran to {number_text(longest, 4)}, which lags up to {objective.farthest:.4g} "
         f"cannot support, so ranges are held within {number_text(reach * objective.farthest, 4)}",
+        range=longest,
+        limit=reach * objective.farthest,
     )
 
 
@@ -51,10 +54,10 @@ def _is_needed(options: FitOptions, far: Choice, held: Choice) -> bool:
     """Whether holding the ranges costs far more error, or gives up a direction."""
     if gives_up_a_direction(held, far):
         return True
-    return any(is_worth(*trial, _DARING) for trial in judged(options, far, held))
+    return any(is_worth(*trial, _EXTRAPOLATION_COST) for trial in judged(options, far, held))
 
 
-def _free_range(part: Part) -> float:
+def _free_range(part: TrialStructure) -> float:
     """The longest range on which the caller set no upper limit."""
     free = [math.isinf(limits.high) and part.term.shape.is_bounded for limits in part.term.ranges]
     lowest_allowed = np.array([limits.low for limits in part.term.ranges])
@@ -80,11 +83,16 @@ def _with_supported_sill(options: FitOptions, choice: Choice) -> Choice | None:
     said = f"the sill ran to {sills[0]:.4g}, above every lag, so it is kept within {sill.high:.4g}"
     if sills[0] <= sill.high:
         choice = replace(choice, objective=objective)
-    elif sills[0] <= _HEADROOM * sill.high and options.weights != CRESSIE:
-        # So small a step needs no new search.
-        nest = settled(options, objective, without_idle(objective, descend(objective, nest)))
-        choice = choice.then(replace(choice, objective=objective, nest=nest), said)
     else:
-        choice = choice.then(choose(options, objective), said)
+        kept = _refitted(options, choice, objective, sills[0])
+        choice = choice.then(kept, "sill.held", said, sill=sills[0], limit=sill.high)
     levels_off = all(part.ranges.min() <= FAR * objective.farthest for part in choice.nest.parts)
     return choice if levels_off else None
+
+
+def _refitted(options: FitOptions, choice: Choice, objective: Objective, sill: float) -> Choice:
+    if sill > _HEADROOM * objective.sill.high or options.weights == CRESSIE:
+        return choose(options, objective)
+    # So small a step needs no new search.
+    nest = settled(options, objective, without_idle(objective, descend(objective, choice.nest)))
+    return replace(choice, objective=objective, nest=nest)

@@ -7,22 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from geoschema.diagnostics.misfit import TOLERANCE, unexplained_error
 from geoschema.errors import FitError
 from geoschema.fitting.choice import parsimony
 from geoschema.fitting.choice.candidates import Choice, choose, settled
-from geoschema.fitting.lags.weights import DEFAULT, balanced, steadied
-from geoschema.fitting.misfit import MISSED, unexplained_error
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.descent import descend
 from geoschema.fitting.solver.objective import Nest, Objective
+from geoschema.fitting.weights import DEFAULT, balanced, steadied
 from geoschema.geometry.axes import Floats
+from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.text import counted
 
 # Two curves that are within this share of their level are the same to kriging.
 _SAME = 0.05
-# A row is given up if it has under this part of an equal share of the weight, and misses by more
-# than this besides its noise.
-_SLIGHTED, _MISSED = 0.25, 0.15
+# Equal shares are tried where a row has under this part of an equal share of the weight, and this
+# error besides its noise.
+_SLIGHTED, _WORTH_TRYING = 0.25, 0.15
 # Equal shares must cut the error of those rows to this part.
 _MENDED = 0.7
 
@@ -53,7 +54,7 @@ def despite_thin_lags(options: FitOptions, objective: Objective) -> Choice:
         which += f", and {counted(more, 'more lag')}"
     done = "none" if not weights[thin].any() else "less"
     said = f"thin lags ({which}) would have swayed the fit, so they get {done} of the weight"
-    return replace(steady, notes=(said,))
+    return replace(steady, notes=(Diagnostic.note("weights.thin-lags", said, lags=thin.sum()),))
 
 
 def _gap(objective: Objective, one: Choice, other: Choice) -> float:
@@ -74,7 +75,7 @@ def with_every_direction(options: FitOptions, choice: Choice) -> Choice:
     equal = objective.reweighted(balanced(found, objective.weights))
     shares, fair = _shares(objective), _shares(equal)
     before = row_errors(choice)
-    lost = (shares < _SLIGHTED * fair) & (before > _MISSED)
+    lost = (shares < _SLIGHTED * fair) & (before > _WORTH_TRYING)
     if not lost.any():
         return choice
     shared = choose(options, equal)
@@ -83,9 +84,12 @@ def with_every_direction(options: FitOptions, choice: Choice) -> Choice:
         return choice
     return choice.then(
         shared,
+        "weights.shared",
         f"one direction had {shares.max():.2%} of the weight, and the fit missed "
         f"{counted(int(lost.sum()), 'other')} by up to {before[lost].max():.0%}, so each direction "
         "gets an equal share",
+        share=shares.max(),
+        error=before[lost].max(),
     )
 
 
@@ -102,7 +106,7 @@ def row_errors(choice: Choice) -> Floats:
 
 def gives_up_a_direction(choice: Choice, other: Choice) -> bool:
     """Whether the choice misses some row widely, and the other follows them all far better."""
-    return bool(row_errors(choice).max() > max(MISSED, 2 * row_errors(other).max()))
+    return bool(row_errors(choice).max() > max(TOLERANCE, 2 * row_errors(other).max()))
 
 
 def judged(
@@ -112,7 +116,9 @@ def judged(
     shares, since a change that costs the first nothing may yet give up a direction."""
     own = one.objective
     misfits = [choice.objective.modelled(choice.nest) - own.found.value for choice in (one, other)]
-    equal = [own.reweighted(balanced(own.found, own.weights))] * (options.weights == DEFAULT)
-    for judge in (own, *equal):
+    judges = [own]
+    if options.weights == DEFAULT:
+        judges.append(own.reweighted(balanced(own.found, own.weights)))
+    for judge in judges:
         first, second = (np.square(misfits) @ judge.weights / judge.error_unit).tolist()
         yield judge, replace(one.nest, error=first), replace(other.nest, error=second)

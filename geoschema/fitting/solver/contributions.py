@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
-from geoschema.fitting.lags.semivariances import Indices
 from geoschema.fitting.structure_limits import Limits
 from geoschema.geometry.axes import Floats
+from geoschema.semivariances.lags import Indices
 
 # The weight of the row that holds the sum of the coefficients at the sill.
 _SILL_WEIGHT = 1e6

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from geoschema.fitting.solver.objective import Nest, Objective, Part
+from geoschema.fitting.solver.objective import Nest, Objective, TrialStructure
 from geoschema.geometry.axes import Floats
 
 # A part moves by the logs of three ranges, turns about its three axes, and a log of its parameter.
@@ -120,7 +120,9 @@ class _Walk:
                 axes = turn @ axes
                 hinges.append(hinge)
             ranges = part.ranges * np.exp(move[_RANGES])
-            parts.append(Part(part.term, ranges, axes, part.parameter * math.exp(move[_PARAMETER])))
+            parts.append(
+                TrialStructure(part.term, ranges, axes, part.parameter * math.exp(move[_PARAMETER]))
+            )
         return Nest(tuple(parts), self.start.sharing), hinges
 
     def residual(self, steps: Floats) -> Floats:

@@ -8,8 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from geoschema.fitting.lags.coverage import Coverage
-from geoschema.fitting.lags.semivariances import Semivariances
+from geoschema.fitting.coverage import Coverage
 from geoschema.fitting.solver.contributions import (
     OneVariable,
     SeveralVariables,
@@ -19,6 +18,7 @@ from geoschema.fitting.solver.contributions import (
 from geoschema.fitting.structure_limits import FREE, Limits, Term
 from geoschema.geometry.axes import Floats
 from geoschema.objects.model.smoothness import is_smooth
+from geoschema.semivariances.lags import Semivariances
 
 # What the structures of a nest have in common. An "ellipsoid" differs only in size.
 Sharing = Literal["nothing", "rotation", "ellipsoid"]
@@ -30,7 +30,7 @@ FAR = 2.0
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class TrialStructure:
     """A term with numbers: three ranges on three axes (rows), and its shape's parameter."""
 
     term: Term
@@ -51,7 +51,7 @@ class Part:
 class Nest:
     """`error` is the weighted squared error, as a share of that of a model that is 0."""
 
-    parts: tuple[Part, ...]
+    parts: tuple[TrialStructure, ...]
     sharing: Sharing
     error: float = math.inf
 
@@ -62,7 +62,7 @@ class Nest:
     def without(self, index: int) -> Nest:
         return Nest(self.parts[:index] + self.parts[index + 1 :], self.sharing)
 
-    def with_part(self, index: int, part: Part) -> Nest:
+    def with_part(self, index: int, part: TrialStructure) -> Nest:
         return Nest((*self.parts[:index], part, *self.parts[index:]), self.sharing)
 
 
@@ -113,9 +113,10 @@ class Objective:
     def fits_nugget(self) -> bool:
         return isinstance(self.nugget, Limits) and not self.nugget.fixed
 
-    def changed(self, **changes: Any) -> Objective:
+    def changed(self, **changes: object) -> Objective:
         names = ("found", "weights", "coverage", "nugget", "sill", "reach")
-        return Objective(**{name: getattr(self, name) for name in names} | changes)
+        kept: dict[str, Any] = {name: changes.get(name, getattr(self, name)) for name in names}
+        return Objective(**kept)
 
     def reweighted(self, weights: Floats) -> Objective:
         return self.changed(weights=weights)
@@ -137,7 +138,7 @@ class Objective:
             bounds[:, list(group)] = [[low], [high]]
         return self._bounds.setdefault(term, bounds)
 
-    def held_axes(self, part: Part) -> list[int]:
+    def held_axes(self, part: TrialStructure) -> list[int]:
         """The axes whose range ends at a `reach` that was shortened."""
         end = np.isclose(part.ranges, self.reach * self.farthest, rtol=1e-3, atol=0)
         free = [math.isinf(limits.high) for limits in part.term.ranges]
@@ -145,7 +146,7 @@ class Objective:
 
     def part(
         self, term: Term, ranges: Floats, axes: Floats, parameter: float | None = None
-    ) -> Part:
+    ) -> TrialStructure:
         """A part as near to these ranges as the term allows."""
         low, high = self.bounds(term)
         if not term.shape.is_bounded:
@@ -154,9 +155,9 @@ class Objective:
         value = (
             term.parameter or parameter or (term.searched.clip(own.default) if own else math.nan)
         )
-        return Part(term, np.clip(ranges, low, high), axes, value)
+        return TrialStructure(term, np.clip(ranges, low, high), axes, value)
 
-    def scaled_lags(self, part: Part) -> Floats:
+    def scaled_lags(self, part: TrialStructure) -> Floats:
         """Every lag in units of the part's ellipsoid."""
         if self.isotropic:
             return self.found.distance / float(part.ranges[0])

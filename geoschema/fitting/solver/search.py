@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from geoschema.fitting.solver.descent import FAIR, FINE, ROUGH, descend
-from geoschema.fitting.solver.objective import Nest, Objective, Part, Sharing
+from geoschema.fitting.solver.objective import Nest, Objective, Sharing, TrialStructure
 from geoschema.fitting.structure_limits import Term
 from geoschema.geometry.axes import Floats
 
@@ -66,7 +66,7 @@ class Search:
                 starts += self.additions(replace(rest, sharing=sharing), index, term)
         if len(terms) > 1:
             starts += self._resized(starts[0])
-        return self.shaken(self.settle(starts))
+        return self.perturbed(self.settle(starts))
 
     def settle(self, starts: Iterable[Nest], *, finalists: int = 2) -> Nest:
         """Take every start part of the way down, and the most promising to the bottom."""
@@ -76,7 +76,7 @@ class Search:
             ranked.sort(key=lambda nest: nest.error)
         return lowest(descend(self.objective, nest, self.pace) for nest in ranked[:finalists])
 
-    def shaken(self, nest: Nest) -> Nest:
+    def perturbed(self, nest: Nest) -> Nest:
         """Escape local optima: take each structure out, and put it back wherever it does best."""
         for _ in range(3 if len(nest.parts) > 1 else 0):
             if nest.error < EXACT:
@@ -99,7 +99,7 @@ class Search:
                 starts.append(rest.with_part(index, self.like(part, term, new)))
         return starts
 
-    def like(self, part: Part, term: Term, factor: float = 1.0) -> Part:
+    def like(self, part: TrialStructure, term: Term, factor: float = 1.0) -> TrialStructure:
         """A part of this term with the ellipsoid of another, resized."""
         parameter = part.parameter if term == part.term else None
         return self.objective.part(term, part.ranges * factor, part.axes, parameter)

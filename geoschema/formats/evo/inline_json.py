@@ -17,13 +17,12 @@ from geoschema.formats.evo.with_blobs import INLINE_FAMILY, is_inline
 from geoschema.formats.shared.file_format import Format, Variogram
 from geoschema.objects import catalogue
 from geoschema.objects.evo.blob_references import Blob, Stored, stored_parts
-from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA, Table
+from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA, StoredTable
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.frozen import Frozen
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.storage.json_reader import parse_json
+from geoschema.storage.json_reader import at_pointer, parse_json
 from geoschema.storage.limits import BLOB_BYTES, check_size
-from geoschema.storage.packing import at_pointer
 
 _SCHEMA = f"{INLINE_FAMILY}1.0.0"
 _NOT_FINITE = ("NaN", "Infinity", "-Infinity")
@@ -67,7 +66,8 @@ def read(path: Path) -> list[Variogram]:
         document = parse_json(path.read_bytes())
         version = document.get("schema") if isinstance(document, dict) else None
         if version != _SCHEMA:
-            newer = "; it may need a newer geoschema" * str(version).startswith(INLINE_FAMILY)
+            is_ours = str(version).startswith(INLINE_FAMILY)
+            newer = "; it may need a newer geoschema" if is_ours else ""
             raise InputError(f"expected schema {_SCHEMA}, found {version!r:.80}{newer}")
         return [_object(InlineJson.from_document(document))]
     except InputError as error:
@@ -94,7 +94,7 @@ def _object(inline: InlineJson) -> Variogram:
 
 
 def _column_names(part: Stored) -> list[str]:
-    if isinstance(part, Table):
+    if isinstance(part, StoredTable):
         return list(part.layout.names)
     names: list[str] = part.content.column_names
     return names if len(set(names)) == len(names) else [f"column{k}" for k in range(len(names))]
@@ -109,9 +109,9 @@ def _cells(column: pa.ChunkedArray) -> list[Any]:
 
 
 def _blob(pointer: str, part: Stored, columns: dict[str, list[Any]]) -> Blob:
-    names = list(part.layout.names if isinstance(part, Table) else columns)
+    names = list(part.layout.names if isinstance(part, StoredTable) else columns)
     if set(names) != set(columns) or len(names) != len(part.column_types):
-        expected = ", ".join(names) if isinstance(part, Table) else len(part.column_types)
+        expected = ", ".join(names) if isinstance(part, StoredTable) else len(part.column_types)
         raise InputError(f"table {pointer}: expected the columns {expected}")
     arrays = []
     for name, kind in zip(names, part.column_types, strict=True):

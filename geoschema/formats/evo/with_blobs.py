@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from geoschema.errors import OptionError, note
-from geoschema.formats.shared.file_format import Format, Variogram
+from geoschema.formats.shared.file_format import Format, Variogram, report_steps
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.documents import LATEST_VERSION
 from geoschema.objects.model.kriging import ready_for_kriging, refuse_stray_facts
@@ -56,6 +56,8 @@ def as_evo(model: VariogramModel, *, approximate: bool) -> VariogramModel:
     from geoschema.formats.shared.capability import EVO, holdable
 
     held = holdable(model, EVO, approximate=approximate)
+    if held.record is None and model.record is not None:
+        report_steps(model, "the approximation")
     return held.to_version(held.version or LATEST_VERSION)
 
 

@@ -67,11 +67,9 @@ class Lines:
             f"found {quoted(self.line(index))}"
         )
         if len(found) < count:
-            unfitted = "?" in self.line(index).split()[:count]
-            raise InputError(
-                expected
-                + "; a ? is for varmodel to fit, so take the model that it prints" * unfitted
-            )
+            if "?" in self.line(index).split()[:count]:
+                expected += "; a ? is for varmodel to fit, so take the model that it prints"
+            raise InputError(expected)
         if len(found) > count and re.search(r"\d,\d", self.line(index)):
             raise InputError(
                 f"{expected}; a comma separates numbers, so write decimals with a point"

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from geoschema.errors import InputError, warn
 from geoschema.formats.gslib.model_export import write
-from geoschema.formats.gslib.programs import Block, ParameterFile
+from geoschema.formats.gslib.programs import ModelBlock, ParameterFile
 from geoschema.formats.gslib.structures import structure_of
-from geoschema.formats.shared.coregionalisation import Term, models_of
+from geoschema.formats.shared.coregionalisation import CoregionalTerm, models_of
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import contributes
 from geoschema.formats.shared.text_files import decoded, read_text
@@ -26,12 +26,12 @@ def read(path: Path, *, matrix: bool = False) -> list[VariogramModel]:
     lines, blocks, names = file.lines, file.blocks, file.names()
     keys = file.variables or [()] * len(blocks)
     # usgsim has a coregionalisation for each rock type.
-    rocks: dict[tuple[int, ...], list[Term]] = {}
+    rocks: dict[tuple[int, ...], list[CoregionalTerm]] = {}
     for block, name, key in zip(blocks, names, keys, strict=True):
         _, nugget = file.numbers(block.first, "nst nugget")
         structures = list(_structures(file, block, cross=len(set(key[-2:])) == 2))
         title = name if len(blocks) > 1 else path.stem
-        term = Term(lines.place(block.first), title, nugget, structures, key[-2:])
+        term = CoregionalTerm(lines.place(block.first), title, nugget, structures, key[-2:])
         rocks.setdefault(key[:-2], []).append(term)
         _check_what_follows(file, block)
     return [
@@ -44,7 +44,7 @@ def read(path: Path, *, matrix: bool = False) -> list[VariogramModel]:
 
 
 def _structures(
-    file: ParameterFile, block: Block, *, cross: bool
+    file: ParameterFile, block: ModelBlock, *, cross: bool
 ) -> Iterator[tuple[float, Structure]]:
     for index in block.structures:
         kind, amount, *geometry = file.structure(index)
@@ -54,7 +54,7 @@ def _structures(
             yield amount, structure_of(numbers, place, last)
 
 
-def _check_what_follows(file: ParameterFile, block: Block) -> None:
+def _check_what_follows(file: ParameterFile, block: ModelBlock) -> None:
     lines, end = file.lines, block.end
     if block.height == 1 and block.count and lines.have(end, 3):
         raise InputError(

@@ -12,7 +12,7 @@ import numpy as np
 
 from geoschema.errors import ConversionError, InputError, OptionError, note, warn
 from geoschema.formats.gslib.lines import commented
-from geoschema.formats.gslib.programs import Block, ParameterFile
+from geoschema.formats.gslib.programs import ModelBlock, ParameterFile
 from geoschema.formats.gslib.structures import BOUNDED, VOCABULARY, numbers_of
 from geoschema.formats.shared.capability import Capability, holdable, in_dimensions
 from geoschema.formats.shared.file_format import choices, selected
@@ -191,7 +191,7 @@ def _all_blocks(
     return file.blocks[0].first - 1, file.blocks[-1].end - 1
 
 
-def _check_layout(file: ParameterFile, block: Block) -> None:
+def _check_layout(file: ParameterFile, block: ModelBlock) -> None:
     """Only its comment marks the block of an unknown program, so its lines must be the usual."""
     if file.program:
         return

@@ -25,7 +25,7 @@ _THRESHOLD_COUNT = {"sisim": 1, "ik3d": 4, "sasim": 23}
 
 
 @dataclass(frozen=True)
-class Block:
+class ModelBlock:
     """A model's lines: `nst nugget` at `first`, then `height` lines for each structure."""
 
     first: int
@@ -104,7 +104,7 @@ class ParameterFile:
         return keyed or bool(self._thresholds(len(ends), self._shaped[0]))
 
     @cached_property
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[ModelBlock]:
         lines, starts = self.lines, set(self._labelled)
         if self._has_several or (self.program and self._first is None and not starts):
             starts.update(self._shaped)
@@ -115,13 +115,13 @@ class ParameterFile:
                 f"{lines.place(-1)}: expected the parameters of a GSLIB program that takes a "
                 "model, or a model whose first line has the comment 'nst'"
             )
-        blocks: list[Block] = []
+        blocks: list[ModelBlock] = []
         for first in sorted(starts):
             if not blocks or first >= blocks[-1].end:
                 blocks.append(self._block(first))
         return blocks
 
-    def _block(self, first: int) -> Block:
+    def _block(self, first: int) -> ModelBlock:
         lines = self.lines
         if first >= len(lines):
             raise lines.ended("the model's first line (nst nugget)")
@@ -132,7 +132,7 @@ class ParameterFile:
             )
         if count:
             _refuse_forks(lines, first + 1)
-        block = Block(first, int(count), 1 if self.program == "kb2d" else 2)
+        block = ModelBlock(first, int(count), 1 if self.program == "kb2d" else 2)
         if block.end > len(lines):
             each = "a line" if block.height == 1 else "two lines"
             error = lines.ended(f"{each} for each of {count:g} structures")
@@ -149,7 +149,7 @@ class ParameterFile:
                 f"the {len(found)} of this line ({names})"
             )
             if not self.program or len(surplus) > 1:
-                hint = f"; {_IF_KB2D}" * (len(found) == 3 and len(surplus) == 2)
+                hint = f"; {_IF_KB2D}" if len(found) == 3 and len(surplus) == 2 else ""
                 raise InputError(f"{doubt}, so the layout is in doubt; remove any surplus{hint}")
             warn(f"{doubt}; {self.program} does not read it")
         return found
@@ -195,7 +195,7 @@ class ParameterFile:
         if self.variables:
             return [_variables_name(*key) for key in self.variables]
         # sasim's first model is that of the variable itself.
-        own = ["variable"] * (self.program == "sasim")
+        own = ["variable"] if self.program == "sasim" else []
         thresholds = self._thresholds(len(blocks) - len(own), blocks[0].first)
         if not thresholds:
             return [f"model {number}" for number in range(1, len(blocks) + 1)]

@@ -51,7 +51,7 @@ _VOCABULARY = Vocabulary(
 CAPABILITY = Capability("gstat", _VOCABULARY.shapes)
 
 
-class Row(NamedTuple):
+class ModelRow(NamedTuple):
     """A row of a variogramModel, with gstat's defaults."""
 
     model: str
@@ -83,7 +83,7 @@ def from_table(table: Table, supplied: ImportOptions) -> list[VariogramModel]:
     if {"Mat", "Ste", "Exc"} & set(codes):
         names.append("kappa")
     if any(map(table.has, ("ang2", "ang3", "anis2"))):
-        names += Row._fields[4:]
+        names += ModelRow._fields[4:]
     elif any(map(table.has, ("ang1", "anis1"))):
         names += ["ang1", "anis1"]
         note(f"{table.label} has no ang2, ang3 or anis2, so it is read as a 2-D model: 0, 0 and 1")
@@ -91,7 +91,7 @@ def from_table(table: Table, supplied: ImportOptions) -> list[VariogramModel]:
     nugget, structures = 0.0, []
     for index, code in enumerate(codes):
         cells = {name: float(column[index]) for name, column in columns.items()}
-        row = _checked(table.place(index), Row(code, **cells))
+        row = _checked(table.place(index), ModelRow(code, **cells))
         if code == "Nug":
             nugget += row.psill
         elif contributes(table.place(index), row.psill):
@@ -99,8 +99,8 @@ def from_table(table: Table, supplied: ImportOptions) -> list[VariogramModel]:
     return [imported(table.label, structures, nugget, name=PurePath(table.label).stem)]
 
 
-def _checked(place: str, row: Row) -> Row:
-    for name in Row._fields[1:]:
+def _checked(place: str, row: ModelRow) -> ModelRow:
+    for name in ModelRow._fields[1:]:
         if not np.isfinite(getattr(row, name)):
             raise InputError(f"{place}: expected a finite number for {name}")
     if row.psill < 0:
@@ -108,7 +108,7 @@ def _checked(place: str, row: Row) -> Row:
     return row
 
 
-def _structure(place: str, row: Row) -> Structure:
+def _structure(place: str, row: ModelRow) -> Structure:
     if row.model == "Lin" and row.range != 0:
         raise InputError(
             f"{place}: Lin with a range levels off, and geoschema has no such shape; "
@@ -134,29 +134,29 @@ def write(model: VariogramModel, path: Path, *, approximate: bool = False) -> di
     rows = list(_rows(model))
     if path.suffix.lower() == ".r":
         return {path: encoded([f"# {title(model)}", "library(gstat)", *_calls(rows), "model"])}
-    header = ",".join(f'"{name}"' for name in Row._fields)
+    header = ",".join(f'"{name}"' for name in ModelRow._fields)
     cells = [",".join([f'"{row.model}"', *(f"{cell:.15g}" for cell in row[1:])]) for row in rows]
     return {path: encoded([header, *cells])}
 
 
-def _rows(model: VariogramModel) -> Iterator[Row]:
+def _rows(model: VariogramModel) -> Iterator[ModelRow]:
     assert isinstance(model.nugget, float)
     if model.nugget or not model.structures:
-        yield Row("Nug", model.nugget, 0.0, kappa=0.0)
+        yield ModelRow("Nug", model.nugget, 0.0, kappa=0.0)
     for structure in model.structures:
         # gstat takes no ratio above 1 and no negative angle.
         part = _VOCABULARY.theirs(structure.with_ellipsoid(longest_first(structure.ellipsoid)))
         major, semi_major, minor = part.ellipsoid.ranges
-        length, kappa = major, part.parameter or Row._field_defaults["kappa"]
+        length, kappa = major, part.parameter or ModelRow._field_defaults["kappa"]
         if not structure.is_bounded:
-            length, kappa = 0.0 if part.code == "Lin" else kappa, Row._field_defaults["kappa"]
+            length, kappa = 0.0 if part.code == "Lin" else kappa, ModelRow._field_defaults["kappa"]
             part = per_unit_length(part)
         ang1, ang2, ang3 = (angle % 360 for angle in gslib_rotation(part.ellipsoid))
         ratios = semi_major / major, minor / major
-        yield Row(part.code, part.contribution, length, kappa, ang1, ang2, ang3, *ratios)
+        yield ModelRow(part.code, part.contribution, length, kappa, ang1, ang2, ang3, *ratios)
 
 
-def _calls(rows: list[Row]) -> Iterator[str]:
+def _calls(rows: list[ModelRow]) -> Iterator[str]:
     for index, row in enumerate(rows):
         arguments = [f"psill = {row.psill:.15g}", f'model = "{row.model}"']
         arguments += [f"range = {row.range:.15g}", f"kappa = {row.kappa:.15g}"]

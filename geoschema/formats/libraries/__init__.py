@@ -26,6 +26,7 @@ _PACKAGES = {
 }
 # GeostatsPy's model is a plain dict, so nothing of it is imported.
 _TOOLS = (*_PACKAGES, "geostatspy")
+_HOLD_SAMPLES = ("scikit-gstat", "pykrige")
 
 
 def _bridge(package: str) -> ModuleType:
@@ -40,16 +41,35 @@ def to_tool(
     dimensions: int | None = None,
     samples: Samples | None = None,
 ) -> Any:
-    """The same curve for a tool: `"gstools"`, `"gstlearn"`, `"geostatspy"`,
-    `"scikit-gstat"` or `"pykrige"`.
+    """The same curve as another library's object.
 
-    GSTools gets a `CovModel`, gstlearn a `Model` and GeostatsPy its 2-D dict. The other two have
-    no model apart from data, and refuse more samples than their pairs leave memory for:
-    with `samples` you get their `Variogram` or `OrdinaryKriging[3D]`, and without, the keyword
-    arguments that put this model into one. `dimensions` is 3, or that of `samples`; with 2, the
-    model's horizontal section is taken. A model that the tool cannot hold is a `ConversionError`,
-    unless `approximate` asks for the nearest one, whose largest error comes as a warning.
+    Parameters
+    ----------
+    model : VariogramModel
+    tool : {"gstools", "gstlearn", "geostatspy", "scikit-gstat", "pykrige"}
+    approximate : bool
+        Take the nearest model that the tool can hold. Its largest error comes as a warning.
+    dimensions : {2, 3}, optional
+        By default 3, or that of `samples`. With 2, the model's horizontal section is taken.
+    samples : Samples, optional
+        Of one variable, for scikit-gstat and PyKrige, which have no model apart from data. Raw
+        samples first get the model's domain and preparation, such as its cap and its logarithm,
+        with a note. Values that already have the model's `data_variance` are left as they are.
 
+    Returns
+    -------
+    object
+        A GSTools `CovModel`, a gstlearn `Model` or GeostatsPy's 2-D dict. With `samples`, a
+        scikit-gstat `Variogram` or PyKrige's `OrdinaryKriging[3D]`, and without, the keyword
+        arguments that put this model into one.
+
+    Raises
+    ------
+    ConversionError
+        If the tool cannot hold the model, or the samples' pairs would not fit in memory.
+
+    Examples
+    --------
     >>> model = VariogramModel.create("exponential", sill=2, range=30)
     >>> print(to_tool(model, "gstools").len_scale)
     10.0
@@ -76,6 +96,10 @@ def to_tool(
     held = holdable(in_dimensions(model, dimensions), capability, approximate=approximate)
     # A name is no loss while the model itself is at hand, and every model has one.
     report_dropped(model, capability.name, keeps={"name"})
+    if samples is not None and name in _HOLD_SAMPLES:
+        from geoschema.formats.libraries.samples import as_modelled
+
+        samples = as_modelled(model, samples, capability.name)
     return bridge.export(held, dimensions, samples)
 
 
@@ -93,16 +117,27 @@ def _dimensions(model: VariogramModel, given: int | None, samples: Samples | Non
 
 
 def from_tool(
-    obj: object, *, kind: Literal["model", "experimental"] | None = None, **options: Any
+    obj: object, *, kind: Literal["model", "experimental"] | None = None, **options: object
 ) -> Variogram:
     """The model or the experimental variogram in another library's object.
 
-    Models come from a GSTools `CovModel`, a gstlearn `Model`, a scikit-gstat `Variogram`, a
-    PyKrige kriging object or a GeostatsPy dict; `options` are then fields such as `name`.
-    Experimental variograms come from what `gstools.vario_estimate` returns, a gstlearn `Vario`, or
-    a scikit-gstat `Variogram` with `kind="experimental"`; `options` then supply what the tool does
-    not record, such as `data_variance`.
+    Parameters
+    ----------
+    obj : object
+        For a model: a GSTools `CovModel`, a gstlearn `Model`, a scikit-gstat `Variogram`, a
+        PyKrige kriging object or a GeostatsPy dict. For an experimental variogram: what
+        `gstools.vario_estimate` returns, a gstlearn `Vario` or a scikit-gstat `Variogram`.
+    kind : {"model", "experimental"}, optional
+        Which to take from an object that holds both. By default, the model.
+    **options
+        Fields such as `name`, and what the tool does not record, such as `data_variance`.
 
+    Returns
+    -------
+    ExperimentalVariogram or VariogramModel
+
+    Examples
+    --------
     >>> import gstools
     >>> from_tool(gstools.Exponential(var=2, len_scale=10))
     <VariogramModel 'exponential': nugget 0 + exponential 2 (30)>
@@ -118,7 +153,7 @@ def from_tool(
             return model.replace(**options)
     from geoschema.formats.libraries.experimental import experimental_from
 
-    found = None if kind == "model" else experimental_from(obj, **options)
+    found = None if kind == "model" else experimental_from(obj, options)
     if found is None:
         what = {None: "variogram", "model": "model", "experimental": "experimental variogram"}[kind]
         raise InputError(

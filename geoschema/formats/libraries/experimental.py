@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,10 +18,17 @@ from geoschema.objects.records.estimate import DistanceRecord, EstimateRecord
 
 _SKGSTAT_DISTANCES = {"euclidean": "euclidean", "cityblock": "manhattan", "chebyshev": "chebyshev"}
 _SKGSTAT_SEMIVARIANCES = ("matheron", "cressie", "dowd", "genton")
-_GSTLEARN_MEASURES = ("variogram", "madogram", "rodogram", "covariance", "correlogram")
+_GSTLEARN_KINDS = (
+    "variogram",
+    "cross-variogram",
+    "madogram",
+    "rodogram",
+    "covariance",
+    "correlogram",
+)
 
 
-def experimental_from(obj: Any, **options: Any) -> ExperimentalVariogram | None:
+def experimental_from(obj: Any, options: Mapping[str, Any]) -> ExperimentalVariogram | None:
     """The variogram in a tool's object, or None if it is of no kind that we know."""
     classes = {(base.__module__.partition(".")[0], base.__name__) for base in type(obj).__mro__}
     if ("skgstat", "Variogram") in classes:
@@ -55,7 +62,7 @@ def _from_gstools(
     *,
     edges: ArrayLike | None = None,
     directions: Direction | Sequence[Direction] | None = None,
-    **fields: Any,
+    **fields: object,
 ) -> ExperimentalVariogram:
     if len(result) == 2:
         raise InputError("the pair counts are absent; call vario_estimate with return_counts=True")
@@ -81,7 +88,9 @@ def _from_gstools(
         _curve(window, bounds[:-1], bounds[1:], centres, value, pairs)
         for window, value, pairs in zip(windows, values, counts, strict=True)
     ]
-    return ExperimentalVariogram.from_directions(curves, **{"name": "GSTools variogram", **fields})
+    known: dict[str, Any] = {"name": "GSTools variogram"}
+    known.update(fields)
+    return ExperimentalVariogram.from_directions(curves, **known)
 
 
 def _gstools_edges(centres: Floats, given: ArrayLike | None) -> Floats:
@@ -99,7 +108,7 @@ def _gstools_edges(centres: Floats, given: ArrayLike | None) -> Floats:
     return edges
 
 
-def _from_skgstat(variogram: Any, *, directional: bool, **fields: Any) -> ExperimentalVariogram:
+def _from_skgstat(variogram: Any, *, directional: bool, **fields: object) -> ExperimentalVariogram:
     if variogram.is_cross_variogram or np.ndim(variogram.values) != 1:
         raise ConversionError("scikit-gstat's cross-variogram is another measure than ours")
     metric = variogram.dist_function
@@ -122,7 +131,8 @@ def _from_skgstat(variogram: Any, *, directional: bool, **fields: Any) -> Experi
         estimator=estimator if estimator in _SKGSTAT_SEMIVARIANCES[:2] else None,
         distance=DistanceRecord.of(Distance(_SKGSTAT_DISTANCES[metric])),  # type: ignore[arg-type]
     )
-    found = ExperimentalVariogram.from_directions([curve], **known | fields)
+    known.update(fields)
+    found = ExperimentalVariogram.from_directions([curve], **known)
     return found._with_record(estimate=record)
 
 
@@ -144,7 +154,7 @@ def _cone(azimuth: float, dip: float, angle: float, band: float) -> dict[str, An
 
 
 def _from_gstlearn(
-    vario: Any, *, value: str | None = None, value2: str | None = None, **fields: Any
+    vario: Any, *, value: str | None = None, value2: str | None = None, **fields: object
 ) -> ExperimentalVariogram:
     names: list[str] = list(vario.getVariableNames())
     if not names or not vario.getNDir():
@@ -155,19 +165,19 @@ def _from_gstlearn(
         raise OptionError(f"choose value= (and value2= for a cross-variogram) from {names}")
     variables = names.index(first), names.index(second)
     measure = vario.getCalcul().getKey().lower()
-    if measure not in _GSTLEARN_MEASURES or (first != second and measure != "variogram"):
-        raise ConversionError(
-            f"gstlearn's {'cross-' * (first != second)}{measure} is not one of ours"
-        )
+    kind = measure if first == second else f"cross-{measure}"
+    if kind not in _GSTLEARN_KINDS:
+        raise ConversionError(f"gstlearn's {kind} is not one of ours")
     curves = [_gstlearn_curve(vario, index, variables) for index in range(vario.getNDir())]
     attribute = " × ".join(dict.fromkeys([first, second]))
     known: dict[str, Any] = {
         "name": f"{attribute} {measure}",
         "attribute": attribute,
         "data_variance": float(vario.getVar(*variables)),
-        "variogram_type": "cross-" * (first != second) + measure,
+        "variogram_type": kind,
     }
-    return ExperimentalVariogram.from_directions(curves, **known | fields)
+    known.update(fields)
+    return ExperimentalVariogram.from_directions(curves, **known)
 
 
 def _gstlearn_curve(vario: Any, index: int, variables: tuple[int, int]) -> DirectionCurve:

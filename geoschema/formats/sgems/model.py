@@ -10,7 +10,7 @@ from pathlib import Path
 from geoschema.errors import InputError
 from geoschema.formats.sgems.elements import Element, elements_in
 from geoschema.formats.shared.capability import Capability, holdable
-from geoschema.formats.shared.coregionalisation import Term, models_of
+from geoschema.formats.shared.coregionalisation import CoregionalTerm, models_of
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
@@ -52,11 +52,11 @@ def read(path: Path, *, matrix: bool = False) -> list[VariogramModel]:
     return models_of(used, path.stem, matrix=matrix)
 
 
-def _term(root: Element) -> Term:
+def _term(root: Element) -> CoregionalTerm:
     pair = _COKRIGING.fullmatch(root.tag)
     variables = tuple(map(int, pair.groups())) if pair else ()
     structures = list(_structures(root, cross=len(set(variables)) == 2))
-    return Term(root.place, root.tag, root.number("nugget"), structures, variables)
+    return CoregionalTerm(root.place, root.tag, root.number("nugget"), structures, variables)
 
 
 def _structures(root: Element, *, cross: bool) -> Iterator[tuple[float, Structure]]:

@@ -67,8 +67,8 @@ def _curve_obstacles(model: VariogramModel, target: Capability) -> Iterator[str]
             if not low <= value <= high:
                 yield f"{label}: its {name} must be from {low:g} to {high:g}, not {value:g}"
         if index == target.max_structures:
-            room = "one structure" if index == 1 else f"{index} structures"
-            yield f"{label}: it takes {room} only"
+            most = "one structure" if index == 1 else f"{index} structures"
+            yield f"{label}: it takes {most} only"
         if target.anisotropy == "none" and not structure.ellipsoid.is_sphere:
             yield f"{label}: it has no anisotropy"
         if structure.shape in target.isotropic_shapes and not structure.ellipsoid.is_sphere:

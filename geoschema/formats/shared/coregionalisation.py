@@ -20,7 +20,7 @@ _MOST_VARIABLES = 100
 
 
 @dataclass(frozen=True)
-class Term:
+class CoregionalTerm:
     """One of a file's models. A cross term may be negative, so contributions stand apart."""
 
     place: str
@@ -36,7 +36,7 @@ class Term:
         return len(set(self.variables)) < 2 or (min(amounts) >= 0 and max(amounts) > 0)
 
 
-def models_of(terms: Sequence[Term], name: str, *, matrix: bool) -> list[VariogramModel]:
+def models_of(terms: Sequence[CoregionalTerm], name: str, *, matrix: bool) -> list[VariogramModel]:
     """A model for each term that is one, or with `matrix` one model for all."""
     joint = [term for term in terms if term.variables]
     if matrix:
@@ -68,14 +68,14 @@ def models_of(terms: Sequence[Term], name: str, *, matrix: bool) -> list[Variogr
     return models
 
 
-def _absent(terms: Sequence[Term]) -> list[tuple[int, int]]:
+def _absent(terms: Sequence[CoregionalTerm]) -> list[tuple[int, int]]:
     given = {tuple(sorted(term.variables)) for term in terms}
     size = min(max(map(max, given)), _MOST_VARIABLES)
     pairs = [(i, j) for i in range(1, size + 1) for j in range(i, size + 1)]
     return [(i, j) for i, j in set(pairs) ^ given]
 
 
-def _whole(terms: Sequence[Term], name: str) -> VariogramModel:
+def _whole(terms: Sequence[CoregionalTerm], name: str) -> VariogramModel:
     if absent := _absent(terms):
         raise InputError(
             f"{terms[0].place}: expected one model for each pair of variables, counted from 1; "

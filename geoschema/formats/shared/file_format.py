@@ -13,7 +13,6 @@ from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.numerals import plain_number
 from geoschema.objects.catalogue import Variogram as Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.objects.records.preparation import in_words, preparation
 
 METADATA = (
     *("name", "uuid", "description", "domain", "attribute", "data_variance", "distance_unit"),
@@ -106,5 +105,11 @@ def report_dropped(obj: Variogram, target: str, keeps: Collection[str]) -> None:
     dropped = [field for field in METADATA if field not in keeps and _has(obj, field, target)]
     if dropped:
         warn(f"{target} has no place for {', '.join(dropped)}; left out")
-    if "extensions" in dropped and (steps := preparation(obj.record)):
-        note(f"{target} does not record how the samples were prepared: {in_words(steps)}")
+    if "extensions" in dropped:
+        report_steps(obj, target)
+
+
+def report_steps(obj: Variogram, target: str) -> None:
+    """For an export that goes without the object's record."""
+    if steps := obj._provenance.describe():
+        note(f"{target} does not record how the samples were prepared: {'; '.join(steps)}")

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from geoschema.errors import ConversionError, InputError, OptionError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.conventions import Angles, gslib_angles, gslib_axes
+from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.structure import Structure
@@ -170,7 +171,12 @@ def contributes(place: str, contribution: ArrayLike) -> bool:
 
 
 def imported(
-    place: str, structures: Iterable[Structure], nugget: ArrayLike, **fields: Any
+    place: str,
+    structures: Iterable[Structure],
+    nugget: ArrayLike,
+    *,
+    distance: Distance | None = None,
+    **fields: object,
 ) -> VariogramModel:
     """The model that a reader's parts make up."""
     parts = list(structures)
@@ -179,4 +185,4 @@ def imported(
             f"{place}: the model is empty; expected a nugget or a contribution above 0"
         )
     with at(place):
-        return VariogramModel.from_structures(parts, nugget=nugget, **fields)
+        return VariogramModel.from_structures(parts, nugget=nugget, distance=distance, **fields)

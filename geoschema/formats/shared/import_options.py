@@ -17,8 +17,8 @@ from geoschema.errors import InputError, OptionError
 from geoschema.formats.shared.file_format import Variogram, refuse_unused
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import number_list
+from geoschema.options.reading import TableOptions
 from geoschema.samples import Table
-from geoschema.samples.options import TableOptions
 from geoschema.samples.sources import open_table
 from geoschema.text import listing
 
@@ -139,16 +139,14 @@ def table_reader(
 
     tidied: the text to read in the file's place, if it is not a plain table.
     """
-    supplied, form = (
-        [field.name for field in fields(kind)] for kind in (ImportOptions, TableOptions)
-    )
-
+    supplied, form = [field.name for field in fields(ImportOptions)], [*TableOptions.declared()]
     if not with_angles:
         supplied.remove("angles")
 
-    def read(path: Path, **options: Any) -> Sequence[Variogram]:
-        given = ImportOptions(**{name: options.pop(name, None) for name in supplied})
-        return convert(open_table(tidied(path) or path, TableOptions(**options), str(path)), given)
+    def read(path: Path, **options: object) -> Sequence[Variogram]:
+        given: dict[str, Any] = {name: options.get(name) for name in supplied}
+        table = open_table(tidied(path) or path, TableOptions.of(options), str(path))
+        return convert(table, ImportOptions(**given))
 
     keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in supplied + form]
     read.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]

@@ -18,7 +18,11 @@ from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.samples import Table
 
-_WORKBOOK = re.compile(rb"PK\x03\x04.*(xl/|\[Content_Types\]|opendocument)|\xd0\xcf\x11", re.DOTALL)
+# A member's name starts 30 bytes into its header. Elsewhere, "xl/" may be a blob's bytes by chance.
+_WORKBOOK = re.compile(
+    rb"(?=PK\x03\x04).*(PK\x03\x04.{26}[./]*xl/|\[Content_Types\]|opendocument)|\xd0\xcf\x11",
+    re.DOTALL,
+)
 
 
 def recognise(head: bytes) -> bool:

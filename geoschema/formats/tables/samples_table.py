@@ -14,9 +14,9 @@ import pyarrow as pa
 from geoschema.errors import InputError, OptionError, silenced
 from geoschema.formats.shared.sheets import as_cell
 from geoschema.numerals import plain_number
+from geoschema.preparation.capped_samples import capped_samples
 from geoschema.samples import Samples
 from geoschema.samples.columns import find_coordinates
-from geoschema.samples.overview.statistics import capped_samples
 from geoschema.storage.atomic import PathLike, write_bytes
 
 

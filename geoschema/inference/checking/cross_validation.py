@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geoschema.errors import OptionError
-from geoschema.estimation.option_checks import whole
-from geoschema.estimation.prepared.variables import Points, TooFewSamplesError
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.extent import embedded
 from geoschema.inference.checking.kriging import kriged
 from geoschema.inference.checking.matching import match
+from geoschema.inference.duplicates import first_duplicates, twinned_holes
 from geoschema.inference.neighbours import (
     Indices,
     in_other_holes,
@@ -22,9 +21,13 @@ from geoschema.inference.neighbours import (
     shuffled,
     untied,
 )
-from geoschema.inference.twins import first_twins, twinned_holes
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.provenance import say_differences
 from geoschema.objects.records.inference import CrossValidationRecord
+from geoschema.options.checks import whole
+from geoschema.preparation.points import Points
+from geoschema.preparation.replay import SampleSource
+from geoschema.preparation.variable import TooFewSamplesError
 from geoschema.samples import Samples
 
 NEIGHBOURS, MAX_NEIGHBOURS, MAX_KRIGED = 40, 1000, 10_000
@@ -139,8 +142,7 @@ class Trial:
     def run(self, model: VariogramModel) -> CrossValidation:
         values, rows = self.points.values[:, 0], self.points.rows
         estimated, variances = kriged(model, self.coords, values, self.targets, self.near)
-        chosen = self.targets if rows is None else rows[self.targets]
-        count = self.near.shape[1]
+        chosen, count = rows[self.targets], self.near.shape[1]
         return CrossValidation(
             chosen, values[self.targets], estimated, variances, count, self.holes
         )
@@ -150,7 +152,7 @@ def _groups(
     coords: Floats, values: Floats, holes: np.ndarray | None, order: Indices
 ) -> tuple[Indices, bool]:
     """What is left out together, and whether that is holes. Else it is samples at one place."""
-    first = first_twins(coords - coords[0], values)
+    first = first_duplicates(coords - coords[0], values)
     if holes is not None:
         names, codes = np.unique(holes, return_inverse=True)
         codes = codes[order]
@@ -178,7 +180,8 @@ def cross_validate(
     than `max_kriged` samples, a seeded choice of that many is kriged.
 
     The model says which variable and domain it is of, and how the values were prepared. `value`
-    and `transform` say it for a model that does not.
+    and `transform` say it for a model that does not. Samples that were read in another way than
+    the model's, such as with other composites, get a warning that names the difference.
 
     >>> ramp = Samples([0, 1, 2, 3], [0, 1, 2, 3])
     >>> found = cross_validate(VariogramModel.create("linear"), ramp)
@@ -192,9 +195,9 @@ def cross_validate(
             f"samples must be Samples, not {type(samples).__name__}; make them with read_samples"
         )
     sizes = whole("neighbours", neighbours, 1, MAX_NEIGHBOURS), whole("max_kriged", max_kriged, 2)
-    matched = match(model, samples, value=value, transform=transform)
-    found = Trial.of(matched.points, matched.recipe.metric, *sizes).run(matched.model)
-    if len(matched.samples) == len(samples):
-        return found
-    in_domain = np.flatnonzero(samples.domains == matched.samples.domain)
-    return replace(found, rows=in_domain[found.rows])
+    # Numbered afresh, so that the rows of the result are places in `samples`.
+    source = SampleSource(samples._with(_rows=None), {"value": value, "transform": transform})
+    matched = match(model, source)
+    say_differences(matched.differences, "the model", "these samples")
+    found = Trial.of(matched.points, matched.options.metric, *sizes).run(matched.model)
+    return replace(found, rows=matched.samples._table_rows()[found.rows])

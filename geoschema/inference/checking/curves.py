@@ -7,22 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from geoschema.diagnostics.misfit import Misfit, chance_error, compare
 from geoschema.errors import silenced
 from geoschema.estimation.directions import AnyDirection, Direction, Downhole, Omnidirectional
+from geoschema.estimation.holes import HoleRuns
 from geoschema.estimation.in_memory import estimate_locally
 from geoschema.estimation.lags import Lags
-from geoschema.estimation.options import Recipe
-from geoschema.estimation.prepared.holes import HoleRuns
-from geoschema.estimation.prepared.variables import Points, TooFewSamplesError
-from geoschema.fitting.misfit import direction_errors
+from geoschema.estimation.options import EstimateOptions
 from geoschema.geometry.axes import Floats, direction_angles, direction_frame
 from geoschema.geometry.distances import Distance
-from geoschema.geometry.ellipsoid import Ellipsoid, lengths_in, transform_of
-from geoschema.inference.layout import Layout
+from geoschema.geometry.ellipsoid import lengths_in, transform_of
+from geoschema.inference.layout import SampleLayout
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.composition import leading_ellipsoid
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.objects.records.fit import DirectionErrorRecord
+from geoschema.preparation.points import Points
+from geoschema.preparation.variable import TooFewSamplesError
 from geoschema.samples import Samples
 
 MAX_PAIRED = 30_000
@@ -32,14 +33,16 @@ _RANGES, _OF_WIDTH = 1.5, 0.5
 # A cone's slope in the space where the ellipsoid is a sphere, and its widest half-angle outside.
 _SLOPE, _WIDEST = 0.6, 22.5
 _PROBES = 200
-# A direction with fewer pairs than this is too rough to judge by.
-_ENOUGH_PAIRS = 300
 # The γ, in sills, past which a curve has left the sill behind.
 OVERSHOOT = 1.3
 
 
 def axis_variograms(
-    model: VariogramModel, samples: Samples, recipe: Recipe, points: Points, layout: Layout
+    model: VariogramModel,
+    samples: Samples,
+    options: EstimateOptions,
+    points: Points,
+    layout: SampleLayout,
 ) -> ExperimentalVariogram:
     """Each direction has lags that suit its range and the samples' spacing along it."""
     directions: list[AnyDirection] = []
@@ -54,32 +57,33 @@ def axis_variograms(
         directions += _down_holes(model, points)
     subset = MAX_PAIRED if len(points.coords) > MAX_PAIRED else None
     with silenced():
-        return estimate_locally(samples, replace(recipe, directions=directions, sample=subset))
+        return estimate_locally(samples, replace(options, directions=directions, sample=subset))
 
 
-def misses(
+def compared(
     model: VariogramModel, experimental: ExperimentalVariogram, points: Points
-) -> list[DirectionErrorRecord]:
-    """The model's relative error along each direction that has enough pairs to tell."""
+) -> list[Misfit]:
+    """The model beside its `axis_variograms`, whose lags no earlier fit has limited."""
     curves = experimental.directions
     if not any(curve.num_pairs.any() for curve in curves):
         return []
-    errors = {
-        one.row: one for one in direction_errors(model.replace(extensions=None), experimental)
-    }
-    if (curve := curves[-1]).direction_type == "downhole" and curve.num_pairs.any():
-        # The holes run many ways, so the model is averaged over those.
-        filled, ways = curve.num_pairs > 0, hole_directions(points)
-        pairs, value = curve.num_pairs[filled], curve.value[filled]
-        modelled = model.gamma_at(curve.centroid[filled, None, None] * ways).mean(axis=1)
-        if total := pairs @ value**2:
-            errors[len(curves) - 1] = DirectionErrorRecord(
-                row=len(curves) - 1,
-                label=curve.label,
-                lags=len(pairs),
-                relative_error=math.sqrt(pairs @ (modelled - value) ** 2 / total),
-            )
-    return [one for row, one in errors.items() if curves[row].num_pairs.sum() >= _ENOUGH_PAIRS]
+    found = compare(
+        model.replace(extensions=None),
+        experimental,
+        chance=chance_error(points.values),
+        hole_directions=hole_directions(points)
+        if curves[-1].direction_type == "downhole"
+        else None,
+    )
+    return [one for one in found if math.isfinite(one.error)]
+
+
+def errors_by_row(
+    model: VariogramModel, experimental: ExperimentalVariogram, points: Points
+) -> dict[int, float]:
+    """Of the curves that have enough pairs to choose between models."""
+    misfits = compared(model, experimental, points)
+    return {one.row: one.error for one in misfits if one.is_well_filled}
 
 
 def peak(curve: DirectionCurve) -> float:
@@ -92,17 +96,9 @@ def hole_directions(points: Points) -> Floats:
     return _holes(HoleRuns.of(points, Distance(), ""), points)[1]
 
 
-def _leading(model: VariogramModel) -> Ellipsoid:
-    """The ellipsoid of the anisotropic structure that contributes most."""
-    ranked = sorted(
-        model.structures, key=lambda one: (not one.ellipsoid.is_sphere, one.contribution)
-    )
-    return ranked[-1].ellipsoid if ranked else Ellipsoid(1)
-
-
-def _axes(model: VariogramModel, layout: Layout) -> Floats:
+def _axes(model: VariogramModel, layout: SampleLayout) -> Floats:
     """The model's axes, or those of its section where the samples lie in a plane."""
-    leading, basis = _leading(model), layout.basis
+    leading, basis = leading_ellipsoid(model), layout.basis
     if leading.is_sphere:
         return basis
     if len(basis) == 3:
@@ -111,13 +107,13 @@ def _axes(model: VariogramModel, layout: Layout) -> Floats:
     return section
 
 
-def _along(axis: Floats, model: VariogramModel, layout: Layout) -> Direction:
+def _along(axis: Floats, model: VariogramModel, layout: SampleLayout) -> Direction:
     east, north, up = way = axis.round(9)
     azimuth, dip = direction_angles(way if (-up, east, north) > (0, 0, 0) else -way)
     azimuth, dip = round(azimuth, 1), round(dip, 1)
     frame = direction_frame(azimuth, dip)
     # A cone of the usual width would mix a long range with a much shorter one beside it.
-    along, *across = lengths_in(_leading(model), frame)
+    along, *across = lengths_in(leading_ellipsoid(model), frame)
     angles = np.degrees(np.arctan(_SLOPE * along / np.array(across))).clip(0.2, _WIDEST).round(1)
     if len(layout.basis) < 3 and abs(frame[2] @ layout.basis.T).max() < 0.01:
         angles[1] = _WIDEST
@@ -131,7 +127,7 @@ def _along(axis: Floats, model: VariogramModel, layout: Layout) -> Direction:
     )
 
 
-def _spacing_in_cone(layout: Layout, frame: Floats, angles: Floats) -> float:
+def _spacing_in_cone(layout: SampleLayout, frame: Floats, angles: Floats) -> float:
     """How far the better placed samples are from the nearest other in this direction."""
     along, *across = np.einsum("na,ba->bn", layout.coords[:MAX_PAIRED], frame @ layout.basis.T)
     side, up = across / np.tan(np.radians(angles))[:, None]

@@ -1,34 +1,34 @@
-"""What a model's samples say against it, in words. `infer` and `validate` judge alike."""
+"""What a model's samples say against it. `infer` and `validate` judge alike."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from geoschema.estimation.prepared.variables import Points
-from geoschema.geometry.axes import Floats
+from geoschema.diagnostics.misfit import MISSED, Misfit, figures_of
 from geoschema.inference.checking.cross_validation import CrossValidation, Trial
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.objects.records.fit import DirectionErrorRecord
+from geoschema.objects.records.diagnostic import Diagnostic
+from geoschema.preparation.points import Points
 
 # Claimed over actual error variance: the widest that is let pass, and the least that is candid.
 _RATIOS, _CANDID = (0.5, 2.0), 0.75
 _ENOUGH_TO_KRIGE = 1000
 
 
-def of_claimed_error(check: CrossValidation) -> str | None:
+def of_claimed_error(check: CrossValidation) -> Diagnostic | None:
     ratio = check.variance_ratio
     if not (ratio < _RATIOS[0] or ratio > _RATIOS[1]):
         return None
-    return (
+    return Diagnostic.caution(
+        "kriging.claimed-error",
         f"the model claims far too {'little' if ratio < 1 else 'much'} error: its kriging variance "
-        f"is {ratio:.3g} times the squared error that it makes"
+        f"is {ratio:.3g} times the squared error that it makes",
+        ratio=ratio,
     )
 
 
-def of_skill(check: CrossValidation, model: VariogramModel, points: Points) -> str | None:
+def of_skill(check: CrossValidation, model: VariogramModel, points: Points) -> Diagnostic | None:
     if check.relative_mse < 1:
         return None
     if check.holes and check.variance_ratio > _CANDID and model.distance is None:
@@ -38,25 +38,16 @@ def of_skill(check: CrossValidation, model: VariogramModel, points: Points) -> s
         if singly.run(model).relative_mse < 1:
             return None
     others = "other holes" if check.holes else "the other samples"
-    return (
+    return Diagnostic.caution(
+        "kriging.no-skill",
         f"kriging from {others} predicts no better than the mean: its squared error is "
-        f"{check.relative_mse:.3g} times the variance"
+        f"{check.relative_mse:.3g} times the variance",
+        ratio=check.relative_mse,
     )
 
 
-def chance_error(points: Points) -> float:
-    """The relative error that few or heavy-tailed samples bring to their variogram by chance."""
-    return 1.5 * variance_error(points.values)
-
-
-def variance_error(values: Floats) -> float:
-    """The relative standard error of their variance, if they were independent."""
-    squares = ((values - values.mean()) / values.std()) ** 2
-    return float(np.sqrt(squares.var() / len(squares)))
-
-
-def of_curves(errors: Sequence[DirectionErrorRecord], limit: float) -> str | None:
-    missed = [
-        f"{one.relative_error:.0%} ({one.label})" for one in errors if one.relative_error > limit
-    ]
-    return f"the model misses the experimental variogram by {', '.join(missed)}" if missed else None
+def of_curves(misfits: Sequence[Misfit]) -> Diagnostic | None:
+    if not (missed := [one for one in misfits if one.is_miss]):
+        return None
+    said = f"the model misses the experimental variogram by {', '.join(map(str, missed))}"
+    return Diagnostic.caution(MISSED, said, **figures_of(missed))

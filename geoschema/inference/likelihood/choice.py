@@ -12,10 +12,10 @@ from scipy.special import chdtri
 
 from geoschema.fitting.structure_limits import FREE, Term
 from geoschema.geometry.axes import Floats
-from geoschema.inference.layout import Layout
+from geoschema.inference.layout import SampleLayout
 from geoschema.inference.likelihood.guesses import first_guess, grown, nested
 from geoschema.inference.likelihood.maximum import Maximum, information, maximise
-from geoschema.inference.likelihood.nest import Nest
+from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.likelihood.unknowns import Bounds, Freedom, Unknowns
 from geoschema.inference.likelihood.vecchia import Likelihood, chosen_terms
 
@@ -49,14 +49,14 @@ class Finished:
     terms: int
 
 
-class Choice:
+class NestSearch:
     """The `best` of the nests that were `tried` on values of variance 1, in the layout's order.
 
     `advance` is called after each fit.
     """
 
     def __init__(
-        self, layout: Layout, values: Floats, wanted: Wanted, advance: Callable[[], None]
+        self, layout: SampleLayout, values: Floats, wanted: Wanted, advance: Callable[[], None]
     ) -> None:
         self._layout, self._values, self._wanted, self._advance = layout, values, wanted, advance
         self._ordinary = not all(term.shape.is_bounded for term in wanted.terms)
@@ -117,7 +117,7 @@ class Choice:
         sphere = self._lowest([best.nest], "none")
         return None if _beats(best, sphere, _CHANCE_OF_ANISOTROPY) else sphere
 
-    def _lowest(self, nests: Sequence[Nest], freedom: Freedom) -> Maximum:
+    def _lowest(self, nests: Sequence[ScaledNest], freedom: Freedom) -> Maximum:
         for nest in nests:
             self.tried.append(
                 maximise(self._usual, self._unknowns(nest, freedom), self._dispersion)
@@ -126,10 +126,12 @@ class Choice:
         lowest: Maximum = min(self.tried[-len(nests) :], key=_AIC)
         return lowest
 
-    def _unknowns(self, nest: Nest, freedom: Freedom) -> Unknowns:
+    def _unknowns(self, nest: ScaledNest, freedom: Freedom) -> Unknowns:
         return Unknowns(nest, freedom, self._wanted.bounds, ordered=self._wanted.ordered)
 
-    def _likelihood(self, nest: Nest, neighbours: int, most: int, shift: float = 0) -> Likelihood:
+    def _likelihood(
+        self, nest: ScaledNest, neighbours: int, most: int, shift: float = 0
+    ) -> Likelihood:
         layout, targets = self._layout, chosen_terms(len(self._values), most)
         leading = nest.transforms[nest.contributions.argmax()]
         searched = np.einsum("ni,ai->na", layout.searched, leading)
@@ -138,7 +140,7 @@ class Choice:
             layout.coords, values, searched, targets, neighbours, ordinary=self._ordinary
         )
 
-    def _first_ellipsoid(self, freedom: Freedom) -> Nest:
+    def _first_ellipsoid(self, freedom: Freedom) -> ScaledNest:
         nest = first_guess(len(self._layout.basis))
         bounds = replace(self._wanted.bounds, nugget=FREE, sill=FREE)
         freedom = "metric" if freedom == "full" else freedom
@@ -152,7 +154,7 @@ class Choice:
                 break
         return nest
 
-    def _mean(self, nest: Nest) -> float:
+    def _mean(self, nest: ScaledNest) -> float:
         """The most likely mean, in which a cluster of samples counts for little more than one."""
         errors, shifted = (self._likelihood(nest, *_ROUGH, mean)(nest).residuals for mean in (0, 1))
         slopes = errors - shifted
@@ -162,10 +164,10 @@ class Choice:
 def _beats(larger: Maximum, smaller: Maximum, chance: float, extra: float | None = None) -> bool:
     """The likelihood-ratio test, for so many `extra` numbers."""
     extra = extra or max(1, larger.unknowns.count - smaller.unknowns.count)
-    return bool(2 * (smaller.misfit - larger.misfit) > chdtri(extra, chance))
+    return bool(2 * (smaller.cost - larger.cost) > chdtri(extra, chance))
 
 
-def _dispersion(likelihood: Likelihood, nest: Nest) -> float:
+def _dispersion(likelihood: Likelihood, nest: ScaledNest) -> float:
     """How much more a squared kriging error varies than it would if the values were normal."""
     squares = likelihood(nest).residuals ** 2
     return max(1.0, float(squares.var() / squares.mean() ** 2 / 2))

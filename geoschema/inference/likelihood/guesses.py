@@ -9,19 +9,19 @@ from dataclasses import replace
 import numpy as np
 
 from geoschema.fitting.structure_limits import Term
-from geoschema.inference.likelihood.nest import Nest
+from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.objects.model.shapes import SHAPES
 
 _EXPONENTIAL = SHAPES["exponential"]
 
 
-def first_guess(dimensions: int) -> Nest:
+def first_guess(dimensions: int) -> ScaledNest:
     """One isotropic exponential structure, whose long tail feels for every direction."""
     ranges, axes = np.full((1, dimensions), 0.2), np.eye(dimensions)
-    return Nest((Term(_EXPONENTIAL),), 0.3, np.array([0.7]), ranges, axes, np.array([np.nan]))
+    return ScaledNest((Term(_EXPONENTIAL),), 0.3, np.array([0.7]), ranges, axes, np.array([np.nan]))
 
 
-def nested(single: Nest, terms: Sequence[Term]) -> Nest:
+def nested(single: ScaledNest, terms: Sequence[Term]) -> ScaledNest:
     """A guess at these structures, from one exponential structure."""
     count = len(terms)
     sizes = np.geomspace(0.3, 1.3, count) if count > 1 else np.ones(count)
@@ -36,7 +36,7 @@ def nested(single: Nest, terms: Sequence[Term]) -> Nest:
     )
 
 
-def grown(nest: Nest, terms: Sequence[Term]) -> list[Nest]:
+def grown(nest: ScaledNest, terms: Sequence[Term]) -> list[ScaledNest]:
     """Guesses with one more structure: the shortest is split in two."""
     count, shortest = len(nest.terms), nest.terms[0]
     rows = [0, *range(count)]

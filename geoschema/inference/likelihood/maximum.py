@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from geoschema.geometry.axes import Floats
-from geoschema.inference.likelihood.nest import Nest
+from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.likelihood.unknowns import Unknowns
 from geoschema.inference.likelihood.vecchia import Likelihood
 
@@ -24,19 +24,19 @@ _VAGUE = 0.45
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
-    """`misfit` is minus the logarithm of likelihood times prior."""
+    """`cost` is minus the logarithm of likelihood times prior."""
 
     unknowns: Unknowns
     vector: Floats
-    misfit: float
+    cost: float
 
     @property
-    def nest(self) -> Nest:
+    def nest(self) -> ScaledNest:
         return self.unknowns.nest(self.vector)
 
     @property
     def aic(self) -> float:
-        return 2 * (self.misfit + self.unknowns.count)
+        return 2 * (self.cost + self.unknowns.count)
 
 
 def derivatives(function: Callable[[Floats], Any], vector: Floats) -> Floats:
@@ -48,12 +48,12 @@ def derivatives(function: Callable[[Floats], Any], vector: Floats) -> Floats:
 def information(
     likelihood: Likelihood, unknowns: Unknowns, vector: Floats, dispersion: float
 ) -> Floats:
-    """The curvature of the misfit, from the spread of the terms' own gradients."""
+    """The curvature of the cost, from the spread of the terms' own gradients."""
     by_coefficient = likelihood(unknowns.nest(vector), scores=True).scores
     chain = derivatives(lambda x: unknowns.nest(x).coefficients, vector)
     scores = np.einsum("nc,pc->np", by_coefficient - by_coefficient.mean(axis=0), chain)
     spread: Floats = np.einsum("np,nq->pq", scores, scores) / dispersion**2
-    prior = derivatives(lambda x: unknowns.surprises(unknowns.nest(x)), vector)
+    prior = derivatives(lambda x: unknowns.prior_residuals(unknowns.nest(x)), vector)
     return spread + prior @ prior.T + _VAGUE * np.eye(len(vector))
 
 
@@ -70,18 +70,18 @@ def maximise(likelihood: Likelihood, unknowns: Unknowns, dispersion: float) -> M
         nest = unknowns.nest(vector)
         return np.append(nest.coefficients, unknowns.penalty(nest))
 
-    def misfit(step: Floats) -> tuple[float, Floats]:
+    def cost(step: Floats) -> tuple[float, Floats]:
         vector = unknowns.clipped(start + scale @ step)
         nest = unknowns.nest(vector)
         found = likelihood(nest)
         gradient = derivatives(described, vector) @ np.append(found.gradient / dispersion, 1)
         return found.value / dispersion + unknowns.penalty(nest), gradient @ scale
 
-    room = {
+    bounds = {
         "type": "ineq",
-        "fun": lambda step: unknowns.room(start + scale @ step),
-        "jac": lambda step: derivatives(unknowns.room, start + scale @ step).T @ scale,
+        "fun": lambda step: unknowns.slack(start + scale @ step),
+        "jac": lambda step: derivatives(unknowns.slack, start + scale @ step).T @ scale,
     }
     options = {"ftol": _TOLERANCE, "maxiter": _MAX_STEPS}
-    best = minimize(misfit, 0 * start, jac=True, method="SLSQP", constraints=room, options=options)
+    best = minimize(cost, 0 * start, jac=True, method="SLSQP", constraints=bounds, options=options)
     return Maximum(unknowns, unknowns.clipped(start + scale @ best.x), float(best.fun))

@@ -13,7 +13,7 @@ _UPPER = {size: np.triu_indices(size) for size in (1, 2, 3)}
 
 
 @dataclass(frozen=True, eq=False)
-class Nest:
+class ScaledNest:
     """`ranges` has a row a structure, and `axes` a row an axis, in the samples' own dimensions.
 
     `parameters` holds each shape's own parameter, NaN where it has none.
@@ -48,7 +48,7 @@ class Nest:
         rows = np.column_stack([self.contributions, np.fmax(self.parameters, 0), upper])
         return np.append(self.nugget, rows)
 
-    def longest_first(self) -> Nest:
+    def longest_first(self) -> ScaledNest:
         """The same nest, with its axes in the order of their ranges."""
         order = np.argsort(-np.log(self.ranges).sum(axis=0), kind="stable")
         return replace(self, ranges=self.ranges[:, order], axes=self.axes[order])

@@ -13,8 +13,8 @@ import numpy as np
 
 from geoschema.fitting.structure_limits import FREE, Limits
 from geoschema.geometry.axes import Floats
-from geoschema.inference.likelihood.nest import Nest
-from geoschema.objects.records.fit import AnisotropyName
+from geoschema.inference.likelihood.nest import ScaledNest
+from geoschema.options.constraints import AnisotropyName
 
 Freedom = Literal["none", "ranges", "full", "metric"]
 """As `fit`'s anisotropy. `metric` is one structure's `full`, in a form that can leave a sphere."""
@@ -57,7 +57,9 @@ class Unknowns:
     contributions and of the ranges, the shapes' parameters, and a turn of the axes.
     """
 
-    def __init__(self, guess: Nest, freedom: Freedom, bounds: Bounds, *, ordered: bool) -> None:
+    def __init__(
+        self, guess: ScaledNest, freedom: Freedom, bounds: Bounds, *, ordered: bool
+    ) -> None:
         self.guess, self.freedom, self.bounds, self._ordered = guess, freedom, bounds, ordered
         size = len(guess.axes)
         self._width = 1 if freedom == "none" else size
@@ -97,7 +99,7 @@ class Unknowns:
         amounts = np.exp(np.minimum(whole[1 : 1 + count], 50))
         return whole[0], amounts, lengths, whole[end : end + count], whole[end + count :]
 
-    def nest(self, vector: Floats) -> Nest:
+    def nest(self, vector: Floats) -> ScaledNest:
         nugget, contributions, lengths, parameters, turn = self._parts(vector)
         axes, one = self.guess.axes, np.eye(len(self.guess.axes))
         ranges = np.exp(lengths) * np.ones(len(axes))
@@ -111,23 +113,24 @@ class Unknowns:
         elif len(turn):
             # Cayley's form of a rotation.
             axes = np.linalg.solve(one - half + half.T, one + half - half.T) @ axes
-        return Nest(self.guess.terms, float(nugget), contributions, ranges, axes, parameters)
+        return ScaledNest(self.guess.terms, float(nugget), contributions, ranges, axes, parameters)
 
-    def room(self, vector: Floats) -> Floats:
+    def slack(self, vector: Floats) -> Floats:
         """How far the vector is from each of its limits: nowhere below 0, if it is allowed."""
         nugget, contributions, lengths, *_ = self._parts(vector)
-        room = [vector - self._low, self._high - vector]
+        slack = [vector - self._low, self._high - vector]
         if self.guess.is_bounded:
             (low, high), sill = self.bounds.of_sill, nugget + contributions.sum()
-            room.append(np.array([sill - low * (1 - 1e-6), high * (1 + 1e-6) - sill]))
+            slack.append(np.array([sill - low * (1 - 1e-6), high * (1 + 1e-6) - sill]))
         if self._ordered and len(lengths) > 1:
             # Ranges rise from structure to structure, and fall from the major axis to the minor.
-            room.append(np.diff(lengths, axis=0).ravel())
-            room += [-np.diff(lengths, axis=1).ravel()] * (self.freedom == "full")
-        return np.concatenate(room)
+            slack.append(np.diff(lengths, axis=0).ravel())
+            if self.freedom == "full":
+                slack.append(-np.diff(lengths, axis=1).ravel())
+        return np.concatenate(slack)
 
-    def surprises(self, nest: Nest) -> Floats:
-        """How far the nest is from each belief, in standard deviations."""
+    def prior_residuals(self, nest: ScaledNest) -> Floats:
+        """How far the nest is from the mode of each prior, in standard deviations."""
         if not nest.terms:
             return np.zeros(0)
         lengths = np.log(nest.ranges)
@@ -142,6 +145,6 @@ class Unknowns:
             parts.append(np.log([nest.sill]) / _SILL)
         return np.concatenate(parts, axis=None)
 
-    def penalty(self, nest: Nest) -> float:
+    def penalty(self, nest: ScaledNest) -> float:
         """Minus the logarithm of the prior."""
-        return float((self.surprises(nest) ** 2).sum()) / 2
+        return float((self.prior_residuals(nest) ** 2).sum()) / 2

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from geoschema.geometry.axes import Floats
-from geoschema.inference.likelihood.nest import Nest
+from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.neighbours import NONE, Indices, earlier, search_tree
 
 _TERMS_AT_ONCE = 700
@@ -73,7 +73,7 @@ class Likelihood:
             for part in np.array_split(blocks, -(-self.terms // _TERMS_AT_ONCE), axis=1)
         ]
 
-    def __call__(self, nest: Nest, *, scores: bool = False) -> Evaluation:
+    def __call__(self, nest: ScaledNest, *, scores: bool = False) -> Evaluation:
         coefficients = nest.coefficients
         parts = [batch(nest, coefficients, scores) for batch in self._batches]
         return Evaluation(
@@ -103,7 +103,7 @@ class _Batch:
             self._steps = np.where(blocks == NONE, 0, values[blocks])
             self._pairs = np.vstack([np.where(blocks == NONE, 0, len(keys)), self._pairs])
 
-    def __call__(self, nest: Nest, coefficients: Floats, scores: bool) -> Evaluation:
+    def __call__(self, nest: ScaledNest, coefficients: Floats, scores: bool) -> Evaluation:
         pairs, (gammas, slopes) = self._pairs, self._curve(nest, coefficients)
         deviations, errors, weights = _kriged(gammas[pairs], self._steps)
         pull = np.bincount(pairs.ravel(), weights.ravel(), len(gammas))
@@ -114,7 +114,7 @@ class _Batch:
         value = float(np.sum(np.log(deviations) + errors * errors / 2))
         return Evaluation(value, np.einsum("cp,p->c", slopes, pull), errors, by_term)
 
-    def _curve(self, nest: Nest, coefficients: Floats) -> tuple[Floats, Floats]:
+    def _curve(self, nest: ScaledNest, coefficients: Floats) -> tuple[Floats, Floats]:
         """γ of each pair, and its derivative by each coefficient.
 
         The first pair is with a neighbour that is not there, and the last with the mean.

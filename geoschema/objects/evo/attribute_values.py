@@ -12,7 +12,7 @@ from geoschema.objects.evo.attributes import Attribute
 from geoschema.objects.evo.tables import type_name
 
 
-def _column(kind: type[stored.Column], values: pa.Array, **fields: Any) -> Any:
+def _column(kind: type[stored.Column], values: pa.Array, **fields: object) -> Any:
     return kind.holding(pa.table({"data": values}), data_type=type_name(values.type), **fields)
 
 

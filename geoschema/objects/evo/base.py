@@ -10,6 +10,7 @@ from geoschema.objects.frozen import Frozen as Frozen
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import DateTime, Items, JsonObject, Tags, Uri, Uuid, freeze
 from geoschema.objects.plain import JSON_POINTER
+from geoschema.objects.provenance import Provenance
 from geoschema.objects.records.extension import Extension
 from geoschema.objects.records.keys import record_extensions, record_in, without_record
 from geoschema.objects.summary import Summary, html
@@ -72,7 +73,13 @@ class EvoObject(Frozen):
             vars(self)["_parsed"] = parsed
         return parsed[1]
 
-    def _with_record(self, **parts: Any) -> Self:
+    @property
+    def _provenance(self) -> Provenance:
+        """What its samples were, and what was done to them, as far as it says."""
+        stated = (getattr(self, name, None) for name in ("attribute", "domain", "modelling_space"))
+        return Provenance.of(self.record, *stated)
+
+    def _with_record(self, **parts: Frozen | None) -> Self:
         """A copy with parts of `extensions.geoschema` replaced. Other extensions stay."""
         record = (self.record or Extension(version=1)).replace(**parts).to_document()
         return self.replace(extensions=without_record(self.extensions) | record_extensions(record))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr
 
@@ -51,7 +51,7 @@ class Stored(Open):
     _blob: Blob | None = PrivateAttr(None)
 
     @classmethod
-    def holding(cls, table: pa.Table, **fields: Any) -> Self:
+    def holding(cls, table: pa.Table, **fields: object) -> Self:
         stored = cls.model_validate({"data": None, "length": table.num_rows, **fields})
         stored._blob = Blob(table)
         return stored
@@ -74,7 +74,7 @@ class Stored(Open):
         """The Evo type name of each column that the blob must have."""
         raise NotImplementedError
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: object) -> Self:
         copy = super().replace(**changes)
         copy._blob = self._blob
         return copy

@@ -7,7 +7,7 @@ from functools import cached_property
 from geoschema.deferred import pa
 
 
-class Layout:
+class ColumnLayout:
     """The names of a table's columns, and Evo's names for their types."""
 
     def __init__(self, **types: str) -> None:
@@ -21,7 +21,7 @@ class Layout:
         return pa.schema(zip(self.names, self.types, strict=True))
 
 
-DIRECTIONS = Layout(
+DIRECTIONS = ColumnLayout(
     offset="uint64",
     count="uint64",
     direction_type="string",
@@ -32,7 +32,7 @@ DIRECTIONS = Layout(
     bandwidth="float64",
     bandheight="float64",
 )
-LAGS = Layout(
+LAGS = ColumnLayout(
     start="float64",
     end="float64",
     centroid="float64",
@@ -59,11 +59,11 @@ def type_name(arrow_type: pa.DataType) -> str:
     return _EVO_NAMES.get(str(arrow_type), str(arrow_type))
 
 
-def data_type(layout: Layout) -> str:
+def data_type(layout: ColumnLayout) -> str:
     return "/".join(layout.types)
 
 
-def in_layout(table: pa.Table, layout: Layout) -> pa.Table:
+def in_layout(table: pa.Table, layout: ColumnLayout) -> pa.Table:
     """A stored table under our column names and plain types. Columns match by position."""
     if table.schema.equals(layout.arrow):
         return table

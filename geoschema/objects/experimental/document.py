@@ -12,7 +12,14 @@ from geoschema.deferred import np, pa
 from geoschema.objects.evo.attributes import Attribute
 from geoschema.objects.evo.base import EvoObject, Lineage
 from geoschema.objects.evo.blob_references import Stored
-from geoschema.objects.evo.tables import DIRECTIONS, GEOMETRY, LAGS, Layout, data_type, in_layout
+from geoschema.objects.evo.tables import (
+    DIRECTIONS,
+    GEOMETRY,
+    LAGS,
+    ColumnLayout,
+    data_type,
+    in_layout,
+)
 from geoschema.objects.evo.unit_fields import LengthUnit, Unit
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.json_values import Integer, Items
@@ -32,8 +39,8 @@ def _shown_as(expected: object) -> WithJsonSchema:
     return WithJsonSchema({"const": expected})
 
 
-class Table(Stored):
-    layout: ClassVar[Layout]
+class StoredTable(Stored):
+    layout: ClassVar[ColumnLayout]
     attributes: Items[Attribute] | None = None
 
     @classmethod
@@ -50,13 +57,13 @@ class Table(Stored):
         return in_layout(self.content, self.layout)
 
 
-class DirectionsTable(Table):
+class DirectionsTable(StoredTable):
     layout = DIRECTIONS
     width: Annotated[Integer, _exactly(len(DIRECTIONS)), _shown_as(len(DIRECTIONS))]
     data_type: Annotated[str, _exactly(data_type(DIRECTIONS)), _shown_as(data_type(DIRECTIONS))]
 
 
-class LagsTable(Table):
+class LagsTable(StoredTable):
     layout = LAGS
     width: Annotated[Integer, _exactly(len(LAGS)), _shown_as(len(LAGS))]
     data_type: Annotated[str, _exactly(data_type(LAGS)), _shown_as(data_type(LAGS))]

@@ -6,8 +6,7 @@ import math
 
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.document import ExperimentalFields
-from geoschema.objects.records.preparation import preparation
-from geoschema.objects.summary import Summary, Table, common_facts, stated
+from geoschema.objects.summary import Summary, SummaryTable, common_facts, prepared_facts, stated
 from geoschema.text import number_text
 
 MAX_ROWS = 200
@@ -23,36 +22,35 @@ def window_label(curve: DirectionCurve) -> str:
     return "; ".join(parts if curve.direction_type == "directional" else parts[:1])
 
 
-def _lag_table(curve: DirectionCurve) -> Table:
+def _lag_table(curve: DirectionCurve) -> SummaryTable:
     columns = (curve.start, curve.end, curve.centroid, curve.value, curve.num_pairs)
     rows = [
         [*map(number_text, (start, end, centroid, value if pairs else math.nan)), f"{pairs:,}"]
         for start, end, centroid, value, pairs in zip(*(c[:MAX_ROWS] for c in columns), strict=True)
     ]
-    cut = f" (first {MAX_ROWS} of {len(curve.start):,} lags)" * (len(curve.start) > MAX_ROWS)
-    return Table(window_label(curve) + cut, ["start", "end", "centroid", "value", "pairs"], rows)
+    cut = f" (first {MAX_ROWS} of {len(curve.start):,} lags)" if len(curve.start) > MAX_ROWS else ""
+    return SummaryTable(
+        window_label(curve) + cut, ["start", "end", "centroid", "value", "pairs"], rows
+    )
 
 
 def summarise(obj: ExperimentalFields) -> Summary:
     facts = common_facts(obj) + stated(
         type=obj.variogram_type, distance_unit=obj.distance_unit, attribute_unit=obj.attribute_unit
     )
-    if recipe := obj.record and obj.record.estimate:
+    if record := obj.record and obj.record.estimate:
         sources = [
             f"{source.file or 'arrays'} ({source.rows_used:,} of {source.rows_read:,} rows)"
-            for source in recipe.sources or ()
+            for source in record.sources or ()
         ]
-        facts += preparation(obj.record).items()
+        facts += prepared_facts(obj)
         facts += stated(
-            estimator=recipe.estimator,
-            distance=recipe.distance and recipe.distance.name,
-            transform=recipe.transform,
-            cutoff=recipe.cutoff,
-            category=recipe.category,
-            rules=recipe.rules if recipe.rules != "geoschema" else None,
+            estimator=record.estimator,
+            distance=record.distance.name if record.distance else None,
+            rules=record.rules if record.rules != "geoschema" else None,
             source=", ".join(sources),
-            sample_spacing=recipe.sample_spacing
-            and f"{recipe.sample_spacing:.3g}, far below the first lag",
+            sample_spacing=record.sample_spacing
+            and f"{record.sample_spacing:.3g}, far below the first lag",
         )
     for name, table in (("direction", obj.directions_table), ("lag", obj.lags_table)):
         listed = ", ".join(attribute.name for attribute in table.attributes or ())

@@ -17,7 +17,7 @@ from geoschema.objects.experimental.document import (
     DirectionsTable,
     ExperimentalFields,
     LagsTable,
-    Table,
+    StoredTable,
 )
 from geoschema.objects.experimental.measures import measure_of
 from geoschema.objects.experimental.summary import summarise
@@ -39,7 +39,12 @@ class ExperimentalVariogram(ExperimentalFields):
 
     @classmethod
     def from_directions(
-        cls, directions: Iterable[DirectionCurve], *, name: str, data_variance: float, **fields: Any
+        cls,
+        directions: Iterable[DirectionCurve],
+        *,
+        name: str,
+        data_variance: float,
+        **fields: object,
     ) -> Self:
         """Build an object from curves. `fields` are Evo's optional ones, such as `domain`."""
         curves = list(directions) if isinstance(directions, Iterable) else None
@@ -66,7 +71,7 @@ class ExperimentalVariogram(ExperimentalFields):
         return found
 
     @property
-    def _recipe(self) -> EstimateRecord:
+    def _estimate(self) -> EstimateRecord:
         """How it was estimated; an empty record where nothing is recorded."""
         record = self.record
         return (record and record.estimate) or EstimateRecord()
@@ -74,12 +79,12 @@ class ExperimentalVariogram(ExperimentalFields):
     @property
     def estimator(self) -> str | None:
         """The name of the estimator that made it, or None if that is not recorded."""
-        return self._recipe.estimator
+        return self._estimate.estimator
 
     @property
     def distance(self) -> Distance | None:
         """The distance that the lags measure, or None if that is not recorded."""
-        recorded = self._recipe.distance
+        recorded = self._estimate.distance
         return recorded.to_distance() if recorded else None
 
     @property
@@ -136,7 +141,7 @@ class ExperimentalVariogram(ExperimentalFields):
             raise OptionError(f"the {table} table has no attribute {name!r}; it has {names}")
         return attribute_array(present[name])
 
-    def _table(self, name: str) -> Table:
+    def _table(self, name: str) -> StoredTable:
         if name not in ("directions", "lags"):
             raise OptionError(f"there is no table {name!r}; use 'directions' or 'lags'")
         return self.directions_table if name == "directions" else self.lags_table

@@ -1,4 +1,4 @@
-"""The parts of a model that is put together, added to another or scaled."""
+"""The parts of a model that is put together, added to another, scaled or taken apart."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance, ellipsoid_of, matrix_of, order_of, parameters_of
 from geoschema.geometry.ellipsoid import Ellipsoid, from_transform, longest_first, transform_of
-from geoschema.objects.model.documents import Nest
+from geoschema.objects.model.documents import NestedModel
 from geoschema.objects.model.shapes import NUGGET
 from geoschema.objects.model.structure import Structure, as_array, matrix_fault, stored
 from geoschema.objects.model.validity import share_rotation
@@ -101,11 +101,39 @@ def _folded(ellipsoid: Ellipsoid, distance: Distance) -> Ellipsoid:
     return longest_first(ellipsoid_of(distance)).scaled(ellipsoid.ranges[0])
 
 
-def _distance(model: Nest) -> Distance | None:
+def leading_ellipsoid(model: NestedModel) -> Ellipsoid:
+    """That of the anisotropic structure which contributes most. Its axes are the model's."""
+    if not model.structures:
+        return Ellipsoid(1)
+    return max(
+        model.structures,
+        key=lambda one: (not one.ellipsoid.is_sphere, np.abs(one.contribution).sum()),
+    ).ellipsoid
+
+
+def of_variable(model: NestedModel, place: int) -> dict[str, Any]:
+    """The changes that leave, of a model of several variables, that of one."""
+    size = np.atleast_2d(model.sill).shape
+    nugget, *amounts = (
+        float(np.broadcast_to(amount, size)[place, place])
+        for amount in (model.nugget, *(one.contribution for one in model.structures))
+    )
+    parts = zip(model.structures, amounts, strict=True)
+    return {
+        "structures": [one.replace(contribution=amount) for one, amount in parts if amount > 0],
+        "nugget": nugget,
+        "sill": nugget + sum(amounts),
+        "attribute": model.variables[place] if model.variables else model.attribute,
+        "variables": None,
+        "data_variance": None,
+    }
+
+
+def _distance(model: NestedModel) -> Distance | None:
     return Distance.haversine(model.distance.radius) if model.distance else None
 
 
-def added(first: Nest, second: Nest) -> dict[str, Any]:
+def added(first: NestedModel, second: NestedModel) -> dict[str, Any]:
     """The arguments of `from_structures` that make the sum of two models."""
     if np.shape(first.sill) != np.shape(second.sill):
         raise OptionError("models to add must have the same number of variables")
@@ -128,7 +156,7 @@ def added(first: Nest, second: Nest) -> dict[str, Any]:
     }
 
 
-def scaled(model: Nest, given: ArrayLike) -> dict[str, Any]:
+def scaled(model: NestedModel, given: ArrayLike) -> dict[str, Any]:
     """The arguments of `from_structures` that make a model times a number or a matrix."""
     factor = as_array("the factor", given)
     carried = {name: getattr(model, name) for name in _CARRIED}

@@ -58,7 +58,7 @@ class ModelFields(EvoObject):
     is_rotation_fixed: bool
 
 
-class Nest(ModelFields):
+class NestedModel(ModelFields):
     """A model's fields, whatever its schema. `VariogramModel` adds what can be done with it."""
 
     schema_id: str = Field(alias="schema")
@@ -101,7 +101,7 @@ def _structure(shape: Shape, contribution: Any, anisotropy: type[Open]) -> type[
 
 
 def _document(
-    title: str, schema_id: str, anisotropy: type[Open] = Anisotropy, **optional: Any
+    title: str, schema_id: str, anisotropy: type[Open] = Anisotropy, **optional: type
 ) -> type[ModelFields]:
     own = schema_id == OWN_MODEL_SCHEMA
     amount: Any = NotNegative | Matrix if own else NotNegative

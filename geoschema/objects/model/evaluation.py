@@ -9,7 +9,7 @@ from geoschema.errors import InputError, OptionError, warn
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid, checked_direction, lengths_in
-from geoschema.objects.model.documents import Nest
+from geoschema.objects.model.documents import NestedModel
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.structure import unit_curve
 
@@ -18,7 +18,7 @@ _PAIRS_AT_ONCE = 1 << 16
 
 
 def at_distances(
-    model: Nest, distances: ArrayLike, azimuth: float | None, dip: float | None
+    model: NestedModel, distances: ArrayLike, azimuth: float | None, dip: float | None
 ) -> Floats:
     if azimuth is None and dip is None and not model.is_isotropic:
         raise OptionError("this model is anisotropic; give the azimuth (and dip) to follow")
@@ -27,7 +27,7 @@ def at_distances(
     return _total(model, np.sign(lags), lambda ellipsoid: lags * lengths_in(ellipsoid, direction))
 
 
-def at_vectors(model: Nest, lag_vectors: ArrayLike) -> Floats:
+def at_vectors(model: NestedModel, lag_vectors: ArrayLike) -> Floats:
     if model.distance is not None:
         raise OptionError("lags on a sphere are no vectors; evaluate between points instead")
     vectors = _numbers("lag vectors", lag_vectors)
@@ -37,7 +37,7 @@ def at_vectors(model: Nest, lag_vectors: ArrayLike) -> Floats:
     return _total(model, apart, lambda ellipsoid: lengths_in(ellipsoid, vectors))
 
 
-def between_points(model: Nest, a: ArrayLike, b: ArrayLike | None) -> Floats:
+def between_points(model: NestedModel, a: ArrayLike, b: ArrayLike | None) -> Floats:
     first = _points(model, a)
     second = first if b is None else _points(model, b)
     if first.shape[-1] != second.shape[-1]:
@@ -56,7 +56,7 @@ def between_points(model: Nest, a: ArrayLike, b: ArrayLike | None) -> Floats:
     return result.reshape(first.shape[:-1] + second.shape[:-1] + np.shape(model.sill))[()]
 
 
-def _total(model: Nest, apart: Floats, in_ranges: Callable[[Ellipsoid], Floats]) -> Floats:
+def _total(model: NestedModel, apart: Floats, in_ranges: Callable[[Ellipsoid], Floats]) -> Floats:
     """`apart` is 1 where the nugget applies, 0 at zero lag and NaN at an unknown one."""
     sill = np.asarray(model.sill)
     total: Floats = np.multiply.outer(apart, np.broadcast_to(model.nugget, sill.shape))
@@ -79,7 +79,7 @@ def _numbers(name: str, given: ArrayLike) -> Floats:
         raise OptionError(f"{name} must be numbers, not {given!r:.60}") from None
 
 
-def _points(model: Nest, given: ArrayLike) -> Floats:
+def _points(model: NestedModel, given: ArrayLike) -> Floats:
     points = _numbers("points", given)
     if points.ndim not in (1, 2) or not 1 <= points.shape[-1] <= 3:
         raise OptionError(f"give one point, or points as (n, 1|2|3), not the shape {points.shape}")
@@ -88,7 +88,7 @@ def _points(model: Nest, given: ArrayLike) -> Floats:
     return points
 
 
-def _warn_of_dimension(model: Nest, points: Floats) -> None:
+def _warn_of_dimension(model: NestedModel, points: Floats) -> None:
     points = points[np.isfinite(points).all(axis=1)]
     for name in {structure.shape for structure in model.structures}:
         limit = SHAPES[name].max_dimension

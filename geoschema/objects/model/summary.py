@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from geoschema.deferred import np
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.conventions import Convention, convention, plunge_and_trend
-from geoschema.objects.model.documents import Nest
-from geoschema.objects.model.inference_summary import inference_facts, inference_tables
-from geoschema.objects.records.preparation import preparation
-from geoschema.objects.summary import Summary, Table, common_facts, stated
+from geoschema.objects.model.documents import NestedModel
+from geoschema.objects.records.diagnostic import diagnostics_of
+from geoschema.objects.records.fit import DirectionErrorRecord, FitRecord
+from geoschema.objects.records.inference import InferenceRecord, IntervalRecord
+from geoschema.objects.summary import Summary, SummaryTable, common_facts, prepared_facts, stated
 from geoschema.text import number_text
 
 
@@ -20,7 +22,7 @@ def _direction(axis: Floats) -> str:
     return f"{plunge:g}° → {bearing}°".replace("-", "−")
 
 
-def _axes_table(model: Nest, names: list[str], header: list[str]) -> list[Table]:
+def _axes_table(model: NestedModel, names: list[str], header: list[str]) -> list[SummaryTable]:
     rows = [
         [f"{place}. {name}" if len(names) > 1 else name, *map(_direction, structure.ellipsoid.axes)]
         for place, (name, structure) in enumerate(zip(names, model.structures, strict=True), 1)
@@ -29,12 +31,12 @@ def _axes_table(model: Nest, names: list[str], header: list[str]) -> list[Table]
     if len(rows) > 1 and all(row[1:] == rows[0][1:] for row in rows):
         rows = [["all", *rows[0][1:]]]
     title = "axes, as plunge → trend (negative down)"
-    return [Table(title, ["structure", *header], rows)] * bool(rows)
+    return [SummaryTable(title, ["structure", *header], rows)] if rows else []
 
 
-def _structure_tables(model: Nest, chosen: Convention) -> list[Table]:
+def _structure_tables(model: NestedModel, chosen: Convention) -> list[SummaryTable]:
     # Directions have a table of their own, whatever the convention.
-    angle_names = chosen.angle_names * (chosen.name != "directions")
+    angle_names = () if chosen.name == "directions" else chosen.angle_names
     lengths = [name.replace("i_m", "i-m").replace("_", " ") for name in chosen.range_names]
     header = [*lengths, *(name.replace("_", " ") for name in angle_names)]
     names, amounts, geometry = ["nugget"], [model.nugget], [[""] * len(header)]
@@ -53,18 +55,18 @@ def _structure_tables(model: Nest, chosen: Convention) -> list[Table]:
     amounts.append(model.sill)
     geometry.append(geometry[0])
     if isinstance(sill := model.sill, float):
-        shares = ["share"] * (model.is_bounded and sill > 0)
+        shares = ["share"] if model.is_bounded and sill > 0 else []
         rows = [
             [name, number_text(amount), *(f"{np.divide(amount, sill):.1%}" for _ in shares), *cells]
             for name, amount, cells in zip(names, amounts, geometry, strict=True)
         ]
-        return [Table("", ["structure", "contribution", *shares, *header], rows), *axes]
+        return [SummaryTable("", ["structure", "contribution", *shares, *header], rows), *axes]
     rows = [[name, *cells] for name, cells in zip(names[1:-1], geometry[1:-1], strict=True)]
-    shapes = [Table("", ["structure", *header], rows)] * bool(rows)
+    shapes = [SummaryTable("", ["structure", *header], rows)] if rows else []
     return [*shapes, *axes, _coefficient_table(model, names, amounts)]
 
 
-def _coefficient_table(model: Nest, names: list[str], amounts: list[Any]) -> Table:
+def _coefficient_table(model: NestedModel, names: list[str], amounts: list[Any]) -> SummaryTable:
     """A row for each pair of variables, and a column for each matrix."""
     if isinstance(model.data_variance, tuple):
         names, amounts = [*names, "data covariance"], [*amounts, model.data_variance]
@@ -79,10 +81,10 @@ def _coefficient_table(model: Nest, names: list[str], amounts: list[Any]) -> Tab
         for i in range(size)
         for j in range(i, size)
     ]
-    return Table("contributions", ["variables", *names], rows)
+    return SummaryTable("contributions", ["variables", *names], rows)
 
 
-def scale_caution(model: Nest, chosen: Convention) -> str | None:
+def scale_caution(model: NestedModel, chosen: Convention) -> str | None:
     """For those who copy numbers to or from Datamine, whose lengths are not all ranges."""
     shares = {"exponential": "1/3 of an exponential", "gaussian": "1/√3 of a gaussian"}
     own = [
@@ -93,32 +95,58 @@ def scale_caution(model: Nest, chosen: Convention) -> str | None:
     return None
 
 
-def summarise(model: Nest, angles: str | None = None) -> Summary:
+def summarise(model: NestedModel, angles: str | None = None) -> Summary:
     chosen = convention(angles)
     facts = common_facts(model) + stated(
         schema=f"Evo variogram {model.version}" if model.version else "geoschema's own",
         variables=", ".join(model.variables or ()),
         modelling_space=model.modelling_space,
-        distance=model.distance and f"haversine, radius {model.distance.radius:g}",
+        distance=f"haversine, radius {model.distance.radius:g}" if model.distance else None,
         angles=angles and chosen.meaning,
         lengths=scale_caution(model, chosen),
     )
-    facts += preparation(model.record).items()
+    facts += prepared_facts(model)
     tables = _structure_tables(model, chosen)
-    if fit := model.record and model.record.fit:
-        facts += stated(
-            transform=fit.transform,
-            fit=f"{fit.lags} lags, weights {fit.weights}, anisotropy {fit.anisotropy}",
-            error=f"{fit.error:.6g} (relative {fit.relative_error:.2%})",
-        )
-        facts += [("note", text) for text in fit.notes or ()]
-        facts += [("undetermined", text) for text in fit.undetermined]
-        facts += [("caution", text) for text in fit.cautions]
-        rows = [[x.label, str(x.lags), f"{x.relative_error:.1%}"] for x in fit.directions or ()]
-        tables += [Table("by direction", ["direction", "lags", "error"], rows)] * (len(rows) > 1)
-        rows = [[x.model, number_text(x.error), str(x.parameters)] for x in fit.runners_up]
-        tables += [Table("runners-up", ["model", "error", "parameters"], rows)] * bool(rows)
-    if inference := model.record and model.record.inference:
-        facts += inference_facts(inference)
-        tables += inference_tables(inference)
+    if made := model.record and (model.record.inference or model.record.fit):
+        more, own = _of_fit(made) if isinstance(made, FitRecord) else _of_inference(made)
+        facts += more + [(one.severity, one.message) for one in diagnostics_of(made)]
+        tables += [table for table in own if table.rows]
     return Summary(model.name, facts, tables)
+
+
+def _errors_table(title: str, errors: Sequence[DirectionErrorRecord]) -> SummaryTable:
+    rows = [[one.label, str(one.lags), f"{one.relative_error:.1%}"] for one in errors]
+    return SummaryTable(title, ["direction", "lags", "error"], rows)
+
+
+def _of_fit(fit: FitRecord) -> tuple[list[tuple[str, str]], list[SummaryTable]]:
+    facts = stated(
+        fit=f"{fit.lags} lags, weights {fit.weights}, anisotropy {fit.anisotropy}",
+        error=f"{fit.error:.6g} (relative {fit.relative_error:.2%})",
+    )
+    errors = fit.directions or ()
+    rows = [[one.model, number_text(one.error), str(one.parameters)] for one in fit.runners_up]
+    return facts, [
+        _errors_table("by direction", errors if len(errors) > 1 else ()),
+        SummaryTable("runners-up", ["model", "error", "parameters"], rows),
+    ]
+
+
+def _of_inference(record: InferenceRecord) -> tuple[list[tuple[str, str]], list[SummaryTable]]:
+    facts = [
+        ("inferred", f"from the {record.fitted_to.replace('-', ' ')}, by {record.terms:,} terms"),
+        ("cross-validation", str(record.cross_validation)),
+    ]
+    return facts, [
+        SummaryTable(
+            "90% intervals", ["of", "value", "from", "to"], [*map(_row, record.intervals)]
+        ),
+        _errors_table("against the experimental variogram", record.directions),
+    ]
+
+
+def _row(interval: IntervalRecord) -> list[str]:
+    if interval.is_angle:
+        return [interval.name, "", "", f"±{number_text(interval.high or 0, 2)}°"]
+    high = "past the samples" if interval.high is None else number_text(interval.high, 3)
+    return [interval.name, number_text(interval.value, 3), number_text(interval.low, 3), high]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from geoschema.objects.model.documents import Nest
+from geoschema.objects.model.documents import NestedModel
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.structure import Structure, matrix_fault
 
@@ -25,7 +25,7 @@ def share_rotation(structures: Sequence[Structure]) -> bool:
     return len({structure.ellipsoid.angles for structure in structures}) <= 1
 
 
-def evo_obstacles(model: Nest) -> Iterator[str]:
+def evo_obstacles(model: NestedModel) -> Iterator[str]:
     if not isinstance(model.sill, float):
         yield "Evo has no matrix coefficients"
     if not model.structures:
@@ -37,7 +37,7 @@ def evo_obstacles(model: Nest) -> Iterator[str]:
         yield "Evo has no haversine distance"
 
 
-def faults(model: Nest) -> Iterator[str]:
+def faults(model: NestedModel) -> Iterator[str]:
     """Reasons why the model is no variogram at all. Only our own schema leaves room for them."""
     yield from _matrix_faults(model)
     if model.distance is None:
@@ -53,7 +53,7 @@ def faults(model: Nest) -> Iterator[str]:
             yield f"{label} is valid on a sphere only with a range up to half its circumference"
 
 
-def _matrix_faults(model: Nest) -> Iterator[str]:
+def _matrix_faults(model: NestedModel) -> Iterator[str]:
     amounts = {
         f"the contribution of {label}": s.contribution for label, s in numbered(model.structures)
     }

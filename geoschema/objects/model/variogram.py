@@ -20,14 +20,14 @@ from geoschema.objects.model.documents import (
     MODEL_SCHEMAS,
     NARROW_LIMITS,
     OWN_MODEL_SCHEMA,
-    Nest,
+    NestedModel,
 )
 from geoschema.objects.model.structure import Structure, stored
 from geoschema.objects.model.summary import summarise
 from geoschema.objects.summary import Summary
 
 
-class VariogramModel(Nest):
+class VariogramModel(NestedModel):
     """A nugget and nested structures. `sill` is their total, and ranges are practical ranges.
 
     Models are immutable. They add, and scale by a number or a matrix. With matrix coefficients
@@ -63,7 +63,7 @@ class VariogramModel(Nest):
         alpha: int | None = None,
         order: float | None = None,
         exponent: float | None = None,
-        **fields: Any,
+        **fields: object,
     ) -> Self:
         """A model of one structure, or with the shape `"nugget"` of none.
 
@@ -74,7 +74,8 @@ class VariogramModel(Nest):
         given |= {"alpha": alpha, "order": order, "exponent": exponent}
         options = {name: value for name, value in given.items() if value is not None}
         structures, nugget = composition.split_sill(shape, sill, nugget, options)
-        return cls.from_structures(structures, nugget=nugget, **fields)
+        others: dict[str, Any] = fields  # They may hold a `distance`.
+        return cls.from_structures(structures, nugget=nugget, **others)
 
     @classmethod
     def from_structures(
@@ -83,7 +84,7 @@ class VariogramModel(Nest):
         *,
         nugget: ArrayLike = 0.0,
         distance: Distance | str | None = None,
-        **fields: Any,
+        **fields: object,
     ) -> Self:
         """A nested model. The sill, `is_rotation_fixed` and the schema follow from its parts.
 
@@ -134,7 +135,7 @@ class VariogramModel(Nest):
             ]
         return super().replace(**changes)
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: object) -> Self:
         """A checked copy with some fields changed. None removes an optional field.
 
         A new nugget or new structures bring the sill and `is_rotation_fixed` along, unless those
@@ -209,5 +210,6 @@ class VariogramModel(Nest):
             [f"nugget {self.nugget:.4g}"] if scalar else [f"{len(np.array(self.sill))} variables"]
         )
         parts += [str(structure) for structure in self.structures[:3]]
-        parts += ["…"] * (len(self.structures) > 3)
+        if len(self.structures) > 3:
+            parts.append("…")
         return f"<VariogramModel {self.name!r:.40}: {' + '.join(parts)}>"

@@ -9,7 +9,8 @@ from pydantic import Field
 from geoschema.geometry.distances import Distance, DistanceName, parameters_of
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import Count, Items, JsonObject
-from geoschema.objects.records.crs import CrsRecord
+from geoschema.options.preparation import TransformName, TrendName
+from geoschema.text import counted, number_text
 
 EstimatorName = Literal[
     "matheron",
@@ -20,8 +21,6 @@ EstimatorName = Literal[
     "pairwise-relative",
     "general-relative",
 ]
-TransformName = Literal["log", "normal-score", "standardize"]
-TrendName = Literal["linear", "quadratic"]
 RulesName = Literal["geoschema", "gslib"]
 Triple = Annotated[Items[float], Field(min_length=3, max_length=3)]
 
@@ -68,6 +67,28 @@ class CapRecord(Open):
     limit: float
     count: Count
     share: float | None = None
+
+    def __str__(self) -> str:
+        limit = number_text(self.limit)
+        if not self.count:
+            return f"no value of {self.value} is above the cap of {limit}"
+        capped = f"capped {counted(self.count, 'value')} of {self.value} at {limit}"
+        if self.share is None:
+            return capped
+        return f"{capped}, which removed {100 * self.share:.3g}% of the total"
+
+
+class CrsRecord(Open):
+    """`definition` is an authority's code, a PROJ string or WKT.
+
+    `unit` is Evo's symbol for its unit of length, and is absent for degrees. `projected_from`
+    defines the system of the file's own coordinates, where they were projected.
+    """
+
+    name: str
+    definition: str
+    unit: str | None = None
+    projected_from: str | None = None
 
 
 class TableRecord(Open):

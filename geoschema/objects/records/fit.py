@@ -6,15 +6,12 @@ from typing import Literal
 
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import Count, Items, JsonObject
-from geoschema.objects.records.estimate import (
-    DistanceRecord,
-    EstimateRecord,
-    TransformName,
-    TrendName,
-)
+from geoschema.objects.records.diagnostic import Diagnostic
+from geoschema.objects.records.estimate import DistanceRecord, EstimateRecord
+from geoschema.options.constraints import AnisotropyName
+from geoschema.options.preparation import TransformName, TrendName
 
 WeightsName = Literal["pairs-over-h2", "pairs", "equal", "cressie", "function"]
-AnisotropyName = Literal["none", "ranges", "full"]
 
 
 class CandidateRecord(Open):
@@ -40,9 +37,11 @@ class FitRecord(Open):
     `error` is Σ weight × (experimental − model)², in the units of the lags and values.
     `relative_error` is the root of its ratio to Σ weight × experimental².
     `model` is the nest that was asked for, and `constraints` the options that fixed or bounded it.
-    `notes` say what the guards did, and `cautions` what still deserves doubt.
+    `notes` say what the guards did, and `cautions` what still deserves doubt. `diagnostics` has
+    those and the `undetermined` again, each with its code and figures.
     A model with a `trend` is of the residuals from it. `samples` is the estimate's own record,
-    less its sums, with which the samples can be read and prepared again.
+    less its sums, with which the samples can be read and prepared again. For several variables it
+    is what their records share.
     """
 
     model: str
@@ -71,3 +70,4 @@ class FitRecord(Open):
     log_offset: float | None = None
     trend: TrendName | None = None
     samples: EstimateRecord | None = None
+    diagnostics: Items[Diagnostic] | None = None

@@ -6,8 +6,10 @@ from typing import Literal
 
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import Count, Items, JsonObject
+from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.objects.records.estimate import EstimateRecord
-from geoschema.objects.records.fit import AnisotropyName, DirectionErrorRecord
+from geoschema.objects.records.fit import DirectionErrorRecord
+from geoschema.options.constraints import AnisotropyName
 
 
 class CrossValidationRecord(Open):
@@ -49,6 +51,10 @@ class IntervalRecord(Open):
     low: float
     high: float | None = None
 
+    @property
+    def is_angle(self) -> bool:
+        return self.name.endswith("axis")
+
 
 class AlternativeRecord(Open):
     """A nest that was fitted and not chosen, and by how much its AIC was worse."""
@@ -64,7 +70,9 @@ class InferenceRecord(Open):
     `samples` says how they were read and prepared. The likelihood had `terms` terms, out of a
     possible one fewer than the samples, each with `neighbours` neighbours; `twins` samples were
     left out of it. `fitted_to` says whether it was that of the values or of their normal scores.
-    `scale` is the factor by which cross-validation then corrected the sill.
+    `scale` is the factor by which cross-validation then corrected the sill. `chance_error` is the
+    relative error that these samples bring to a curve by chance. `diagnostics` has the `notes`,
+    `undetermined` and `cautions` again, each with its code and figures.
     """
 
     model: str
@@ -83,3 +91,5 @@ class InferenceRecord(Open):
     undetermined: Items[str] = ()
     notes: Items[str] = ()
     cautions: Items[str] = ()
+    chance_error: float | None = None
+    diagnostics: Items[Diagnostic] | None = None

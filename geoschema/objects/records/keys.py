@@ -13,7 +13,7 @@ EXTENSION_KEY = "geoschema"
 ADDITIONS_KEY = "geoschema_additions"
 
 
-def _fields(names: str, **parts: Any) -> dict[str, Any]:
+def _fields(names: str, **parts: object) -> dict[str, Any]:
     return dict.fromkeys(names.split()) | parts
 
 

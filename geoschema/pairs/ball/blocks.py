@@ -16,7 +16,7 @@ from geoschema.pairs.ball.neighbourhood import Neighbourhood
 from geoschema.pairs.ball.tree import build_tree
 from geoschema.pairs.full import keep_memory, terms_of
 from geoschema.pairs.sums import Integers, PairJob, PairSums, Progress
-from geoschema.pairs.terms import Term, pair_terms
+from geoschema.pairs.terms import PairTerm, pair_terms
 from geoschema.pairs.threads import sum_in_order
 from geoschema.pairs.windows import GslibWindow, Mask, Window, with_same_edges
 
@@ -124,7 +124,7 @@ class _BlockSearch:
                 else:
                     terms, counted = plain[0][:, held], plain[1][held]
                 at = places[self._group_of[row]][held]
-                if self._lacking[number] or job.term is Term.RATIO:
+                if self._lacking[number] or job.term is PairTerm.RATIO:
                     at = at * (counted & ~np.isnan(terms[0]))
                 sums = totals[row][number]
                 for total, weights in zip(sums, [None, block.distances[held], *terms], strict=True):

@@ -21,7 +21,7 @@ from geoschema.pairs.ball.kernel.packing import (
 )
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
 from geoschema.pairs.sums import PairJob, PairSums, Progress
-from geoschema.pairs.terms import Term
+from geoschema.pairs.terms import PairTerm
 from geoschema.pairs.threads import sum_in_order
 from geoschema.pairs.windows import Window, with_same_edges
 
@@ -61,14 +61,14 @@ class KernelSearch:
         self._aborted = np.zeros(1, bool)
         self.measured: list[int] = []
 
-        def query(windows: Sequence[Window], term: Term) -> Query:
+        def query(windows: Sequence[Window], term: PairTerm) -> Query:
             return pack_query([replace(j, windows=tuple(windows), term=term) for j in jobs], around)
 
         self._walks = _walks(job.windows)
         self._queries = [query([job.windows[k] for k in rows], job.term) for rows in self._walks]
         edges = np.array([-1.0, job.tie])
         same_place = Window(direction_frame(0, 0), 90, 90, math.inf, math.inf, edges, job.tie)
-        self._coincidence = query([same_place], Term.PRODUCT)
+        self._coincidence = query([same_place], PairTerm.PRODUCT)
 
     def tasks(self, count: int) -> list[tuple[int, int]]:
         """Ranges of leaves. Early ones pair with more points; shuffling keeps progress even."""

@@ -12,7 +12,7 @@ from geoschema.geometry.axes import Floats
 from geoschema.pairs.fft.correlation import Correlator, Spectrum
 from geoschema.pairs.fft.lattice import Lattice
 from geoschema.pairs.sums import Integers, PairJob, Progress
-from geoschema.pairs.terms import Term
+from geoschema.pairs.terms import PairTerm
 
 # Bounds the error of a correlation, relative to the product of its two fields' Euclidean norms.
 _FFT_ERROR = 8 * float(np.finfo(float).eps)
@@ -23,13 +23,13 @@ Expansion = list[tuple[float, str, str]]
 """A sum of factor × field at the tail × field at the head. A field is a product of the first
 variable, a, and the second, b; the empty product is 1 wherever there is a sample."""
 
-EXPANSIONS: dict[Term, list[Expansion]] = {
-    Term.PRODUCT: [[(1, "ab", ""), (1, "", "ab"), (-1, "a", "b"), (-1, "b", "a")]],
-    Term.RELATIVE: [
+EXPANSIONS: dict[PairTerm, list[Expansion]] = {
+    PairTerm.PRODUCT: [[(1, "ab", ""), (1, "", "ab"), (-1, "a", "b"), (-1, "b", "a")]],
+    PairTerm.RELATIVE: [
         [(1, "aa", ""), (1, "", "bb"), (-2, "a", "b")],
         [(1, "a", ""), (1, "", "b")],
     ],
-    Term.MOMENTS: [
+    PairTerm.MOMENTS: [
         [(1, "a", "b")],
         [(1, "a", "")],
         [(1, "", "b")],
@@ -82,7 +82,7 @@ def sum_by_offset(
     both_ways = np.r_[offsets, -offsets] if job.oriented else offsets
     terms = np.array([fields.correlate(expansion, both_ways) for expansion in expansions])
     forward, backward = terms[:, : len(offsets)], terms[:, terms.shape[1] - len(offsets) :]
-    if job.term is Term.RELATIVE:
+    if job.term is PairTerm.RELATIVE:
         terms[1] += np.resize(counts, terms.shape[1]) * (a_centre + b_centre)
 
     # Far from the origin, rounded coordinates shift the mean distance by more than 1e-9 of it.
@@ -100,11 +100,11 @@ def sum_by_offset(
 
 def _centres(job: PairJob) -> tuple[float, float]:
     """What to subtract from each variable, so that large values do not swamp their differences."""
-    if job.term is Term.MOMENTS:
+    if job.term is PairTerm.MOMENTS:
         return 0.0, 0.0
     # Clipped, so that a constant becomes exactly zero.
     first, second = (float(np.clip(v.mean(), v.min(), v.max())) for v in (job.first, job.second))
-    return first, second if job.term is Term.PRODUCT else first
+    return first, second if job.term is PairTerm.PRODUCT else first
 
 
 class _Fields:

@@ -15,7 +15,7 @@ from geoschema.pairs.fft.lattice import Lattice
 from geoschema.pairs.fft.offset_sums import EXPANSIONS, OffsetSums, sum_by_offset
 from geoschema.pairs.full import PAIRS_AT_ONCE, add_pairs
 from geoschema.pairs.sums import Integers, PairJob, PairSums, Progress
-from geoschema.pairs.terms import Term
+from geoschema.pairs.terms import PairTerm
 from geoschema.pairs.windows import Mask, Window
 
 TOLERANCE = 5e-10
@@ -112,10 +112,10 @@ def _sum_window(
     return sums
 
 
-def _inexact(term: Term, sums: PairSums, errors: Floats) -> Mask:
+def _inexact(term: PairTerm, sums: PairSums, errors: Floats) -> Mask:
     """The cells whose sums are too small beside the bounds on their errors."""
     sizes = np.abs(sums.terms)
-    if term is Term.MOMENTS:
+    if term is PairTerm.MOMENTS:
         # A covariance may be zero by right. What must be resolved is the spread at either end.
         means = sizes[:, 1:3] / np.maximum(sums.counts, 1)[:, None]
         errors = errors[:, 3:] + 2 * means * errors[:, 1:3]

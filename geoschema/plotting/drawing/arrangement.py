@@ -21,7 +21,7 @@ Cell = tuple[int, int]
 
 
 @dataclass
-class Content:
+class PanelContent:
     title: str
     curves: list[tuple[ExperimentalVariogram, DirectionCurve]] = field(default_factory=list)
     models: list[tuple[VariogramModel, Entry]] = field(default_factory=list)
@@ -33,9 +33,8 @@ class Content:
 
 
 def _variables(obj: ExperimentalVariogram) -> Pair:
-    recipe = obj._recipe
-    first = recipe.value or obj.attribute or ""
-    return first, recipe.value2 or first
+    names = obj._provenance.variables or ("",)
+    return names[0], names[-1]
 
 
 def _entries(model: VariogramModel, known: list[str]) -> dict[Pair, Entry]:
@@ -49,16 +48,16 @@ def _entries(model: VariogramModel, known: list[str]) -> dict[Pair, Entry]:
     return {(names[i], names[j]): (i, j) for i in range(size) for j in range(i + 1)}
 
 
-def by_variables(objects: Sequence[Variogram]) -> dict[Cell, Content]:
+def by_variables(objects: Sequence[Variogram]) -> dict[Cell, PanelContent]:
     """The lower triangle of a grid, with a row and a column for each variable."""
     names: list[str] = []
-    cells: dict[Cell, Content] = {}
+    cells: dict[Cell, PanelContent] = {}
 
-    def content(pair: Pair) -> Content:
+    def content(pair: Pair) -> PanelContent:
         names.extend(name for name in dict.fromkeys(pair) if name not in names)
         column, row = sorted(map(names.index, pair))
         title = " × ".join(dict.fromkeys([names[column], names[row]]))
-        return cells.setdefault((row, column), Content(title))
+        return cells.setdefault((row, column), PanelContent(title))
 
     experimental = [obj for obj in objects if isinstance(obj, ExperimentalVariogram)]
     for obj in experimental:
@@ -73,7 +72,7 @@ def by_variables(objects: Sequence[Variogram]) -> dict[Cell, Content]:
         [only] = cells.values()
         shown = experimental or objects
         return {
-            (0, 0): Content(
+            (0, 0): PanelContent(
                 shown[0].name if len(shown) == 1 else only.title, only.curves, only.models
             )
         }
@@ -82,20 +81,22 @@ def by_variables(objects: Sequence[Variogram]) -> dict[Cell, Content]:
     return cells
 
 
-def wrapped(contents: list[Content]) -> dict[Cell, Content]:
+def wrapped(contents: list[PanelContent]) -> dict[Cell, PanelContent]:
     columns = len(contents) if len(contents) <= 3 else math.ceil(math.sqrt(len(contents)))
     return {divmod(index, columns): content for index, content in enumerate(contents)}
 
 
 def by_direction(
-    cells: dict[Cell, Content], split_scales: bool, maxlag: float | None
-) -> dict[Cell, Content]:
+    cells: dict[Cell, PanelContent], split_scales: bool, maxlag: float | None
+) -> dict[Cell, PanelContent]:
     contents = []
     for group, whole in enumerate(cells.values()):
-        parts: dict[str, Content] = {}
+        parts: dict[str, PanelContent] = {}
         for label, pair in zip(direction_names(whole.curves), whole.curves, strict=True):
             title = f"{whole.title}: {label}" if len(cells) > 1 else label
-            parts.setdefault(label, Content(title, [], whole.models, group)).curves.append(pair)
+            parts.setdefault(label, PanelContent(title, [], whole.models, group)).curves.append(
+                pair
+            )
         for part in parts.values() if split_scales else ():
             filled, full = (
                 max(f(curve) for _, curve in part.curves) for f in (filled_reach, reach_of)
@@ -105,7 +106,7 @@ def by_direction(
     return wrapped(contents)
 
 
-def by_scale(cells: dict[Cell, Content], maxlag: float | None) -> dict[Cell, Content]:
+def by_scale(cells: dict[Cell, PanelContent], maxlag: float | None) -> dict[Cell, PanelContent]:
     """A row of panels for each cell, long lags first; or the cells as they are, if none splits."""
     split = {}
     for row, whole in enumerate(cells.values()):
@@ -114,9 +115,9 @@ def by_scale(cells: dict[Cell, Content], maxlag: float | None) -> dict[Cell, Con
             curves = [whole.curves[number] for number in group]
             title = whole.title if len(cells) > 1 else "shorter lags" if column else "longer lags"
             reach = max(reaches[number] for number in group) if column else None
-            split[row, column] = Content(title, curves, whole.models, row, group, reach)
+            split[row, column] = PanelContent(title, curves, whole.models, row, group, reach)
     return split if len(split) > len(cells) else cells
 
 
-def shape_of(cells: dict[Cell, Content]) -> Cell:
+def shape_of(cells: dict[Cell, PanelContent]) -> Cell:
     return max(row for row, _ in cells) + 1, max(column for _, column in cells) + 1

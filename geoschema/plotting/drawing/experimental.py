@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.plotting.drawing.panel import HISTOGRAM_HEIGHT, THIN, Drawn, Panel
-from geoschema.plotting.drawing.style import MARKERS, Style
+from geoschema.plotting.drawing.panel import HISTOGRAM_HEIGHT, THIN, DrawnCurve, Panel
 from geoschema.plotting.labels import (
     IN_VARIANCE_UNITS,
     direction_names,
@@ -23,6 +22,7 @@ from geoschema.plotting.labels import (
     value_title,
 )
 from geoschema.plotting.lags import reach_of, thin_lags
+from geoschema.plotting.style import MARKERS, Style
 
 MAX_ANNOTATED_LAGS = 500
 
@@ -44,7 +44,9 @@ class CountLabel(Annotation):
             return False
         for line in ax.get_lines():
             path = line.get_transform().transform_path(line.get_path())
-            radius = line.get_markersize() * ax.figure.dpi / 144 * (line.get_marker() != "None")
+            radius = (
+                0.0 if line.get_marker() == "None" else line.get_markersize() * ax.figure.dpi / 144
+            )
             if path.intersects_bbox(box, filled=False) or box.padded(radius).count_contains(
                 path.vertices
             ):
@@ -179,7 +181,7 @@ def draw_curves(
         if alone if style.histogram is None else style.histogram:
             fill = style.histogram_color or color
             _draw_histogram(panel, curve, fill, tallest, slot, len(curves))
-        panel.curves.append(Drawn(obj, curve, color))
+        panel.curves.append(DrawnCurve(obj, curve, color))
         panel.colors_used = number + 1
         panel.right = max(panel.right, reach_of(curve))
     for drawn in panel.curves[-len(curves) :]:

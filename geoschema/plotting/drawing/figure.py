@@ -17,7 +17,7 @@ from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.plotting.drawing.arrangement import (
     Cell,
-    Content,
+    PanelContent,
     by_direction,
     by_scale,
     by_variables,
@@ -28,10 +28,12 @@ from geoschema.plotting.drawing.experimental import draw_curves
 from geoschema.plotting.drawing.fonts import find_fonts
 from geoschema.plotting.drawing.models import draw_model
 from geoschema.plotting.drawing.panel import Panel
-from geoschema.plotting.drawing.style import COLORS, Style
 from geoschema.plotting.drawing.surface import draw_surface
 from geoschema.plotting.labels import model_lines, plain
+from geoschema.plotting.model_curves import Entry
+from geoschema.plotting.style import COLORS, Style
 from geoschema.plotting.surface_cells import is_surface
+from geoschema.plotting.topics import check_overlay, entries_of
 
 MAX_PANELS = 64
 
@@ -46,10 +48,10 @@ def _figure(given: Figure | None, width: float, height: float) -> Figure:
     return given
 
 
-def _grid(cells: dict[Cell, Content], ax: Any) -> Any:
+def _grid(cells: dict[Cell, PanelContent], ax: Any) -> Any:
     rows, columns = shape_of(cells)
     if ax is None or isinstance(ax, Figure):
-        size = (8.6, 4.8) if len(cells) == 1 else (4.6 * columns, 3.9 * rows + 0.8 * (rows == 1))
+        size = (8.6, 4.8) if len(cells) == 1 else (4.6 * columns, max(3.9 * rows, 4.7))
         grid: Any = _figure(ax, *size).subplots(rows, columns, squeeze=False)
         for cell in set(np.ndindex(rows, columns)) - cells.keys():
             grid[cell].set_visible(False)
@@ -67,7 +69,7 @@ def _draw_surfaces(
     style: Style,
 ) -> Any:
     if ax is None or isinstance(ax, Figure):
-        cells = wrapped([Content("") for _ in objects])
+        cells = wrapped([PanelContent("") for _ in objects])
         rows, columns = shape_of(cells)
         figure = _figure(ax, 8 * columns, 6 * rows)
         ax = [figure.add_subplot(rows, columns, n + 1, polar=True) for n in range(len(objects))]
@@ -76,10 +78,12 @@ def _draw_surfaces(
         raise OptionError("each surface needs polar axes: subplot(projection='polar')")
     for polar, obj in zip(grid, objects, strict=True):
         draw_surface(polar, obj, models, style)
+    for model in models:
+        check_overlay(model, [(entries_of(model), objects)])
     return grid[0] if len(grid) == 1 else grid
 
 
-def _onto_existing(objects: Sequence[Variogram], ax: Any) -> dict[Cell, Content] | None:
+def _onto_existing(objects: Sequence[Variogram], ax: Any) -> dict[Cell, PanelContent] | None:
     """One-variable models for every panel of an earlier grid of directions."""
     models = [
         (m, (0, 0)) for m in objects if isinstance(m, VariogramModel) and np.ndim(m.sill) == 0
@@ -88,13 +92,13 @@ def _onto_existing(objects: Sequence[Variogram], ax: Any) -> dict[Cell, Content]
         return None
     grid: Any = np.atleast_2d(ax)
     return {
-        (r, c): Content("", [], models, Panel.on(grid[r, c]).group)
+        (r, c): PanelContent("", [], models, Panel.on(grid[r, c]).group)
         for r, c in np.ndindex(grid.shape)
         if grid[r, c].get_visible()
     }
 
 
-def _share_scales(cells: dict[Cell, Content], grid: Any, least: float) -> None:
+def _share_scales(cells: dict[Cell, PanelContent], grid: Any, least: float) -> None:
     """Directions are compared by eye on one vertical scale, if they fill `least` of it."""
     for group in {content.group for content in cells.values()} - {None}:
         axes = [grid[cell] for cell, content in cells.items() if content.group == group]
@@ -102,6 +106,20 @@ def _share_scales(cells: dict[Cell, Content], grid: Any, least: float) -> None:
         for ax, own in zip(axes, limits, strict=True):
             if np.ptp(own) >= least * np.ptp(limits):
                 ax.set_ylim(limits.min(), limits.max())
+
+
+def _check_overlays(cells: dict[Cell, PanelContent], grid: Any) -> None:
+    """Each model that is new or has new curves under it, against all that its panels hold."""
+    models: dict[int, VariogramModel] = {}
+    beneath: dict[int, dict[Entry, dict[int, ExperimentalVariogram]]] = {}
+    for cell, content in cells.items():
+        panel = Panel.on(grid[cell])
+        for model, entry in panel.models if content.curves else content.models:
+            models[id(model)] = model
+            variograms = beneath.setdefault(id(model), {}).setdefault(entry, {})
+            variograms.update((id(drawn.obj), drawn.obj) for drawn in panel.curves)
+    for key, model in models.items():
+        check_overlay(model, [([entry], [*x.values()]) for entry, x in beneath[key].items()])
 
 
 def _draw_panels(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
@@ -131,6 +149,7 @@ def _draw_panels(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
         if not panel.ax.get_title():
             panel.ax.set_title(plain(content.title, 60 if len(cells) == 1 else 40), pad=10)
         panel.finish(style.value_limits)
+    _check_overlays(cells, grid)
     _share_scales(cells, grid, 0.5 if style.split_scales and not style.panels else 0)
     most = max(len(content.curves) for content in cells.values())
     if style.color is None and most > len(COLORS) and not style.panels:

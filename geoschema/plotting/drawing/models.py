@@ -6,8 +6,7 @@ import numpy as np
 
 from geoschema.geometry.axes import Floats, direction_vector
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.drawing.panel import Drawn, Panel
-from geoschema.plotting.drawing.style import Style
+from geoschema.plotting.drawing.panel import DrawnCurve, Panel
 from geoschema.plotting.labels import plain
 from geoschema.plotting.model_curves import (
     Entry,
@@ -17,12 +16,13 @@ from geoschema.plotting.model_curves import (
     own_curves,
     unit_lags,
 )
+from geoschema.plotting.style import Style
 
 POINTS = 600
 DASHES = ("solid", "dashed", "dashdot", "dotted")
 
 
-def _along(model: VariogramModel, drawn: Drawn, lags: Floats) -> Floats:
+def _along(model: VariogramModel, drawn: DrawnCurve, lags: Floats) -> Floats:
     if model.distance is not None:
         return model.gamma(lags)
     curve = drawn.curve
@@ -30,7 +30,7 @@ def _along(model: VariogramModel, drawn: Drawn, lags: Floats) -> Floats:
     return model.gamma_at(lags[:, None] * unit_lags(drawn.obj, axis[None]))
 
 
-def _over(model: VariogramModel, entry: Entry, drawn: Drawn, lags: Floats) -> Floats:
+def _over(model: VariogramModel, entry: Entry, drawn: DrawnCurve, lags: Floats) -> Floats:
     return in_measure(drawn.obj, _entry(_along(model, drawn, lags), entry))
 
 
@@ -67,7 +67,7 @@ def draw_model(
     # where the shortest range may be a thousandth of the longest.
     lags = np.linspace(1e-5, 1, POINTS) ** 2 * reach
     name = f"model: {plain(model.name, 30)}" if named or panel.models else "model"
-    dashes = DASHES[panel.models % len(DASHES)]
+    dashes = DASHES[len(panel.models) % len(DASHES)]
     curves = _curves(panel, model, entry, lags)
     for axis, color, values in curves:
         if color is None:
@@ -86,5 +86,5 @@ def draw_model(
         panel.ax.plot([], [], color="0.4", linestyle=dashes, linewidth=2, label=name)
     if not panel.curves:
         panel.ax.set(xlabel="haversine distance" if model.distance else "distance", ylabel="γ")
-    panel.models += 1
+    panel.models.append((model, entry))
     panel.right = reach

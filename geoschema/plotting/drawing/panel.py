@@ -10,6 +10,8 @@ from matplotlib.axes import Axes
 
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.variogram import VariogramModel
+from geoschema.plotting.model_curves import Entry
 
 MAX_LEGEND_ENTRIES = 20
 THIN = "few pairs"
@@ -18,7 +20,7 @@ HISTOGRAM_HEIGHT = 0.2
 
 
 @dataclass
-class Drawn:
+class DrawnCurve:
     obj: ExperimentalVariogram
     curve: DirectionCurve
     color: Any
@@ -27,8 +29,8 @@ class Drawn:
 @dataclass
 class Panel:
     ax: Axes
-    curves: list[Drawn] = field(default_factory=list)
-    models: int = 0
+    curves: list[DrawnCurve] = field(default_factory=list)
+    models: list[tuple[VariogramModel, Entry]] = field(default_factory=list)
     colors_used: int = 0
     right: float = 0.0
     maxlag: float | None = None
@@ -49,12 +51,12 @@ class Panel:
         """Set the limits and the legend for all that is drawn so far."""
         ax = self.ax
         low, high = min(ax.dataLim.y0, 0.0), max(ax.dataLim.y1, 0.0)
-        room = 0.1 * (high - low) or 1.0
+        margin = 0.1 * (high - low) or 1.0
         ax.set_xlim(0, self.maxlag or self.right or 1.0)
-        bottom, top = low - room * (low < 0), high + room
+        bottom, top = low - margin if low < 0 else low, high + margin
         if low < 0 and self.has_bars:
             # A covariance settles at the bottom, just where the bars would be.
-            bottom -= (top - bottom) * HISTOGRAM_HEIGHT / (1 - HISTOGRAM_HEIGHT) - room
+            bottom -= (top - bottom) * HISTOGRAM_HEIGHT / (1 - HISTOGRAM_HEIGHT) - margin
         ax.set_ylim(*limits or (bottom, top))
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(alpha=0.25, linewidth=0.6)

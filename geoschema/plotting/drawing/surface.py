@@ -17,11 +17,11 @@ from geoschema.geometry.axes import Floats
 from geoschema.geometry.ellipsoid import lengths_in
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.drawing.style import Style
 from geoschema.plotting.labels import distance_title, plain, value_title
-from geoschema.plotting.lags import FEW_PAIRS
 from geoschema.plotting.model_curves import in_measure, unit_lags
+from geoschema.plotting.style import Style
 from geoschema.plotting.surface_cells import Cells, color_scale, plane_axes, rim_label, turns_of
+from geoschema.semivariances.lags import FEW_PAIRS
 
 # Once round a cell, as steps in its sector and its ring.
 _CORNERS = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]])
@@ -72,9 +72,8 @@ def _draw_fitted_ranges(ax: PolarAxes, obj: ExperimentalVariogram, rim: float, s
     turns, ranges = turns[order], _fitted_ranges(obj, style.range_model)[order]
     around = np.concatenate([turns, turns + np.pi, turns[:1] + 2 * np.pi])
     _draw_range(ax, around, np.resize(np.minimum(ranges, rim), len(around)), style)
-    return f"line: {plain(style.range_model)} range" + ", on the rim where longer" * bool(
-        (ranges > rim).any()
-    )
+    key = f"line: {plain(style.range_model)} range"
+    return f"{key}, on the rim where longer" if (ranges > rim).any() else key
 
 
 def _label_angles(ax: PolarAxes, axes: Floats) -> None:
@@ -141,7 +140,8 @@ def _draw_cells(
         vmax=high,
         rasterized=True,
     )
-    beyond = ("neither", "min", "max", "both")[(kept < low).any() + 2 * (kept > high).any()]
+    below, above = (kept < low).any(), (kept > high).any()
+    beyond = "both" if below and above else "min" if below else "max" if above else "neither"
     bar = ax.figure.colorbar(
         mesh, ax=ax, label=plain(value_title(obj)), shrink=0.75, pad=0.06, extend=beyond
     )

@@ -58,9 +58,7 @@ class Axis:
     def _ticks(self, most: float) -> list[tuple[float, str]]:
         step = round_step((self.high - self.low) / most)
         values = step * np.arange(math.ceil(self.low / step), math.floor(self.high / step) + 1)
-        return [
-            (float(self.at(x)), f"{x + 0.0:.10g}".replace("-", "−", int(x < 0))) for x in values
-        ]
+        return [(float(self.at(x)), f"{'−' if x < 0 else ''}{abs(x):.10g}") for x in values]
 
     @property
     def _digits(self) -> int:
@@ -73,8 +71,8 @@ class Axis:
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
-        room = abs(self.end - self.start) / (_DIGIT * self._digits)
-        return self._ticks(min(room, 7) if self.end > self.start or self.is_wordy else 7)
+        most = abs(self.end - self.start) / (_DIGIT * self._digits)
+        return self._ticks(min(most, 7) if self.end > self.start or self.is_wordy else 7)
 
 
 @dataclass(frozen=True)

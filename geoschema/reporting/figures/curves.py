@@ -4,46 +4,40 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from geoschema.fitting.lags.semivariances import Semivariances
-from geoschema.geometry.axes import direction_vector
+from geoschema.errors import OptionError
+from geoschema.geometry.axes import Floats, direction_vector
 from geoschema.objects.evo.tables import GEOMETRY, LAGS
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.summary import window_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.composition import leading_ellipsoid
 from geoschema.plotting.labels import IN_VARIANCE_UNITS, distance_title, value_title
 from geoschema.plotting.lags import filled_reach, scale_groups, thin_lags
-from geoschema.plotting.model_curves import (
-    has_axis,
-    longest_ellipsoid,
-)
+from geoschema.plotting.model_curves import AXES, has_axis, in_measure, unit_lags
 from geoschema.plotting.surface_cells import is_surface
 from geoschema.reporting.figures.charts import Chart, figure
-from geoschema.reporting.figures.maps import AXES
-from geoschema.reporting.figures.model_curves import (
-    Along,
-    error_of,
-    fitted_lags,
-    gamma_along,
-    lines_of,
-    measure_scale,
-)
 from geoschema.reporting.subjects import Subject
+from geoschema.semivariances.lags import Semivariances
+
+# The number of one of the model's axes, or lags of length 1 over which the model is averaged.
+Along = int | list[list[float]]
 
 # These keep a variable's part of the file small, whatever was estimated.
 MOST_PANELS, MOST_LAGS = 36, 1200
 # Shares of the distance axis: from just above 0, and closest together there.
-STEPS = np.linspace(1e-4, 1, 90) ** 2
+AXIS_SHARES = np.linspace(1e-4, 1, 90) ** 2
 _BARS = 0.14
 _COMPARED = ("distance", "value", "pairs")
 
 
 @dataclass(frozen=True)
-class Lag:
+class LagMarker:
     x: float
     y: float
     thin: bool
@@ -54,7 +48,7 @@ class Lag:
 
 
 @dataclass
-class Panel:
+class CurvePanel:
     """`along` has an entry for each model curve.
 
     The plotted value is `measure[0] + measure[1]` × γ. `observed` is what the error compares.
@@ -62,7 +56,7 @@ class Panel:
 
     chart: Chart
     window: str = ""
-    lags: list[Lag] = field(default_factory=list)
+    lags: list[LagMarker] = field(default_factory=list)
     along: list[Along] = field(default_factory=list)
     paths: list[str] = field(default_factory=list)
     measure: tuple[float, float] = (0.0, 1.0)
@@ -80,6 +74,44 @@ class Panel:
             "y": [y.start + (offset - y.low) * y.scale, slope * y.scale],
             "observed": lags and {name: getattr(lags, name).tolist() for name in _COMPARED},
         }
+
+
+def _gamma_along(subject: Subject, along: Along, distances: Floats) -> Floats:
+    model = subject.model
+    assert model is not None
+    if model.distance is not None or not model.structures:
+        values = model.gamma(distances)
+    else:
+        lags = leading_ellipsoid(model).axes[[along]] if isinstance(along, int) else np.array(along)
+        values = model.gamma_at(lags[:, None] * distances[:, None]).mean(axis=0)
+    return values if values.ndim == 1 else values[:, *subject.entry]
+
+
+def _lines_of(
+    subject: Subject, obj: ExperimentalVariogram, curve: DirectionCurve, oriented: bool
+) -> list[Along]:
+    kind = obj.distance.name if obj.distance else "euclidean"
+    if curve.direction_type == "downhole" and subject.hole_lines is not None:
+        return [subject.hole_lines.tolist()]
+    if not oriented and kind in ("euclidean", "haversine"):
+        return list(range(subject.dimensions))
+    if not oriented:
+        assert subject.model is not None
+        axes = leading_ellipsoid(subject.model).axes
+        return [[lag] for lag in unit_lags(obj, axes[: subject.dimensions]).tolist()]
+    vector = direction_vector(curve.azimuth, curve.dip)
+    if np.any(flat := vector * (np.arange(3) < subject.dimensions)):
+        vector = flat / np.linalg.norm(flat)
+    return [unit_lags(obj, vector[None]).tolist()]
+
+
+def _measure_scale(obj: ExperimentalVariogram) -> tuple[float, float] | None:
+    """The offset and slope that turn γ into these values. A madogram has none."""
+    with suppress(OptionError), np.errstate(all="ignore"):
+        zero, one = in_measure(obj, np.array([0.0, 1.0])).tolist()
+        if math.isfinite(zero + one):
+            return zero, one - zero
+    return None
 
 
 def _thinned(obj: ExperimentalVariogram, rows: int, lags: int) -> ExperimentalVariogram:
@@ -107,31 +139,32 @@ def _value_limits(
     """One scale for these directions. A wild thin lag is drawn on the frame instead."""
     solid = np.concatenate([[0.0], *(c.value[(c.num_pairs > 0) & ~thin_lags(c)] for c in curves)])
     every = np.concatenate([solid, *(c.value[c.num_pairs > 0] for c in curves)])
-    levels = [obj.data_variance] * _in_variance_units(obj)
-    if subject.model and (measure := measure_scale(obj)):
+    levels = [obj.data_variance] if _in_variance_units(obj) else []
+    if subject.model and (measure := _measure_scale(obj)):
         far = np.array([max(map(filled_reach, curves))])
-        levels += [measure[0] + measure[1] * gamma_along(subject, 0, far)[0]]
+        levels += [measure[0] + measure[1] * _gamma_along(subject, 0, far)[0]]
     trusted = np.concatenate([solid if len(solid) > 1 else every, levels])
     low = min(trusted.min(), max(every.min(), 1.5 * trusted.min()))
     high = max(trusted.max(), min(every.max(), 1.5 * trusted.max()))
-    return low - 0.1 * (high - low) * (low < 0), high + 0.1 * (high - low)
+    margin = 0.1 * (high - low)
+    return low - margin if low < 0 else low, high + margin
 
 
-def _lags(chart: Chart, curve: DirectionCurve) -> list[Lag]:
+def _lags(chart: Chart, curve: DirectionCurve) -> list[LagMarker]:
     filled = curve.num_pairs > 0
     values = np.clip(curve.value, chart.y.low, chart.y.high)
     chart.rule("experimental", curve.centroid, np.where(filled, values, np.nan))
     ends = np.where(np.isfinite(curve.end), curve.end, curve.centroid)
-    room = 0.06 * (ends - curve.start)
+    gap = 0.06 * (ends - curve.start)
     heights = (
         curve.num_pairs / curve.num_pairs.max(initial=1) * _BARS * (chart.y.high - chart.y.low)
     )
     chart.bars(
-        "pairs", (curve.start + room)[filled], (ends - room)[filled], chart.y.low + heights[filled]
+        "pairs", (curve.start + gap)[filled], (ends - gap)[filled], chart.y.low + heights[filled]
     )
     xs, ys, thin = chart.x.at(curve.centroid), chart.y.at(values), thin_lags(curve)
     return [
-        Lag(
+        LagMarker(
             xs[k], ys[k], thin[k], f"{figure(curve.start[k])} to {figure(curve.end[k])}",
             figure(curve.centroid[k]), figure(curve.value[k]), f"{curve.num_pairs[k]:,}",
         )
@@ -144,14 +177,14 @@ def _axis_name(subject: Subject, curve: DirectionCurve) -> str:
     model = subject.model
     if model is None or model.is_isotropic or not has_axis(curve):
         return ""
-    cosines = np.abs(longest_ellipsoid(model).axes @ direction_vector(curve.azimuth, curve.dip))
-    return f"{AXES[cosines.argmax()].capitalize()} axis, " * bool(cosines.max() > 0.9995)
+    cosines = np.abs(leading_ellipsoid(model).axes @ direction_vector(curve.azimuth, curve.dip))
+    return f"{AXES[cosines.argmax()].capitalize()} axis, " if cosines.max() > 0.9995 else ""
 
 
 def _experimental_panels(
     subject: Subject, obj: ExperimentalVariogram, named: bool
-) -> Iterator[Panel]:
-    curves, compared = obj.directions, fitted_lags(subject, obj)
+) -> Iterator[CurvePanel]:
+    curves, compared = obj.directions, {one.row: one for one in subject.misfits(obj)}
     limits: dict[int, tuple[float, float]] = {}
     for rows in scale_groups([filled_reach(curve) for curve in curves]):
         limits |= dict.fromkeys(rows, _value_limits(subject, obj, [curves[row] for row in rows]))
@@ -165,44 +198,44 @@ def _experimental_panels(
         )
         if _in_variance_units(obj):
             chart.rule("level", [0, chart.x.high], [obj.data_variance] * 2)
-        window = window_label(curve).split("; ")[1:] + [obj.name] * named
+        window = window_label(curve).split("; ")[1:]
+        if named:
+            window.append(obj.name)
         if subject.model and curve.direction_type == "downhole" and subject.hole_lines is not None:
             window.append("the model is averaged over the holes' directions")
-        panel = Panel(chart, "; ".join(window), _lags(chart, curve))
-        if subject.model and (measure := measure_scale(obj)):
-            lags = panel.observed = compared.get(row)
-            oriented = bool(lags.oriented[0]) if lags else has_axis(curve)
-            panel.measure, panel.along = measure, lines_of(subject, obj, curve, oriented)
-            panel.error = error_of(subject, panel.along, lags) if lags else None
+        panel = CurvePanel(chart, "; ".join(window), _lags(chart, curve))
+        if subject.model and (measure := _measure_scale(obj)):
+            oriented = has_axis(curve)
+            if misfit := compared.get(row):
+                panel.observed, oriented = misfit.lags, bool(misfit.lags.oriented[0])
+                panel.error = misfit.error
+            panel.measure, panel.along = measure, _lines_of(subject, obj, curve, oriented)
         yield panel
 
 
-def _model_panels(subject: Subject) -> Iterator[Panel]:
+def _model_panels(subject: Subject) -> Iterator[CurvePanel]:
     """With no lags to show, a panel for each of the model's own axes."""
     model = subject.model
     assert model is not None
     for axis in range(1 if model.is_isotropic else subject.dimensions):
         title, reach = "Every direction", 1.0
         if model.structures:
-            vector = longest_ellipsoid(model).axes[axis]
-            reach = (
-                1.3
-                / min(
-                    np.linalg.norm(s.ellipsoid.axes @ vector / s.ellipsoid.ranges)
-                    for s in model.structures
-                ).item()
-            )
+            vector = leading_ellipsoid(model).axes[axis]
+            ellipsoids = [structure.ellipsoid for structure in model.structures]
+            reach = 1.3 / min(float(np.linalg.norm(e.axes @ vector / e.ranges)) for e in ellipsoids)
             title = title if model.is_isotropic else f"{AXES[axis].capitalize()} axis"
-        ends = 1.25 * np.append(gamma_along(subject, axis, STEPS * reach), 0)
+        ends = 1.25 * np.append(_gamma_along(subject, axis, AXIS_SHARES * reach), 0)
         chart = Chart.of(title, ("distance", 0, reach), ("γ", ends.min(), ends.max()))
-        yield Panel(chart, along=list(range(subject.dimensions)) if model.is_isotropic else [axis])
+        yield CurvePanel(
+            chart, along=list(range(subject.dimensions)) if model.is_isotropic else [axis]
+        )
 
 
-def curve_panels(subject: Subject) -> tuple[list[Panel], bool]:
+def curve_panels(subject: Subject) -> tuple[list[CurvePanel], bool]:
     """The panels, and whether some directions or lags had to be left out."""
     objects = [obj for obj in subject.variograms if not is_surface(obj)]
     rows = sum(obj.directions_table.length for obj in objects)
-    panels: list[Panel] = []
+    panels: list[CurvePanel] = []
     cut = False
     for obj in objects:
         shown = _thinned(obj, MOST_PANELS - len(panels), MOST_LAGS // min(rows or 1, MOST_PANELS))
@@ -211,9 +244,9 @@ def curve_panels(subject: Subject) -> tuple[list[Panel], bool]:
     if subject.model and not any(panel.along for panel in panels):
         panels += _model_panels(subject)
     for panel in panels:
-        distances, (offset, slope) = STEPS * panel.chart.x.high, panel.measure
+        distances, (offset, slope) = AXIS_SHARES * panel.chart.x.high, panel.measure
         panel.paths = [
-            panel.chart.line(distances, offset + slope * gamma_along(subject, along, distances))
+            panel.chart.line(distances, offset + slope * _gamma_along(subject, along, distances))
             for along in panel.along
         ]
     return panels, cut

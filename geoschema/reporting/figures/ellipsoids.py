@@ -75,7 +75,7 @@ def ellipsoid_views(model: VariogramModel, dimensions: int) -> list[View]:
     reach = float(extent[: max(dimensions, 2)].max())
     stretch = round_step(reach / extent[2] / 4) if reach > _FLATTEST * extent[2] else 1
     east, north, up = np.diag([reach, reach, reach / stretch])
-    note = f"vertical × {stretch:g}" * (stretch > 1)
+    note = f"vertical × {stretch:g}" if stretch > 1 else ""
     planes = [
         ("Plan", "", "ENWS", [east, north]),
         ("Section looking north", note, ("E", "up", "W", "down"), [east, up]),

@@ -14,14 +14,14 @@ from geoschema.estimation.variograms import estimate
 from geoschema.geometry.axes import Floats, direction_angles
 from geoschema.objects.experimental.curve import direction_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.composition import leading_ellipsoid
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.model_curves import longest_ellipsoid, unit_lags
+from geoschema.plotting.model_curves import AXES, unit_lags
 from geoschema.plotting.surface_cells import COMPASS, Cells, color_scale, plane_axes
 from geoschema.reporting.figures.charts import COLORS, figure, some_rows
 from geoschema.reporting.figures.ellipsoids import RADIUS, Outlines
 from geoschema.samples import Samples
 
-AXES = ("major", "semi-major", "minor")
 _MOST_CELLS = (36, 24)
 # The pairs within a map's rim, which decide how long it takes.
 _MOST_PAIRS, _MOST_SAMPLES = 2e7, 200_000
@@ -98,7 +98,7 @@ def _frame(
     axes, ranges, names = np.eye(3), np.full(3, np.inf), ("east", "north", "vertical")
     if model and model.structures:
         if dimensions == 3 and not model.is_isotropic:
-            axes, names = longest_ellipsoid(model).axes, AXES
+            axes, names = leading_ellipsoid(model).axes, AXES
         ellipsoids = [structure.ellipsoid for structure in model.structures]
         ranges = np.max(
             [np.linalg.norm(axes @ e.axes.T * e.ranges, axis=1) for e in ellipsoids], axis=0
@@ -146,10 +146,10 @@ def principal_maps(
         found, used = _surface(
             coords @ np.linalg.inv([*basis, axes[across] * reaches[across]]), values
         )
-        caption += f" Pairs lie within {figure(_SLAB * reaches[across])}{unit} of the plane." * (
-            dimensions == 3
-        )
-        caption += f" From {used:,} samples chosen at random." * (used < len(values))
+        if dimensions == 3:
+            caption += f" Pairs lie within {figure(_SLAB * reaches[across])}{unit} of the plane."
+        if used < len(values):
+            caption += f" From {used:,} samples chosen at random."
         title = f"{names[a].capitalize()} and {names[b]} plane" if dimensions == 3 else "Plan"
         maps.append(_map(title, caption, found, Outlines(basis, True, model)))
     return maps

@@ -76,16 +76,16 @@ def locations(
 def _shown(values: Floats) -> tuple[float, float]:
     """The ends of an axis, which a few far values must not stretch."""
     low, high = np.quantile(values, [0.005, 0.995])
-    room = 0.25 * (high - low) or np.inf
-    low, high = max(values.min(), low - room), min(values.max(), high + room)
+    margin = 0.25 * (high - low) or np.inf
+    low, high = max(values.min(), low - margin), min(values.max(), high + margin)
     return low, high if high > low else low + (abs(low) or 1)
 
 
 def histogram(title: str, values: Floats, name: str) -> Chart:
     low, high = _shown(values)
     counts, edges = np.histogram(values, int(np.clip(len(values) ** 0.5, 5, _BINS)), (low, high))
-    beyond = len(values) - counts.sum()
-    name += f" ({beyond:,} more off the scale)" * bool(beyond)
+    if beyond := len(values) - counts.sum():
+        name += f" ({beyond:,} more off the scale)"
     chart = Chart.of(title, (name, low, high), ("samples", 0, 1.05 * counts.max()))
     chart.bars("bars", edges[:-1], edges[1:], counts.astype(float))
     return chart

@@ -43,9 +43,9 @@ function axesOf({ anisotropy: { rotation } }) {
   return [mix(cosP, strike, -sinP, downDip), mix(sinP, strike, cosP, downDip), normal];
 }
 
-// The axes of the longest anisotropic structure stand for the model's.
+// As leading_ellipsoid: the anisotropic structure that contributes most gives the model its axes.
 function modelAxes(model) {
-  const order = (a, b) => isSphere(a) - isSphere(b) || longest(b) - longest(a);
+  const order = (a, b) => isSphere(a) - isSphere(b) || b.contribution - a.contribution;
   return axesOf([...model.structures].sort(order)[0]);
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.geometry.axes import Floats
-from geoschema.objects.records.crs import CrsRecord
+from geoschema.objects.records.estimate import CrsRecord
 from geoschema.samples.crs.degrees import MOST_DISTORTION, centre_of, local_distortion, wrapped
 from geoschema.samples.crs.systems import Crs, check_lengths, metres_in, offline_pyproj, record_of
 from geoschema.text import quoted

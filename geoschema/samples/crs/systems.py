@@ -12,7 +12,7 @@ import numpy as np
 
 from geoschema.errors import MissingExtraError, note, warn
 from geoschema.geometry.axes import Floats
-from geoschema.objects.records.crs import CrsRecord
+from geoschema.objects.records.estimate import CrsRecord
 from geoschema.samples.crs.degrees import MOST_DISTORTION, local_distortion, wrapped
 from geoschema.text import quoted
 

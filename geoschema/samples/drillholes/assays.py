@@ -10,19 +10,19 @@ import numpy as np
 
 from geoschema.deferred import Floats, Integers, Mask
 from geoschema.errors import InputError, OptionError, silenced
-from geoschema.objects.records.crs import CrsRecord
-from geoschema.objects.records.estimate import TableRecord
+from geoschema.objects.records.estimate import CrsRecord, TableRecord
+from geoschema.options.definition import grouped
+from geoschema.options.reading import Reading, TableOptions
+from geoschema.options.reading_checks import PARTS
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole
 from geoschema.samples.drillholes.compositing import composited, moved_along
 from geoschema.samples.drillholes.faults import Faults, file_name
 from geoschema.samples.drillholes.intervals import Intervals, warn_of_unequal
-from geoschema.samples.drillholes.options import PARTS, DrillholeOptions
 from geoschema.samples.drillholes.paths import Paths
 from geoschema.samples.missing_values import NumberReader
-from geoschema.samples.options import SampleOptions, TableOptions
 from geoschema.samples.roles import assign_roles
-from geoschema.samples.samples import Samples
+from geoschema.samples.samples import NO_COORDINATES, Samples
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.evo.downhole import DownholeCollection, DownholeTable
 from geoschema.samples.table import Table
@@ -32,23 +32,15 @@ from geoschema.text import flag_of, listing
 class Assays:
     """`table` is to be read with `roles`, and those samples then go through `finished`."""
 
-    def __init__(
-        self,
-        table: Table,
-        options: SampleOptions,
-        form: TableOptions,
-        drilling: DrillholeOptions,
-        *,
-        any_values: bool = False,
-    ) -> None:
-        self._tables = _opened(drilling, form)
+    def __init__(self, table: Table, options: Reading, *, any_values: bool = False) -> None:
+        self._tables = _opened(options)
         self.records = tuple(_record(role, one) for role, one in self._tables.items())
         if isinstance(table, DownholeCollection):
-            table, drilling = self._unpacked(table, options, drilling)
-        elif drilling.collection is not None:
+            table, options = self._unpacked(table, options)
+        elif options.collection is not None:
             raise OptionError(f"{table.label} is no downhole-collection; leave --collection out")
-        self._works = bool(self._tables or drilling.composite)
-        _check(drilling, options, desurveyed=bool(self._tables))
+        self._works = bool(self._tables or options.composite)
+        _check(options, desurveyed=bool(self._tables))
         if isinstance(table, DownholeTable):
             named = options.hole not in (None, "auto")
             hole = options.hole if named else table.hole
@@ -58,12 +50,12 @@ class Assays:
         if self._tables and not options.depth:
             _check_depths(table)
         roles = assign_roles(table, options, desurveyed=bool(self._tables), any_values=any_values)
-        self.table, self._options, self._drilling = table, options, drilling
+        self.table, self._options = table, options
         # It is the collars that are projected, before any depth is added to them.
         self.options = replace(options, project=None) if self._tables else options
         self.crs: CrsRecord | None = None
         self._depths = roles.depths or (_unasked_intervals(table) if roles.hole is None else [])
-        if drilling.composite and len(self._depths) < 2:
+        if options.composite and len(self._depths) < 2:
             raise InputError(
                 f"{table.label}: --composite needs intervals; name their columns with "
                 f"--depth FROM,TO\n{table.contents()}"
@@ -85,20 +77,20 @@ class Assays:
         elif len(self._depths) == 2:
             with silenced(), suppress(InputError):
                 samples = samples._with(intervals=self._ends(selected)[samples._table_rows()])
-        if samples.intervals is not None and not self._drilling.composite:
+        if samples.intervals is not None and not self._options.composite:
             assayed = samples.intervals[~np.isnan(samples.values).all(axis=1)]
             warn_of_unequal(assayed[:, 1] - assayed[:, 0], self.table.label)
         return samples
 
     def _placed(self, samples: Samples, selected: Mask | None) -> Samples:
-        label, drilling, faults = self.table.label, self._drilling, Faults()
+        label, options, faults = self.table.label, self._options, Faults()
         samples, intervals = self._in_holes(samples, selected)
         intervals.check(faults)
         paths = None
         if self._tables:
-            paths = Paths.of(intervals, self._tables, drilling, self._options, faults)
+            paths = Paths.of(intervals, self._tables, options, faults)
             self.crs = paths.crs
-        faults.settle(skip=bool(drilling.skip_faulty_holes))
+        faults.settle(skip=options.skip_faulty_holes)
         if faults.holes:
             sound = ~np.isin(intervals.names, list(faults.holes))[intervals.holes]
             samples, intervals = samples._keep(sound, "in a faulty hole"), intervals[sound]
@@ -109,9 +101,9 @@ class Assays:
             intervals=ends if len(self._depths) == 2 else None,
         )
         raw = samples
-        if drilling.composite:
+        if options.composite:
             others = None if selected is None else self._unselected(intervals, ~selected)
-            samples, holes = composited(samples, intervals, others, drilling)
+            samples, holes = composited(samples, intervals, others, options)
         assert samples.depths is not None
         if paths is not None:
             coords = paths.points(holes, samples.depths)
@@ -126,7 +118,7 @@ class Assays:
         assert self.roles.hole is not None and samples.holes is not None
         if not samples.has_coords:
             reasons = samples.dropped.items()
-            dropped = {reason.replace("no coordinates", "no depth"): n for reason, n in reasons}
+            dropped = {"no depth" if why == NO_COORDINATES else why: n for why, n in reasons}
             samples = samples._with(dropped=dropped)
         samples = samples._keep(np.asarray(samples.holes != ""), "no hole")
         samples = samples._keep(~np.isnan(ends.sum(axis=1))[samples._table_rows()], "no depth")
@@ -158,32 +150,40 @@ class Assays:
         )
         return everything[bottoms > tops]
 
-    def _unpacked(
-        self, whole: DownholeCollection, options: SampleOptions, drilling: DrillholeOptions
-    ) -> tuple[Table, DrillholeOptions]:
+    def _unpacked(self, whole: DownholeCollection, options: Reading) -> tuple[Table, Reading]:
         if self._tables:
             raise OptionError(
                 f"{whole.label} has collars and surveys of its own; leave --collar out"
             )
-        table = whole.collection(drilling.collection, options.value)
+        table = whole.collection(options.collection, options.value)
         self._tables = whole.paths()
-        method = drilling.desurvey or whole.method()
+        method = options.desurvey or whole.method()
         return table, replace(
-            drilling, desurvey=method, dip_sign=drilling.dip_sign or "positive-down"
+            options, desurvey=method, dip_sign=options.dip_sign or "positive-down"
         )
 
 
-def _opened(drilling: DrillholeOptions, form: TableOptions) -> dict[str, Table]:
+@grouped
+class _RoleOptions(TableOptions):
+    """For the collar table or the survey table."""
+
+    role: str
+
+    @property
+    def sheet_flag(self) -> str:
+        return f"--{self.role}-sheet"
+
+
+def _opened(options: Reading) -> dict[str, Table]:
     tables = {}
     for role in PARTS:
-        if (source := getattr(drilling, role)) is not None:
-            sheet = getattr(drilling, f"{role}_sheet")
-            own = TableOptions(sheet=sheet, decimal=form.decimal, encoding=form.encoding)
+        if (source := getattr(options, role)) is not None:
+            sheet = getattr(options, f"{role}_sheet")
+            own = _RoleOptions(
+                role=role, sheet=sheet, decimal=options.decimal, encoding=options.encoding
+            )
             is_file = isinstance(source, str | PurePath) or hasattr(source, "read")
-            try:
-                tables[role] = open_table(source, own, None if is_file else f"the {role} table")
-            except (InputError, OptionError) as error:
-                raise type(error)(str(error).replace("--sheet", f"--{role}-sheet")) from None
+            tables[role] = open_table(source, own, None if is_file else f"the {role} table")
     return tables
 
 
@@ -193,7 +193,7 @@ def _record(role: str, table: Table) -> TableRecord:
     return TableRecord.model_validate({"role": role, "file": name, "sha256": digest})
 
 
-def _check(drilling: DrillholeOptions, options: SampleOptions, *, desurveyed: bool) -> None:
+def _check(options: Reading, *, desurveyed: bool) -> None:
     for name in ("coords", "grid") if desurveyed else ():
         if getattr(options, name):
             raise OptionError(
@@ -201,9 +201,9 @@ def _check(drilling: DrillholeOptions, options: SampleOptions, *, desurveyed: bo
                 "name their columns with --collar-columns x=COL,y=COL,z=COL"
             )
     for name in () if desurveyed else ("desurvey", "dip_sign"):
-        if getattr(drilling, name):
+        if getattr(options, name):
             raise OptionError(f"{flag_of(name)} applies only with --collar")
-    if drilling.skip_faulty_holes and not (desurveyed or drilling.composite):
+    if options.skip_faulty_holes and not (desurveyed or options.composite):
         raise OptionError("--skip-faulty-holes applies only with --collar or --composite")
 
 

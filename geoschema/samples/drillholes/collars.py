@@ -8,7 +8,8 @@ import numpy as np
 
 from geoschema.deferred import Floats, Integers
 from geoschema.errors import InputError, warn
-from geoschema.objects.records.crs import CrsRecord
+from geoschema.objects.records.estimate import CrsRecord
+from geoschema.options.reading import Reading
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import is_latitude, is_longitude
 from geoschema.samples.crs.degrees import degrees_warning
@@ -16,17 +17,16 @@ from geoschema.samples.crs.systems import metres_in
 from geoschema.samples.drillholes.columns import Columns
 from geoschema.samples.drillholes.faults import Faults, warn_of
 from geoschema.samples.missing_values import NumberReader
-from geoschema.samples.options import SampleOptions
 from geoschema.samples.positions import placed
 from geoschema.samples.roles import Roles
-from geoschema.samples.samples import Labels, Samples
+from geoschema.samples.samples import Samples, Texts
 from geoschema.samples.sentinels import equal_to, warn_of_origin
 from geoschema.text import counted
 
 NONE = -1
 
 
-def places_in(known: Labels, names: Labels) -> Integers:
+def places_in(known: Texts, names: Texts) -> Integers:
     """Where each name is among the sorted `known` ones, or NONE."""
     places = np.searchsorted(known, names)
     return np.where(np.append(known, "")[places] == names, places, NONE)
@@ -35,9 +35,7 @@ def places_in(known: Labels, names: Labels) -> Integers:
 class HoleRows:
     """The rows of a collar or survey table. `holes` places each among the `wanted`, or is NONE."""
 
-    def __init__(
-        self, columns: Columns, parts: list[str], wanted: Labels, options: SampleOptions
-    ) -> None:
+    def __init__(self, columns: Columns, parts: list[str], wanted: Texts, options: Reading) -> None:
         self.columns, self.table, self.wanted = columns, columns.table, wanted
         hole = columns["hole"]
         self.table.load([columns[part] for part in parts], [hole])
@@ -50,7 +48,7 @@ class HoleRows:
             warn(f"{self.table.place(int(blank[0]))}: left out {rows} with no hole id")
         self._options = options
 
-    def names_of(self, rows: Integers) -> Labels:
+    def names_of(self, rows: Integers) -> Texts:
         return self.names[self.codes[rows]]
 
     @cached_property
@@ -90,9 +88,7 @@ class HoleRows:
 class Collars(HoleRows):
     """`rows` and `points` are those of each wanted hole: NONE and NaN where it has no collar."""
 
-    def __init__(
-        self, columns: Columns, wanted: Labels, options: SampleOptions, faults: Faults
-    ) -> None:
+    def __init__(self, columns: Columns, wanted: Texts, options: Reading, faults: Faults) -> None:
         table = columns.table
         super().__init__(columns, ["x", "y", "z"], wanted, options)
         points = np.column_stack([self.numbers(axis) for axis in "xyz"])

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from geoschema.errors import InputError, OptionError, silenced
+from geoschema.options.reading_checks import PARTS
 from geoschema.samples.columns import find_coordinates, find_hole, stem
-from geoschema.samples.drillholes.options import PARTS
 from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
 

@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from geoschema.deferred import Integers
 from geoschema.errors import InputError, warn
-from geoschema.samples.samples import Labels
+from geoschema.samples.samples import Texts
 from geoschema.samples.table import Table
 from geoschema.text import counted, quoted
 
@@ -23,7 +23,7 @@ def file_name(table: Table) -> str:
     return PurePath(table.label).name
 
 
-def listed(table: Table, rows: Integers, holes: Labels, cause: Cause) -> list[str]:
+def listed(table: Table, rows: Integers, holes: Texts, cause: Cause) -> list[str]:
     """A line for each of the first few rows, and one that counts the rest."""
     lines = [
         f"{table.place(int(row))}, hole {quoted(str(holes[k]))}: {cause(k)}"
@@ -33,7 +33,7 @@ def listed(table: Table, rows: Integers, holes: Labels, cause: Cause) -> list[st
     return [*lines, f"and {more:,} more like that"] if more > 0 else lines
 
 
-def warn_of(table: Table, rows: Integers, holes: Labels, cause: Cause) -> None:
+def warn_of(table: Table, rows: Integers, holes: Texts, cause: Cause) -> None:
     if len(rows):
         warn("\n".join(listed(table, rows, holes, cause)))
 
@@ -45,7 +45,7 @@ class Faults:
     lines: list[str] = field(default_factory=list)
     holes: set[str] = field(default_factory=set)
 
-    def add(self, table: Table, rows: Integers, holes: Labels, cause: Cause) -> None:
+    def add(self, table: Table, rows: Integers, holes: Texts, cause: Cause) -> None:
         self.lines += listed(table, rows, holes, cause)
         self.holes.update(holes.tolist())
 

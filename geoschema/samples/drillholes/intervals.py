@@ -11,7 +11,7 @@ from geoschema.deferred import Floats, Integers, Mask
 from geoschema.errors import warn
 from geoschema.samples.drillholes.desurvey import last_above
 from geoschema.samples.drillholes.faults import Faults
-from geoschema.samples.samples import Labels
+from geoschema.samples.samples import Texts
 from geoschema.samples.table import Table
 from geoschema.text import number_text
 
@@ -26,7 +26,7 @@ class Intervals:
     table: Table
     headings: list[str]
     """Those of the hole and of the depths."""
-    names: Labels
+    names: Texts
     rows: Integers
     holes: Integers
     tops: Floats

@@ -8,16 +8,15 @@ import numpy as np
 
 from geoschema.deferred import Floats, Integers
 from geoschema.errors import InputError, note
-from geoschema.objects.records.crs import CrsRecord
+from geoschema.objects.records.estimate import CrsRecord
+from geoschema.options.reading import METHODS, Reading
 from geoschema.samples.columns import length_unit
 from geoschema.samples.drillholes.collars import NONE, Collars, HoleRows
 from geoschema.samples.drillholes.columns import Columns
 from geoschema.samples.drillholes.desurvey import Stations
 from geoschema.samples.drillholes.faults import Faults, file_name
 from geoschema.samples.drillholes.intervals import Intervals
-from geoschema.samples.drillholes.options import METHODS, DrillholeOptions
 from geoschema.samples.drillholes.surveys import no_collar, stations_of
-from geoschema.samples.options import SampleOptions
 from geoschema.samples.table import Table
 from geoschema.text import counted, listing
 
@@ -34,17 +33,16 @@ class Paths:
         cls,
         intervals: Intervals,
         tables: dict[str, Table],
-        drilling: DrillholeOptions,
-        options: SampleOptions,
+        options: Reading,
         faults: Faults,
     ) -> Paths:
         """Of the holes that the intervals are in."""
         wanted, hole = intervals.names, intervals.headings[0]
-        columns = Columns(tables["collar"], "collar", drilling.collar_columns, hole)
+        columns = Columns(tables["collar"], "collar", options.collar_columns, hole)
         collars, survey = Collars(columns, wanted, options, faults), None
         lengths = [*intervals.headings[1:], *map(columns.name, "xyz")]
         if "survey" in tables:
-            columns = Columns(tables["survey"], "survey", drilling.survey_columns, hole)
+            columns = Columns(tables["survey"], "survey", options.survey_columns, hole)
             survey = HoleRows(columns, ["depth", "azimuth", "dip"], wanted, options)
             lengths.append(columns.name("depth"))
         _check_units(lengths, collars.crs, intervals.table.label)
@@ -55,8 +53,8 @@ class Paths:
         names = wanted[collars.rows == NONE]
         rows_of_orphans = intervals.rows[firsts]
         faults.add(intervals.table, rows_of_orphans, names, lambda k: no_collar(names[k], collars))
-        stations = stations_of(collars, survey, drilling.dip_sign, faults)
-        return cls(collars.points, stations, drilling.desurvey or METHODS[0], collars.crs)
+        stations = stations_of(collars, survey, options.dip_sign, faults)
+        return cls(collars.points, stations, options.desurvey or METHODS[0], collars.crs)
 
     def points(self, holes: Integers, depths: Floats) -> Floats:
         count = counted(int(np.count_nonzero(np.bincount(holes))), "hole")

@@ -8,10 +8,10 @@ import numpy as np
 
 from geoschema.deferred import Floats, Integers
 from geoschema.errors import InputError, note, warn
+from geoschema.options.reading import DOWNWARD
 from geoschema.samples.drillholes.collars import NONE, Collars, HoleRows, places_in
 from geoschema.samples.drillholes.desurvey import Stations, angles_between, tangents
 from geoschema.samples.drillholes.faults import Faults, file_name, warn_of
-from geoschema.samples.drillholes.options import DOWNWARD
 from geoschema.text import counted, did_you_mean, listing
 
 # A bend between two stations is implausible beyond 10° plus 0.5° a unit of length, or beyond 45°.

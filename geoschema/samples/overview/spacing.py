@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from geoschema.geometry.axes import Floats
-from geoschema.samples.samples import Labels
+from geoschema.samples.samples import Texts
 
 _PROBES = 41
 _SEARCHED = 20_000
@@ -44,7 +44,7 @@ def _nearest(points: Floats, places: Floats, row: int) -> float:
     return min(bound, least(*np.searchsorted(places, [places[row] - bound, places[row] + bound])))
 
 
-def hole_spacing(coords: Floats, holes: Labels) -> float | None:
+def hole_spacing(coords: Floats, holes: Texts) -> float | None:
     """The median distance from a sample to the nearest in another hole, to three digits."""
     coords, codes = coords[holes != ""], np.unique(holes[holes != ""], return_inverse=True)[1]
     if not codes.any():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from geoschema.deferred import Floats
-from geoschema.objects.summary import Summary, Table, stated
+from geoschema.objects.summary import Summary, SummaryTable, stated
 from geoschema.samples.overview.spacing import closest_spacing, hole_spacing
 from geoschema.samples.overview.statistics import QUANTILES, statistics_of
 from geoschema.samples.samples import Samples
@@ -53,7 +53,7 @@ def _lengths(samples: Samples) -> str | None:
     return f"{each}; total {lengths.sum():,.0f}"
 
 
-def _statistics(samples: Samples) -> Table:
+def _statistics(samples: Samples) -> SummaryTable:
     labels = ["variable"] if samples.domains is None else ["variable", "domain"]
     counts, figures = ["count", "missing"], ["mean", "cv", *QUANTILES]
     rows = [
@@ -64,4 +64,4 @@ def _statistics(samples: Samples) -> Table:
         ]
         for row in statistics_of(samples)
     ]
-    return Table("", [*labels, *counts, *figures], rows)
+    return SummaryTable("", [*labels, *counts, *figures], rows)

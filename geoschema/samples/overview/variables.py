@@ -2,41 +2,38 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from geoschema.errors import InputError, note, silenced, warn
 from geoschema.numerals import is_missing, is_number
+from geoschema.options.reading import Reading
 from geoschema.samples.cells import read_labels
 from geoschema.samples.drillholes.assays import Assays
-from geoschema.samples.drillholes.options import DrillholeOptions
 from geoschema.samples.missing_values import NumberReader
-from geoschema.samples.options import SampleOptions, split_options
-from geoschema.samples.reading import read_samples
+from geoschema.samples.reading import read_with
 from geoschema.samples.samples import Samples
 from geoschema.samples.sources import open_table
 from geoschema.samples.table import Table
+from geoschema.storage.atomic import PathLike
 from geoschema.text import listing
 
 
-def read_variables(source: Any, **reading: Any) -> Samples:
+def read_variables(source: Any, options: Reading, blobs: PathLike | None) -> Samples:
     """As `read_samples`, but with no `value` every column of numbers that plays no other part."""
-    form, options = split_options(reading)
     if options.value:
-        return read_samples(source, **reading)
-    table = open_table(source, form, blobs=reading.get("blobs"))
-    values: list[str] = []
+        return read_with(source, options, blobs)
+    table = open_table(source, options.checked(), blobs=blobs)
     if not table.headerless or options.coords or options.grid:
-        drilling = DrillholeOptions.of(reading)
         with silenced():
-            assays = Assays(table, options, form, drilling, any_values=True)
-        values = _numeric(assays.table, assays.roles.values, options)
-    reading["value"] = values or None
-    return read_samples(table, **reading)
+            assays = Assays(table, options, any_values=True)
+        options = replace(options, value=_numeric(assays.table, assays.roles.values, options))
+    return read_with(table, options)
 
 
-def _numeric(table: Table, columns: list[int], options: SampleOptions) -> list[str]:
+def _numeric(table: Table, columns: list[int], options: Reading) -> list[str]:
     table.load(columns)
     found: list[int] = []
     others: list[int] = []

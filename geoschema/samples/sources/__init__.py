@@ -12,12 +12,12 @@ import sys
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from geoschema.errors import InputError, OptionError
-from geoschema.samples.options import TableOptions
+from geoschema.options.reading import TableKeywords, TableOptions
 from geoschema.samples.sources.arrays import array_table, read_npy
 from geoschema.samples.sources.evo import read_evo
 from geoschema.samples.sources.frames import frame_table, read_arrow, read_parquet
@@ -31,7 +31,7 @@ from geoschema.samples.sources.text.surfer import read_surfer
 from geoschema.samples.sources.workbook import read_workbook
 from geoschema.samples.table import Table
 from geoschema.storage.atomic import PathLike
-from geoschema.storage.containers import ZIP_SIGNATURES, Source, blob_folders
+from geoschema.storage.containers import ZIP_SIGNATURES, ObjectSource, blob_folders
 from geoschema.storage.json_reader import parse_json
 from geoschema.storage.limits import LimitError
 from geoschema.storage.zips import Zip, ZipError
@@ -42,12 +42,12 @@ _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|kml|VRTDataset)\b", re.IGNORECA
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
-def read_table(source: Any, *, label: str | None = None, **options: Any) -> Table:
+def read_table(source: Any, *, label: str | None = None, **options: Unpack[TableKeywords]) -> Table:
     """Read a path, "-" for stdin, an open file, bytes, an array, a frame or a dict of arrays.
 
-    `options` are those of `TableOptions`, and `label` is the source's name in messages.
+    `label` is the source's name in messages.
     """
-    return open_table(source, TableOptions(**options), label)
+    return open_table(source, TableOptions.of(options), label)
 
 
 def open_table(
@@ -66,7 +66,7 @@ def open_table(
     pool = ThreadPoolExecutor(1)
     digest = pool.submit(lambda: hashlib.sha256(data).hexdigest())
     pool.shutdown(wait=False)
-    beside = Source(name, data, blob_folders(path.parent if path else Path(), blobs))
+    beside = ObjectSource(name, data, blob_folders(path.parent if path else Path(), blobs))
     table = _recognised(data, label or name, beside, options)
     if not table.names:
         raise InputError(f"{table.label}: there are no columns")
@@ -98,7 +98,7 @@ def _content(source: Any) -> tuple[bytes, str, Path | None]:
     )
 
 
-def _recognised(data: bytes, label: str, blobs: Source, options: TableOptions) -> Table:
+def _recognised(data: bytes, label: str, blobs: ObjectSource, options: TableOptions) -> Table:
     if data.startswith(b"\x1f\x8b"):
         try:
             data = gzip.decompress(data)
@@ -146,11 +146,11 @@ def _zipped(data: bytes, label: str, folders: tuple[Path, ...], options: TableOp
         content = archive.read(documents[0])
     except (ZipError, LimitError) as error:
         raise InputError(f"{label}: {error}") from None
-    blobs = Source(label, content, folders, archive, posixpath.dirname(documents[0]))
+    blobs = ObjectSource(label, content, folders, archive, posixpath.dirname(documents[0]))
     return _recognised(content, label, blobs, options)
 
 
-def _json_table(data: bytes, label: str, blobs: Source) -> Table:
+def _json_table(data: bytes, label: str, blobs: ObjectSource) -> Table:
     try:
         document = parse_json(data)
     except InputError as error:

@@ -12,8 +12,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from geoschema.errors import InputError
+from geoschema.options.reading import Reading
 from geoschema.samples.grid import Grid
-from geoschema.samples.options import SampleOptions
 from geoschema.samples.sources.frames import dict_table, one_by_one
 from geoschema.samples.table import Table
 
@@ -53,7 +53,7 @@ def grid_table(label: str, cells: NDArray[np.float64]) -> Table:
     return table
 
 
-def as_matrix(table: Table, options: SampleOptions) -> Table:
+def as_matrix(table: Table, options: Reading) -> Table:
     """A table with no header as a grid: each row is one x, each column one y."""
     columns = range(len(table.names))
     table.load(columns)

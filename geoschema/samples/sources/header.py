@@ -35,7 +35,7 @@ _COMMENT = re.compile(r"\s*(#(?!n/a|div/|value!|ref!|num!|name\?)|//)", re.IGNOR
 
 
 @dataclass(frozen=True)
-class Row:
+class TextRow:
     line: int
     cells: Sequence[str]
     last_line: int = 0
@@ -60,11 +60,11 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Layout:
-    header: Row | None
+class HeaderLayout:
+    header: TextRow | None
     first_line: int
     """The line at which the data begin."""
-    body: list[Row]
+    body: list[TextRow]
     width: int
     """The number of cells that most rows have."""
 
@@ -83,14 +83,14 @@ def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line))
 
 
-def summaries(body: Sequence[Row], tail: Sequence[Row]) -> Callable[[Row], bool] | None:
+def summaries(body: Sequence[TextRow], tail: Sequence[TextRow]) -> Callable[[TextRow], bool] | None:
     """A test for rows such as `Total,,1520.4`, if the table ends with any."""
     # MIN is also a domain, so such a row counts only at the end, among others of its kind.
     block = list(itertools.takewhile(lambda row: _word(row, _SUMMARY, _STATISTIC), tail[::-1]))
     words = Counter(_word(row, _SUMMARY, _STATISTIC) for row in block)
     closing = [row.filled for row in block if len(words) > 1 and words[_word(row, _STATISTIC)] == 1]
 
-    def is_summary(row: Row) -> bool:
+    def is_summary(row: TextRow) -> bool:
         return bool(_word(row, _SUMMARY)) or row.filled in closing
 
     # Where many rows say "total", it is a method of digestion or the like.
@@ -99,18 +99,18 @@ def summaries(body: Sequence[Row], tail: Sequence[Row]) -> Callable[[Row], bool]
     return is_summary if tail and is_summary(tail[-1]) and not usual else None
 
 
-def _word(row: Row, *patterns: re.Pattern[str]) -> str:
+def _word(row: TextRow, *patterns: re.Pattern[str]) -> str:
     """The first of a row's leading cells that matches a pattern, or ""."""
     cells = (cell.strip().lower() for cell in row.cells[:3])
     return next((cell for cell in cells if any(p.fullmatch(cell) for p in patterns)), "")
 
 
-def warn_skipped(rows: Sequence[Row], what: str, label: str) -> None:
+def warn_skipped(rows: Sequence[TextRow], what: str, label: str) -> None:
     if rows:
         warn(f"{label}, line {rows[0].line}: skipped {counted(len(rows), 'row')} {what}")
 
 
-def find_layout(rows: Sequence[Row], header_line: int | None, label: str) -> Layout:
+def find_layout(rows: Sequence[TextRow], header_line: int | None, label: str) -> HeaderLayout:
     """Tell titles, the header and a units row from the data. `rows` holds no blank rows."""
     if header_line:
         at = next((k for k, row in enumerate(rows) if row.line == header_line), None)
@@ -130,23 +130,23 @@ def find_layout(rows: Sequence[Row], header_line: int | None, label: str) -> Lay
     header = None if at is None else rows[at]
     first_line = max(rows[start - 1].line, rows[start - 1].last_line) + 1 if start else 1
     width = _usual_width(body) if body or not header else len(header.cells)
-    return Layout(header, first_line, body, width)
+    return HeaderLayout(header, first_line, body, width)
 
 
-def note_skipped(rows: Sequence[Row], layout: Layout, label: str) -> None:
+def note_skipped(rows: Sequence[TextRow], layout: HeaderLayout, label: str) -> None:
     lines = [r.line for r in rows if r.line < layout.first_line and r is not layout.header]
     if lines:
         which = f"line {lines[0]}" if len(lines) == 1 else f"lines {', '.join(map(str, lines))}"
         note(f"{label}: skipped {which} as title or units; if wrong add --header-line N")
 
 
-def _usual_width(rows: Sequence[Row]) -> int:
+def _usual_width(rows: Sequence[TextRow]) -> int:
     widths = Counter(len(row.cells) for row in rows[-_BODY_ROWS:] if row.numbers)
     widths = widths or Counter(len(row.cells) for row in rows)
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def _number_columns(rows: Sequence[Row]) -> set[int]:
+def _number_columns(rows: Sequence[TextRow]) -> set[int]:
     width = _usual_width(rows)
     body = [row for row in rows[-_BODY_ROWS:] if row.numbers and len(row.cells) == width]
     numbers = Counter(k for row in body for k in row.numbers)
@@ -154,7 +154,7 @@ def _number_columns(rows: Sequence[Row]) -> set[int]:
     return {k for k, count in numbers.items() if count >= words[k]}
 
 
-def _header_index(rows: Sequence[Row]) -> int | None:
+def _header_index(rows: Sequence[TextRow]) -> int | None:
     columns = _number_columns(rows)
     if not columns:
         return max(range(len(rows)), key=lambda k: len(rows[k].filled), default=None)
@@ -184,7 +184,7 @@ def _header_index(rows: Sequence[Row]) -> int | None:
     return at
 
 
-def _annotates(row: Row, header: Row) -> bool:
+def _annotates(row: TextRow, header: TextRow) -> bool:
     """Whether `row` holds the units of `header`'s columns, or only underlines them."""
     if row.numbers or len(row.filled) > len(header.filled) + 1:
         return False
@@ -195,7 +195,7 @@ def _annotates(row: Row, header: Row) -> bool:
     return not only_dashes and 2 * len(units) > len(row.filled) - 1
 
 
-def _first_headerless(rows: Sequence[Row]) -> int:
+def _first_headerless(rows: Sequence[TextRow]) -> int:
     columns = _number_columns(rows)
     # Even a short or partly missing row is data: to skip it would lose it in silence.
     return next((k for k, row in enumerate(rows) if row.numbers & columns or not row.words), 0)

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from geoschema.deferred import np, pa
 from geoschema.objects.evo.attributes import Attribute, Coded
 from geoschema.objects.evo.blob_references import stored_parts
-from geoschema.validation.findings import Findings, rule
+from geoschema.validation.findings import Findings, TablePlace, rule
 from geoschema.validation.rules.blobs import BlobChecker
 
 LENGTH = rule("attribute.length", "error", "An attribute's length is not its table's.")
@@ -39,9 +39,9 @@ def _check_codes(
         message = (
             f"row {row}{others}: code {codes[unknown[:, row].argmax(), row]} is not in the lookup"
         )
-        place = {"table": pointer.split("/")[1], "row": row, "column": attribute.name}
+        place = TablePlace(table=pointer.split("/")[1], row=row, column=attribute.name, count=count)
         fix = "add it there, or to nan_description"
-        findings.add(CODE, f"{pointer}/values/data", f"{message}; {fix}", count=count, **place)
+        findings.add(CODE, f"{pointer}/values/data", f"{message}; {fix}", **place)
 
 
 def check_attributes(table: str, blobs: BlobChecker | None, findings: Findings) -> None:

@@ -9,9 +9,9 @@ from geoschema.objects.evo.blob_references import Blob
 from geoschema.objects.evo.tables import LAYOUTS, type_name
 from geoschema.storage import blob_reader
 from geoschema.storage.blob_reader import ChangedBlobError, NotParquetError, ParquetBlob
-from geoschema.storage.containers import MissingBlobError, Source
+from geoschema.storage.containers import MissingBlobError, ObjectSource
 from geoschema.storage.limits import BLOB_BYTES, DIRECTION_ROWS, LimitError, check_count
-from geoschema.validation.findings import Findings, rule
+from geoschema.validation.findings import Findings, TablePlace, rule
 from geoschema.validation.rules.files import LIMIT, UNREADABLE
 
 MISSING = rule("blob.missing", "error", "The blob is in none of the places where readers look.")
@@ -30,7 +30,9 @@ _RULE_OF[ChangedBlobError] = HASH
 class BlobChecker:
     """Loads one object's blobs within one size allowance. `loaded` holds the usable ones."""
 
-    def __init__(self, source: Source, findings: Findings, in_memory: Mapping[str, Blob]) -> None:
+    def __init__(
+        self, source: ObjectSource, findings: Findings, in_memory: Mapping[str, Blob]
+    ) -> None:
         self.loaded: dict[str, Blob] = {}
         self._source, self._findings, self._in_memory = source, findings, in_memory
         self._allowance, self._footers, self._past_limit = BLOB_BYTES, 0, False
@@ -90,7 +92,7 @@ class BlobChecker:
             return True
         if len(found) != len(wanted):
             message = f"the blob has {len(found)} columns; expected {len(wanted)}"
-            place = {}
+            place = TablePlace()
         else:
             index = next(
                 i for i, pair in enumerate(zip(found, wanted, strict=True)) if len(set(pair)) > 1
@@ -99,7 +101,8 @@ class BlobChecker:
                 f"column {index + 1} of the blob is {found[index]:.60}; expected {wanted[index]}"
             )
             layout = LAYOUTS.get(pointer[1:])
-            place = {"table": pointer[1:], "column": layout.names[index]} if layout else {}
+            if layout:
+                place = TablePlace(table=pointer[1:], column=layout.names[index])
         # A wrong `data_type` or `width` that describes this very blob has been reported.
         if all(self._findings.sound(f"{pointer}/{key}") for key in ("data_type", "width")):
             fix = hint or f"write it as {'/'.join(wanted[:12])}"

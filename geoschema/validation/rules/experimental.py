@@ -8,7 +8,7 @@ from geoschema.deferred import np
 from geoschema.objects.evo.blob_references import Blob
 from geoschema.objects.evo.tables import LAYOUTS, data_type
 from geoschema.objects.experimental.measures import measure_of
-from geoschema.storage.containers import Source
+from geoschema.storage.containers import ObjectSource
 from geoschema.validation.findings import Findings
 from geoschema.validation.rules.attributes import check_attributes
 from geoschema.validation.rules.blobs import BlobChecker
@@ -41,7 +41,7 @@ def _check_tables(blobs: BlobChecker, findings: Findings) -> None:
 
 
 def check_experimental(
-    findings: Findings, source: Source | None, in_memory: Mapping[str, Blob]
+    findings: Findings, source: ObjectSource | None, in_memory: Mapping[str, Blob]
 ) -> Mapping[str, Blob]:
     """Returns the blobs that could be loaded, by pointer."""
     blobs = BlobChecker(source, findings, in_memory) if source else None

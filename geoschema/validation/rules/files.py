@@ -35,6 +35,7 @@ _WORDS = (b"variogram", b'"uuid"', b'"sill"', b'"structures"', b'"lags"', b'"dir
 _STRING = r'("(?:[^"\\\n]|\\.)*+"?)'
 _COMMENT = re.compile(_STRING + r"|//.*|/\*(?s:.*?)(?:\*/|\Z)")
 _LAST_COMMA = re.compile(_STRING + r"|,(?=\s*+[}\]])")
+NO_VARIOGRAM = "this is no variogram"
 _EVO_ID = re.compile(r"/objects/([\w-]+)/([^/]+)/")
 
 
@@ -138,7 +139,7 @@ def _unknown_schema(document: dict[Any, Any]) -> str:
                 "correct it, or upgrade geoschema if it is newer"
             )
     found = f"found {shown(given)}" if "schema" in document else "the field is missing"
-    return f"{found}; " + (f"did you mean {shown(likely)}?" if likely else "this is no variogram")
+    return f"{found}; " + (f"did you mean {shown(likely)}?" if likely else NO_VARIOGRAM)
 
 
 def identify(findings: Findings) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import reduce
 from typing import TYPE_CHECKING, Any
@@ -46,20 +47,22 @@ def _explain(fault: Any, extensions: Any) -> tuple[Rule, str, str]:
         pointer, cause = child(pointer, fault["loc"][-1]), "this required field is missing"
     elif fault["type"] == "model_type":
         cause = f"found {shown(fault['input'])}; expected an object"
-    elif cause.startswith("Input should be "):
-        cause = f"found {shown(fault['input'])}; expected {cause.removeprefix('Input should be ')}"
+    else:
+        cause = re.sub(
+            "^Input should be", lambda _: f"found {shown(fault['input'])}; expected", cause
+        )
     fix = "upgrade geoschema" if fault["loc"] == ("version",) else "write the object again"
     return EXTENSION, pointer, f"{cause}; {fix}, or remove {_RECORD[1:]}"
 
 
-def _check_recipe(recipe: EstimateRecord, findings: Findings) -> None:
+def _check_estimate(estimate: EstimateRecord, findings: Findings) -> None:
     """What the record's schema lets through although nothing could be estimated with it."""
     fix = f"write the object again, or remove {_RECORD[1:]}"
-    if recipe.surface and not any(recipe.surface.normal):
+    if estimate.surface and not any(estimate.surface.normal):
         findings.reject(EXTENSION, f"{_RECORD}/estimate/surface/normal", f"it is zero; {fix}")
     try:
-        if recipe.distance:
-            recipe.distance.to_distance()
+        if estimate.distance:
+            estimate.distance.to_distance()
     except OptionError as error:
         findings.reject(EXTENSION, f"{_RECORD}/estimate/distance", f"{error}; {fix}")
 
@@ -74,12 +77,12 @@ def check_extension(findings: Findings) -> None:
 
     extensions = findings.document["extensions"]
     try:
-        recipe = Extension.model_validate(record_in(extensions), context=FROM_DOCUMENT).estimate
+        estimate = Extension.model_validate(record_in(extensions), context=FROM_DOCUMENT).estimate
     except ValidationError as error:
         faults = error.errors(include_url=False, include_context=False)
         # Under another version, the other fields may mean anything.
         faults = [fault for fault in faults if fault["loc"] == ("version",)] or faults
         findings.reject_each(_explain(fault, extensions) for fault in faults)
         return
-    if recipe:
-        _check_recipe(recipe, findings)
+    if estimate:
+        _check_estimate(estimate, findings)

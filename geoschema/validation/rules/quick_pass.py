@@ -75,7 +75,9 @@ def _meets(value: Any, keyword: str, wanted: Any, schema: Schema) -> bool:
 def _excludes(value: str | None, schema: Schema) -> bool:
     """True only if the value is surely invalid: here a failed test is no mere doubt."""
     exact = ["minLength", "maxLength"] if isinstance(value, str) else []
-    exact += ["format"] * (isinstance(value, str) and schema.get("format") in FORMAT_PATTERNS)
-    exact += ["type"] * (schema.get("type") in ("string", "null"))
+    if isinstance(value, str) and schema.get("format") in FORMAT_PATTERNS:
+        exact.append("format")
+    if schema.get("type") in ("string", "null"):
+        exact.append("type")
     plain = type(value) in (str, type(None))
     return plain and any(not _meets(value, k, schema[k], schema) for k in exact if k in schema)

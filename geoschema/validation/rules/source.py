@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 from geoschema.deferred import np
-from geoschema.errors import GeoschemaError, InputError, OptionError, note, silenced
+from geoschema.errors import GeoschemaError, OptionError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.validation.findings import Findings, rule, shown
-from geoschema.validation.rules.predictions import check_on_samples
+from geoschema.validation.findings import Findings, TablePlace, rule, shown
+from geoschema.validation.rules.predictions import check_predictions
 from geoschema.validation.rules.tables import Mask
+
+if TYPE_CHECKING:
+    from geoschema.objects.provenance import Difference
+    from geoschema.preparation.replay import SampleSource
 
 UNUSABLE = rule("source.unusable", "error", "The object cannot be recomputed from these samples.")
 DIFFERS = rule("source.differs", "error", "A lag, the variance or the type is not what they give.")
 RENAMED = rule("source.renamed", "warning", "`attribute` is not the column that was recomputed.")
+READ_DIFFERENTLY = rule(
+    "source.read-differently", "warning", "Samples in memory were not read as the object's were."
+)
 
 # Relative. Another tool's numbers may have passed through single precision or rounded text.
 OWN_TOLERANCE, FOREIGN_TOLERANCE = 1e-8, 1e-4
@@ -42,11 +49,11 @@ def _compare_fields(
     stored: ExperimentalVariogram, again: ExperimentalVariogram, findings: Findings
 ) -> None:
     found, computed = stored.data_variance, again.data_variance
-    if ours := stored._recipe.sources:
+    if ours := stored._estimate.sources:
         wrong = _apart(found, computed, OWN_TOLERANCE)
     else:
         # Evo does not say whether a variance divides by n or by n - 1.
-        rows = sum(source.rows_used for source in again._recipe.sources or ())
+        rows = sum(source.rows_used for source in again._estimate.sources or ())
         either = [computed, computed * rows / (rows - 1)]
         wrong = _apart(found, either, FOREIGN_TOLERANCE, _rounding(np.array([found])))
     if wrong.all():
@@ -64,12 +71,12 @@ def _compare_fields(
 def _compare_lags(
     stored: ExperimentalVariogram, again: ExperimentalVariogram, findings: Findings
 ) -> None:
-    recipe, table = stored._recipe, stored.lags_table.to_arrow()
-    tolerance = OWN_TOLERANCE if recipe.sources else FOREIGN_TOLERANCE
+    estimate, table = stored._estimate, stored.lags_table.to_arrow()
+    tolerance = OWN_TOLERANCE if estimate.sources else FOREIGN_TOLERANCE
     slack = dict.fromkeys(GAMV_DECIMALS, 0.0)
-    for column in () if recipe.sources else slack:
+    for column in () if estimate.sources else slack:
         numbers = table[column].to_numpy()[table["num_pairs"].to_numpy() > 0]
-        known = _rounding(numbers, GAMV_DECIMALS[column]) if recipe.rules == "gslib" else 0.0
+        known = _rounding(numbers, GAMV_DECIMALS[column]) if estimate.rules == "gslib" else 0.0
         slack[column] = max(known, _rounding(numbers))
     offsets = stored.directions_table.to_arrow()["offset"].to_pylist()
     lags = []
@@ -93,68 +100,76 @@ def _compare_lags(
             f"row {row}{others}, {column}: found {found:.12g} in {old.label}, "
             f"{old.start[lag]:g} to {old.end[lag]:g}; the samples give {computed:.12g}"
         )
-        if index == 0 and column == "num_pairs" and recipe.rules == "gslib" and not recipe.sources:
+        if (
+            index == 0
+            and column == "num_pairs"
+            and estimate.rules == "gslib"
+            and not estimate.sources
+        ):
             message += "; gamv's single precision can move pairs that lie on an edge"
-        place = {"table": "lags", "row": row, "column": column, "count": count}
+        place = TablePlace(table="lags", row=row, column=column, count=count)
         findings.add(DIFFERS, "/lags/data", message, **place)
 
 
-def _recompute(obj: ExperimentalVariogram, *source: Any, **options: Any) -> ExperimentalVariogram:
-    from geoschema.estimation.merging import merge
-    from geoschema.estimation.recompute import recompute
-
-    recipe, curves = obj._recipe, obj.directions
-    if curves and all((curve.start == curve.end).all() for curve in curves):
-        raise InputError("its lags have no width; convert it again with --edges or --lag-width")
-    if len(origins := recipe.sources or ()) < 2:
-        return recompute(obj, *source, **options)
-    if len({origin.sha256 for origin in origins}) > 1 or origins[0].sha256 is None:
-        raise InputError("it was merged from more than one file; check each part instead")
-    parts = [obj._with_record(estimate=recipe.replace(sources=[origin])) for origin in origins]
-    with silenced():
-        return merge([recompute(part, *source, **options) for part in parts])
+def _report_differences(name: str, differences: Iterable[Difference], findings: Findings) -> None:
+    texts = {one.between("its record", "the samples"): one for one in differences}
+    for text, difference in texts.items():
+        if difference.is_chance:
+            note(f"{name}: {text}")
+        elif difference.is_certain:
+            findings.add(READ_DIFFERENTLY, "", f"{text}; read them alike, or give the file itself")
+        else:
+            warn(f"{name}: {text}")
 
 
 class SourceChecker:
     """Checks the objects of one run against one set of samples."""
 
-    def __init__(self, source: Any, options: Mapping[str, Any]) -> None:
-        self._source, self._options, self._used = source, options, False
-        self._is_stdin = isinstance(source, str) and source == "-"
+    def __init__(self, source: SampleSource) -> None:
+        self._source, self._used = source, False
         self._models: list[tuple[str, VariogramModel, Findings]] = []
-        self._readings: dict[str, Any] = {}
 
     def check(self, name: str, obj: object, findings: Findings) -> None:
+        from geoschema.estimation.recompute import recompute
+
         if isinstance(obj, VariogramModel):
             self._models.append((name, obj, findings))
             return
         if not isinstance(obj, ExperimentalVariogram):
             findings.add(UNUSABLE, "", "it cannot be read, because of an error that is ignored")
             return
-        readings = self._used + max(len(obj._recipe.sources or ()), 1)
-        if readings > 1 and self._is_stdin:
+        if self._source.is_stdin and (self._used or len(obj._provenance.sources) > 1):
             raise OptionError("stdin can be read only once; save the samples and name the file")
         self._used = True
         try:
-            again = _recompute(obj, self._source, self._readings, **self._options)
+            again, differences = recompute(obj, self._source)
         except GeoschemaError as error:
             findings.add(UNUSABLE, "", " ".join(str(error).split("\n")))
             return
+        _report_differences(name, differences, findings)
         _compare_fields(obj, again, findings)
         _compare_lags(obj, again, findings)
 
+    def _check_model(self, name: str, model: VariogramModel, findings: Findings) -> None:
+        from geoschema.inference.checking.cross_validation import Trial
+        from geoschema.inference.checking.matching import match
+
+        matched = match(model, self._source)
+        check = Trial.of(matched.points, matched.options.metric).run(matched.model)
+        _report_differences(name, matched.differences, findings)
+        check_predictions(matched, check, findings)
+        findings.cross_validation = check.record
+
     def finish(self) -> None:
         """Models come last, and are passed over unless the samples were of use to nothing."""
-        from geoschema.inference.checking.matching import UnmatchedError
+        from geoschema.preparation.replay import UnmatchedError
 
         failures = []
         for name, model, findings in self._models:
             try:
-                if self._is_stdin and self._used:
+                if self._source.is_stdin and self._used:
                     raise UnmatchedError("stdin can be read only once")
-                findings.cross_validation = check_on_samples(
-                    model, findings, self._source, self._readings, **self._options
-                )
+                self._check_model(name, model, findings)
                 self._used = True
             except GeoschemaError as error:
                 failures.append((name, findings, error))

@@ -10,7 +10,7 @@ from geoschema.deferred import Integers, NDArray, np, pa
 from geoschema.deferred import Mask as Mask
 from geoschema.objects.evo.tables import DIRECTION_TYPES, GEOMETRY, LAYOUTS
 from geoschema.text import did_you_mean
-from geoschema.validation.findings import Findings, Rule, rule, shown
+from geoschema.validation.findings import Findings, Rule, TablePlace, rule, shown
 
 NULLS = rule(
     "blob.nulls", "error", "offset, count, direction_type, start, end or num_pairs is null."
@@ -58,7 +58,7 @@ class Rows:
         row, count = int(faulty.argmax()), int(faulty.sum())
         others = f" (and {count - 1:,} more)" if count > 1 else ""
         message = f"row {row}{others}, {column}: {explain(row)}"
-        place = {"table": self.name, "row": row, "column": column, "count": count}
+        place = TablePlace(table=self.name, row=row, column=column, count=count)
         self._findings.add(broken, f"/{self.name}/data", message, **place)
 
 
@@ -92,7 +92,7 @@ def check_geometry(rows: Rows) -> None:
         "azimuth",
         lambda r: (
             f"found {azimuth[r]:g}; expected 0 to 360"
-            + f", here {azimuth[r] % 360:g}" * bool(np.isfinite(azimuth[r]))
+            + (f", here {azimuth[r] % 360:g}" if np.isfinite(azimuth[r]) else "")
         ),
     )
     for column in ("azimuth", "dip"):

@@ -113,3 +113,19 @@ def test_a_url_is_named_for_what_it_is(client, cli, url, tmp_path):
     flags = ["--value", "cu", "--scheduler", client.scheduler.address, "-o", tmp_path / "cu.json"]
     run = cli("estimate", url, *flags)
     assert f"reads no {url.split(':')[0]}:// address" in run.stderr and "secret" not in run.stderr
+
+
+@pytest.mark.parametrize("who", ["the scheduler", "worker tcp:.*"])
+@pytest.mark.parametrize(
+    ("change", "told"),
+    [("geoschema.__version__ = '9.9'", "9.9"), ("del geoschema.__version__", "0.1.0")],
+)
+def test_a_machine_with_another_release(client, disks, table, who, change, told):
+    save(table, disks["client"], disks["worker"])
+    run = client.run if "worker" in who else client.run_on_scheduler
+    run(exec, f"import geoschema; {change}", {})
+    try:
+        with pytest.raises(geoschema.GeoschemaError, match=f"^{who} has geoschema {told};"):
+            geoschema.estimate(OWN_DISK, scheduler=client, **OPTIONS)
+    finally:
+        run(exec, f"import geoschema; geoschema.__version__ = {geoschema.__version__!r}", {})

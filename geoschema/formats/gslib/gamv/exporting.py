@@ -18,11 +18,13 @@ from geoschema.formats.gslib.gamv.job import (
     LOGARITHMS,
     NO_BAND,
     TYPES,
+    Request,
 )
 from geoschema.formats.gslib.gamv.output import row_line, title_line
 from geoschema.formats.shared.text_files import encoded, figure
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.provenance import STEPS, Provenance
 from geoschema.objects.records.estimate import EstimateRecord
 
 _SAME_COUNTS = "estimate with --lag and --rules gslib for the counts that gamv makes"
@@ -30,7 +32,7 @@ _SAME_COUNTS = "estimate with --lag and --rules gslib for the counts that gamv m
 
 def output_files(obj: ExperimentalVariogram, path: Path) -> dict[Path, bytes]:
     par = _parameter_path(path)
-    record = obj._recipe
+    record = obj._estimate
     kind, threshold = _type(obj, record)
     curves = obj.directions
     lags = _nearest_lags(curves)
@@ -39,12 +41,12 @@ def output_files(obj: ExperimentalVariogram, path: Path) -> dict[Path, bytes]:
     for number, curve in enumerate(curves, start=1):
         output.append(title_line(TYPES[kind][0], (names[0], names[-1]), number))
         output += _rows(curve, kind, lags.nlags or 0)
-    if differences := list(_differences(curves, record, lags)):
+    request = Request(str(par), 1, 1, kind, False, threshold, record.transform == "standardize")
+    if differences := list(_differences(curves, obj._provenance, lags, request)):
+        advice = "" if record.rules == "gslib" else f"; {_SAME_COUNTS}"
         warn(
             f"{path} has this curve, but gamv run on {par} would give another: "
-            f"it cannot have {', '.join(differences)}"
-            + f"; {_SAME_COUNTS}"
-            * (record.rules != "gslib")
+            f"it cannot have {', '.join(differences)}{advice}"
         )
     elif record.estimator and record.rules != "gslib":
         note(f"gamv run on {par} counts a pair on a lag's edge in both lags; {_SAME_COUNTS}")
@@ -61,9 +63,12 @@ def output_files(obj: ExperimentalVariogram, path: Path) -> dict[Path, bytes]:
         (figure(lags.lag_tolerance or 0), "lag tolerance"),
         (str(len(curves)), "number of directions"),
         *((_window(curve), "azm, atol, bandh, dip, dtol, bandv") for curve in curves),
-        (str(int(record.transform == "standardize")), "standardize sills? (0=no, 1=yes)"),
+        (str(int(request.standardized)), "standardize sills? (0=no, 1=yes)"),
         ("1", "number of variograms"),
-        (f"1 {1 + cross} {kind} {threshold}", "tail variable, head variable, type"),
+        (
+            f"1 {1 + cross} {kind} {'' if threshold is None else figure(threshold)}",
+            "tail variable, head variable, type",
+        ),
     ]
     parameters = [
         "Parameters for GAMV",
@@ -90,18 +95,18 @@ def _parameter_path(path: Path) -> Path:
     return par
 
 
-def _type(obj: ExperimentalVariogram, record: EstimateRecord) -> tuple[int, str]:
+def _type(obj: ExperimentalVariogram, record: EstimateRecord) -> tuple[int, float | None]:
     if obj.measure == "cross-variogram":
-        return CROSS, ""
+        return CROSS, None
     if obj.measure == "variogram":
         if record.cutoff is not None:
-            return CUTOFF, figure(record.cutoff)
+            return CUTOFF, record.cutoff
         if isinstance(record.category, float):
-            return CATEGORY, figure(record.category)
-        return LOGARITHMS if record.transform == "log" else 1, ""
+            return CATEGORY, record.category
+        return LOGARITHMS if record.transform == "log" else 1, None
     for kind, (_, estimator) in TYPES.items():
         if estimator == (obj.measure or "").removeprefix("cross-"):
-            return kind, ""
+            return kind, None
     raise ConversionError(f"gamv has no type for {obj.variogram_type!r:.60}; use --to csv")
 
 
@@ -128,10 +133,11 @@ def _has_lags(curve: DirectionCurve, lags: Lags) -> bool:
 
 
 def _differences(
-    curves: Sequence[DirectionCurve], record: EstimateRecord, lags: Lags
+    curves: Sequence[DirectionCurve], provenance: Provenance, lags: Lags, request: Request
 ) -> Iterator[str]:
+    """What the job does not repeat. Which rows count is up to the data file that it is given."""
     kinds = {curve.direction_type for curve in curves}
-    sources = record.sources or ()
+    record, sources = provenance.record, provenance.sources
     facts = {
         "these lag bounds": not all(_has_lags(curve, lags) for curve in curves),
         "a downhole direction": "downhole" in kinds,
@@ -139,15 +145,13 @@ def _differences(
         and record.rules != "gslib"
         and record.dimensions != 2,
         "Cressie's estimator": record.estimator == "cressie",
-        "normal scores": record.transform == "normal-score",
-        "a cap": record.cap is not None,
-        "an offset for its logarithms": bool(record.log_offset),
-        "residuals from a trend": record.trend is not None,
-        "composites": any((source.reading or {}).get("composite") for source in sources),
+        **{
+            STEPS[name].noun: STEPS[name].changes != "rows" and request.options.get(name) != setting
+            for name, setting in provenance.taken.items()
+        },
         "desurveying": any(source.tables for source in sources),
         "a projection": any(source.crs and source.crs.projected_from for source in sources),
-        "a random subset": any(source.sample for source in sources),
-        "a category by name": isinstance(record.category, str),
+        STEPS["sample"].noun: any(source.sample for source in sources),
         "this distance": record.distance is not None and record.distance.name != "euclidean",
     }
     return (fact for fact, holds in facts.items() if holds)

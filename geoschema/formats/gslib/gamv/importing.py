@@ -12,7 +12,6 @@ from geoschema.errors import InputError, note, silenced, warn
 from geoschema.estimation.directions import rows_of
 from geoschema.estimation.estimators import ESTIMATORS
 from geoschema.formats.gslib.gamv.companion import Companion, find_companion, fingerprint
-from geoschema.formats.gslib.gamv.data_file import check_data, data_variances
 from geoschema.formats.gslib.gamv.job import (
     CORRELOGRAM,
     COVARIANCE,
@@ -20,12 +19,18 @@ from geoschema.formats.gslib.gamv.job import (
     Job,
     Request,
 )
-from geoschema.formats.gslib.gamv.matching import WRONG_JOB, by_request, own_job
+from geoschema.formats.gslib.gamv.matching import (
+    WRONG_JOB,
+    by_request,
+    check_data,
+    data_variances,
+    own_job,
+)
 from geoschema.formats.gslib.gamv.output import (
     LAST_DISTANCE_DIGIT,
     LAST_VALUE_DIGIT,
     NAME_WIDTH,
-    Block,
+    OutputBlock,
     read_blocks,
 )
 from geoschema.formats.gslib.gamv.parameters import read_job
@@ -73,7 +78,7 @@ def read_output(
     ]
 
 
-def _without_job(blocks: list[Block]) -> list[ExperimentalVariogram]:
+def _without_job(blocks: list[OutputBlock]) -> list[ExperimentalVariogram]:
     """Enough to validate: each lag at its distance, and stand-ins for the directions."""
     left_as_gap("the job")
     curves: dict[tuple[str, ...], list[DirectionCurve]] = {}
@@ -93,7 +98,12 @@ def _without_job(blocks: list[Block]) -> list[ExperimentalVariogram]:
 
 
 def _curve(
-    job: Job, block: Block, request: Request, window: dict[str, Any], start: Floats, end: Floats
+    job: Job,
+    block: OutputBlock,
+    request: Request,
+    window: dict[str, Any],
+    start: Floats,
+    end: Floats,
 ) -> dict[str, Any]:
     """The keywords of a `DirectionCurve`: pairs counted once, and no row for distance zero."""
     doubled = window.get("azimuth_tolerance", 90) >= 90 and request.type != CROSS and not job.grid
@@ -126,7 +136,7 @@ def _curve(
 
 
 def _as_written(
-    job: Job, blocks: list[Block], companion: Companion, data_variance: Numbers | None
+    job: Job, blocks: list[OutputBlock], companion: Companion, data_variance: Numbers | None
 ) -> ExperimentalVariogram:
     request, fields = job.requests[0], dict[str, Any](companion.fields)
     if len(companion.curves) != len(blocks) or not {"name", "data_variance"} <= fields.keys():
@@ -140,12 +150,17 @@ def _as_written(
     with at(str(job.path)):
         directions = [DirectionCurve(**curve) for curve in curves]
         found = ExperimentalVariogram.from_directions(directions, **fields)
-    record = EstimateRecord(**request.recipe)
+    record = EstimateRecord(**request.options)
     return found._with_record(estimate=record) if companion.gslib_rules else found
 
 
 def _imported(
-    job: Job, request: Request, blocks: list[Block], name: str, variance: Any, data: Path | None
+    job: Job,
+    request: Request,
+    blocks: list[OutputBlock],
+    name: str,
+    variance: Any,
+    data: Path | None,
 ) -> ExperimentalVariogram:
     curves = [
         _curve(job, block, request, rows_of(direction)[0], *job.bounds(direction))
@@ -174,7 +189,7 @@ def _imported(
     largest = max(np.fmax.reduce(np.abs(curve["value"]), initial=0) for curve in curves)
     if largest < 100 * LAST_VALUE_DIGIT:
         warn(f"{blocks[0].place}: gamv's five decimals leave little of values this small")
-    measure = ESTIMATORS[request.recipe["estimator"]].measure
+    measure = ESTIMATORS[request.options["estimator"]].measure
     prefix = "pseudo-cross-" if request.is_pseudo_cross else "cross-" if cross else ""
     with at(blocks[0].place):
         found = ExperimentalVariogram.from_directions(
@@ -184,7 +199,7 @@ def _imported(
             variogram_type=prefix + measure,
             attribute=" × ".join(names) or None,
         )
-    return found._with_record(estimate=EstimateRecord(**job.recipe(request)))
+    return found._with_record(estimate=EstimateRecord(**job.options(request)))
 
 
 def _check_gams_faults(request: Request) -> None:

@@ -47,7 +47,7 @@ class Request:
         return self.tail != self.head and self.type in (1, LOGARITHMS)
 
     @property
-    def recipe(self) -> dict[str, Any]:
+    def options(self) -> dict[str, Any]:
         """Keywords of `estimate`, which are fields of its record too."""
         transform = "log" if self.type == LOGARITHMS else None
         return {
@@ -92,9 +92,9 @@ class Job:
             if isinstance(one, Direction)
         ]
 
-    def recipe(self, request: Request) -> dict[str, Any]:
+    def options(self, request: Request) -> dict[str, Any]:
         # gamv's rules would take each pair of a line both ways round, and gam does not.
-        return request.recipe | ({"rules": "geoschema"} if self.grid else {})
+        return request.options | ({"rules": "geoschema"} if self.grid else {})
 
     def find_data(self) -> Path | None:
         """Beside the job, from the current folder as gamv has it, or by its bare name."""

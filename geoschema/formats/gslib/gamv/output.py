@@ -17,7 +17,7 @@ LAST_DISTANCE_DIGIT, LAST_VALUE_DIGIT = 1e-3, 1e-5
 _FIELDS = "row, distance, value, pairs, tail mean, head mean"
 
 
-class Row(NamedTuple):
+class OutputRow(NamedTuple):
     place: str
     distance: float
     value: float
@@ -26,19 +26,21 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Block:
+class OutputBlock:
     place: str
     title: str
     names: tuple[str, str]
-    rows: list[Row] = field(default_factory=list)
+    rows: list[OutputRow] = field(default_factory=list)
 
 
-def read_blocks(path: Path) -> list[Block]:
-    blocks: list[Block] = []
+def read_blocks(path: Path) -> list[OutputBlock]:
+    blocks: list[OutputBlock] = []
     for number, line in enumerate(read_text(path).split("\n"), start=1):
         place = f"{path}, line {number}"
         if title := TITLE.fullmatch(line):
-            blocks.append(Block(place, title[1].strip(), (title[2].strip(), title[3].strip())))
+            blocks.append(
+                OutputBlock(place, title[1].strip(), (title[2].strip(), title[3].strip()))
+            )
         elif line.strip(" \t\x1a"):
             if not blocks:
                 raise InputError(f"{place}: expected a gamv title, found {quoted(line)}")
@@ -48,7 +50,7 @@ def read_blocks(path: Path) -> list[Block]:
     return blocks
 
 
-def _row(place: str, line: str, index: int) -> Row:
+def _row(place: str, line: str, index: int) -> OutputRow:
     words = line.split()
     if any("*" in word for word in words[1:4]):
         raise InputError(
@@ -64,7 +66,7 @@ def _row(place: str, line: str, index: int) -> Row:
         raise InputError(
             f"{place}: expected row {index} of its direction, found {quoted(words[0])}"
         )
-    return Row(place, distance, value, int(pairs), float("nan") if mean is None else mean)
+    return OutputRow(place, distance, value, int(pairs), float("nan") if mean is None else mean)
 
 
 def title_line(title: str, names: tuple[str, str], direction: int) -> str:

@@ -6,7 +6,7 @@ import math
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -15,13 +15,15 @@ from geoschema.estimation.variograms import estimate
 from geoschema.formats.gslib.gamv.job import CROSS, LOGARITHMS, Job, Request
 from geoschema.formats.gslib.gamv.parameters import read_job
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.options.reading import ReadingKeywords, TableOptions
 from geoschema.samples import Samples, read_samples
 from geoschema.samples.grid import Grid
-from geoschema.samples.options import TableOptions
 from geoschema.samples.sources import read_table
 
 
-def run_gamv_job(path: str | os.PathLike[str], **reading: Any) -> list[ExperimentalVariogram]:
+def run_gamv_job(
+    path: str | os.PathLike[str], **reading: Unpack[ReadingKeywords]
+) -> list[ExperimentalVariogram]:
     """A variogram for each one that the job asks for. `reading` adds to its own settings."""
     job = read_job(Path(path))
     for name in ("coords", "trim", "grid", "spacing", "origin"):
@@ -44,7 +46,7 @@ def run_gamv_job(path: str | os.PathLike[str], **reading: Any) -> list[Experimen
     for request in job.requests:
         key = (request.tail, request.head, request.type == LOGARITHMS)
         if key not in loaded:
-            loaded[key] = samples_for(job, request, data, reading)
+            loaded[key] = samples_for(job, request, data, {**reading})
         found.append(_estimate(job, request, loaded[key]))
     return found
 
@@ -72,7 +74,7 @@ def samples_for(job: Job, request: Request, data: Path, reading: dict[str, Any])
 
 def _cells(job: Job, grid: Grid, data: Path, reading: dict[str, Any]) -> Samples:
     """The file's only grid, or one of those that follow each other in it."""
-    form = {name: reading.pop(name) for name in vars(TableOptions()) if name in reading}
+    form = {name: reading.pop(name) for name in TableOptions.declared() if name in reading}
     table, size = read_table(data, **form), math.prod(grid.shape)
     reading |= {"grid": grid.shape, "spacing": grid.spacing, "origin": grid.origin}
     if len(table) < size * job.realisation:
@@ -91,7 +93,7 @@ def _cells(job: Job, grid: Grid, data: Path, reading: dict[str, Any]) -> Samples
 
 def note_inverted(request: Request) -> None:
     if request.inverted:
-        measure = request.recipe["estimator"]
+        measure = request.options["estimator"]
         note(f"{request.place}: type -{request.type} is stored as the {measure}, right way up")
 
 
@@ -111,5 +113,5 @@ def _estimate(job: Job, request: Request, samples: Samples) -> ExperimentalVario
         nlags=None if job.grid else job.lags.nlags,
         lag=job.lags.lag,
         lag_tolerance=job.lags.lag_tolerance,
-        **job.recipe(request),
+        **job.options(request),
     )

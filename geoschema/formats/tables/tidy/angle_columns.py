@@ -71,8 +71,9 @@ def _columns(table: Table, stems: list[str], chosen: Convention) -> dict[str, in
     for k, name in enumerate(chosen.angle_names):
         patterns[name] = stem(name)
         if chosen.name != "directions":
-            also = _ALSO.get(chosen.name, ("",) * 3)[k]
-            patterns[name] += f"|(v?angle|ang|rot|rotation){k + 1}" + f"|{also}" * bool(also)
+            patterns[name] += f"|(v?angle|ang|rot|rotation){k + 1}"
+            if also := _ALSO.get(chosen.name, ("",) * 3)[k]:
+                patterns[name] += f"|{also}"
     found = {}
     for name, pattern in patterns.items():
         columns = [k for k, own in enumerate(stems) if re.fullmatch(pattern, own)]

@@ -42,9 +42,7 @@ def _jit(arguments: tuple[Any, ...], *, cache: bool) -> Any:
     # functions that it calls inherit the option, which is private and may go.
     try:
         kernel = numba.njit([signature], cache=cache, _nrt=False, **OPTIONS)(sum_leaves)
-    except Exception as error:
-        if "_nrt" not in str(error):
-            raise
+    except Exception:  # Any other fault is raised again.
         kernel = numba.njit([signature], cache=cache, **OPTIONS)(sum_leaves)
     kernel(*arguments)  # One that cannot be called must fail here, and not in a search.
     return kernel

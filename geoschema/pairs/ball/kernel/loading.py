@@ -17,7 +17,7 @@ from geoschema.geometry.distances import Distance
 from geoschema.pairs.ball.kernel.packing import new_scratch, new_totals, pack_cloud, pack_query
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
 from geoschema.pairs.sums import PairJob
-from geoschema.pairs.terms import Term
+from geoschema.pairs.terms import PairTerm
 from geoschema.pairs.threads import result_of
 from geoschema.pairs.windows import Window
 
@@ -100,7 +100,7 @@ def _example_arguments() -> tuple[Any, ...]:
     """Every job's arguments have the same types, so any job will do."""
     window = Window(np.eye(3), 90, 90, math.inf, math.inf, np.array([0.0, 2.0]), 0.0)
     values = np.arange(3.0)
-    job = PairJob(np.eye(3), 3, values, values, Term.PRODUCT, (window,), Distance(), 0.0)
+    job = PairJob(np.eye(3), 3, values, values, PairTerm.PRODUCT, (window,), Distance(), 0.0)
     around = Neighbourhood(job)
     cloud, query = pack_cloud([job], around, threads=1), pack_query([job], around)
     return cloud, query, (0, 1), new_scratch(query), new_totals(query, 1), np.zeros(1, bool)

@@ -23,7 +23,7 @@ from geoschema.pairs.ball.kernel.dialect import (
     store,
     where,
 )
-from geoschema.pairs.terms import NEGLIGIBLE, Term
+from geoschema.pairs.terms import NEGLIGIBLE, PairTerm
 
 Ends = tuple[Lanes, Lanes, Lanes, Lanes]
 """The first and the second variable at the own leaf's end of pairs, then at the other end."""
@@ -59,7 +59,7 @@ def add_strokes(measure: Measure, scratch: Scratch, count: int, totals: Floats) 
     """Each pair adds four numbers at once, and any further terms four more."""
     cells, numbers, part = scratch.cells.flat, scratch.numbers.flat, scratch.numbers[0].size
     for stroke in scratch.strokes[:count]:
-        row = scratch.partners[stroke] if measure.term == Term.PRODUCT.value else stroke
+        row = scratch.partners[stroke] if measure.term == PairTerm.PRODUCT.value else stroke
         for lane in range(LANES):
             cell, at = cells[stroke * LANES + lane] + 4 * lane, 2 * (row * LANES + lane)
             add_at(totals, cell, (numbers[at], numbers[at + 1], 1.0, 0.0))
@@ -80,16 +80,16 @@ def terms_of(measure: Measure, ends: Ends, share: Lanes) -> tuple[Lanes, ...]:
     """What `pair_terms` gives each way round, weighted. The first is NaN unless a pair counts."""
     x, y_back, x_back, y = ends
     back, none = 1.0 - share, repeat(0.0)
-    if measure.term == Term.ROOT.value:
+    if measure.term == PairTerm.ROOT.value:
         root = math.sqrt(abs(x - y))
         if measure.oriented:
             root = share * root + back * math.sqrt(abs(x_back - y_back))
         return root, none, none, none, none
-    if measure.term == Term.ABSOLUTE.value:
+    if measure.term == PairTerm.ABSOLUTE.value:
         return share * abs(x - y) + back * abs(x_back - y_back), none, none, none, none
-    if measure.term == Term.RATIO.value:
+    if measure.term == PairTerm.RATIO.value:
         return _ratio(x, y, share) + _ratio(x_back, y_back, back), none, none, none, none
-    if measure.term == Term.RELATIVE.value:
+    if measure.term == PairTerm.RELATIVE.value:
         squares = share * (x - y) * (x - y) + back * (x_back - y_back) * (x_back - y_back)
         return squares, share * (x + y) + back * (x_back + y_back), none, none, none
     return (

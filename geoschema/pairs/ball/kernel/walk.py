@@ -18,7 +18,7 @@ from geoschema.pairs.ball.kernel.pruning import (
 )
 from geoschema.pairs.ball.kernel.summing import add_strokes, find_terms
 from geoschema.pairs.ball.kernel.variograms import add_products, add_terms
-from geoschema.pairs.terms import Term
+from geoschema.pairs.terms import PairTerm
 
 
 def sum_leaves(
@@ -58,7 +58,7 @@ def sum_leaves(
                     count = sort_into_windows(
                         cloud.points, query, own, other, windows, scratch, count
                     )
-                usual = measure.term == Term.PRODUCT.value
+                usual = measure.term == PairTerm.PRODUCT.value
                 if not len(cloud.variables):
                     if not usual:
                         find_terms(measure, cloud.points, own, other, scratch, count)

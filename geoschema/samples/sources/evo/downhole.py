@@ -13,7 +13,7 @@ from geoschema.columns import to_numpy
 from geoschema.errors import InputError, note, warn
 from geoschema.samples.columns import candidates
 from geoschema.samples.crs.systems import record_of
-from geoschema.samples.sources.evo.stored import Stored, attributes_of
+from geoschema.samples.sources.evo.stored import StoredObject, attributes_of
 from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
 
@@ -29,7 +29,10 @@ class DownholeTable(Table):
 
 
 def _downhole(
-    stored: Stored, owner: dict[str, Any], holes: pa.ChunkedArray, depths: list[pa.ChunkedArray]
+    stored: StoredObject,
+    owner: dict[str, Any],
+    holes: pa.ChunkedArray,
+    depths: list[pa.ChunkedArray],
 ) -> DownholeTable:
     names = ("from", "to") if len(depths) == 2 else ("distance",)
     leading = {"hole_id": holes, **dict(zip(names, depths, strict=True))}
@@ -37,13 +40,13 @@ def _downhole(
     return DownholeTable(**vars(table), hole=table.names[0], depths=table.names[1 : len(leading)])
 
 
-def _hole_ids(stored: Stored, ids: dict[str, Any], count: int) -> pa.ChunkedArray:
+def _hole_ids(stored: StoredObject, ids: dict[str, Any], count: int) -> pa.ChunkedArray:
     with stored.reading("the hole ids"):
         [codes] = stored.columns(ids["hole_id"]["values"], count)
         return stored.looked_up(codes, ids["hole_id"]["table"])
 
 
-def read_intervals(document: dict[str, Any], stored: Stored) -> Table:
+def read_intervals(document: dict[str, Any], stored: StoredObject) -> Table:
     with stored.reading("the coordinates"):
         x, y, z = stored.columns(document["mid_points"]["coordinates"])
     with stored.reading("the intervals"):
@@ -70,7 +73,7 @@ class DownholeCollection(Table):
     """Several tables: `collection` gives one of samples, and `paths` those that place them."""
 
     document: dict[str, Any] = field(repr=False)
-    stored: Stored
+    stored: StoredObject
     collections: list[tuple[str, dict[str, Any], list[str]]]
     """Each one that has depths, with its name and those of its attributes."""
 
@@ -151,7 +154,7 @@ class DownholeCollection(Table):
             return names.take(pa.array(run_of, mask=run_of < 0))
 
 
-def read_collection(document: dict[str, Any], stored: Stored) -> Table:
+def read_collection(document: dict[str, Any], stored: StoredObject) -> Table:
     def fetch(*_: Any) -> NoReturn:
         raise InputError(f"{stored.label}: a downhole-collection can be read only as the samples")
 

@@ -25,7 +25,7 @@ _KINDS = ("scalar", "integer", "category", "string", "bool")
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredObject:
     label: str
     kind: str
     read_blob: Callable[[str], bytes]

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from geoschema.errors import InputError, OptionError
+from geoschema.options.reading import TableOptions
 from geoschema.samples.dimensions import is_labelled
-from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.gis import geotiff, netcdf, points
 from geoschema.samples.sources.gis.local import companions
 from geoschema.samples.table import Table
@@ -32,7 +32,8 @@ def refuse_unused(options: TableOptions, label: str, *used: str) -> None:
     """Refuse the options that choose a part of some other kind of file."""
     for name, kind in _APPLIES_TO.items():
         if name not in used and getattr(options, name) is not None:
-            raise OptionError(f"{label} is not {kind}, so --{name} does not apply")
+            flag = options.sheet_flag if name == "sheet" else f"--{name}"
+            raise OptionError(f"{label} is not {kind}, so {flag} does not apply")
 
 
 def open_gis(source: Any, options: TableOptions, label: str | None) -> Table | None:

@@ -12,11 +12,11 @@ import numpy as np
 
 from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.geometry.axes import Floats
+from geoschema.options.reading import TableOptions
 from geoschema.samples.cells import Cells
 from geoschema.samples.columns import candidates
 from geoschema.samples.crs.systems import geo_library, parse_crs
 from geoschema.samples.grid import Grid
-from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.frames import one_by_one
 from geoschema.samples.sources.geometry import believed, number_cells, with_geometry
 from geoschema.samples.sources.gis.local import companions, explained, isolated

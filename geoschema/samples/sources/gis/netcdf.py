@@ -12,11 +12,18 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import InputError, OptionError, note
+from geoschema.options.reading import TableOptions
 from geoschema.samples.cells import Cells
 from geoschema.samples.columns import candidates
 from geoschema.samples.crs.systems import Crs, geo_library, metres_in, parse_crs
-from geoschema.samples.dimensions import PACKING, Axes, axis_in, counts_steps, meaning_in, unpacked
-from geoschema.samples.options import TableOptions
+from geoschema.samples.dimensions import (
+    PACKING,
+    GridAxes,
+    axis_in,
+    counts_steps,
+    meaning_in,
+    unpacked,
+)
 from geoschema.samples.sources.frames import cells_from, one_by_one
 from geoschema.samples.sources.geometry import believed, with_geometry
 from geoschema.samples.sources.gis.local import explained, isolated
@@ -103,7 +110,7 @@ def _table(opened: Opened, label: str, options: TableOptions) -> Table:
         if positions or variable.ndim == 1:
             return _as_points(dataset, keys, variable, positions, part, crs, label, options)
         part |= _window(variable.isel(part), options, label)
-        axes = Axes.of(_in_units_of(crs, _cut(variable, part)), label)
+        axes = GridAxes.of(_in_units_of(crs, _cut(variable, part)), label)
         dims = {key: {*_cut(dataset[key], part).dims} for key in keys}
 
     def cells_of(index: int) -> Cells:
@@ -188,7 +195,7 @@ def _window(variable: Any, options: TableOptions, label: str) -> dict[Any, Any]:
     dims = [by_axis[0], by_axis[1]]
     nodes = [variable[dim].values for dim in dims]
     if any(along.dtype.kind not in "fiu" for along in nodes) or not variable.size:
-        return {}  # `Axes` says what is wrong.
+        return {}  # `GridAxes` says what is wrong.
     layers = variable.size // math.prod(map(len, nodes))
     return dict(zip(dims, cells_within(nodes, options.window, layers, label), strict=True))
 

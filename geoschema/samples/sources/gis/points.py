@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from geoschema.errors import InputError, note
+from geoschema.options.reading import TableOptions
 from geoschema.samples.crs.systems import geo_library
-from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.geometry import with_shapes
 from geoschema.samples.sources.gis.local import companions, explained, isolated
 from geoschema.samples.table import Table

@@ -14,13 +14,14 @@ import pyarrow.csv
 from geoschema.columns import to_arrow
 from geoschema.errors import InputError, note
 from geoschema.numerals import MISSING_WORDS
+from geoschema.options.reading import TableOptions
+from geoschema.options.reading_checks import BLANKS
 from geoschema.samples.cells import Cells, Spelling
-from geoschema.samples.options import BLANKS, TableOptions
 from geoschema.samples.sources.header import (
     TAIL_ROWS,
     TOTALS,
-    Layout,
-    Row,
+    HeaderLayout,
+    TextRow,
     is_comment,
     note_skipped,
     summaries,
@@ -48,7 +49,7 @@ def read_delimited(data: bytes, label: str, options: TableOptions) -> Table:
     return Table(label, names, text.fetch, text.locate, spelling, headerless=not layout.header)
 
 
-def _column_names(layout: Layout, data: bytes, label: str) -> tuple[str, ...]:
+def _column_names(layout: HeaderLayout, data: bytes, label: str) -> tuple[str, ...]:
     header, reach = layout.header, layout.reach
     if header is None:
         return tuple(f"column {k + 1}" for k in range(reach))
@@ -59,7 +60,7 @@ def _column_names(layout: Layout, data: bytes, label: str) -> tuple[str, ...]:
     return tuple(names[: max(header.reach, reach)])
 
 
-def _has_row_names(layout: Layout, data: bytes, label: str) -> bool:
+def _has_row_names(layout: HeaderLayout, data: bytes, label: str) -> bool:
     """R quotes its row names or counts them from 1. Any other extra cell is a fault."""
     firsts = [row.cells[0].strip() for row in layout.body]
     if len(set(firsts)) < len(firsts) or all(row.reach < layout.width for row in layout.body):
@@ -74,7 +75,7 @@ class _Text:
         data: bytes,
         label: str,
         delimiter: str,
-        layout: Layout,
+        layout: HeaderLayout,
         width: int,
         spelling: Spelling,
     ) -> None:
@@ -96,7 +97,7 @@ class _Text:
                 if (found := self._with_arrow(as_numbers, as_text)) is not None:
                     return found
         columns: dict[int, list[str]] = {k: [] for k in (*numbers, *texts)}
-        skipped: list[Row] = []
+        skipped: list[TextRow] = []
         for row in self._rows(skipped):
             for k, cells in columns.items():
                 cells.append(row.cells[k])
@@ -175,7 +176,7 @@ class _Text:
             return False
         return not any(pc.any(pc.match_substring(table[str(k)], '"')).as_py() for k in texts)
 
-    def _rows(self, skipped: list[Row]) -> Iterator[Row]:
+    def _rows(self, skipped: list[TextRow]) -> Iterator[TextRow]:
         first = self.layout.first_line
         lines = itertools.islice(enumerate(lines_of(self.data, self.label), 1), first - 1, None)
         rows = split_rows(lines, self.delimiter, self.label, skipped if self.comments else None)
@@ -188,7 +189,7 @@ class _Text:
                 raise self._misfit(row, is_last=next(rows, None) is None)
             yield row
 
-    def _misfit(self, row: Row, *, is_last: bool) -> InputError:
+    def _misfit(self, row: TextRow, *, is_last: bool) -> InputError:
         header = self.layout.header
         norm = f"the header on line {header.line} has" if header else "other rows have"
         count = len(row.cells)

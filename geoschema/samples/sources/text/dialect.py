@@ -8,8 +8,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from geoschema.errors import InputError
-from geoschema.samples.options import BLANKS, TableOptions
-from geoschema.samples.sources.header import HEAD_ROWS, Layout, Row, find_layout, is_comment
+from geoschema.options.reading import TableOptions
+from geoschema.options.reading_checks import BLANKS
+from geoschema.samples.sources.header import (
+    HEAD_ROWS,
+    HeaderLayout,
+    TextRow,
+    find_layout,
+    is_comment,
+)
 from geoschema.samples.sources.text.decoding import lines_of
 
 Line = tuple[int, str]
@@ -20,7 +27,9 @@ _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _HEAD_CHARACTERS = 60_000
 
 
-def detect(data: bytes, label: str, options: TableOptions) -> tuple[str, list[Row], Layout]:
+def detect(
+    data: bytes, label: str, options: TableOptions
+) -> tuple[str, list[TextRow], HeaderLayout]:
     """The delimiter that makes the best table of the first lines, their rows, and that table."""
     head, remarks = _head(data, label, options.header_line)
     given = options.separator
@@ -52,10 +61,10 @@ def split_rows(
     lines: Iterable[Line],
     delimiter: str,
     label: str,
-    comments: list[Row] | None,
+    comments: list[TextRow] | None,
     *,
     whole: bool = True,
-) -> Iterator[Row]:
+) -> Iterator[TextRow]:
     """The rows that are not blank. Comments go to `comments`, unless that is None.
 
     Unless `whole`, the lines are only a sample, perhaps split at the wrong sign: nothing fails.
@@ -70,9 +79,9 @@ def split_rows(
         else:
             cells, last = _quoted_cells(number, line, lines, delimiter, label if whole else None)
         if remark and comments is not None:
-            comments.append(Row(number, cells))
+            comments.append(TextRow(number, cells))
         elif any(map(str.strip, cells)):
-            yield Row(number, cells, last)
+            yield TextRow(number, cells, last)
 
 
 def _quoted_cells(
@@ -139,7 +148,7 @@ def _uncommented(line: str) -> str:
     return line.lstrip("#/ ") if is_comment(line) else line
 
 
-def _with_units_joined(row: Row) -> Row:
+def _with_units_joined(row: TextRow) -> TextRow:
     """Between blanks, `Easting (m)` is still one name."""
     cells: list[str] = []
     for cell in row.cells:
@@ -147,10 +156,12 @@ def _with_units_joined(row: Row) -> Row:
             cells[-1] += f" {cell}"
         else:
             cells.append(cell)
-    return row if row.numbers else Row(row.line, cells)
+    return row if row.numbers else TextRow(row.line, cells)
 
 
-def _with_fitting_header(layout: Layout, remarks: list[Line], delimiter: str, label: str) -> Layout:
+def _with_fitting_header(
+    layout: HeaderLayout, remarks: list[Line], delimiter: str, label: str
+) -> HeaderLayout:
     """Between blanks any title looks like a header; and numpy writes its header as a comment."""
     if (layout.header and (layout.header_fits or delimiter != BLANKS)) or not layout.body:
         return layout
@@ -167,7 +178,7 @@ def _with_fitting_header(layout: Layout, remarks: list[Line], delimiter: str, la
     return replace(layout, header=header, first_line=layout.body[0].line)
 
 
-def _merit(delimiter: str, layout: Layout) -> tuple[bool, bool, bool, float]:
+def _merit(delimiter: str, layout: HeaderLayout) -> tuple[bool, bool, bool, float]:
     body = layout.body
     regular = [row for row in body if len(row.cells) == layout.width]
     numbers = sum(len(row.numbers) for row in regular)

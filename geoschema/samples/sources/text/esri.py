@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from geoschema.errors import InputError
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import plain_number
+from geoschema.options.reading import TableOptions
 from geoschema.samples.cells import NumberColumn, Spelling
 from geoschema.samples.grid import Grid
-from geoschema.samples.options import TableOptions
 from geoschema.samples.sentinels import equal_to
 from geoschema.samples.sources.arrays import grid_table
 from geoschema.samples.sources.text.decoding import lines_of

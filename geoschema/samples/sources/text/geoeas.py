@@ -11,9 +11,9 @@ import pyarrow as pa
 from geoschema.columns import to_arrow
 from geoschema.errors import InputError, note, warn
 from geoschema.numerals import is_missing, is_number, plain_number
+from geoschema.options.reading import TableOptions
 from geoschema.samples.cells import Cells, Spelling
 from geoschema.samples.grid import Grid
-from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.text.decoding import lines_of
 from geoschema.samples.table import Table
 from geoschema.text import counted

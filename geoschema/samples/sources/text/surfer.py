@@ -9,8 +9,8 @@ import numpy as np
 
 from geoschema.errors import InputError
 from geoschema.numerals import plain_number
+from geoschema.options.reading import TableOptions
 from geoschema.samples.grid import Grid
-from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.text.decoding import lines_of
 from geoschema.samples.sources.text.esri import listed_grid
 from geoschema.samples.table import Table

@@ -8,15 +8,14 @@ from typing import Any
 
 from geoschema.errors import InputError, note, warn
 from geoschema.numerals import is_number
+from geoschema.options.reading import TableOptions
 from geoschema.samples.cells import RECALCULATE, UNCALCULATED, Cells, Spelling
-from geoschema.samples.labels import label_of
-from geoschema.samples.options import TableOptions
 from geoschema.samples.sources.gis import refuse_unused
 from geoschema.samples.sources.header import (
     HEAD_ROWS,
     TAIL_ROWS,
     TOTALS,
-    Row,
+    TextRow,
     find_layout,
     is_comment,
     note_skipped,
@@ -25,7 +24,7 @@ from geoschema.samples.sources.header import (
 )
 from geoschema.samples.sources.workbook.mending import Gaps, mended, true_row
 from geoschema.samples.table import Table
-from geoschema.text import counted, listing, quoted
+from geoschema.text import counted, label_of, listing, quoted
 
 Rows = list[tuple[int, list[Any]]]
 
@@ -34,7 +33,7 @@ _FAR_BELOW = 1000
 
 def read_workbook(data: bytes, label: str, options: TableOptions) -> Table:
     refuse_unused(options, label, "sheet")
-    sheet, rows = _chosen_sheet(data, label, options.sheet)
+    sheet, rows = _chosen_sheet(data, label, options)
     rows = _without_strays(rows, f"{label}, sheet {quoted(sheet)}")
     # A table need not begin in column A.
     margin = min(next(k for k, cell in enumerate(cells) if label_of(cell)) for _, cells in rows)
@@ -76,8 +75,10 @@ def read_workbook(data: bytes, label: str, options: TableOptions) -> Table:
     )
 
 
-def _as_text(rows: Rows) -> list[Row]:
-    return [Row(n, ["" if c == UNCALCULATED else label_of(c) for c in cells]) for n, cells in rows]
+def _as_text(rows: Rows) -> list[TextRow]:
+    return [
+        TextRow(n, ["" if c == UNCALCULATED else label_of(c) for c in cells]) for n, cells in rows
+    ]
 
 
 def _without_strays(rows: Rows, place: str) -> Rows:
@@ -97,8 +98,10 @@ def _is_remark(cells: list[Any]) -> bool:
     return is_comment(label_of(cells[0])) and not any(map(label_of, cells[1:]))
 
 
-def _chosen_sheet(data: bytes, label: str, wanted: str | int | None) -> tuple[str, Rows]:
+def _chosen_sheet(data: bytes, label: str, options: TableOptions) -> tuple[str, Rows]:
     import python_calamine
+
+    wanted, flag = options.sheet, options.sheet_flag
 
     def filled_among(names: list[str]) -> dict[str, Rows]:
         sheets = {name: _rows(book.get_sheet_by_name(name), gaps.get(name, [])) for name in names}
@@ -114,7 +117,7 @@ def _chosen_sheet(data: bytes, label: str, wanted: str | int | None) -> tuple[st
         if not any(map(_has_numbers, filled.values())):
             filled |= filled_among(hidden)
         elif hidden:
-            note(f"{label}: passed over the hidden {listing(hidden)}, which --sheet can name")
+            note(f"{label}: passed over the hidden {listing(hidden)}, which {flag} can name")
     except python_calamine.CalamineError as error:
         raise InputError(
             f"{label}: not a readable workbook ({error}); unpack an archive, and save a "
@@ -125,7 +128,7 @@ def _chosen_sheet(data: bytes, label: str, wanted: str | int | None) -> tuple[st
         note(f"{label}: reading sheet {quoted(numeric[0])}, the only one with rows of numbers")
         return numeric[0], filled[numeric[0]]
     if len(filled) > 1:
-        raise InputError(f"{label}: choose a sheet with --sheet; there are {listing(list(filled))}")
+        raise InputError(f"{label}: choose a sheet with {flag}; there are {listing(list(filled))}")
     if not filled:
         raise InputError(f"{label}: there are no cells in {listing(names)}")
     return filled.popitem()

@@ -1,0 +1,1 @@
+"""How well a model follows experimental curves, for every command that says so."""

@@ -1,1 +1,0 @@
-"""The samples as they are paired."""

@@ -1,1 +1,0 @@
-"""The lags as the data of a fit."""

@@ -1,0 +1,337 @@
+"""How the rows of a file become samples: the keywords of `read_samples`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, Literal, Self, TypedDict
+
+from geoschema.errors import OptionError
+from geoschema.numerals import Mark, plain_number
+from geoschema.options import reading_checks as checks
+from geoschema.options.definition import Group, Option, Step, grouped, option
+from geoschema.text import flag_of, label_of
+
+Column = str | int
+TABLE, MAPS, DRILLHOLES = "The form of a table", "Maps and GIS files", "Drillholes"
+DOWNWARD = {"positive-down": 1, "negative-down": -1}
+METHODS = ("minimum-curvature", "balanced-tangent", "tangent")
+_POLICIES = ("half", "limit", "zero", "missing")
+_MARKS = ("point", "comma")
+_NEEDS = {
+    "survey": "collar",
+    "collar_columns": "collar",
+    "collar_sheet": "collar",
+    "survey_columns": "survey",
+    "survey_sheet": "survey",
+    "min_assayed": "composite",
+}
+
+
+class TableKeywords(TypedDict, total=False):
+    sheet: str | int | None
+    header_line: int | None
+    delimiter: str | None
+    decimal: Mark | None
+    encoding: str | None
+    layer: str | int | None
+    band: str | int | None
+    window: str | Sequence[float] | None
+
+
+class ReadingKeywords(TableKeywords, total=False):
+    value: Column | Sequence[Column] | None
+    coords: str | Sequence[Column] | None
+    hole: Column | None
+    depth: Column | Sequence[Column] | None
+    by: Column | None
+    where: str | Sequence[str] | Mapping[str, Any] | None
+    categorical: bool
+    missing: str | float | Sequence[str | float] | None
+    trim: str | Sequence[float] | None
+    keep_sentinels: bool
+    below_detection: Literal["half", "limit", "zero", "missing"] | None
+    grid: str | Sequence[int] | None
+    spacing: str | float | Sequence[float] | None
+    origin: str | float | Sequence[float] | None
+    project: str | int | None
+    collar: Any
+    survey: Any
+    composite: float | None
+    min_assayed: float | str | None
+    desurvey: Literal["minimum-curvature", "balanced-tangent", "tangent"] | None
+    dip_sign: Literal["positive-down", "negative-down"] | None
+    collar_columns: str | Mapping[str, Column] | None
+    survey_columns: str | Mapping[str, Column] | None
+    collar_sheet: str | int | None
+    survey_sheet: str | int | None
+    collection: str | None
+    skip_faulty_holes: bool
+
+
+@grouped
+class _RowOptions(Group):
+    """Which columns and rows are read, and what is missing. An empty help is a command's own."""
+
+    heading = "Reading samples"
+
+    value: Sequence[str] = option(Option("COL", "", check=checks.texts), ())
+    coords: Sequence[str] = option(
+        Option(
+            "X,Y[,Z]",
+            "Coordinate columns. Default: found by name.",
+            check=partial(checks.parts, "--coords X,Y[,Z]", (1, 2, 3)),
+        ),
+        (),
+    )
+    hole: str | None = option(
+        Option(
+            "COL",
+            "The samples' column of hole ids. Default: found by name.",
+            check=label_of,
+            heading=DRILLHOLES,
+        )
+    )
+    depth: Sequence[str] = option(
+        Option(
+            "COL|FROM,TO",
+            "Columns of the distance along the hole. Default: found by name.",
+            check=partial(checks.parts, "--depth COL or FROM,TO", (1, 2)),
+        ),
+        (),
+    )
+    by: str | None = option(Option("COL", "", check=label_of))
+    where: Mapping[str, list[str]] | None = option(
+        Option(
+            "COL=VALUE",
+            "Use only these rows. Repeat for more values or columns.",
+            list,
+            check=checks.conditions,
+            step=Step(
+                "rows", "a selection of rows", "kept the rows where {}", ["domain=oxide"], True
+            ),
+        )
+    )
+    categorical: bool = option(Option(None, "", bool, check=bool), False)
+    missing: Sequence[str] = option(
+        Option(
+            "V", "A number or word that means no value. Repeatable.", list, check=checks.missing
+        ),
+        (),
+    )
+    trim: Sequence[float] = option(
+        Option(
+            "LO,HI",
+            "Values below LO or above HI are missing.",
+            check=checks.trim,
+            step=Step("rows", "trimming", "trimmed the values to the limits {}", ["0.6,9"], True),
+        ),
+        (),
+    )
+    keep_sentinels: bool = option(
+        Option(None, "Take -999, 1e31 and the like as true values.", bool, check=bool), False
+    )
+    below_detection: str | None = option(
+        Option(
+            None,
+            "What a value such as <0.01 becomes.",
+            choices=_POLICIES,
+            check=partial(checks.choice, "--below-detection", _POLICIES),
+            step=Step(
+                "values",
+                "a rule for detection limits",
+                "read values below detection as {}",
+                ["zero"],
+                partwise=True,
+            ),
+        )
+    )
+    grid: Sequence[int] = option(
+        Option("NX,NY[,NZ]", "The rows are grid cells, x changing fastest.", check=checks.grid), ()
+    )
+    spacing: Sequence[float] = option(
+        Option(
+            "DX[,DY[,DZ]]",
+            "Cell size of a grid. Default: 1.",
+            check=partial(checks.numbers, "--spacing DX[,DY[,DZ]]", (1, 2, 3)),
+        ),
+        (),
+    )
+    origin: Sequence[float] = option(
+        Option(
+            "X,Y[,Z]",
+            "Centre of a grid's first cell. Default: 0.",
+            check=partial(checks.numbers, "--origin X,Y[,Z]", (1, 2, 3)),
+        ),
+        (),
+    )
+    project: str | None = option(
+        Option(
+            "auto|EPSG:N",
+            "Project longitude and latitude. auto is a local map in metres.",
+            check=checks.system,
+            heading=MAPS,
+        )
+    )
+
+    @property
+    def missing_words(self) -> set[str]:
+        return {word.lower() for word in self.missing if plain_number(word) is None}
+
+    @property
+    def missing_numbers(self) -> list[float]:
+        return [number for word in self.missing if (number := plain_number(word)) is not None]
+
+
+_of_table, _of_map, _of_holes = (
+    partial(Option, heading=heading) for heading in (TABLE, MAPS, DRILLHOLES)
+)
+
+
+@grouped
+class TableOptions(Group):
+    """What overrules the detection of a table's form."""
+
+    sheet: str | int | None = option(_of_table("NAME", "Sheet of a workbook, by name or number."))
+    header_line: int | None = option(
+        _of_table(
+            "N",
+            "Line of the column names, 0 for none. Default: detected.",
+            int,
+            check=checks.header_line,
+        )
+    )
+    delimiter: str | None = option(
+        _of_table(
+            "CHAR", "A character, 'tab' or 'blank'. Default: detected.", check=checks.delimiter
+        )
+    )
+    decimal: Mark | None = option(
+        _of_table(
+            None,
+            "Default: detected.",
+            choices=_MARKS,
+            check=partial(checks.choice, "--decimal", _MARKS),
+        )
+    )
+    encoding: str | None = option(
+        _of_table("NAME", "Such as cp1250. Default: detected.", check=checks.encoding)
+    )
+    layer: str | int | None = option(
+        _of_map("NAME", "Layer of a GeoPackage or a zip, by name or number.")
+    )
+    band: str | int | None = option(_of_map("N", "Band of a raster, by number from 1 or by name."))
+    window: Sequence[float] | None = option(
+        _of_map(
+            "XMIN,YMIN,XMAX,YMAX",
+            "Read only this part of a raster.",
+            check=checks.window,
+            step=Step("rows", "a window", "kept the cells within {}"),
+        )
+    )
+
+    @property
+    def sheet_flag(self) -> str:
+        """For messages, since the sheet of a drillhole table has a flag of its own."""
+        return "--sheet"
+
+    @property
+    def separator(self) -> str | None:
+        if self.delimiter is None:
+            return None
+        return checks.DELIMITERS.get(str(self.delimiter), str(self.delimiter))
+
+    @property
+    def wanted_values(self) -> Sequence[str]:
+        """In a raster, the variable that is asked for decides the grid."""
+        return getattr(self, "value", ())
+
+
+# Where a command reads other tables than the samples, these flags describe those.
+TABLE_FORM = [name for name, one in TableOptions.declared().items() if one.heading == TABLE]
+
+
+@grouped
+class Reading(TableOptions, _RowOptions):
+    """Each keyword of `read_samples` in one plain form. The order of the fields is the record's."""
+
+    collar: Any = option(_of_holes("FILE", "The collar table. The samples are then desurveyed."))
+    survey: Any = option(_of_holes("FILE", "The table of downhole surveys."))
+    collar_columns: Mapping[str, str] | None = option(
+        _of_holes(
+            "PART=COL,...",
+            "Any of hole, x, y, z, azimuth and dip. Default: found by name.",
+            check=partial(checks.columns, "collar"),
+        )
+    )
+    survey_columns: Mapping[str, str] | None = option(
+        _of_holes(
+            "PART=COL,...",
+            "Any of hole, depth, azimuth and dip. Default: found by name.",
+            check=partial(checks.columns, "survey"),
+        )
+    )
+    collar_sheet: str | int | None = option(_of_holes("NAME", "The collars' sheet of a workbook."))
+    survey_sheet: str | int | None = option(_of_holes("NAME", "The surveys' sheet of a workbook."))
+    collection: str | None = option(
+        _of_holes("NAME", "Of an Evo downhole-collection. Default: the one that has the values.")
+    )
+    desurvey: str | None = option(
+        _of_holes(
+            "NAME",
+            "{}. Default: minimum-curvature.",
+            choices=METHODS,
+            check=partial(checks.choice, "--desurvey", METHODS),
+        )
+    )
+    dip_sign: str | None = option(
+        _of_holes(
+            "SIGN",
+            "{}. Default: as most holes have it.",
+            choices=[*DOWNWARD],
+            check=partial(checks.choice, "--dip-sign", [*DOWNWARD]),
+        )
+    )
+    composite: float | None = option(
+        _of_holes(
+            "LENGTH",
+            "Composite to this length.",
+            float,
+            check=checks.composite,
+            step=Step("values", "composites", "composited to a length of {}", [6, 10]),
+        )
+    )
+    min_assayed: float | None = option(
+        _of_holes(
+            "SHARE",
+            "Keep a composite if so much of it is assayed. Default: 50%.",
+            check=checks.min_assayed,
+            step=Step(
+                "rows", "a least assayed share", "kept composites with {} or more assayed", [0.9]
+            ),
+        )
+    )
+    skip_faulty_holes: bool = option(
+        _of_holes(None, "Leave out holes with faults, and go on.", bool, check=bool), False
+    )
+
+    def checked(self) -> Self:
+        """Itself, if its options go together. A record's do not until its tables are added."""
+        if self.coords and (self.grid or self.spacing or self.origin):
+            raise OptionError("--coords cannot go with --grid, --spacing or --origin")
+        for name, needed in _NEEDS.items():
+            if getattr(self, name) is not None and getattr(self, needed) is None:
+                raise OptionError(f"{flag_of(name)} applies only with {flag_of(needed)}")
+        return self
+
+    @property
+    def recorded(self) -> dict[str, Any]:
+        """What was given, but for the tables, which are recorded by their hashes."""
+        return {name: setting for name, setting in self.given.items() if name not in checks.PARTS}
+
+
+def files_read(data: object, reading: Mapping[str, object]) -> list[str]:
+    """The samples' file and its drillhole tables, which no output may replace."""
+    given = (data, *(reading.get(table) for table in checks.PARTS))
+    return [os.fspath(one) for one in given if isinstance(one, str | os.PathLike)]

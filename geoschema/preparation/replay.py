@@ -1,0 +1,214 @@
+"""Samples read again as an object's provenance says, or where they cannot be, what differs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from geoschema.errors import InputError, OptionError, warn
+from geoschema.objects.provenance import STEPS, Difference, Provenance
+from geoschema.objects.records.estimate import SourceRecord, TableRecord
+from geoschema.options.checks import one_of
+from geoschema.options.preparation import Preparation, PreparationKeywords
+from geoschema.options.reading import Reading, ReadingKeywords
+from geoschema.options.reading_checks import PARTS
+from geoschema.samples.reading import read_with
+from geoschema.samples.samples import Samples, SourceFile
+from geoschema.storage.atomic import PathLike
+from geoschema.storage.line_endings import same_but_for_line_endings
+from geoschema.text import flag_of, listing, matching_labels, quoted
+
+
+class SourceKeywords(ReadingKeywords, PreparationKeywords, total=False):
+    """What may be said of an object's samples, in place of what it records."""
+
+    value2: str | None
+    estimator: str | None
+    rules: str | None
+
+
+class UnmatchedError(InputError):
+    """An object that nothing ties to these samples."""
+
+
+@dataclass(frozen=True, eq=False)
+class Replayed:
+    samples: Samples
+    """Of the object's domain. The preparation is yet to be done."""
+    preparation: Preparation
+    differences: list[Difference]
+    """The object's reading against that of samples in memory, which cannot be read again."""
+
+
+class SampleSource:
+    """`Samples`, or whatever `read_samples` takes, with the keywords that overrule any record.
+
+    Each way of reading it is done once, however many objects ask.
+    """
+
+    def __init__(
+        self, data: Any, given: SourceKeywords | None = None, blobs: PathLike | None = None
+    ) -> None:
+        self.given: dict[str, Any] = {k: x for k, x in (given or {}).items() if x is not None}
+        for name in self.given:
+            one_of("option", name, SourceKeywords.__annotations__)
+        self.data, self._blobs = data, blobs
+        self._read: dict[str, Samples] = {}
+        asked = Reading.of(self.given)
+        if isinstance(data, Samples):
+            self.data = _selected(data, asked)
+            _refuse_unread(self.data, asked)
+
+    @property
+    def in_memory(self) -> bool:
+        return isinstance(self.data, Samples)
+
+    @property
+    def is_stdin(self) -> bool:
+        return isinstance(self.data, str) and self.data == "-"
+
+    def is_the_file(self, recorded: SourceRecord, samples: Samples) -> bool | None:
+        """Whether these samples of it are from the recorded file. None if that is not known."""
+        return _is_same(recorded, samples.source.sha256 if samples.source else None, self.data)
+
+    def replay(self, provenance: Provenance, variables: list[str], *, exact: bool) -> Replayed:
+        """With `exact`, only the recorded files will do. Without, new drilling will too."""
+        if exact and len(provenance.sources) > 1:
+            raise InputError("it was merged from several sets of samples; check each part instead")
+        recorded = provenance.source
+        preparation = Preparation.of(provenance.preparation.given | self.given).checked()
+        if self.in_memory:
+            overruled = "where" in self.given
+            samples = self.data if overruled else _selected(self.data, provenance.reading)
+        else:
+            samples = self._samples(recorded, variables, holes=not exact)
+        if exact:
+            self._check_files(recorded, samples)
+        samples = _of_domain(samples, recorded.domain if provenance.sources else provenance.domain)
+        differences = self._differences(provenance, samples) if self.in_memory else []
+        return Replayed(samples, preparation, differences)
+
+    def _samples(self, recorded: SourceRecord, variables: list[str], *, holes: bool) -> Samples:
+        files = {table.role: table.file for table in recorded.tables or ()}
+        if lacking := [role for role in files if role not in self.given]:
+            flags = " ".join(f"--{role} {files[role] or 'FILE'}" for role in lacking)
+            raise InputError(f"its samples were desurveyed; add {flags}")
+        for role in PARTS if recorded.reading is not None else ():
+            if role not in files and role in self.given:
+                raise InputError(f"it was estimated with no {role} table; leave --{role} out")
+        stored = recorded.reading or {}
+        for name in stored.keys() - Reading.declared().keys():
+            raise InputError(f"its samples were read with {quoted(name)}; upgrade geoschema")
+        by_label = isinstance(self.given.get("category"), str)
+        implied = {"hole": "auto" if holes else None, "categorical": by_label}
+        reading = Reading.of(implied | stored | self.given | {"value": stored.get("value")})
+        # Other recorded variables stay, since they may have decided which rows were read.
+        if not {*variables} <= {*reading.value}:
+            reading = replace(reading, value=Reading.of({"value": variables}).value)
+        if (key := repr(reading.recorded)) not in self._read:
+            self._read[key] = read_with(self.data, reading, self._blobs)
+        return self._read[key]
+
+    def _check_files(self, recorded: SourceRecord, samples: Samples) -> None:
+        if samples.source is None:
+            return
+        files: list[tuple[SourceRecord | TableRecord, str | None, Any, str]]
+        files = [(recorded, samples.source.sha256, self.data, "this file")]
+        found = {table.role: table.sha256 for table in samples.source.tables}
+        for table in recorded.tables or ():
+            role = table.role
+            files.append((table, found.get(role), self.given.get(role), f"this {role} table"))
+        for expected, digest, data, what in files:
+            if _is_same(expected, digest, data) is False:
+                raise InputError(
+                    f"it was estimated from {expected.file} with SHA-256 {expected.sha256:.12}…, "
+                    f"but {what} has {digest:.12}…; give the original file, or estimate again"
+                )
+
+    def _differences(self, provenance: Provenance, samples: Samples) -> list[Difference]:
+        """Fewer rows than the object had are a fair test of it, so they are no difference."""
+        if not provenance.sources:
+            return []
+        ours, theirs = map(Provenance.of_source, (provenance.source, source_record(samples)))
+        return [
+            one
+            for one in ours.differences(theirs)
+            if not one.is_chance and one.option not in self.given
+            if one.ours is not None or STEPS[one.option].changes != "rows"
+        ]
+
+
+def source_record(samples: Samples) -> SourceRecord:
+    """Where the samples came from, before any is left out for its values."""
+    source = samples.source or SourceFile(None, None, {})
+    return SourceRecord(
+        file=source.name,
+        sha256=source.sha256,
+        reading=dict(source.options) or None,
+        domain=samples.domain,
+        rows_read=samples.rows_read,
+        rows_used=len(samples),
+        crs=source.crs,
+        tables=source.tables or None,
+    )
+
+
+def _is_same(recorded: SourceRecord | TableRecord, digest: str | None, data: Any) -> bool | None:
+    if not (recorded.sha256 and digest):
+        return None
+    return digest == recorded.sha256 or same_but_for_line_endings(data, recorded.sha256)
+
+
+def _selected(samples: Samples, reading: Reading) -> Samples:
+    """Under each condition of `where` that is on their domains or holes, which they still have."""
+    source = samples.source or SourceFile(None, None, {})
+    where = dict(Reading.stored(source.options).where or {})
+    held = {
+        samples._headings.get("by", "domain").casefold(): "domains",
+        samples._headings.get("hole", "hole").casefold(): "holes",
+    }
+    for column, wanted in (reading.where or {}).items():
+        labels = getattr(samples, held.get(column.casefold(), ""), None)
+        if labels is None or where.get(column) == wanted:
+            continue
+        known = np.unique(labels).tolist()
+        if not (found := [label for one in wanted for label in matching_labels(one, known)]):
+            raise UnmatchedError(
+                f"the samples' {column} is never {listing(wanted)}; it has {listing(known)}"
+            )
+        where[column] = [one for one in wanted if matching_labels(one, known)]
+        selecting = replace(source, options={**source.options, "where": dict(where)})
+        samples = samples._keep(np.isin(labels, found), "not selected")._with(source=selecting)
+    return samples
+
+
+def _refuse_unread(samples: Samples, asked: Reading) -> None:
+    """An option that samples in memory were not read with must not pass for one that acted."""
+    read = Provenance.of_source(source_record(samples))
+    selection = Provenance.of_source(
+        SourceRecord(reading={"where": asked.where}, rows_read=0, rows_used=0)
+    ).selection
+    for name, setting in asked.recorded.items():
+        if name == "where":
+            done = all(read.selection.get(column, {None}) <= x for column, x in selection.items())
+        else:
+            done = name == "value" or getattr(read.reading, name) == setting
+        if not done:
+            message = f"the samples are read already, so give {name} to read_samples instead"
+            if name in STEPS:
+                raise OptionError(message)
+            warn(f"{flag_of(name)} has no effect: {message}")
+
+
+def _of_domain(samples: Samples, domain: str | None) -> Samples:
+    if domain is None or samples.domain == domain or samples.domains is None:
+        return samples
+    domains = samples.split()
+    alike = [name for name in domains if name.casefold() == domain.casefold()]
+    if not alike:
+        raise UnmatchedError(
+            f"it is of the domain {quoted(domain)}, and the samples are of {listing([*domains])}"
+        )
+    return domains[domain if domain in alike else alike[0]]
