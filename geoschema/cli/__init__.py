@@ -53,8 +53,9 @@ class Commands(click.Group):
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         if not arguments and options.get("args") is None:  # The process is ours alone.
-            # Python's last search for garbage, among all that was imported, would add 8 to 15%
-            # to the processor time of a `validate` or a small `estimate`.
+            # Python's searches for garbage among all that was imported, on the way and at the
+            # end, would each add a tenth or more to the time of a small `estimate`.
+            gc.set_threshold(100_000)
             atexit.register(gc.freeze)
         # Click would expand every word on Windows; CommandLine expands only the paths.
         return super().main(*arguments, **{**options, "windows_expand_args": False})
