@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, TypedDict, Unpack
+from typing import TYPE_CHECKING
 
 import click
 
@@ -15,17 +15,6 @@ from geoschema.errors import printable
 
 if TYPE_CHECKING:
     from geoschema.cli.options.imports import ImportFlags
-
-
-class _ConvertOptions(TypedDict):
-    to: str | None
-    approximate: bool
-    angles: str | None
-    schema_version: str | None
-    template: str | None
-    dimensions: int | None
-    for_kriging: bool
-    modelling_space: str | None
 
 
 @click.command("convert", short_help="Convert a variogram without changing its curve.")
@@ -62,7 +51,7 @@ class _ConvertOptions(TypedDict):
 @KRIGING
 @IMPORTING
 def command(
-    source: str, output: str, importing: ImportFlags, **options: Unpack[_ConvertOptions]
+    source: str, output: str, to: str | None, importing: ImportFlags, **options: object
 ) -> None:
     """Convert a variogram to another format, without changing its curve.
 
@@ -74,5 +63,5 @@ def command(
     """
     from geoschema.formats.conversion import convert
 
-    for path in convert(source, output, reading=importing, **options):
+    for path in convert(source, output, to=to, reading=importing, **options):
         click.echo(printable(f"wrote {path}"))

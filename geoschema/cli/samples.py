@@ -50,8 +50,7 @@ def command(
     """
     from geoschema.formats.tables.samples_table import check_samples_path, write_samples
     from geoschema.preparation.capped_samples import adjusted_samples
-    from geoschema.samples.overview.summary import overview_of
-    from geoschema.samples.overview.variables import read_variables
+    from geoschema.samples.overview import overview_of, read_variables
     from geoschema.storage.atomic import refuse_overwrite
 
     preparation = Preparation.of(steps)

@@ -11,7 +11,7 @@ from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.extent import embedded
 from geoschema.preparation.points import Points, Remarks
-from geoschema.samples.overview.spacing import closest_spacing
+from geoschema.samples.spacing import closest_spacing
 
 
 @dataclass(frozen=True, eq=False)

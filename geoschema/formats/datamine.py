@@ -125,8 +125,7 @@ def _structures(place: str, row: Row) -> list[Structure]:
             if code == _POWER:
                 exponent, own = own[0], [1.0] * 3
             ellipsoid = Ellipsoid.from_axes([own[axis] for axis in order], axes[order])
-            foreign = Foreign(code, row[f"{name}PAR4"], ellipsoid, exponent)
-            structures.append(_VOCABULARY.ours(foreign))
+            structures.append(_VOCABULARY.ours(code, row[f"{name}PAR4"], ellipsoid, exponent))
     return structures
 
 

@@ -88,11 +88,8 @@ def read(path: Path) -> list[VariogramModel]:
     note(f"{path}: this layout of .lfv is known from others' code alone; no real file was seen")
     with at(str(path)), explained(OptionError):
         if "content_type" not in document and "structures" not in document:
-            return [
-                _model(
-                    path, _in_data_units(path, _Normalised.model_validate(document)), "components"
-                )
-            ]
+            scaled = _in_data_units(path, _Normalised.model_validate(document))
+            return [_model(path, scaled, "components")]
         stated = document.get("content_type"), str(document.get("content_version"))
         if stated != (_CONTENT_TYPE, _VERSION):
             raise InputError(

@@ -13,7 +13,6 @@ from geoschema.formats.shared.capability import Capability, holdable, in_dimensi
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
-    Foreign,
     Vocabulary,
     at,
     contributes,
@@ -149,7 +148,7 @@ def _structure(block: _Block, place: str, contribution: float) -> Structure:
         raise InputError(f"{block.place}: expected A and ANISOTROPY above 0")
     with at(place):
         ellipsoid = level_ellipsoid(bearing, length, length / ratio)
-        return _VOCABULARY.ours(Foreign(code, contribution, ellipsoid, None))
+        return _VOCABULARY.ours(code, contribution, ellipsoid)
 
 
 def write(model: VariogramModel, path: Path, *, approximate: bool = False) -> dict[Path, bytes]:

@@ -144,12 +144,8 @@ def read(
         If the object breaks a validation rule. It holds the findings.
     """
     if isinstance(path, dict):
-        given = {
-            "format": None if format == "evo" else format,
-            "select": select,
-            "angles": angles,
-            **options,
-        }
-        refuse_unused({k: v for k, v in given.items() if v is not None}, {"blobs": 0}, "a dict")
+        other = None if format == "evo" else format
+        given = {"format": other, "select": select, "angles": angles, **options}
+        refuse_unused({k: v for k, v in given.items() if v is not None}, ["blobs"], "a dict")
         return with_blobs.read(path, blobs=options.get("blobs"))[0]
     return only(path, read_each([path], format=format, select=select, angles=angles, **options)[0])

@@ -9,7 +9,7 @@ from geoschema.objects.records.diagnostic import say
 from geoschema.options.preparation import Preparation
 from geoschema.preparation.points import through_steps
 from geoschema.preparation.variable import Variable
-from geoschema.samples.overview.statistics import domains_of, statistics_of
+from geoschema.samples.overview import domains_of, statistics_of
 from geoschema.samples.samples import Samples, checked_samples
 
 

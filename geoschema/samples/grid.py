@@ -34,6 +34,10 @@ class Grid:
         grid = self if origin is None else replace(self, origin=origin)
         return grid if spacing is None else Grid(grid.shape, spacing, grid.origin)
 
+    def locate(self, row: int) -> str:
+        """The cell that is this row of a table, for messages."""
+        return f"cell {[int(k) for k in np.unravel_index(row, self.shape, 'F')]}"
+
     def centres(self) -> Floats:
         """The centre of every cell, x changing fastest, then y, then z."""
         spacing = self._per_axis("spacing", self.spacing)

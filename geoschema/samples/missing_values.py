@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError, note, warn
-from geoschema.geometry.axes import Floats
 from geoschema.numerals import is_missing, plain_number
 from geoschema.options.reading import Reading
 from geoschema.samples.cells import AS_DAYS, words_in
@@ -18,9 +17,7 @@ from geoschema.text import listing, quoted
 class NumberReader:
     """Reads the chosen `rows` of a table, or all, by the options about missing values."""
 
-    def __init__(
-        self, table: Table, options: Reading, rows: NDArray[np.bool_] | None = None
-    ) -> None:
+    def __init__(self, table: Table, options: Reading, rows: Mask | None = None) -> None:
         self.table, self.options, self.rows = table, options, rows
         self._unmatched = set(options.missing_numbers)
 
@@ -67,7 +64,7 @@ class NumberReader:
     def place(self, row: int) -> str:
         return self.table.place(int(row if self.rows is None else np.flatnonzero(self.rows)[row]))
 
-    def _take_out(self, numbers: Floats, declared: NDArray[np.bool_]) -> None:
+    def _take_out(self, numbers: Floats, declared: Mask) -> None:
         found = numbers[declared]
         self._unmatched = {code for code in self._unmatched if not equal_to(found, [code]).any()}
         numbers[declared] = np.nan

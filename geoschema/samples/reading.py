@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError, note, warn
-from geoschema.geometry.axes import Floats
 from geoschema.numerals import is_missing, plain_number
 from geoschema.options.definition import spelt_out
 from geoschema.options.reading import Reading, ReadingKeywords
@@ -131,8 +131,7 @@ def _read(table: Table, options: Reading, *, whole: bool) -> Samples:
 class _Reader:
     def __init__(self, table: Table, options: Reading, roles: Roles, *, whole: bool) -> None:
         self.table, self.options, self.roles, self.whole = table, options, roles, whole
-        labels = [*roles.where, *(k for k in (roles.hole, roles.by) if k is not None)]
-        labels += roles.values if options.categorical else []
+        labels = roles.labels + (roles.values if options.categorical else [])
         table.load([*roles.coords, *roles.depths, *roles.values], labels)
         if whole and not len(table):
             raise InputError(f"{table.label}: there are no rows of data")
@@ -180,7 +179,7 @@ class _Reader:
         located = bool(roles.coords or roles.grid)
         return samples._with(dropped={**dropped, **samples.dropped}, has_coords=located)
 
-    def _selection(self) -> NDArray[np.bool_]:
+    def _selection(self) -> Mask:
         table = self.table
         rows = np.ones(len(table), dtype=bool)
         for column, choices in self.roles.where.items():

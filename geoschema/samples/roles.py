@@ -36,10 +36,14 @@ class Roles:
     where: dict[int, list[str]]
 
     @property
+    def labels(self) -> list[int]:
+        """The columns that are read as text."""
+        return [column for column in (self.hole, self.by, *self.where) if column is not None]
+
+    @property
     def columns(self) -> list[int]:
         """All those that play a part."""
-        labels = [column for column in (self.hole, self.by) if column is not None]
-        return [*self.values, *self.coords, *self.depths, *labels, *self.where]
+        return [*self.values, *self.coords, *self.depths, *self.labels]
 
 
 def assign_roles(

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError, OptionError
-from geoschema.geometry.axes import Floats
 from geoschema.objects.records.estimate import CrsRecord, TableRecord
 from geoschema.samples.dimensions import on_grid
 from geoschema.samples.grid import Grid
@@ -174,7 +174,7 @@ class Samples:
         """Where each sample was among the rows that were given."""
         return np.arange(len(self)) if self._rows is None else self._rows
 
-    def _keep(self, rows: NDArray[np.bool_], reason: str) -> Samples:
+    def _keep(self, rows: Mask, reason: str) -> Samples:
         if rows.all():
             return self
         arrays = {name: getattr(self, name) for name in _PER_SAMPLE} | {"_rows": self._table_rows()}

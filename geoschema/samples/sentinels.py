@@ -14,10 +14,9 @@ from statistics import median
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError, warn
-from geoschema.geometry.axes import Floats
 from geoschema.text import counted, quoted
 
 Role = Literal["value", "position", "label"]
@@ -74,20 +73,20 @@ class _Number:
         return self.is_customary or (len(self.digits) >= fewest and len(set(self.digits)) == 1)
 
 
-def equal_to(numbers: Floats, codes: Sequence[float]) -> NDArray[np.bool_]:
+def equal_to(numbers: Floats, codes: Sequence[float]) -> Mask:
     """Where `numbers` is one of `codes`, which a file may hold in single precision."""
     with np.errstate(over="ignore"):
         single = np.array(codes, dtype=np.float32)
     return np.isin(numbers, [*codes, *single[np.isfinite(single) & (single != 0)]])
 
 
-def likely_sentinels(numbers: Floats) -> NDArray[np.bool_]:
+def likely_sentinels(numbers: Floats) -> Mask:
     """Where a number is plainly a code, even among labels, whose gaps mean nothing."""
     plain = [n.value for n, verdict in _suspects(numbers, "label") if verdict is _Suspicion.PLAIN]
     return np.isin(numbers, plain) | (np.abs(numbers) >= _HUGE)
 
 
-def declared_among_positions(numbers: Floats, codes: Sequence[float]) -> NDArray[np.bool_]:
+def declared_among_positions(numbers: Floats, codes: Sequence[float]) -> Mask:
     """Where a coordinate is one of `codes` and looks like one: a declared 0 spares x = 0."""
     if not (declared := equal_to(numbers, codes)).any():
         return declared

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError
-from geoschema.geometry.axes import Floats
 from geoschema.samples.cells import Cells, NumberColumn, Spelling, read_labels
 from geoschema.samples.columns import candidates
 from geoschema.samples.grid import Grid
@@ -19,10 +18,6 @@ from geoschema.text import listing, quoted
 
 # Takes the columns wanted as numbers and those wanted as text; gives the cells of both.
 Fetch = Callable[[Collection[int], Collection[int]], Mapping[int, Cells]]
-
-
-def _row_number(row: int) -> str:
-    return f"row {row + 1}"
 
 
 class NoSuchColumnError(InputError):
@@ -38,7 +33,7 @@ class Table:
     label: str
     names: tuple[str, ...]
     fetch: Fetch
-    locate: Callable[[int], str] = _row_number
+    locate: Callable[[int], str] = lambda row: f"row {row + 1}"
     spelling: Spelling = field(default_factory=Spelling)
     headerless: bool = False
     coordinates: tuple[int, ...] = ()
@@ -102,7 +97,7 @@ class Table:
         self,
         column: str | int,
         *,
-        rows: NDArray[np.bool_] | None = None,
+        rows: Mask | None = None,
         missing: Collection[str] | None = None,
         below_detection: str | None = None,
     ) -> Floats:

@@ -13,16 +13,10 @@ from typing import Any
 from geoschema.deferred import pa, pq
 from geoschema.objects.evo.base import EvoObject
 from geoschema.objects.evo.blob_references import stored_parts
+from geoschema.storage import limits
 from geoschema.storage.atomic import BLOB_FOLDER
 from geoschema.storage.json_reader import at_pointer
-from geoschema.storage.limits import (
-    BLOB_BYTES,
-    BLOB_ROWS,
-    DIRECTION_ROWS,
-    JSON_BYTES,
-    check_count,
-    check_size,
-)
+from geoschema.storage.limits import check_count, check_size
 
 
 def pack_table(table: pa.Table) -> bytes:
@@ -62,15 +56,15 @@ def object_files(obj: EvoObject, path: Path) -> dict[Path, bytes]:
     """What to write, in order: the blobs and then the JSON, or one zip that holds them."""
     document, blobs = pack_object(obj)
     text = json_bytes(document)
-    check_size(f"cannot write {path}: its JSON", len(text), JSON_BYTES)
+    check_size(f"cannot write {path}: its JSON", len(text), limits.JSON_BYTES)
     tables = {at: part.content for at, part in stored_parts(obj) if part.blob is not None}
     for pointer, table in tables.items():
-        limit = DIRECTION_ROWS if pointer == "/directions" else BLOB_ROWS
+        limit = limits.DIRECTION_ROWS if pointer == "/directions" else limits.BLOB_ROWS
         check_count(f"cannot write {path}: {pointer[1:]}", table.num_rows, "rows", limit)
     size = sum(
         max(table.nbytes, 8 * table.num_rows * table.num_columns) for table in tables.values()
     )
-    check_size(f"cannot write {path}: its data", size, BLOB_BYTES)
+    check_size(f"cannot write {path}: its data", size, limits.BLOB_BYTES)
     return document_files(text, blobs, path)
 
 

@@ -22,7 +22,7 @@ angles_option = click.option(
     "--angles",
     callback=_say_if_never_run,
     **one_of(
-        " ".join(CONVENTIONS),
+        CONVENTIONS,
         help="The convention of rotations: {}. Datamine's axes may have any order. Default: evo.",
     ),
 )

@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+import codecs
 import errno
 import io
 import logging
 import sys
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import click
 
-from geoschema.cli.printing.plain_text import IN_ASCII
 from geoschema.errors import LOGGER, GeoschemaError, GeoschemaWarning, OptionError, printable
+
+# The name of the error handler, for a stream's `errors`.
+_IN_ASCII = "geoschema-ascii"
+_SIGNS = {
+    **dict.fromkeys("−–—‐", "-"),
+    **dict.fromkeys("‘’′", "'"),
+    **dict.fromkeys("“”″", '"'),
+    **{"→": "->", "←": "<-", "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "±": "+/-", "×": "x"},
+    **{"÷": "/", "⁄": "/", "·": "*", "√": "sqrt", "∞": "inf", "°": " deg", "µ": "u", "μ": "u"},
+}
 
 
 def say(kind: str, text: str) -> None:
@@ -31,7 +42,7 @@ def reporting() -> Iterator[None]:
     """Run a command, so that whatever the library says or raises reaches stderr as plain lines."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=IN_ASCII)
+            stream.reconfigure(errors=_IN_ASCII)
     notes, level = _Notes(), LOGGER.level
     LOGGER.addHandler(notes)
     LOGGER.setLevel(logging.INFO)
@@ -59,3 +70,26 @@ def reporting() -> Iterator[None]:
     finally:
         LOGGER.removeHandler(notes)
         LOGGER.setLevel(level)
+
+
+def _spelt(sign: str) -> str:
+    """Readable ASCII for a sign that an output's encoding lacks, as in a redirect on Windows."""
+    if sign.isascii() or sign in _SIGNS:
+        return _SIGNS.get(sign, sign)
+    name = unicodedata.name(sign, "")
+    parts = unicodedata.normalize("NFKD", sign)
+    if parts != sign:
+        raised = "^" if unicodedata.decomposition(sign).startswith("<super>") else ""
+        return raised + "".join(_spelt(part) for part in parts if not unicodedata.combining(part))
+    if name.startswith("GREEK") and "LETTER" in name:
+        return name.split()[-1].lower() if sign.islower() else name.split()[-1].title()
+    # Other scripts keep their code, so that two names never print alike.
+    return sign.encode("ascii", "backslashreplace").decode()
+
+
+def _replace(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_spelt, error.object[error.start : error.end])), error.end
+
+
+codecs.register_error(_IN_ASCII, _replace)

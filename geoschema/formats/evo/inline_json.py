@@ -77,9 +77,8 @@ def read(path: Path) -> list[Variogram]:
 
 def _object(inline: InlineJson) -> Variogram:
     is_experimental = inline.object.get("schema") == EXPERIMENTAL_SCHEMA
-    bare = (ExperimentalVariogram if is_experimental else VariogramModel).from_document(
-        inline.object
-    )
+    kind = ExperimentalVariogram if is_experimental else VariogramModel
+    bare = kind.from_document(inline.object)
     parts = dict(stored_parts(bare))
     if stray := [pointer for pointer in inline.tables if pointer not in parts]:
         raise InputError(f"tables has {stray[0]!r:.80}, but the object has no table there")

@@ -49,7 +49,7 @@ class ParameterFile:
         # Versions of a program differ in their lines, but all keep the comment "nst".
         self._labelled = [
             k
-            for k in range(lines.start >= 0, len(lines))
+            for k in range(1 if lines.start >= 0 else 0, len(lines))
             if _LABEL.search(lines.line(k)) and lines.at(k)
         ]
         self.program, self._first = self._by_position()

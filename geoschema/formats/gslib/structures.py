@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from geoschema.errors import ConversionError, InputError
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
-    Foreign,
     Vocabulary,
     at,
     gslib_ellipsoid,
@@ -46,9 +45,7 @@ def structure_of(numbers: Sequence[float], place: str, place_of_ranges: str) -> 
         else:
             ellipsoid, ranges = level_ellipsoid(*ranges), ranges[1:]
         exponent = ranges[0] if code == _POWER else None
-        return VOCABULARY.ours(
-            Foreign(code, contribution, ellipsoid.scaled(1 / (exponent or 1)), exponent)
-        )
+        return VOCABULARY.ours(code, contribution, ellipsoid.scaled(1 / (exponent or 1)), exponent)
 
 
 def numbers_of(structure: Structure, dimensions: int) -> tuple[str, list[float], list[float]]:

@@ -15,7 +15,6 @@ from geoschema.formats.shared.capability import Capability, holdable
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
-    Foreign,
     Vocabulary,
     at,
     bessel_length,
@@ -125,7 +124,7 @@ def _structure(place: str, row: ModelRow) -> Structure:
         _VOCABULARY.check_code(row.model)
         ranges = [length, length * row.anis1, length * row.anis2]
         ellipsoid = gslib_ellipsoid(place, ranges, [row.ang1, row.ang2, row.ang3])
-        return _VOCABULARY.ours(Foreign(row.model, row.psill, ellipsoid, parameter))
+        return _VOCABULARY.ours(row.model, row.psill, ellipsoid, parameter)
 
 
 def write(model: VariogramModel, path: Path, *, approximate: bool = False) -> dict[Path, bytes]:

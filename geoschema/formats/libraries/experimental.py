@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from geoschema.errors import ConversionError, InputError, OptionError, note
 from geoschema.estimation.directions import Direction, Omnidirectional, rows_of
+from geoschema.formats.shared.lag_rows import lag_columns
 from geoschema.geometry.axes import Floats, direction_angles
 from geoschema.geometry.distances import Distance
 from geoschema.objects.experimental.curve import DirectionCurve
@@ -32,29 +33,13 @@ def experimental_from(obj: Any, options: Mapping[str, Any]) -> ExperimentalVario
     """The variogram in a tool's object, or None if it is of no kind that we know."""
     classes = {(base.__module__.partition(".")[0], base.__name__) for base in type(obj).__mro__}
     if ("skgstat", "Variogram") in classes:
-        return _from_skgstat(
-            obj, directional=("skgstat", "DirectionalVariogram") in classes, **options
-        )
+        directional = ("skgstat", "DirectionalVariogram") in classes
+        return _from_skgstat(obj, directional=directional, **options)
     if ("gstlearn", "Vario") in classes:
         return _from_gstlearn(obj, **options)
     if isinstance(obj, tuple) and len(obj) in (2, 3) and all(type(p) is np.ndarray for p in obj):
         return _from_gstools(obj, **options)
     return None
-
-
-def _curve(
-    window: dict[str, Any], start: Floats, end: Floats, means: Any, values: Any, pairs: Any
-) -> DirectionCurve:
-    """Whatever the tool puts in an empty lag, ours is NaN at the midpoint."""
-    filled = np.asarray(pairs) > 0
-    return DirectionCurve(
-        **window,
-        start=start,
-        end=end,
-        centroid=np.where(filled, np.clip(means, start, end), (start + end) / 2),
-        value=np.where(filled, values, np.nan),
-        num_pairs=pairs,
-    )
 
 
 def _from_gstools(
@@ -85,11 +70,10 @@ def _from_gstools(
     bounds = _gstools_edges(centres, edges)
     note("GSTools gives no mean distances, so each centroid is its lag's midpoint")
     curves = [
-        _curve(window, bounds[:-1], bounds[1:], centres, value, pairs)
+        DirectionCurve(**window, **lag_columns(bounds[:-1], bounds[1:], centres, value, pairs))
         for window, value, pairs in zip(windows, values, counts, strict=True)
     ]
-    known: dict[str, Any] = {"name": "GSTools variogram"}
-    known.update(fields)
+    known: dict[str, Any] = {"name": "GSTools variogram", **fields}
     return ExperimentalVariogram.from_directions(curves, **known)
 
 
@@ -120,7 +104,8 @@ def _from_skgstat(variogram: Any, *, directional: bool, **fields: object) -> Exp
     pairs = np.bincount(lags[inside], minlength=len(end))
     means = np.bincount(lags[inside], variogram.distance[inside], len(end)) / np.maximum(pairs, 1)
     window = _skgstat_window(variogram) if directional else {}
-    curve = _curve(window, np.append(0.0, end[:-1]), end, means, variogram.experimental, pairs)
+    columns = lag_columns(np.append(0.0, end[:-1]), end, means, variogram.experimental, pairs)
+    curve = DirectionCurve(**window, **columns)
     estimator: Any = getattr(variogram.estimator, "__name__", "custom")
     known: dict[str, Any] = {
         "name": "scikit-gstat variogram",
@@ -132,8 +117,7 @@ def _from_skgstat(variogram: Any, *, directional: bool, **fields: object) -> Exp
         distance=DistanceRecord.of(Distance(_SKGSTAT_DISTANCES[metric])),  # type: ignore[arg-type]
     )
     known.update(fields)
-    found = ExperimentalVariogram.from_directions([curve], **known)
-    return found._with_record(estimate=record)
+    return ExperimentalVariogram.from_directions([curve], **known)._with_record(estimate=record)
 
 
 def _skgstat_window(variogram: Any) -> dict[str, Any]:
@@ -200,4 +184,4 @@ def _gstlearn_curve(vario: Any, index: int, variables: tuple[int, int]) -> Direc
     radius = direction.getCylRad()
     band = radius if 0 < radius < 1e29 else np.inf
     window = _cone(*direction_angles(direction.getCodirs()), direction.getTolAngle(), band)
-    return _curve(window, start, end, means, values, pairs)
+    return DirectionCurve(**window, **lag_columns(start, end, means, values, pairs))

@@ -12,7 +12,6 @@ from geoschema.errors import ConversionError, warn
 from geoschema.formats.shared.capability import Capability
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
-    Foreign,
     Vocabulary,
     along_axes,
     at,
@@ -99,5 +98,5 @@ def model_from(obj: Any) -> VariogramModel:
             with at(place):
                 axes = np.transpose(part.getAnisoRotMat().toTL())
                 ellipsoid = along_axes(list(part.getScales()), axes)
-                structures.append(_VOCABULARY.ours(Foreign(code, sill, ellipsoid, part.getParam())))
+                structures.append(_VOCABULARY.ours(code, sill, ellipsoid, part.getParam()))
     return imported("the gstlearn model", structures, nugget)

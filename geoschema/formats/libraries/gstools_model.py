@@ -13,7 +13,6 @@ from geoschema.errors import ConversionError
 from geoschema.formats.shared.capability import Capability
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
-    Foreign,
     Vocabulary,
     along_axes,
     at,
@@ -113,4 +112,4 @@ def _structure(part: Any) -> Structure:
     if code == "Matern" and part.nu > _MATERN_ORDERS[1]:
         code, length = "Gaussian", 2 * length
     ellipsoid = along_axes([length, *(length * part.anis)], part.main_axes())
-    return _VOCABULARY.ours(Foreign(code, part.var, ellipsoid, parameter))
+    return _VOCABULARY.ours(code, part.var, ellipsoid, parameter)

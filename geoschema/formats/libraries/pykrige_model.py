@@ -111,7 +111,7 @@ def model_from(obj: Any) -> VariogramModel:
     if contributes(place, contribution):
         with at(place):
             ellipsoid = _ellipsoid(obj, length, distance)
-            structures.append(_VOCABULARY.ours(Foreign(code, contribution, ellipsoid, exponent)))
+            structures.append(_VOCABULARY.ours(code, contribution, ellipsoid, exponent))
     return imported(place, structures, nugget, distance=distance)
 
 

@@ -90,6 +90,7 @@ def model_from(obj: Any) -> VariogramModel:
         parameter = numbers.pop(0) if code in _WITH_PARAMETER else None
         if contributes(place, contribution):
             with at(place):
-                foreign = Foreign(code, contribution, Ellipsoid(length), parameter)
-                structures.append(_VOCABULARY.ours(foreign))
+                structures.append(
+                    _VOCABULARY.ours(code, contribution, Ellipsoid(length), parameter)
+                )
     return imported("the scikit-gstat model", structures, sum(numbers))

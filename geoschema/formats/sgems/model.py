@@ -14,7 +14,6 @@ from geoschema.formats.shared.coregionalisation import CoregionalTerm, models_of
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import (
     Counterpart,
-    Foreign,
     Vocabulary,
     at,
     contributes,
@@ -81,7 +80,7 @@ def _structures(root: Element, *, cross: bool) -> Iterator[tuple[float, Structur
         with at(element.place):
             code = element.attributes.get("type", "").strip()
             amount = abs(contribution) if cross else contribution
-            yield contribution, _VOCABULARY.ours(Foreign(code, amount, ellipsoid, None))
+            yield contribution, _VOCABULARY.ours(code, amount, ellipsoid)
 
 
 def write(model: VariogramModel, path: Path, *, approximate: bool = False) -> dict[Path, bytes]:

@@ -80,24 +80,19 @@ class Vocabulary:
                 f"expected one of {', '.join(self.codes)}"
             )
 
-    def ours(self, foreign: Foreign) -> Structure:
-        self.check_code(foreign.code)
-        theirs = math.nan if foreign.parameter is None else foreign.parameter
-        for entry in self._counterparts:
-            if entry.code.lower() == foreign.code.lower() and entry.covers(theirs):
-                return _structure(entry, foreign, theirs / entry.per_parameter)
-        raise ConversionError(f"geoschema has no shape like {foreign.code} with {theirs:g}")
-
-
-def _structure(entry: Counterpart, foreign: Foreign, ours: float) -> Structure:
-    shape = SHAPES[entry.shape]
-    parameter: dict[str, Any] = (
-        {shape.parameter.name: shape.checked(ours)} if shape.parameter else {}
-    )
-    ellipsoid = foreign.ellipsoid.scaled(1 / entry.length_at(ours))
-    return Structure.create(
-        shape.name, contribution=foreign.contribution, range=ellipsoid, **parameter
-    )
+    def ours(
+        self, code: str, contribution: Any, ellipsoid: Ellipsoid, parameter: float | None = None
+    ) -> Structure:
+        """From the program's own code, lengths and parameter."""
+        self.check_code(code)
+        theirs = math.nan if parameter is None else parameter
+        named = (entry for entry in self._counterparts if entry.code.lower() == code.lower())
+        if (entry := next((entry for entry in named if entry.covers(theirs)), None)) is None:
+            raise ConversionError(f"geoschema has no shape like {code} with {theirs:g}")
+        shape, ours = SHAPES[entry.shape], theirs / entry.per_parameter
+        own: dict[str, Any] = {shape.parameter.name: shape.checked(ours)} if shape.parameter else {}
+        ellipsoid = ellipsoid.scaled(1 / entry.length_at(ours))
+        return Structure.create(shape.name, contribution=contribution, range=ellipsoid, **own)
 
 
 def along_axes(lengths: Sequence[float], axes: Floats) -> Ellipsoid:

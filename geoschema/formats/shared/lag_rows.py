@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError, note
-from geoschema.geometry.axes import Floats
 from geoschema.samples import Table
 from geoschema.text import quoted
 
@@ -20,7 +20,7 @@ Columns = dict[str, Any]
 _EXACT_IN_A_FLOAT = 2**53
 
 
-def expect(table: Table, good: NDArray[np.bool_], column: int, what: str) -> None:
+def expect(table: Table, good: Mask, column: int, what: str) -> None:
     """Refuse the first row that is not `good`."""
     if not good.all():
         row = int(good.argmin())
@@ -103,6 +103,18 @@ class LagRows:
         for name, column in columns.items():
             column[lag] = found[name]
         return {"start": start, "end": end, **columns}
+
+
+def lag_columns(start: Floats, end: Floats, means: Any, values: Any, pairs: Any) -> Columns:
+    """Whatever a program puts in an empty lag, ours is NaN at the midpoint."""
+    filled = np.asarray(pairs) > 0
+    return {
+        "start": start,
+        "end": end,
+        "centroid": np.where(filled, np.clip(means, start, end), (start + end) / 2),
+        "value": np.where(filled, values, np.nan),
+        "num_pairs": pairs,
+    }
 
 
 def note_unbounded(label: str) -> None:

@@ -7,7 +7,7 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
@@ -36,10 +36,12 @@ def from_cell(text: str) -> str:
 def sheet_file(path: Path, rows: Cells) -> bytes:
     """A workbook for a path that ends in `.xlsx`, and otherwise CSV."""
     cells = [[_plain(cell) for cell in row] for row in rows]
-    if path.suffix.lower() == ".xlsx":
-        return _workbook(cells)
+    return _workbook(cells) if path.suffix.lower() == ".xlsx" else csv_bytes(cells)
+
+
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(cells)
+    csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()
 
 

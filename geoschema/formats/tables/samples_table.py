@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import io
 from contextlib import suppress
 from pathlib import Path
@@ -12,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from geoschema.errors import InputError, OptionError, silenced
-from geoschema.formats.shared.sheets import as_cell
+from geoschema.formats.shared.sheets import as_cell, csv_bytes
 from geoschema.numerals import plain_number
 from geoschema.preparation.capped_samples import capped_samples
 from geoschema.samples import Samples
@@ -73,11 +72,8 @@ def _csv(columns: dict[str, Any]) -> bytes:
         safe = [as_cell(one) if plain_number(one) is None else one for one in labels.tolist()]
         return [safe[code] for code in codes.tolist()]
 
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(as_cell, columns))
-    writer.writerows(zip(*map(cells, columns.values()), strict=True))
-    return text.getvalue().encode()
+    rows = zip(*map(cells, columns.values()), strict=True)
+    return csv_bytes([map(as_cell, columns)]) + csv_bytes(rows)
 
 
 def _parquet(columns: dict[str, Any]) -> bytes:

@@ -62,8 +62,7 @@ class Assays:
             )
         # Given one depth, the reader leaves the faults of intervals to be found here, by hole.
         self.roles = replace(roles, depths=roles.depths[-1:]) if self._works else roles
-        labels = [k for k in (roles.hole, roles.by, *roles.where) if k is not None]
-        table.load([*roles.coords, *self._depths, *roles.values], labels)
+        table.load([*roles.coords, *self._depths, *roles.values], roles.labels)
 
     def finished(self, samples: Samples, selected: Mask | None) -> Samples:
         """`selected` are the rows of the table that were read, if not all."""

@@ -25,10 +25,9 @@ from geoschema.samples.sources.geojson import read_geojson
 from geoschema.samples.sources.gis import open_gis, read_gis, read_zipped_gis, refuse_unused
 from geoschema.samples.sources.text.decoding import as_utf8
 from geoschema.samples.sources.text.delimited import read_delimited
-from geoschema.samples.sources.text.esri import read_esri
 from geoschema.samples.sources.text.geoeas import read_geoeas
-from geoschema.samples.sources.text.surfer import read_surfer
-from geoschema.samples.sources.workbook import read_workbook
+from geoschema.samples.sources.text.grids import read_esri, read_surfer
+from geoschema.samples.sources.workbook.sheets import read_workbook
 from geoschema.samples.table import Table
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import ZIP_SIGNATURES, ObjectSource, blob_folders

@@ -48,9 +48,8 @@ def array_table(label: str, array: NDArray[Any]) -> Table:
 
 def grid_table(label: str, cells: NDArray[np.float64]) -> Table:
     table = Table.of(label, [("value", pa.chunked_array([cells.ravel("F")]))])
-    table.grid = Grid(cells.shape)
-    table.locate = lambda row: f"cell {[int(k) for k in np.unravel_index(row, cells.shape, 'F')]}"
-    return table
+    grid = Grid(cells.shape)
+    return replace(table, grid=grid, locate=grid.locate)
 
 
 def as_matrix(table: Table, options: Reading) -> Table:

@@ -11,9 +11,7 @@ import pyarrow as pa
 
 from geoschema.errors import InputError
 from geoschema.samples.cells import Cells
-from geoschema.samples.sources.geometry import points_of, with_geometry
-from geoschema.samples.sources.geometry import with_points as with_points
-from geoschema.samples.sources.geoparquet import with_geoparquet
+from geoschema.samples.sources.geometry import points_of, with_geometry, with_geoparquet
 from geoschema.samples.table import Fetch, Table
 from geoschema.text import listing
 

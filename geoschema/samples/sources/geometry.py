@@ -1,7 +1,8 @@
-"""A geometry's points as columns beside a table's own."""
+"""A geometry's points as columns beside a table's own, GeoParquet's among them."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -66,7 +67,7 @@ def with_shapes(table: Table, shapes: pa.ChunkedArray, crs: Any) -> Table:
         return with_geometry(table, _points(shapes, table.label), parse_crs(crs, table.label))
     except GeoschemaError as error:
         cause = error
-    if named := named_coordinates(table):
+    if named := _named_coordinates(table):
         cause = type(cause)(f"{cause}, or add {coords_flag(table.names, named)}")
 
     def fetch(numbers: Collection[int], texts: Collection[int]) -> Mapping[int, Cells]:
@@ -77,7 +78,7 @@ def with_shapes(table: Table, shapes: pa.ChunkedArray, crs: Any) -> Table:
     return replace(with_points(table, [None, None], "xy"), fetch=fetch)
 
 
-def named_coordinates(table: Table) -> list[int]:
+def _named_coordinates(table: Table) -> list[int]:
     """The columns whose names clearly make them two or three coordinates."""
     with suppress(InputError), silenced():
         found = find_coordinates(table.names, (), table.label)
@@ -116,3 +117,19 @@ def points_of(shapes: NDArray[Any], label: str) -> Floats:
     found, rows = shapely.get_coordinates(shapes, include_z=True, return_index=True)
     points[rows] = found
     return points
+
+
+def with_geoparquet(table: Table, metadata: Mapping[bytes, bytes] | None) -> Table:
+    """Add the shapes that the metadata name. Columns named as coordinates come before them."""
+    try:
+        about = json.loads((metadata or {})[b"geo"])
+        at = table.names.index(about["primary_column"])
+        crs = about["columns"][about["primary_column"]].get("crs", "OGC:CRS84")
+    except (KeyError, TypeError, ValueError, AttributeError):
+        return table
+    placed = with_shapes(table, table.fetch([at], [])[at], crs)
+    placed.geometry += (at,)
+    if _named_coordinates(table):
+        added = (f"geometry {name.split()[-1]}" for name in placed.names[len(table.names) :])
+        placed.names, placed.coordinates = (*table.names, *added), ()
+    return placed

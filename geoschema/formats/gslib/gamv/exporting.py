@@ -66,7 +66,7 @@ def output_files(obj: ExperimentalVariogram, path: Path) -> dict[Path, bytes]:
         (str(int(request.standardized)), "standardize sills? (0=no, 1=yes)"),
         ("1", "number of variograms"),
         (
-            f"1 {1 + cross} {kind} {'' if threshold is None else figure(threshold)}",
+            f"1 {2 if cross else 1} {kind} {'' if threshold is None else figure(threshold)}",
             "tail variable, head variable, type",
         ),
     ]

@@ -12,13 +12,7 @@ from geoschema.errors import InputError, note, silenced, warn
 from geoschema.estimation.directions import rows_of
 from geoschema.estimation.estimators import ESTIMATORS
 from geoschema.formats.gslib.gamv.companion import Companion, find_companion, fingerprint
-from geoschema.formats.gslib.gamv.job import (
-    CORRELOGRAM,
-    COVARIANCE,
-    CROSS,
-    Job,
-    Request,
-)
+from geoschema.formats.gslib.gamv.job import CORRELOGRAM, COVARIANCE, CROSS, Job, Request
 from geoschema.formats.gslib.gamv.matching import (
     WRONG_JOB,
     by_request,
@@ -37,6 +31,7 @@ from geoschema.formats.gslib.gamv.parameters import read_job
 from geoschema.formats.gslib.gamv.running import note_inverted, samples_for
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.formats.shared.import_options import Numbers, is_checking, left_as_gap, variances
+from geoschema.formats.shared.lag_rows import lag_columns
 from geoschema.formats.shared.text_files import read_text
 from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.curve import DirectionCurve
@@ -107,7 +102,7 @@ def _curve(
 ) -> dict[str, Any]:
     """The keywords of a `DirectionCurve`: pairs counted once, and no row for distance zero."""
     doubled = window.get("azimuth_tolerance", 90) >= 90 and request.type != CROSS and not job.grid
-    rows = block.rows[job.grid is None :][: len(start)]
+    rows = block.rows[job.first_lag_row :][: len(start)]
     if len(rows) != len(start) or len(end) != len(start):
         raise InputError(f"{block.place}: expected {len(start)} lags; {WRONG_JOB}")
     for row, low, high in zip(rows, start, end, strict=True):
@@ -125,14 +120,8 @@ def _curve(
                 f"found {row.pairs}; {WRONG_JOB}"
             )
     pairs = np.array([(row.pairs + 1) // 2 if doubled else row.pairs for row in rows])
-    distance = np.clip([row.distance for row in rows], start, end)
-    return window | {
-        "start": start,
-        "end": end,
-        "centroid": np.where(pairs > 0, distance, (start + end) / 2),
-        "value": np.where(pairs > 0, [row.value for row in rows], np.nan),
-        "num_pairs": pairs,
-    }
+    means, values = [row.distance for row in rows], [row.value for row in rows]
+    return window | lag_columns(start, end, means, values, pairs)
 
 
 def _as_written(

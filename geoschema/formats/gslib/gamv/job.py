@@ -79,6 +79,11 @@ class Job:
     def program(self) -> str:
         return "gam" if self.grid else "gamv"
 
+    @property
+    def first_lag_row(self) -> int:
+        """gamv, unlike gam, begins each curve with a row for distance zero."""
+        return 0 if self.grid else 1
+
     def bounds(self, direction: Direction | Omnidirectional) -> tuple[Floats, Floats]:
         return lag_bounds(direction.lags or self.lags, float, clip=True)
 

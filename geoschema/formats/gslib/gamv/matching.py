@@ -9,13 +9,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from geoschema.errors import GeoschemaError, InputError, silenced
-from geoschema.formats.gslib.gamv.job import (
-    CUTOFF,
-    LOGARITHMS,
-    TYPES,
-    Job,
-    Request,
-)
+from geoschema.formats.gslib.gamv.job import CUTOFF, LOGARITHMS, TYPES, Job, Request
 from geoschema.formats.gslib.gamv.output import LAST_VALUE_DIGIT, OutputBlock
 from geoschema.formats.gslib.gamv.parameters import read_job
 from geoschema.formats.gslib.gamv.running import run_gamv_job
@@ -66,7 +60,7 @@ def _gives(job: Job, blocks: list[OutputBlock], path: Path) -> bool:
         for request, variogram, own in zip(job.requests, found, groups, strict=True)
         if not request.inverted
         for curve, block in zip(variogram.directions, own, strict=True)
-        for value, row in zip(curve.value, block.rows[job.grid is None :], strict=False)
+        for value, row in zip(curve.value, block.rows[job.first_lag_row :], strict=False)
         if row.pairs
     ]
     ours, theirs = np.reshape(pairs, (-1, 2)).T
@@ -74,7 +68,7 @@ def _gives(job: Job, blocks: list[OutputBlock], path: Path) -> bool:
 
 
 def by_request(blocks: list[OutputBlock], job: Job, path: Path) -> list[list[OutputBlock]]:
-    rows, count = (job.lags.nlags or 0) + (job.grid is None), len(job.directions)
+    rows, count = (job.lags.nlags or 0) + job.first_lag_row, len(job.directions)
     for block in blocks:
         if len(block.rows) != rows:
             cut = block is blocks[-1] and len(block.rows) < rows

@@ -38,9 +38,8 @@ def read_blocks(path: Path) -> list[OutputBlock]:
     for number, line in enumerate(read_text(path).split("\n"), start=1):
         place = f"{path}, line {number}"
         if title := TITLE.fullmatch(line):
-            blocks.append(
-                OutputBlock(place, title[1].strip(), (title[2].strip(), title[3].strip()))
-            )
+            measure, tail, head = map(str.strip, title.groups()[:3])
+            blocks.append(OutputBlock(place, measure, (tail, head)))
         elif line.strip(" \t\x1a"):
             if not blocks:
                 raise InputError(f"{place}: expected a gamv title, found {quoted(line)}")

@@ -124,9 +124,8 @@ def _table(opened: Opened, label: str, options: TableOptions) -> Table:
     if len(grid.shape) > 1:
         crs = believed(crs, np.array([grid.origin]), label)
         grid = replace(grid, geographic=crs.is_geographic) if crs else grid
-    table = Table(label, tuple(map(str, keys)), one_by_one(cells_of), grid=grid, crs=crs)
-    table.locate = lambda row: f"cell {[int(k) for k in np.unravel_index(row, grid.shape, 'F')]}"
-    return table
+    names = tuple(map(str, keys))
+    return Table(label, names, one_by_one(cells_of), grid.locate, grid=grid, crs=crs)
 
 
 def _chosen(

@@ -118,6 +118,4 @@ def _layer(pyogrio: Any, path: Path, label: str, **reading: Any) -> Table:
         shapes, rows = rows.column(at), rows.remove_column(at)
     table = Table.of(label, list(zip(rows.column_names, rows.columns, strict=True)))
     table.locate = lambda row: f"feature {row + 1}"
-    if shapes is None:
-        return table
-    return with_shapes(table, shapes, about["crs"])
+    return table if shapes is None else with_shapes(table, shapes, about["crs"])

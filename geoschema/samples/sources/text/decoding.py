@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 
 from geoschema.errors import InputError, note, warn
-from geoschema.samples.columns.vocabulary import CODE_PAGES, speaks
+from geoschema.samples.vocabulary import CODE_PAGES, speaks
 
 MAX_LINE = 1_000_000
 

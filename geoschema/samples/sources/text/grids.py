@@ -1,4 +1,4 @@
-"""ESRI ASCII grids: keywords, then rows of cells from north to south."""
+"""The ASCII grids of ESRI and Surfer."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
+from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError
-from geoschema.geometry.axes import Floats
 from geoschema.numerals import plain_number
 from geoschema.options.reading import TableOptions
 from geoschema.samples.cells import NumberColumn, Spelling
@@ -22,13 +21,15 @@ from geoschema.samples.sources.text.decoding import lines_of
 from geoschema.samples.table import Table
 from geoschema.text import quoted
 
-_START = re.compile(rb"\s*n(cols|rows)[ \t]+\d", re.IGNORECASE)
-_KEYWORD = re.compile("ncols|nrows|[xy]ll(corner|center)|cellsize|d[xy]|nodata_value")
+_ESRI = re.compile(rb"\s*n(cols|rows)[ \t]+\d", re.IGNORECASE)
+_ESRI_KEYWORD = re.compile("ncols|nrows|[xy]ll(corner|center)|cellsize|d[xy]|nodata_value")
+_SURFER = re.compile(rb"\s*DSAA[ \t]*[\r\n]")
+_SURFER_BLANK = 1.7e38
 
 
 def read_esri(data: bytes, label: str, options: TableOptions) -> Table | None:
-    """The grid, or None if the text is not of this kind."""
-    if not _START.match(data):
+    """Keywords, then rows of cells from north to south. None if the text is not of this kind."""
+    if not _ESRI.match(data):
         return None
     header: dict[str, float] = {}
     cells: list[str] = []
@@ -36,7 +37,7 @@ def read_esri(data: bytes, label: str, options: TableOptions) -> Table | None:
     for number, line in enumerate(lines_of(data, label), start=1):
         items = line.split()
         starts.append(len(cells))
-        if cells or not items or not _KEYWORD.fullmatch(key := items[0].lower()):
+        if cells or not items or not _ESRI_KEYWORD.fullmatch(key := items[0].lower()):
             cells += items
             continue
         word = items[1] if len(items) == 2 else ""
@@ -45,17 +46,17 @@ def read_esri(data: bytes, label: str, options: TableOptions) -> Table | None:
             raise InputError(f"{label}, line {number}: expected one number after {quoted(key)}")
         header[key] = value
     codes = [header["nodata_value"]] if "nodata_value" in header else []
-    grid = _grid(header, label)
-    return listed_grid(cells, starts, grid, label, options, lambda values: equal_to(values, codes))
+    grid = _esri_grid(header, label)
+    return _listed_grid(cells, starts, grid, label, options, lambda values: equal_to(values, codes))
 
 
-def listed_grid(
+def _listed_grid(
     cells: list[str],
     starts: list[int],
     grid: Grid,
     label: str,
     options: TableOptions,
-    is_blank: Callable[[Floats], NDArray[np.bool_]],
+    is_blank: Callable[[Floats], Mask],
     *,
     northward: bool = False,
 ) -> Table:
@@ -82,7 +83,7 @@ def listed_grid(
     return table
 
 
-def _grid(header: dict[str, float], label: str) -> Grid:
+def _esri_grid(header: dict[str, float], label: str) -> Grid:
     def needed(*keys: str, positive: bool = True) -> float:
         value = next((header[key] for key in keys if key in header), None)
         if value is None or (positive and value <= 0) or (keys[0][0] == "n" and value % 1):
@@ -99,3 +100,30 @@ def _grid(header: dict[str, float], label: str) -> Grid:
         for axis, size in zip("xy", spacing, strict=True)
     ]
     return Grid(shape, spacing, origin)
+
+
+def read_surfer(data: bytes, label: str, options: TableOptions) -> Table | None:
+    """Counts and limits, then rows of nodes from south to north. None for any other text."""
+    if not _SURFER.match(data):
+        return None
+    lines = [line.split() for line in lines_of(data, label)]
+    items = [item for line in lines for item in line]
+    header = [plain_number(item) for item in items[1:9]]
+    numbers = [number for number in header if number is not None and math.isfinite(number)]
+    counts, lows, highs = np.array(numbers[:2]), np.array(numbers[2:6:2]), np.array(numbers[3:6:2])
+    if len(numbers) < 8 or (counts % 1).any() or (counts < 2).any() or (highs <= lows).any():
+        raise InputError(
+            f"{label}: after DSAA, a Surfer grid gives its numbers of columns and rows, then the "
+            "least and greatest x, y and value; correct the header"
+        )
+    grid = Grid(tuple(map(int, counts)), ((highs - lows) / (counts - 1)).tolist(), lows.tolist())
+    starts = np.cumsum([-9, *map(len, lines[:-1])]).tolist()
+    return _listed_grid(
+        items[9:],
+        starts,
+        grid,
+        label,
+        options,
+        lambda values: values >= _SURFER_BLANK,
+        northward=True,
+    )

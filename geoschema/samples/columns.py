@@ -1,16 +1,23 @@
-"""The columns that hold coordinates, depths and hole ids, by their usual names."""
+"""Columns by name: the one a user means, and those that hold coordinates, depths or hole ids.
+
+Case, accents and units do not count.
+"""
 
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 
 from geoschema.errors import InputError, note
-from geoschema.samples.columns.matching import first_word, folded, stem
-from geoschema.samples.columns.vocabulary import ENGLISH, OTHER_LANGUAGES, PAIRS, PERHAPS_NORTHWARD
+from geoschema.samples.vocabulary import ENGLISH, OTHER_LANGUAGES, PAIRS, PERHAPS_NORTHWARD
 from geoschema.text import listing, quoted
 
+_UNITS = re.compile(
+    r"\s*(\(.*\)|\[.*\]|(?<=\w)[\s_.](in )?(m|km|ft|feet|met(er|re)s?|deg|dd)|, ?(м|км|град))\.?$"
+)
+_LENGTHS = {"m": "m|met(er|re)s?|masl", "km": "km", "ft": "ft|feet"}
 Patterns = Mapping[str, re.Pattern[str]]
 
 _MEANINGS = ("x", "y", "z", "longitude", "latitude", "height")
@@ -21,6 +28,47 @@ _GRADE = re.compile(r"[(\[]\s*(pp[mb]|%|wt ?%|g/t|[mμu]g/k?g)\s*[)\]]")
 _ALONG = "(depth|m|samp|sample|geol|int|assay)?"
 _FROM, _TO = (re.compile(f"{_ALONG}{end}{_ALONG}") for end in ("from", "to"))
 _DEPTH = re.compile("(mid|sample|downhole|measured)?depth(mid)?|at|md")
+
+
+def folded(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\s_.\-]", "", folded(name))
+
+
+def stem(name: str) -> str:
+    """`Easting (m)` as `easting`, `mid_X` as `midx`."""
+    return _squeezed(_UNITS.sub("", folded(name)))
+
+
+def first_word(name: str) -> str:
+    return re.split(r"[\s,:;]", folded(name))[0]
+
+
+def candidates(names: Sequence[str], wanted: str) -> list[int]:
+    """The columns that `wanted` may mean, by the closest kind of match that finds any."""
+    wanted = wanted.strip()
+    if exact := [k for k, name in enumerate(names) if name == wanted]:
+        return exact
+    if re.fullmatch("[0-9]{1,9}", wanted):
+        return [int(wanted) - 1] if 1 <= int(wanted) <= len(names) else []
+    # Only the file's name may have more to it: "Cu (ppm)" must not find "Cu (%)".
+    forms = [(folded, folded), (_squeezed, _squeezed), (stem, _squeezed), (first_word, folded)]
+    for theirs, ours in forms:
+        if found := [k for k, name in enumerate(names) if theirs(name) == ours(wanted)]:
+            return found
+    return []
+
+
+def length_unit(name: str) -> str | None:
+    """The unit of length that a column's name ends with, if any."""
+    for unit, spellings in _LENGTHS.items():
+        if re.search(rf"[\s_(\[]({spellings})[)\]]?$", folded(name)):
+            return unit
+    return None
 
 
 @cache
