@@ -54,6 +54,15 @@ def _part(value: Any) -> str:
     return f"({setting_text(value)})" if several else setting_text(value)
 
 
+def words(name: str) -> str:
+    return name.replace("semi_", "semi-").replace("_", " ").capitalize()
+
+
+def sentence(text: str) -> str:
+    text = "; ".join(text.split("\n"))
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
+
+
 def flag_of(keyword: str) -> str:
     return f"--{keyword.replace('_', '-')}"
 

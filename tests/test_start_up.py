@@ -57,7 +57,7 @@ names = set(all_rules())
 for module in pkgutil.iter_modules(rules.__path__):
     importlib.import_module(f"{rules.__name__}.{module.name}")
 assert names == set(all_rules())"""
-    assert "geoschema.validation.rules.predictions" in loaded_after(script)
+    assert "geoschema.validation.rules.source" in loaded_after(script)
 
 
 @pytest.mark.parametrize("options", [[], ["--direction", "0,0", "--downhole", "hole"]], ids=str)

@@ -128,8 +128,8 @@ def command(
       geoschema estimate fixtures/deposit.csv --value cu --maxlag 150 --nlags 10 \\
           --omni --direction 45,0 --downhole hole --by domain -o out/cu.json
     """
-    from geoschema.estimation.batch import estimate_batch
     from geoschema.estimation.options import EstimateOptions
+    from geoschema.estimation.variograms import estimate_batch
     from geoschema.samples import read_samples
 
     inputs = [*files_read(data, reading), *filter(None, [geometry.get("axes")])]

@@ -74,7 +74,7 @@ def command(
     """
     from geoschema.estimation.options import EstimateOptions
     from geoschema.geometry.ellipsoid import Ellipsoid
-    from geoschema.inference.batch import infer_batch
+    from geoschema.inference.infer_model import infer_batch
     from geoschema.inference.steps import fit_options
     from geoschema.samples import read_samples
 

@@ -50,11 +50,11 @@ def _terms(model: VariogramModel) -> list[_Summand]:
             longest = max(term.ellipsoid.ranges)
             term.shape, term.ellipsoid = "power", term.ellipsoid.scaled(1 / longest)
             term.contribution = term.contribution / longest**parameter
-        twin = next((other for other in terms if other.same_curve(term, 0)), None)
-        if twin is None:
+        same = next((other for other in terms if other.same_curve(term, 0)), None)
+        if same is None:
             terms.append(term)
         else:
-            twin.contribution = twin.contribution + term.contribution
+            same.contribution = same.contribution + term.contribution
     return terms
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoschema.errors import InputError, note, warn
-from geoschema.estimation.axes import axis_directions
 from geoschema.estimation.directions import Direction, Downhole, Plane, Surface
-from geoschema.estimation.options import EstimateOptions
+from geoschema.estimation.options import EstimateOptions, axis_directions
 from geoschema.estimation.statistics import PointStatistics
+from geoschema.objects.experimental.curve import FEW_PAIRS
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.records.diagnostic import say
 from geoschema.pairs.terms import PairTerm
@@ -20,8 +20,6 @@ from geoschema.samples import Samples
 from geoschema.samples.columns import is_latitude, is_longitude
 from geoschema.samples.crs.degrees import are_named_degrees, degrees_warning
 from geoschema.text import counted, number_text
-
-FEW_PAIRS = 30
 
 
 def check_coordinates(samples: Samples, options: EstimateOptions, place: str) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from geoschema.errors import OptionError
 from geoschema.estimation.lags import Lags
 from geoschema.geometry.axes import direction_angles, direction_frame, sin_cos
-from geoschema.options.checks import finite, half_width, positive, unit_vector, whole
+from geoschema.options.checks import finite, half_width, positive, switch, unit_vector, whole
 
 MAX_DIRECTIONS = 1_000
 Geometry = dict[str, Any]
@@ -145,9 +145,7 @@ class Surface:
     lags: Lags | None = None
 
     def __post_init__(self) -> None:
-        if self.sectors not in (True, False):
-            raise OptionError(f"sectors must be True or False, not {self.sectors!r:.40}")
-        if self.sectors and self.dtol is not None:
+        if switch("sectors", self.sectors) and self.dtol is not None:
             raise OptionError("sectors take the place of dtol; give only one of them")
         vars(self).update(
             normal=_upward(self.normal),

@@ -65,9 +65,7 @@ def prepared_points(samples: Samples, options: EstimateOptions) -> Points:
 
 
 def estimate_locally(
-    samples: Samples,
-    options: EstimateOptions,
-    curves: Sequence[DirectionCurve] | None = None,
+    samples: Samples, options: EstimateOptions, curves: Sequence[DirectionCurve] | None = None
 ) -> ExperimentalVariogram:
     """`curves` gives the directions and lags to fill, in place of the options'."""
     return _Variogram(samples, options, curves).finish()

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, get_args
 
+import numpy as np
+
 from geoschema.errors import OptionError
-from geoschema.estimation.axes import Axes, axis_directions
 from geoschema.estimation.directions import (
     AnyDirection,
+    Direction,
     Downhole,
     Omnidirectional,
     Plane,
@@ -19,10 +21,14 @@ from geoschema.estimation.directions import (
 )
 from geoschema.estimation.estimators import ESTIMATORS, Estimator
 from geoschema.estimation.lags import Lags, completed, is_spaced
+from geoschema.geometry.axes import direction_angles
 from geoschema.geometry.distances import Distance
+from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.evo.published import check_unit
+from geoschema.objects.model.composition import leading_ellipsoid
+from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.estimate import RulesName
-from geoschema.options.checks import one_of, whole
+from geoschema.options.checks import finite_array, one_of, whole
 from geoschema.options.labels import LabelKeywords, Labels
 from geoschema.options.preparation import Preparation, PreparationKeywords
 from geoschema.pairs.choice import ALGORITHMS
@@ -32,6 +38,7 @@ from geoschema.samples import Samples
 
 _EARTH_RADII = {"km": (6.3e3, 6.4e3), "m": (6.3e6, 6.4e6)}
 _ROBUST = ("cressie", "madogram", "pairwise-relative")
+Axes = Sequence[float] | Ellipsoid | VariogramModel
 
 
 class EstimateKeywords(PreparationKeywords, LabelKeywords, total=False):
@@ -216,3 +223,28 @@ class EstimateOptions:
                 f"a radius of {self.metric.radius:g} gives distances in {self.length_unit}; "
                 f"for {unit}, give the radius in {unit}"
             )
+
+
+def axis_directions(axes: Axes, angles: str | None) -> list[Direction]:
+    """The major, semi-major and minor axis, each by its end that points down."""
+    directions = []
+    for axis in _ellipsoid(axes, angles).axes:
+        # Rounded, so that an axis that is level or upright but for rounding is exactly so.
+        east, north, up = np.where(np.abs(axis) < 1e-12, 0, axis).tolist()
+        sign = 1 if (-up, east, north) > (0, 0, 0) else -1
+        azimuth, dip = direction_angles([sign * east, sign * north, sign * up])
+        directions.append(Direction(azimuth=round(azimuth, 10), dip=round(dip, 10)))
+    return directions
+
+
+def _ellipsoid(axes: Axes, angles: str | None) -> Ellipsoid:
+    if not isinstance(axes, Ellipsoid | VariogramModel):
+        rotation = finite_array("axes", axes).ravel().tolist()
+        return Ellipsoid.from_rotation((1, 1, 1), rotation, angles=angles)
+    if angles is not None:
+        raise OptionError("angles applies only to axes that are given as numbers; leave it out")
+    if isinstance(axes, Ellipsoid):
+        return axes
+    if not axes.structures:
+        raise OptionError("the model is a pure nugget, so it has no axes")
+    return leading_ellipsoid(axes)

@@ -158,9 +158,8 @@ def _sums_of_runs(column: NDArray[Any], runs: Integers) -> Any:
 def _scaling(options: EstimateOptions, moments: Moments) -> tuple[Floats, Floats]:
     # Products of values such as 1e9 ± 1 keep their digits only about the mean.
     centred = options.formula.term is PairTerm.MOMENTS
-    return moments.means if centred else np.zeros_like(moments.means), scale_factors(
-        options, moments
-    )
+    centres = moments.means if centred else np.zeros_like(moments.means)
+    return centres, scale_factors(options, moments)
 
 
 def scale_factors(options: EstimateOptions, moments: Moments) -> Floats:

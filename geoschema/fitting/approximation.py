@@ -181,6 +181,5 @@ def _least_worst(objective: Objective, nest: Nest) -> tuple[float, list[Structur
         nest = descend(objective, nest, ROUGH)
     error, objective, nest = min(tried, key=lambda entry: entry[0])
     nest = parsimony.without_idle(objective, objective.scored(nest))
-    return error, fitted_structures.structures(objective, nest, fitted_structures.ellipsoids(nest))[
-        1
-    ]
+    shapes = fitted_structures.ellipsoids(nest)
+    return error, fitted_structures.structures(objective, nest, shapes)[1]

@@ -18,8 +18,8 @@ from scipy.special import ndtri, softmax
 from geoschema.errors import FitError
 from geoschema.fitting.structure_limits import FREE, Limits
 from geoschema.geometry.axes import Floats
-from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import lengths_in
+from geoschema.objects.model.composition import distance_of
 from geoschema.objects.model.structure import Structure, unit_curve
 from geoschema.objects.model.variogram import VariogramModel
 
@@ -96,8 +96,7 @@ def back_transformed(
         short = Structure.create("exponential", contribution=amount, range=half)
         lower, more = _nearest([short, *model.structures], lags, wanted, start, rest, True)
         structures = more if lower < error - _WORTH_A_STRUCTURE else structures
-    distance = Distance.haversine(model.distance.radius) if model.distance else None
-    return VariogramModel.from_structures(structures, nugget=start, distance=distance)
+    return VariogramModel.from_structures(structures, nugget=start, distance=distance_of(model))
 
 
 def _nearest(
@@ -113,7 +112,8 @@ def _nearest(
     lengths = [lengths_in(structure.ellipsoid, lags) for structure in structures]
 
     def numbers(vector: Floats) -> tuple[Floats, Floats]:
-        return rest * softmax(vector[:count]), np.exp(vector[count:] * may_shorten)
+        sizes = np.exp(vector[count:]) if may_shorten else np.ones(count)
+        return rest * softmax(vector[:count]), sizes
 
     def errors(vector: Floats) -> Floats:
         parts = zip(structures, lengths, *numbers(vector), strict=True)

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from geoschema.geometry.axes import Floats, direction_angles
+from geoschema.geometry.axes import AXES, Floats, direction_angles
 from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.options.constraints import AnisotropyName
 
@@ -15,7 +15,6 @@ from geoschema.options.constraints import AnisotropyName
 _FLAT = 0.035
 # Directions so alike that noise would be magnified more than this count as one.
 _MAGNIFICATION = 30.0
-_AXIS_NAMES = ("major", "semi-major", "minor")
 
 
 @dataclass(frozen=True)
@@ -100,28 +99,20 @@ def _turning(directions: Floats) -> Coverage | None:
         tilt = f"tilt: two axes are found in a plane, whose normal ({normal}) is taken as the third"
         if inside.all():
             return Coverage("full", frame, ((0,), (1, 2)), (2,), {2: (0, 1)}, (_unseen(normal),))
-        return Coverage(
-            "full",
-            frame,
-            FULL.groups,
-            (2,),
-            undetermined=(Diagnostic.undetermined("axes.assumed", tilt),),
-        )
+        said = Diagnostic.undetermined("axes.assumed", tilt)
+        return Coverage("full", frame, FULL.groups, (2,), undetermined=(said,))
     return None
 
 
 def _on_axes(directions: Floats, frame: Floats, *, given: bool) -> Coverage:
     squares = (directions @ frame.T) ** 2
     seen = [axis for axis in range(3) if squares[:, axis].max() > _FLAT**2]
-    names = _AXIS_NAMES if given else tuple(map(_bearing, frame))
+    names = AXES if given else tuple(map(_bearing, frame))
     said = []
     if not given:
         assumed = f"orientation: axes are assumed along {' and '.join(names[:2])}"
-        said.append(
-            Diagnostic.undetermined("axes.assumed", assumed).advising(
-                "give a rotation to choose others"
-            )
-        )
+        advice = "give a rotation to choose others"
+        said.append(Diagnostic.undetermined("axes.assumed", assumed).advising(advice))
     apart = tuple((axis,) for axis in seen)
     ties = [((0,), (1, 2)), ((0, 1), (2,))] if len(seen) == 3 else []
     for groups in [apart, *ties]:
@@ -133,11 +124,8 @@ def _on_axes(directions: Floats, frame: Floats, *, given: bool) -> Coverage:
         return Coverage(undetermined=(Diagnostic.undetermined("anisotropy.unseen", reason),))
     for a, b in (group for group in groups if len(group) > 1):
         reason = "the directions cannot tell them apart, so they are equal"
-        said.append(
-            Diagnostic.undetermined(
-                "range.tied", f"ranges along {names[a]} and {names[b]}: {reason}"
-            )
-        )
+        tied = f"ranges along {names[a]} and {names[b]}: {reason}"
+        said.append(Diagnostic.undetermined("range.tied", tied))
     repeats = {}
     for axis in sorted({0, 1, 2} - set(seen)):
         repeats[axis] = _nearest(axis, seen, frame, given=given)

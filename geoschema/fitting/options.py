@@ -31,6 +31,7 @@ from geoschema.geometry.distances import order_of
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.structure import as_array, matrix_fault
 from geoschema.objects.model.validity import NOT_ON_SPHERE
+from geoschema.options.checks import switch
 from geoschema.options.constraints import AnisotropyName, Constraints
 from geoschema.semivariances.lags import Semivariances
 from geoschema.semivariances.variograms import InputVariogram
@@ -43,7 +44,7 @@ _LIMITS = [name for name, one in Constraints.declared().items() if one.heading =
 class FitOptions:
     """`nugget` is limits, a fixed matrix, or None for the downhole row's.
 
-    A `sill` given as the variance is free until `with_variance` supplies the number.
+    A `sill` given as the variance is free until `suited_to` supplies the number.
     """
 
     model: str
@@ -79,8 +80,7 @@ class FitOptions:
             )
         model = "".join(model.lower().split())
         weight_function(weights)
-        if guards not in (True, False):
-            raise OptionError(f"guards must be True or False, not {guards!r:.40}")
+        guards = switch("guards", guards)
         options = cls(
             model,
             _terms(model, given),
@@ -94,7 +94,7 @@ class FitOptions:
             weights,
             _min_pairs(min_pairs),
             _maxlag(maxlag),
-            bool(guards),
+            guards,
         )
         if options.rotation and angles:
             options.constraints["rotation"] = list(options.rotation.angles)
@@ -119,17 +119,12 @@ class FitOptions:
         """Whether the structures are written on the same axes, whichever is each one's longest."""
         return bool(self.shared_rotation) or (self.guards and nest.sharing != "nothing")
 
-    def with_variance(self, variance: float) -> FitOptions:
-        if self.constraints.get("sill") != VARIANCE:
-            return self
-        if not 0 < variance < math.inf:
-            raise FitError(f"the data_variance is {variance:g}; give the sill as a number")
-        return replace(self, sill=Limits(variance, variance))
-
     def suited_to(self, sources: Sequence[InputVariogram], found: Semivariances) -> FitOptions:
         """The options with only the shapes that are valid here. A named invalid one is refused."""
         if self.sill == FREE and self.constraints.get("sill") == VARIANCE:
-            return self.with_variance(sources[0].variance).suited_to(sources, found)
+            if not 0 < (variance := sources[0].variance) < math.inf:
+                raise FitError(f"the data_variance is {variance:g}; give the sill as a number")
+            return replace(self, sill=Limits(variance, variance)).suited_to(sources, found)
         distance, size = sources[0].distance, found.variable_count
         if self.rotation and order_of(distance) != 2:
             raise OptionError(f"a rotation does not go with {distance.name} distance")

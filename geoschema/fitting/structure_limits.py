@@ -10,7 +10,7 @@ from typing import Any
 
 from geoschema.errors import OptionError
 from geoschema.objects.model.shapes import NUGGET, SHAPES, Shape, find_shape
-from geoschema.objects.model.smoothness import is_smooth
+from geoschema.objects.model.shapes.shape import is_smooth
 
 MAX_STRUCTURES = 4
 AUTO, ALL = "auto", "all"

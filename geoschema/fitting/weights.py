@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
-from geoschema.semivariances.lags import FEW_PAIRS, Semivariances
+from geoschema.objects.experimental.curve import FEW_PAIRS
+from geoschema.semivariances.lags import Semivariances
 from geoschema.text import did_you_mean
 
 WeightFunction = Callable[[Floats, Floats], ArrayLike]

@@ -7,6 +7,9 @@ import math
 from geoschema.deferred import ArrayLike, np
 from geoschema.deferred import Floats as Floats
 
+AXES = ("major", "semi-major", "minor")
+"""An ellipsoid's axes, as messages and pictures name them."""
+
 
 def sin_cos(degrees: float) -> tuple[float, float]:
     """Sine and cosine, exact at multiples of 90 so that axis-aligned frames hold true zeros."""

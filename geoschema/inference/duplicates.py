@@ -40,7 +40,7 @@ def _lone_pairs(values: Floats) -> Indices:
     return pairs
 
 
-def twinned_holes(holes: Indices, first: Indices) -> Indices:
+def duplicate_holes(holes: Indices, first: Indices) -> Indices:
     """The holes numbered again, with one number for any that mostly repeat each other's places."""
     repeats = holes != holes[first]
     both = np.sort(np.column_stack([holes[repeats], holes[first[repeats]]]), axis=1)

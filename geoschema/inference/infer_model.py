@@ -1,19 +1,24 @@
-"""`infer`: samples in, a model out."""
+"""`infer`: samples in, a model out; or one for each domain and variable."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Unpack
 
-from geoschema.errors import OptionError, warn
+from geoschema.errors import InputError, OptionError, warn
 from geoschema.estimation.options import EstimateOptions
-from geoschema.inference.steps import fit_options, inferred
+from geoschema.estimation.variograms import by_domain
+from geoschema.fitting.options import FitOptions
+from geoschema.inference.steps import Inferred, fit_options, inferred
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.options.constraints import ConstraintKeywords
 from geoschema.options.definition import spelt_out
 from geoschema.options.labels import LabelKeywords
 from geoschema.options.preparation import Preparation, PreparationKeywords
+from geoschema.preparation.variable import TooFewSamplesError
 from geoschema.samples import Samples
+from geoschema.samples.samples import checked_samples
 from geoschema.text import listing
 
 
@@ -54,11 +59,7 @@ def infer(
     >>> 15 < found.structures[-1].ellipsoid.ranges[0] < 40
     True
     """
-    if not isinstance(samples, Samples):
-        raise OptionError(
-            f"samples must be Samples, not {type(samples).__name__}; "
-            "make them with read_samples(source, value=…) or Samples(coords, values)"
-        )
+    samples = checked_samples(samples)
     if value is None and len(samples.names) > 1:
         raise OptionError(f"choose a variable with value, from {listing(samples.names)}")
     if samples.domains is not None and len(set(samples.domains.tolist())) > 1:
@@ -66,3 +67,25 @@ def infer(
     wanted = fit_options({**options, "model": model, "angles": angles})
     own = {"value": value, "threads": threads, "progress": progress}
     return inferred(samples, EstimateOptions.of({**options, **own}), wanted).model
+
+
+def infer_batch(
+    samples: Samples, estimating: EstimateOptions, options: FitOptions
+) -> list[tuple[str, Inferred]]:
+    """Each result with a label that tells it from the others; "" where one was asked for."""
+    parts = {"": samples} if samples.domains is None else by_domain(samples, estimating)
+    found = []
+    for domain, part in parts.items():
+        for value in samples.names:
+            words = [*filter(None, [domain, value if len(samples.names) > 1 else ""])]
+            try:
+                one = inferred(part, replace(estimating.for_part(*words), value=value), options)
+            except TooFewSamplesError as error:
+                if not words:
+                    raise
+                warn(f"{error}; it is left out")
+            else:
+                found.append(("-".join(words), one))
+    if not found:
+        raise InputError("no domain or variable has enough samples for a model")
+    return found

@@ -14,7 +14,7 @@ from geoschema.inference.layout import SampleLayout
 from geoschema.inference.likelihood.choice import Wanted
 from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.likelihood.unknowns import Bounds
-from geoschema.objects.model.smoothness import UNSTABLE, is_smooth
+from geoschema.objects.model.shapes.shape import UNSTABLE, is_smooth
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
 

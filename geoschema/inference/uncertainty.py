@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from geoschema.diagnostics.misfit import variance_error
-from geoschema.geometry.axes import Floats
+from geoschema.geometry.axes import AXES, Floats
 from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.limits import ModelLimits
 from geoschema.inference.selection import Selection
@@ -16,7 +16,6 @@ from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.objects.records.inference import IntervalRecord
 from geoschema.text import number_text
 
-AXES = ("major", "semi-major", "minor")
 _DRAWS, _ENDS, _SIDES = 400, (0.05, 0.95), np.array([-1, 1])
 _NEARLY_AS_LIKELY = 4  # In AIC.
 # Past these a number is called undetermined: the nugget's interval as a share of the sill, the

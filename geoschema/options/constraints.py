@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, get_args
+from typing import TYPE_CHECKING, Literal, TypedDict, get_args
 
 from geoschema.errors import OptionError
 from geoschema.options.checks import flag_numbers
-from geoschema.options.definition import Group, Option, grouped, option
+from geoschema.options.definition import Group, grouped, option
 
 if TYPE_CHECKING:
     from geoschema.deferred import ArrayLike
@@ -61,12 +61,8 @@ def _ranges(texts: Sequence[str]) -> RangeOption:
     return entries[0][0] if len(entries) == len(entries[0]) == 1 else entries
 
 
-def _bound(side: str) -> Any:
-    return option(Option("V", f"Bound it from {side}.", float, heading="Limits"))
-
-
-def _range(help: str) -> Any:
-    return option(Option("R[,R2,R3]", help, list, parse=_ranges, heading="Limits"))
+_limit = partial(option, heading="Limits")
+_range = partial(_limit, "R[,R2,R3]", kind=list, parse=_ranges)
 
 
 @grouped
@@ -76,47 +72,34 @@ class Constraints(Group):
     heading = "Model"
 
     anisotropy: AnisotropyName | None = option(
-        Option(
-            "NAME",
-            "{}. Default: the most that the directions determine.",
-            choices=get_args(AnisotropyName),
-            check=_anisotropy,
-        )
+        "NAME",
+        "{}. Default: the most that the directions determine.",
+        choices=get_args(AnisotropyName),
+        check=_anisotropy,
     )
     rotation: Sequence[float] | Ellipsoid | None = option(
-        Option(
-            "DIPAZ,DIP,PITCH",
-            "The axes for ranges, in Evo's angles or those of --angles.",
-            parse=partial(flag_numbers, "--rotation"),
-        )
+        "DIPAZ,DIP,PITCH",
+        "The axes for ranges, in Evo's angles or those of --angles.",
+        parse=partial(flag_numbers, "--rotation"),
     )
     shared_rotation: bool | None = option(
-        Option(
-            None,
-            "One orientation for all structures. Default: unless separate ones fit much better.",
-            bool,
-            check=_shared_rotation,
-            flag="--shared-rotation/--no-shared-rotation",
-        )
+        None,
+        "One orientation for all structures. Default: unless separate ones fit much better.",
+        bool,
+        check=_shared_rotation,
+        flag="--shared-rotation/--no-shared-rotation",
     )
-    max_structures: int | None = option(
-        Option("N", "For auto and all. Default: 4; in infer, 3.", int)
+    max_structures: int | None = option("N", "For auto and all. Default: 4; in infer, 3.", int)
+    nugget: ArrayLike | str | None = _limit(
+        "V|downhole",
+        "Fix the nugget. Default: fitted, and informed by any downhole row.",
+        parse=_number_or_word,
     )
-    nugget: ArrayLike | str | None = option(
-        Option(
-            "V|downhole",
-            "Fix the nugget. Default: fitted, and informed by any downhole row.",
-            parse=_number_or_word,
-            heading="Limits",
-        )
-    )
-    min_nugget: float | None = _bound("below")
-    max_nugget: float | None = _bound("above")
-    sill: float | str | None = option(
-        Option("V|variance", "Fix the total sill.", parse=_number_or_word, heading="Limits")
-    )
-    min_sill: float | None = _bound("below")
-    max_sill: float | None = _bound("above")
+    min_nugget: float | None = _limit("V", "Bound it from below.", float)
+    max_nugget: float | None = _limit("V", "Bound it from above.", float)
+    sill: float | str | None = _limit("V|variance", "Fix the total sill.", parse=_number_or_word)
+    min_sill: float | None = _limit("V", "Bound it from below.", float)
+    max_sill: float | None = _limit("V", "Bound it from above.", float)
     range: RangeOption = _range(
         "Fix the ranges: once for all, or once a structure. 'free' skips one."
     )

@@ -48,11 +48,19 @@ class Option(NamedTuple):
     heading: str | None = None
     """In the help, if not that of its group."""
     step: Step | None = None
+    default: object = None
 
 
-def option(declared: Option, default: object = None) -> Any:
-    """A field of a `Group`."""
-    return field(default=default, metadata={"option": declared})
+def _as_field(declare: Callable[P, Option]) -> Callable[P, Any]:
+    def make(*arguments: P.args, **keywords: P.kwargs) -> Any:
+        declared = declare(*arguments, **keywords)
+        return field(default=declared.default, metadata={"option": declared})
+
+    return make
+
+
+option = _as_field(Option)
+"""A field of a `Group`, from the arguments of `Option`."""
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypedDict
 
 from geoschema.errors import OptionError
-from geoschema.options.definition import Group, Option, grouped, option
+from geoschema.options.definition import Group, grouped, option
 
 
 class LabelKeywords(TypedDict, total=False):
@@ -26,7 +26,7 @@ def _checked_text(name: str, given: object) -> str:
 
 
 def _text(name: str, metavar: str | None, help: str) -> Any:
-    return option(Option(metavar, help, check=partial(_checked_text, name)))
+    return option(metavar, help, check=partial(_checked_text, name))
 
 
 def _checked_tags(given: object) -> dict[str, str] | None:
@@ -64,7 +64,5 @@ class Labels(Group):
     distance_unit: str | None = _text("distance_unit", "UNIT", "Such as m or ft.")
     attribute_unit: str | None = _text("attribute_unit", "UNIT", "Such as % or g/t.")
     tags: dict[str, str] | None = option(
-        Option(
-            "KEY=VALUE", "Repeatable.", list, check=_checked_tags, parse=_parsed_tags, flag="--tag"
-        )
+        "KEY=VALUE", "Repeatable.", list, check=_checked_tags, parse=_parsed_tags, flag="--tag"
     )

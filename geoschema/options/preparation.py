@@ -13,7 +13,7 @@ from typing import Any, Literal, Self, TypedDict, get_args
 from geoschema.errors import OptionError
 from geoschema.numerals import plain_number
 from geoschema.options.checks import finite, is_real, one_of, switch
-from geoschema.options.definition import Group, Option, Step, grouped, option
+from geoschema.options.definition import Group, Step, grouped, option
 
 TransformName = Literal["log", "normal-score", "standardize"]
 TrendName = Literal["linear", "quadratic"]
@@ -61,70 +61,52 @@ class Preparation(Group):
     heading = "Preparing the values"
 
     cap: float | str | None = option(
-        Option(
-            "V|P%",
-            "Lower the highest values to V, or to their Pth percentile.",
-            check=checked_cap,
-            step=Step("values", "a cap", "capped at {}", [0.9, "95%"]),
-        )
+        "V|P%",
+        "Lower the highest values to V, or to their Pth percentile.",
+        check=checked_cap,
+        step=Step("values", "a cap", "capped at {}", [0.9, "95%"]),
     )
     cutoff: float | None = option(
-        Option(
-            None,
-            "Use the indicator of value ≥ CUTOFF.",
-            float,
-            check=partial(finite, "cutoff"),
-            step=Step(
-                "space", "a cutoff", "took the indicator of values of {} or more", [0.7], True
-            ),
-        )
+        None,
+        "Use the indicator of value ≥ CUTOFF.",
+        float,
+        check=partial(finite, "cutoff"),
+        step=Step("space", "a cutoff", "took the indicator of values of {} or more", [0.7], True),
     )
     category: float | str | None = option(
-        Option(
-            "LABEL",
-            "Use the indicator of value = LABEL.",
-            check=lambda given: given if isinstance(given, str) else finite("category", given),
-            step=Step("space", "a category", "took the indicator of the category {}", ["high"]),
-        )
+        "LABEL",
+        "Use the indicator of value = LABEL.",
+        check=lambda given: given if isinstance(given, str) else finite("category", given),
+        step=Step("space", "a category", "took the indicator of the category {}", ["high"]),
     )
     transform: TransformName | None = option(
-        Option(
-            "NAME",
-            "{}.",
-            choices=get_args(TransformName),
-            check=partial(one_of, "transform", known=get_args(TransformName)),
-            step=Step("space", "a transform", _TRANSFORMED, [*_TRANSFORMED], True),
-        )
+        "NAME",
+        "{}.",
+        choices=get_args(TransformName),
+        check=partial(one_of, "transform", known=get_args(TransformName)),
+        step=Step("space", "a transform", _TRANSFORMED, [*_TRANSFORMED], True),
     )
     log_offset: float | None = option(
-        Option(
-            "C",
-            "Take the logarithm of value + C.",
-            float,
-            check=partial(finite, "log_offset"),
-            step=Step("values", "an offset for its logarithms", "added {} to it first", [2], True),
-        )
+        "C",
+        "Take the logarithm of value + C.",
+        float,
+        check=partial(finite, "log_offset"),
+        step=Step("values", "an offset for its logarithms", "added {} to it first", [2], True),
     )
     spread_ties: bool = option(
-        Option(
-            None,
-            "Rank equal values by their neighbours' mean, for normal scores.",
-            bool,
-            check=partial(switch, "spread_ties"),
-            step=Step("values", "spread ties", "spread ties by their neighbours' mean", [True]),
-        ),
+        None,
+        "Rank equal values by their neighbours' mean, for normal scores.",
+        bool,
+        check=partial(switch, "spread_ties"),
+        step=Step("values", "spread ties", "spread ties by their neighbours' mean", [True]),
         default=False,
     )
     trend: TrendName | None = option(
-        Option(
-            "NAME",
-            "Use the residuals from a {} surface.",
-            choices=get_args(TrendName),
-            check=partial(one_of, "trend", known=get_args(TrendName)),
-            step=Step(
-                "space", "residuals from a trend", "took residuals from a {} trend", ["linear"]
-            ),
-        )
+        "NAME",
+        "Use the residuals from a {} surface.",
+        choices=get_args(TrendName),
+        check=partial(one_of, "trend", known=get_args(TrendName)),
+        step=Step("space", "residuals from a trend", "took residuals from a {} trend", ["linear"]),
     )
 
     @classmethod

@@ -10,7 +10,7 @@ from typing import Any, Literal, Self, TypedDict
 from geoschema.errors import OptionError
 from geoschema.numerals import Mark, plain_number
 from geoschema.options import reading_checks as checks
-from geoschema.options.definition import Group, Option, Step, grouped, option
+from geoschema.options.definition import Group, Step, grouped, option
 from geoschema.text import flag_of, label_of
 
 Column = str | int
@@ -76,103 +76,84 @@ class _RowOptions(Group):
 
     heading = "Reading samples"
 
-    value: Sequence[str] = option(Option("COL", "", check=checks.texts), ())
+    value: Sequence[str] = option("COL", "", check=checks.texts, default=())
     coords: Sequence[str] = option(
-        Option(
-            "X,Y[,Z]",
-            "Coordinate columns. Default: found by name.",
-            check=partial(checks.parts, "--coords X,Y[,Z]", (1, 2, 3)),
-        ),
-        (),
+        "X,Y[,Z]",
+        "Coordinate columns. Default: found by name.",
+        check=partial(checks.parts, "--coords X,Y[,Z]", (1, 2, 3)),
+        default=(),
     )
     hole: str | None = option(
-        Option(
-            "COL",
-            "The samples' column of hole ids. Default: found by name.",
-            check=label_of,
-            heading=DRILLHOLES,
-        )
+        "COL",
+        "The samples' column of hole ids. Default: found by name.",
+        check=label_of,
+        heading=DRILLHOLES,
     )
     depth: Sequence[str] = option(
-        Option(
-            "COL|FROM,TO",
-            "Columns of the distance along the hole. Default: found by name.",
-            check=partial(checks.parts, "--depth COL or FROM,TO", (1, 2)),
-        ),
-        (),
+        "COL|FROM,TO",
+        "Columns of the distance along the hole. Default: found by name.",
+        check=partial(checks.parts, "--depth COL or FROM,TO", (1, 2)),
+        default=(),
     )
-    by: str | None = option(Option("COL", "", check=label_of))
+    by: str | None = option("COL", "", check=label_of)
     where: Mapping[str, list[str]] | None = option(
-        Option(
-            "COL=VALUE",
-            "Use only these rows. Repeat for more values or columns.",
-            list,
-            check=checks.conditions,
-            step=Step(
-                "rows", "a selection of rows", "kept the rows where {}", ["domain=oxide"], True
-            ),
-        )
+        "COL=VALUE",
+        "Use only these rows. Repeat for more values or columns.",
+        list,
+        check=checks.conditions,
+        step=Step("rows", "a selection of rows", "kept the rows where {}", ["domain=oxide"], True),
     )
-    categorical: bool = option(Option(None, "", bool, check=bool), False)
+    categorical: bool = option(None, "", bool, check=bool, default=False)
     missing: Sequence[str] = option(
-        Option(
-            "V", "A number or word that means no value. Repeatable.", list, check=checks.missing
-        ),
-        (),
+        "V",
+        "A number or word that means no value. Repeatable.",
+        list,
+        check=checks.missing,
+        default=(),
     )
     trim: Sequence[float] = option(
-        Option(
-            "LO,HI",
-            "Values below LO or above HI are missing.",
-            check=checks.trim,
-            step=Step("rows", "trimming", "trimmed the values to the limits {}", ["0.6,9"], True),
-        ),
-        (),
+        "LO,HI",
+        "Values below LO or above HI are missing.",
+        check=checks.trim,
+        step=Step("rows", "trimming", "trimmed the values to the limits {}", ["0.6,9"], True),
+        default=(),
     )
     keep_sentinels: bool = option(
-        Option(None, "Take -999, 1e31 and the like as true values.", bool, check=bool), False
+        None, "Take -999, 1e31 and the like as true values.", bool, check=bool, default=False
     )
     below_detection: str | None = option(
-        Option(
-            None,
-            "What a value such as <0.01 becomes.",
-            choices=_POLICIES,
-            check=partial(checks.choice, "--below-detection", _POLICIES),
-            step=Step(
-                "values",
-                "a rule for detection limits",
-                "read values below detection as {}",
-                ["zero"],
-                partwise=True,
-            ),
-        )
+        None,
+        "What a value such as <0.01 becomes.",
+        choices=_POLICIES,
+        check=partial(checks.choice, "--below-detection", _POLICIES),
+        step=Step(
+            "values",
+            "a rule for detection limits",
+            "read values below detection as {}",
+            ["zero"],
+            partwise=True,
+        ),
     )
     grid: Sequence[int] = option(
-        Option("NX,NY[,NZ]", "The rows are grid cells, x changing fastest.", check=checks.grid), ()
+        "NX,NY[,NZ]", "The rows are grid cells, x changing fastest.", check=checks.grid, default=()
     )
     spacing: Sequence[float] = option(
-        Option(
-            "DX[,DY[,DZ]]",
-            "Cell size of a grid. Default: 1.",
-            check=partial(checks.numbers, "--spacing DX[,DY[,DZ]]", (1, 2, 3)),
-        ),
-        (),
+        "DX[,DY[,DZ]]",
+        "Cell size of a grid. Default: 1.",
+        check=partial(checks.numbers, "--spacing DX[,DY[,DZ]]", (1, 2, 3)),
+        default=(),
     )
     origin: Sequence[float] = option(
-        Option(
-            "X,Y[,Z]",
-            "Centre of a grid's first cell. Default: 0.",
-            check=partial(checks.numbers, "--origin X,Y[,Z]", (1, 2, 3)),
-        ),
-        (),
+        "X,Y[,Z]",
+        "Centre of a grid's first cell. Default: 0.",
+        check=partial(checks.numbers, "--origin X,Y[,Z]", (1, 2, 3)),
+        default=(),
     )
     project: str | None = option(
-        Option(
-            "auto|EPSG:N",
-            "Project longitude and latitude. auto is a local map in metres.",
-            check=checks.system,
-            heading=MAPS,
-        )
+        "auto|EPSG:N",
+        "Project longitude and latitude. auto is a local map in metres.",
+        check=checks.system,
+        heading=MAPS,
     )
 
     @property
@@ -185,7 +166,7 @@ class _RowOptions(Group):
 
 
 _of_table, _of_map, _of_holes = (
-    partial(Option, heading=heading) for heading in (TABLE, MAPS, DRILLHOLES)
+    partial(option, heading=heading) for heading in (TABLE, MAPS, DRILLHOLES)
 )
 
 
@@ -193,42 +174,32 @@ _of_table, _of_map, _of_holes = (
 class TableOptions(Group):
     """What overrules the detection of a table's form."""
 
-    sheet: str | int | None = option(_of_table("NAME", "Sheet of a workbook, by name or number."))
-    header_line: int | None = option(
-        _of_table(
-            "N",
-            "Line of the column names, 0 for none. Default: detected.",
-            int,
-            check=checks.header_line,
-        )
+    sheet: str | int | None = _of_table("NAME", "Sheet of a workbook, by name or number.")
+    header_line: int | None = _of_table(
+        "N",
+        "Line of the column names, 0 for none. Default: detected.",
+        int,
+        check=checks.header_line,
     )
-    delimiter: str | None = option(
-        _of_table(
-            "CHAR", "A character, 'tab' or 'blank'. Default: detected.", check=checks.delimiter
-        )
+    delimiter: str | None = _of_table(
+        "CHAR", "A character, 'tab' or 'blank'. Default: detected.", check=checks.delimiter
     )
-    decimal: Mark | None = option(
-        _of_table(
-            None,
-            "Default: detected.",
-            choices=_MARKS,
-            check=partial(checks.choice, "--decimal", _MARKS),
-        )
+    decimal: Mark | None = _of_table(
+        None,
+        "Default: detected.",
+        choices=_MARKS,
+        check=partial(checks.choice, "--decimal", _MARKS),
     )
-    encoding: str | None = option(
-        _of_table("NAME", "Such as cp1250. Default: detected.", check=checks.encoding)
+    encoding: str | None = _of_table(
+        "NAME", "Such as cp1250. Default: detected.", check=checks.encoding
     )
-    layer: str | int | None = option(
-        _of_map("NAME", "Layer of a GeoPackage or a zip, by name or number.")
-    )
-    band: str | int | None = option(_of_map("N", "Band of a raster, by number from 1 or by name."))
-    window: Sequence[float] | None = option(
-        _of_map(
-            "XMIN,YMIN,XMAX,YMAX",
-            "Read only this part of a raster.",
-            check=checks.window,
-            step=Step("rows", "a window", "kept the cells within {}"),
-        )
+    layer: str | int | None = _of_map("NAME", "Layer of a GeoPackage or a zip, by name or number.")
+    band: str | int | None = _of_map("N", "Band of a raster, by number from 1 or by name.")
+    window: Sequence[float] | None = _of_map(
+        "XMIN,YMIN,XMAX,YMAX",
+        "Read only this part of a raster.",
+        check=checks.window,
+        step=Step("rows", "a window", "kept the cells within {}"),
     )
 
     @property
@@ -256,64 +227,52 @@ TABLE_FORM = [name for name, one in TableOptions.declared().items() if one.headi
 class Reading(TableOptions, _RowOptions):
     """Each keyword of `read_samples` in one plain form. The order of the fields is the record's."""
 
-    collar: Any = option(_of_holes("FILE", "The collar table. The samples are then desurveyed."))
-    survey: Any = option(_of_holes("FILE", "The table of downhole surveys."))
-    collar_columns: Mapping[str, str] | None = option(
-        _of_holes(
-            "PART=COL,...",
-            "Any of hole, x, y, z, azimuth and dip. Default: found by name.",
-            check=partial(checks.columns, "collar"),
-        )
+    collar: Any = _of_holes("FILE", "The collar table. The samples are then desurveyed.")
+    survey: Any = _of_holes("FILE", "The table of downhole surveys.")
+    collar_columns: Mapping[str, str] | None = _of_holes(
+        "PART=COL,...",
+        "Any of hole, x, y, z, azimuth and dip. Default: found by name.",
+        check=partial(checks.columns, "collar"),
     )
-    survey_columns: Mapping[str, str] | None = option(
-        _of_holes(
-            "PART=COL,...",
-            "Any of hole, depth, azimuth and dip. Default: found by name.",
-            check=partial(checks.columns, "survey"),
-        )
+    survey_columns: Mapping[str, str] | None = _of_holes(
+        "PART=COL,...",
+        "Any of hole, depth, azimuth and dip. Default: found by name.",
+        check=partial(checks.columns, "survey"),
     )
-    collar_sheet: str | int | None = option(_of_holes("NAME", "The collars' sheet of a workbook."))
-    survey_sheet: str | int | None = option(_of_holes("NAME", "The surveys' sheet of a workbook."))
-    collection: str | None = option(
-        _of_holes("NAME", "Of an Evo downhole-collection. Default: the one that has the values.")
+    collar_sheet: str | int | None = _of_holes("NAME", "The collars' sheet of a workbook.")
+    survey_sheet: str | int | None = _of_holes("NAME", "The surveys' sheet of a workbook.")
+    collection: str | None = _of_holes(
+        "NAME", "Of an Evo downhole-collection. Default: the one that has the values."
     )
-    desurvey: str | None = option(
-        _of_holes(
-            "NAME",
-            "{}. Default: minimum-curvature.",
-            choices=METHODS,
-            check=partial(checks.choice, "--desurvey", METHODS),
-        )
+    desurvey: str | None = _of_holes(
+        "NAME",
+        "{}. Default: minimum-curvature.",
+        choices=METHODS,
+        check=partial(checks.choice, "--desurvey", METHODS),
     )
-    dip_sign: str | None = option(
-        _of_holes(
-            "SIGN",
-            "{}. Default: as most holes have it.",
-            choices=[*DOWNWARD],
-            check=partial(checks.choice, "--dip-sign", [*DOWNWARD]),
-        )
+    dip_sign: str | None = _of_holes(
+        "SIGN",
+        "{}. Default: as most holes have it.",
+        choices=[*DOWNWARD],
+        check=partial(checks.choice, "--dip-sign", [*DOWNWARD]),
     )
-    composite: float | None = option(
-        _of_holes(
-            "LENGTH",
-            "Composite to this length.",
-            float,
-            check=checks.composite,
-            step=Step("values", "composites", "composited to a length of {}", [6, 10]),
-        )
+    composite: float | None = _of_holes(
+        "LENGTH",
+        "Composite to this length.",
+        float,
+        check=checks.composite,
+        step=Step("values", "composites", "composited to a length of {}", [6, 10]),
     )
-    min_assayed: float | None = option(
-        _of_holes(
-            "SHARE",
-            "Keep a composite if so much of it is assayed. Default: 50%.",
-            check=checks.min_assayed,
-            step=Step(
-                "rows", "a least assayed share", "kept composites with {} or more assayed", [0.9]
-            ),
-        )
+    min_assayed: float | None = _of_holes(
+        "SHARE",
+        "Keep a composite if so much of it is assayed. Default: 50%.",
+        check=checks.min_assayed,
+        step=Step(
+            "rows", "a least assayed share", "kept composites with {} or more assayed", [0.9]
+        ),
     )
-    skip_faulty_holes: bool = option(
-        _of_holes(None, "Leave out holes with faults, and go on.", bool, check=bool), False
+    skip_faulty_holes: bool = _of_holes(
+        None, "Leave out holes with faults, and go on.", bool, check=bool, default=False
     )
 
     def checked(self) -> Self:

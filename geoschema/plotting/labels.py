@@ -12,7 +12,7 @@ from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.summary import window_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.model_curves import axis_label
+from geoschema.plotting.curves import axis_label
 
 _AXIS_NAMES = {"variogram": "γ", "cross-variogram": "cross γ"}
 # The measures whose level at long distances, or at zero, is the data variance.

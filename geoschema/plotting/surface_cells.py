@@ -8,9 +8,8 @@ from typing import Self, TypeGuard
 import numpy as np
 
 from geoschema.geometry.axes import Floats, direction_angles, direction_vector
-from geoschema.objects.experimental.curve import direction_label
+from geoschema.objects.experimental.curve import FEW_PAIRS, direction_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
-from geoschema.semivariances.lags import FEW_PAIRS
 
 # Pooling stops here, since a coarser map shows no direction or range.
 FEWEST_SECTORS, FEWEST_RINGS = 6, 5

@@ -6,7 +6,7 @@ import numpy as np
 
 from geoschema.objects.catalogue import Variogram
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.model_curves import default_maxlag, own_curves
+from geoschema.plotting.curves import default_maxlag, own_curves
 
 WIDTH, HEIGHT = 60, 10
 MARKS = "o+x*#%"

@@ -11,7 +11,7 @@ from geoschema.errors import note, warn
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import Difference, Provenance
-from geoschema.plotting.model_curves import Entry
+from geoschema.plotting.curves import Entry
 from geoschema.text import counted
 
 _MOST_NAMED = 3

@@ -15,8 +15,7 @@ from geoschema.geometry.axes import Floats
 from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.objects.records.estimate import CapRecord
 from geoschema.options.preparation import OF_TRANSFORM, Preparation
-from geoschema.preparation.extremes import of_extremes
-from geoschema.preparation.likeness import neighbour_likeness
+from geoschema.preparation.heavy_tails import neighbour_likeness, of_extremes
 from geoschema.preparation.variable import Variable, place_of
 from geoschema.samples import Samples
 from geoschema.text import listing

@@ -20,7 +20,7 @@ from geoschema.inference.checking.matching import match
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import Difference
-from geoschema.plotting.model_curves import has_axis
+from geoschema.plotting.curves import has_axis
 from geoschema.plotting.surface_cells import is_surface
 from geoschema.preparation.points import Points
 from geoschema.preparation.replay import SampleSource
@@ -31,12 +31,16 @@ from geoschema.reporting.inputs import Input
 from geoschema.reporting.sample_sections import CrossValidationSection, SampleSection
 from geoschema.reporting.subjects import Subject
 from geoschema.reporting.verdict import VerdictPoint
-from geoschema.reporting.wording import sentence
 from geoschema.samples import Samples
-from geoschema.text import counted
+from geoschema.text import counted, sentence
 from geoschema.validation.findings import Findings
-from geoschema.validation.rules.predictions import MISFIT, check_predictions
-from geoschema.validation.rules.source import READ_DIFFERENTLY, UNUSABLE, SourceChecker
+from geoschema.validation.rules.source import (
+    MISFIT,
+    READ_DIFFERENTLY,
+    UNUSABLE,
+    SourceChecker,
+    check_predictions,
+)
 
 
 @dataclass

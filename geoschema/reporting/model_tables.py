@@ -11,8 +11,7 @@ from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.keys import without_record
 from geoschema.reporting.figures.charts import round_step
 from geoschema.reporting.subjects import Subject
-from geoschema.reporting.wording import words
-from geoschema.text import number_text
+from geoschema.text import number_text, words
 
 # Each angle's greatest value in Evo.
 ANGLES = {"dip_azimuth": 360, "dip": 180, "pitch": 360}
@@ -110,14 +109,9 @@ def controls(model: VariogramModel, unit: str) -> dict[str, list[Control]]:
             fields.append(
                 Control.of(f"{number}.{axis}", f"{words(axis)} range{unit}", length, 3 * length)
             )
+        owner = "all" if shared else number
         turns = [
-            Control(
-                f"{'all' if shared else number}.{name}",
-                f"{words(name)} (°)",
-                angle,
-                ANGLES[name],
-                1,
-            )
+            Control(f"{owner}.{name}", f"{words(name)} (°)", angle, ANGLES[name], 1)
             for name, angle in zip(ANGLES, ellipsoid.angles, strict=True)
         ]
         fields += [] if shared else turns

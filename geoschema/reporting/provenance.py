@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from geoschema.objects.catalogue import Variogram
 from geoschema.objects.provenance import STEPS
 from geoschema.reporting.inputs import Input
-from geoschema.reporting.wording import options_text, sentence, words
 from geoschema.samples import Samples
-from geoschema.text import setting_text
+from geoschema.text import sentence, setting_text, words
 
 Facts = list[tuple[str, str]]
 
@@ -18,6 +19,8 @@ _MOST_FACTS, _LONGEST = 30, 500
 # These are results, which the page shows elsewhere or which only a program can use.
 _RESULTS = {"sums", "planes", "sources", "samples", "rows", "directions", "error", "runners_up"}
 _RESULTS |= {"cautions", "notes", "undetermined", "cross_validation", "intervals", "diagnostics"}
+# A folder on the author's machine means nothing to the reader.
+_FILES = ("source", "collar", "survey", "blobs")
 
 
 def _of_record(obj: Variogram) -> Iterator[tuple[str, Any]]:
@@ -57,3 +60,12 @@ def of_samples(samples: Samples) -> tuple[str, Facts]:
         [("SHA-256", source.sha256), *tables, ("Read with", options_text(source.options))]
     )
     return f"{source.name or 'A table in memory'}: the samples of this report", facts
+
+
+def options_text(options: Mapping[str, Any]) -> str:
+    """Tables in memory are left out: the chapters say where their samples came from."""
+    files = {name: options.get(name) for name in _FILES}
+    names = {
+        n: Path(x).name if isinstance(x, str | os.PathLike) else None for n, x in files.items()
+    }
+    return setting_text({name: x for name, x in {**options, **names}.items() if x is not None})

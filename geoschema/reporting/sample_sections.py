@@ -16,10 +16,9 @@ from geoschema.preparation.points import Points
 from geoschema.preparation.replay import source_record
 from geoschema.reporting.figures import samples as pictures
 from geoschema.reporting.figures.charts import MOST_DOTS, Chart, figure
-from geoschema.reporting.wording import sentence, words
 from geoschema.samples import Samples
-from geoschema.samples.overview.summary import overview_of
-from geoschema.text import counted
+from geoschema.samples.overview import overview_of
+from geoschema.text import counted, sentence, words
 
 _LAYOUT = ("extent", "spacing", "lengths")
 _QUANTILES = {"Minimum": 0, "Lower quartile": 0.25, "Median": 0.5, "Upper quartile": 0.75}

@@ -15,7 +15,7 @@ from geoschema.objects.model.composition import of_variable
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import Provenance, step_text
 from geoschema.objects.records.estimate import SourceRecord
-from geoschema.plotting.model_curves import Entry
+from geoschema.plotting.curves import Entry
 from geoschema.plotting.topics import Topic, entries_of
 from geoschema.reporting.inputs import Input
 

@@ -12,8 +12,7 @@ from geoschema.objects.records.diagnostic import Diagnostic, diagnostics_of
 from geoschema.plotting.surface_cells import is_surface
 from geoschema.reporting.figures.curves import CurvePanel
 from geoschema.reporting.subjects import Subject
-from geoschema.reporting.wording import sentence
-from geoschema.text import counted
+from geoschema.text import counted, sentence
 from geoschema.validation.findings import RULES, Finding
 
 _MOST_POINTS, _MOST_NAMED = 25, 12

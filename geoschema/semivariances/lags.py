@@ -9,19 +9,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from geoschema.deferred import Mask
 from geoschema.errors import FitError, note, warn
 from geoschema.geometry.axes import Floats, direction_vector
 from geoschema.geometry.distances import Distance, matrix_of
-from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.curve import FEW_PAIRS, DirectionCurve
 from geoschema.semivariances.variograms import InputVariogram
 
-Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 # Beyond this, weighted squares of values would overflow.
 _LARGEST = 1e120
-# The textbooks' least number for a lag that can be trusted.
-FEW_PAIRS = 30
 
 
 @dataclass(frozen=True)
@@ -148,10 +146,8 @@ def semivariances_of(sources: Sequence[InputVariogram], distance: Distance) -> S
     found = Semivariances.joined(parts)
     for source in sources:
         first, second = source.variables
-        if (
-            first == second
-            and not found.value[(found.first == first) & (found.second == first)].max() > 0
-        ):
+        own = (found.first == first) & (found.second == second)
+        if first == second and not found.value[own].max() > 0:
             raise FitError(
                 f"{source.label} is nowhere above 0, so there is nothing to fit; "
                 "are the values constant?"

@@ -65,7 +65,7 @@ class InputVariogram:
     @property
     def variance(self) -> float:
         """The sill that the data's variance stands for."""
-        if self.measure in _RELATIVE:
+        if self.is_relative:
             raise FitError(
                 f"{self.label} is {self.measure}, whose sill is not the variance; "
                 "give the sill as a number"
@@ -109,7 +109,7 @@ def gather(given: object) -> list[InputVariogram]:
     """The direct variograms in the order given, then the cross ones. Unusable ones are refused."""
     sources = [InputVariogram(found, found._estimate) for found in _listed(given)]
     for source in sources:
-        if len(sources) > 1 and source.measure in _RELATIVE:
+        if len(sources) > 1 and source.is_relative:
             raise FitError(
                 f"{source.label} is {source.measure}, whose cross form is no cross-variogram; "
                 "fit it alone, or estimate variograms for a joint fit"
@@ -170,7 +170,7 @@ def _check_measure(source: InputVariogram) -> None:
         )
     if source.measure is None:
         warn(f"{source.label} is of the unknown type {written!r:.40}; it is fitted as a variogram")
-    elif source.measure in _RELATIVE:
+    elif source.is_relative:
         warn(f"{source.label} is {source.measure}, so the model's sill is not in the data's units")
     elif source.measure != "variogram":
         if not source.is_cross and not source.experimental.data_variance > 0:

@@ -48,19 +48,12 @@ class Report:
 
     def to_document(self) -> dict[str, Any]:
         """What `geoschema validate --json` prints."""
-        files = [
-            {
-                "path": file.path,
-                "valid": file.valid,
-                "findings": [finding.to_document() for finding in file.findings],
-            }
-            | (
-                {"cross_validation": check.to_document()}
-                if (check := file.cross_validation)
-                else {}
-            )
-            for file in self.files
-        ]
+        files = []
+        for file in self.files:
+            findings = [finding.to_document() for finding in file.findings]
+            files.append({"path": file.path, "valid": file.valid, "findings": findings})
+            if file.cross_validation:
+                files[-1]["cross_validation"] = file.cross_validation.to_document()
         return {"valid": self.valid, "files": files}
 
     def __str__(self) -> str:

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from geoschema import read, write
 from geoschema.cli.options.groups import flags_of
 from geoschema.options.constraints import ConstraintKeywords, Constraints
-from geoschema.options.definition import Option, Step, grouped, option
+from geoschema.options.definition import Step, grouped, option
 from geoschema.options.labels import LabelKeywords, Labels
 from geoschema.options.preparation import Preparation, PreparationKeywords
 from geoschema.options.reading import Reading, ReadingKeywords
@@ -34,7 +34,7 @@ def test_a_new_step_reaches_the_command_only_when_it_is_given():
     @grouped
     class Floored(Preparation):
         lowest_value: float | None = option(
-            Option("V", "Raise the lowest values.", float, step=Step("values", "a floor", "{}"))
+            "V", "Raise the lowest values.", float, step=Step("values", "a floor", "{}")
         )
 
     @click.command()

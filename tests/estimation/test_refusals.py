@@ -21,8 +21,8 @@ from geoschema import (
     Surface,
     estimate,
 )
-from geoschema.estimation.batch import estimate_batch
 from geoschema.estimation.options import EstimateOptions
+from geoschema.estimation.variograms import estimate_batch
 
 RNG = np.random.default_rng(5)
 CLOUD = Samples(RNG.uniform(0, 9, (30, 3)), RNG.lognormal(size=30))

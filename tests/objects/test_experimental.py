@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 import geoschema
 from geoschema import DirectionCurve, ExperimentalVariogram, OptionError
-from geoschema.objects.experimental.measures import measure_of
+from geoschema.objects.experimental.document import measure_of
 from tests.support import corpus
 
 LAGS = {"start": [0, 10], "end": [10, 20], "value": [0.4, math.nan], "num_pairs": [90, 0]}

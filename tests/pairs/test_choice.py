@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from geoschema import Direction, OptionError, Samples, Surface, estimate
-from geoschema.estimation.batch import estimate_batch
 from geoschema.estimation.options import EstimateOptions
+from geoschema.estimation.variograms import estimate_batch
 from geoschema.pairs import choice as choose
 from tests.pairs.cases import UTM, nodes, scattered
 

@@ -5,8 +5,7 @@ import copy
 import pytest
 
 from geoschema import Samples, VariogramModel, estimate
-from geoschema.validation.rules.flat_schema import flat_schema
-from geoschema.validation.rules.quick_pass import passes
+from geoschema.validation.rules.flat_schema import flat_schema, passes
 from geoschema.validation.rules.schema import _validator
 
 UUID = "123e4567-e89b-12d3-a456-426614174000"

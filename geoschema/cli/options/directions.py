@@ -17,10 +17,9 @@ from geoschema.options.checks import about, flag_numbers
 from geoschema.text import flag_of
 
 if TYPE_CHECKING:
-    from geoschema.estimation.axes import Axes
     from geoschema.estimation.directions import AnyDirection, Surface
     from geoschema.estimation.lags import Lags
-    from geoschema.estimation.options import EstimateKeywords
+    from geoschema.estimation.options import Axes, EstimateKeywords
 
 _WINDOW = ("azimuth", "dip", "azimuth_tolerance", "dip_tolerance", "bandwidth", "bandheight")
 _SURFACE = ("normal", "surface_dip", "nangs", "ptol", "dtol", "sectors")

@@ -13,8 +13,7 @@ from geoschema.errors import OptionError
 from geoschema.estimation.cautions import advise, check_coordinates, check_count, report
 from geoschema.estimation.cluster import tasks
 from geoschema.estimation.cluster.connection import connected
-from geoschema.estimation.cluster.dataset import Dataset
-from geoschema.estimation.cluster.parts import relay
+from geoschema.estimation.cluster.dataset import Dataset, relay
 from geoschema.estimation.cluster.tiles import cut_into, near_tiles, tile_count
 from geoschema.estimation.directions import Downhole
 from geoschema.estimation.lag_tables import assemble

@@ -9,7 +9,7 @@ import numpy as np
 
 from geoschema.errors import silenced
 from geoschema.estimation.cautions import check_coordinates
-from geoschema.estimation.cluster.parts import DatasetPart, LabelsSeen, Messages
+from geoschema.estimation.cluster.dataset import DatasetPart, LabelsSeen, Messages
 from geoschema.estimation.cluster.tiles import Cut, share_out
 from geoschema.estimation.options import EstimateOptions
 from geoschema.estimation.pairing import PairingPlan

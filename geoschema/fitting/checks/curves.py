@@ -76,11 +76,8 @@ def cautions(
         said = _trend(sources[0], climbing, everywhere=len(climbing) == len(found.curves()))
         yield Diagnostic.caution("curve.no-sill", said, curves=len(climbing))
     if waving:
-        remedy = (
-            ""
-            if options.model == "all" or "sinehole" in options.model
-            else "; for the first, try --model sinehole"
-        )
+        tried = options.model == "all" or "sinehole" in options.model
+        remedy = "" if tried else "; for the first, try --model sinehole"
         yield Diagnostic.caution(
             "curve.hole-effect",
             f"γ rises and then falls back ({_listed(waving)}), which suggests a hole effect, from "

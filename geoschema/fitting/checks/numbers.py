@@ -14,14 +14,13 @@ from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import FAR, LONGEST, Objective, TrialStructure
 from geoschema.fitting.solver.search import EXACT
 from geoschema.fitting.structure_limits import FREE, Limits
-from geoschema.geometry.axes import Floats
+from geoschema.geometry.axes import AXES, Floats
 from geoschema.geometry.ellipsoid import Ellipsoid
-from geoschema.objects.model.smoothness import UNSTABLE
+from geoschema.objects.model.shapes.shape import UNSTABLE
 from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.semivariances.variograms import InputVariogram, likeness_of
 from geoschema.text import number_text
 
-_AXES = ("major", "semi-major", "minor")
 # Lags within about 45° of an axis are the ones that show its range.
 _ALONG = 0.7
 # A structure that levels off along one axis is zonal along another this many times as long.
@@ -127,7 +126,7 @@ def _range_cautions(
     seen = [int(axis) for axis in np.argsort(written) if axis not in objective.coverage.repeats]
     lags = {axis: _lags_along(objective, part, axis) for axis in seen}
     free = [axis for axis in seen if not part.term.ranges[axis].fixed]
-    names = ["range" if objective.isotropic else f"{_AXES[place]} range" for place in written]
+    names = ["range" if objective.isotropic else f"{AXES[place]} range" for place in written]
 
     def has(axes: Sequence[int]) -> str:
         ranges = (f"a {names[axis]} of {number_text(part.ranges[axis], 4)}" for axis in axes)

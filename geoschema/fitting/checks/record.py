@@ -16,11 +16,7 @@ from geoschema.geometry.distances import order_of
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.provenance import covering
 from geoschema.objects.records.diagnostic import Diagnostic, record_fields
-from geoschema.objects.records.fit import (
-    CandidateRecord,
-    FitRecord,
-    WeightsName,
-)
+from geoschema.objects.records.fit import CandidateRecord, FitRecord, WeightsName
 from geoschema.options.preparation import Preparation
 from geoschema.semivariances.variograms import InputVariogram
 

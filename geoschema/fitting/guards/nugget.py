@@ -34,10 +34,8 @@ def shown_downhole(
 ) -> Floats | None:
     """The nugget of a downhole row that the fit leaves out, and whose lags start early enough."""
     along = found.where(found.downhole)
-    if (
-        not (objective.fits_nugget and options.terms and len(along))
-        or objective.found.downhole.any()
-    ):
+    left_out = len(along) and not objective.found.downhole.any()
+    if not (objective.fits_nugget and options.terms and left_out):
         return None
     if along.first_filled > _AS_SHORT * objective.found.first_filled:
         return None

@@ -17,7 +17,7 @@ from geoschema.fitting.solver.contributions import (
 )
 from geoschema.fitting.structure_limits import FREE, Limits, Term
 from geoschema.geometry.axes import Floats
-from geoschema.objects.model.smoothness import is_smooth
+from geoschema.objects.model.shapes.shape import is_smooth
 from geoschema.semivariances.lags import Semivariances
 
 # What the structures of a nest have in common. An "ellipsoid" differs only in size.

@@ -115,22 +115,15 @@ class Search:
     def _resized(self, nest: Nest) -> list[Nest]:
         """The best few of many ways to change the sizes of all structures at once."""
         objective, count = self.objective, len(nest.parts)
-        sizes = objective.nearest * (2 * objective.farthest / objective.nearest) ** _spread(
-            40 * count, count
-        )
-        trials = [
-            Nest(
-                tuple(
-                    self.like(p, p.term, size / p.size)
-                    for p, size in zip(nest.parts, row, strict=True)
-                ),
-                nest.sharing,
-            )
-            for row in sizes
-        ]
-        return sorted(
-            trials, key=lambda trial: objective.error(objective.basis(trial), rough=True)
-        )[:3]
+        span = 2 * objective.farthest / objective.nearest
+        sizes = objective.nearest * span ** _spread(40 * count, count)
+        trials = []
+        for row in sizes:
+            sized = zip(nest.parts, row, strict=True)
+            parts = tuple(self.like(part, part.term, size / part.size) for part, size in sized)
+            trials.append(Nest(parts, nest.sharing))
+        trials.sort(key=lambda trial: objective.error(objective.basis(trial), rough=True))
+        return trials[:3]
 
     def _scanned(self, nest: Nest, index: int, term: Term) -> list[Nest]:
         """The best few ellipsoids for one more term while the others are held."""

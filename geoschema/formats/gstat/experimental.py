@@ -20,7 +20,7 @@ from geoschema.formats.shared.sheets import as_cell
 from geoschema.formats.shared.table_columns import headers
 from geoschema.formats.shared.text_files import encoded
 from geoschema.objects.experimental.curve import DirectionCurve
-from geoschema.objects.experimental.measures import measure_of
+from geoschema.objects.experimental.document import measure_of
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.samples import Table
 from geoschema.text import quoted

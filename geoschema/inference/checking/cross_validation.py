@@ -13,14 +13,8 @@ from geoschema.geometry.distances import Distance
 from geoschema.geometry.extent import embedded
 from geoschema.inference.checking.kriging import kriged
 from geoschema.inference.checking.matching import match
-from geoschema.inference.duplicates import first_duplicates, twinned_holes
-from geoschema.inference.neighbours import (
-    Indices,
-    in_other_holes,
-    outside_group,
-    shuffled,
-    untied,
-)
+from geoschema.inference.duplicates import duplicate_holes, first_duplicates
+from geoschema.inference.neighbours import Indices, in_other_holes, outside_group, shuffled, untied
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import say_differences
 from geoschema.objects.records.inference import CrossValidationRecord
@@ -158,7 +152,7 @@ def _groups(
         codes = codes[order]
         lone = (names == "")[codes]
         codes[lone] = -1 - np.arange(lone.sum())
-        codes = twinned_holes(np.unique(codes, return_inverse=True)[1], first)
+        codes = duplicate_holes(np.unique(codes, return_inverse=True)[1], first)
         if 1 < codes.max() + 1 < len(np.unique(first)):
             return codes, True
     return first, False

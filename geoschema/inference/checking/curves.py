@@ -67,14 +67,9 @@ def compared(
     curves = experimental.directions
     if not any(curve.num_pairs.any() for curve in curves):
         return []
-    found = compare(
-        model.replace(extensions=None),
-        experimental,
-        chance=chance_error(points.values),
-        hole_directions=hole_directions(points)
-        if curves[-1].direction_type == "downhole"
-        else None,
-    )
+    plain, chance = model.replace(extensions=None), chance_error(points.values)
+    holes = hole_directions(points) if curves[-1].direction_type == "downhole" else None
+    found = compare(plain, experimental, chance=chance, hole_directions=holes)
     return [one for one in found if math.isfinite(one.error)]
 
 

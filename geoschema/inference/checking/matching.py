@@ -8,7 +8,7 @@ from geoschema.errors import silenced
 from geoschema.estimation.in_memory import prepared_points
 from geoschema.estimation.options import EstimateOptions
 from geoschema.geometry.distances import Distance
-from geoschema.objects.model.composition import of_variable
+from geoschema.objects.model.composition import distance_of, of_variable
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import Difference
 from geoschema.preparation.points import Points
@@ -61,7 +61,7 @@ def match(model: VariogramModel, source: SampleSource) -> Matched:
         options = EstimateOptions(
             value=None if found else value,
             preparation=replayed.preparation,
-            distance=Distance.haversine(model.distance.radius) if model.distance else Distance(),
+            distance=distance_of(model) or Distance(),
             **{name: given[name] for name in ("estimator", "rules") if name in given},
         )
         points = prepared_points(samples, options)

@@ -13,9 +13,8 @@ from scipy.special import chdtri
 from geoschema.fitting.structure_limits import FREE, Term
 from geoschema.geometry.axes import Floats
 from geoschema.inference.layout import SampleLayout
-from geoschema.inference.likelihood.guesses import first_guess, grown, nested
 from geoschema.inference.likelihood.maximum import Maximum, information, maximise
-from geoschema.inference.likelihood.nest import ScaledNest
+from geoschema.inference.likelihood.nest import ScaledNest, first_guess, grown, nested
 from geoschema.inference.likelihood.unknowns import Bounds, Freedom, Unknowns
 from geoschema.inference.likelihood.vecchia import Likelihood, chosen_terms
 

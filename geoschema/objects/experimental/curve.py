@@ -11,6 +11,9 @@ from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats, direction_angles, direction_frame
 from geoschema.objects.evo.tables import DIRECTION_TYPES, GEOMETRY, LAGS
 
+# The textbooks' least number for a lag that can be trusted.
+FEW_PAIRS = 30
+
 
 def _floats(name: str, given: ArrayLike) -> Floats:
     try:

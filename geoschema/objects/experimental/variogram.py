@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from geoschema.deferred import ArrayLike, NDArray, np, pa
 from geoschema.errors import OptionError
 from geoschema.geometry.distances import Distance
-from geoschema.objects.evo.attribute_values import attribute_array, make_attribute
+from geoschema.objects.evo.attributes import attribute_array, make_attribute
 from geoschema.objects.evo.blob_references import Blob, stored_parts
 from geoschema.objects.evo.tables import GEOMETRY, LAGS
 from geoschema.objects.experimental.curve import DirectionCurve
@@ -18,8 +18,8 @@ from geoschema.objects.experimental.document import (
     ExperimentalFields,
     LagsTable,
     StoredTable,
+    measure_of,
 )
-from geoschema.objects.experimental.measures import measure_of
 from geoschema.objects.experimental.summary import summarise
 from geoschema.objects.frozen import explained
 from geoschema.objects.records.estimate import EstimateRecord

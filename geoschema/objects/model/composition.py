@@ -129,7 +129,8 @@ def of_variable(model: NestedModel, place: int) -> dict[str, Any]:
     }
 
 
-def _distance(model: NestedModel) -> Distance | None:
+def distance_of(model: NestedModel) -> Distance | None:
+    """None for Euclidean distance."""
     return Distance.haversine(model.distance.radius) if model.distance else None
 
 
@@ -141,7 +142,7 @@ def added(first: NestedModel, second: NestedModel) -> dict[str, Any]:
         raise OptionError(f"cannot add models of {first.variables} and of {second.variables}")
     # A pure nugget is the same under any distance.
     distances = {
-        _distance(model) for model in (first, second) if model.structures or model.distance
+        distance_of(model) for model in (first, second) if model.structures or model.distance
     }
     if len(distances) > 1:
         raise OptionError("models to add must use the same distance")
@@ -175,5 +176,5 @@ def scaled(model: NestedModel, given: ArrayLike) -> dict[str, Any]:
             for structure in model.structures
         ],
         "nugget": factor * np.asarray(model.nugget),
-        "distance": _distance(model),
+        "distance": distance_of(model),
     }

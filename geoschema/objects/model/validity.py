@@ -60,10 +60,7 @@ def _matrix_faults(model: NestedModel) -> Iterator[str]:
     if model.nugget != 0:
         amounts["the nugget"] = model.nugget
     size = 1 if isinstance(model.sill, float) else len(model.sill)
-    if (
-        model.variables is not None
-        and not len(set(model.variables)) == len(model.variables) == size
-    ):
+    if (names := model.variables) is not None and not len(set(names)) == len(names) == size:
         yield f"variables must be {size} different names, one for each row of the sill"
     for label, amount in (amounts | {"the sill": model.sill}).items():
         if isinstance(model.sill, float):

@@ -12,9 +12,8 @@ from geoschema.objects.catalogue import Variogram
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.plotting.curves import SQUEEZED, Entry, filled_reach, reach_of, scale_groups
 from geoschema.plotting.labels import direction_names
-from geoschema.plotting.lags import SQUEEZED, filled_reach, reach_of, scale_groups
-from geoschema.plotting.model_curves import Entry
 
 Pair = tuple[str, str]
 Cell = tuple[int, int]
@@ -64,18 +63,14 @@ def by_variables(objects: Sequence[Variogram]) -> dict[Cell, PanelContent]:
         content(_variables(obj)).curves.extend((obj, curve) for curve in obj.directions)
     known = list(names)
     for model in (obj for obj in objects if isinstance(obj, VariogramModel)):
-        for pair, entry in _entries(
-            model, known or ([""] if np.ndim(model.sill) == 0 else [])
-        ).items():
+        unnamed = [""] if np.ndim(model.sill) == 0 else []
+        for pair, entry in _entries(model, known or unnamed).items():
             content(pair).models.append((model, entry))
     if len(cells) == 1:
         [only] = cells.values()
         shown = experimental or objects
-        return {
-            (0, 0): PanelContent(
-                shown[0].name if len(shown) == 1 else only.title, only.curves, only.models
-            )
-        }
+        title = shown[0].name if len(shown) == 1 else only.title
+        return {(0, 0): PanelContent(title, only.curves, only.models)}
     if all(row == column for row, column in cells):
         return wrapped(list(cells.values()))
     return cells
@@ -94,9 +89,8 @@ def by_direction(
         parts: dict[str, PanelContent] = {}
         for label, pair in zip(direction_names(whole.curves), whole.curves, strict=True):
             title = f"{whole.title}: {label}" if len(cells) > 1 else label
-            parts.setdefault(label, PanelContent(title, [], whole.models, group)).curves.append(
-                pair
-            )
+            part = parts.setdefault(label, PanelContent(title, [], whole.models, group))
+            part.curves.append(pair)
         for part in parts.values() if split_scales else ():
             filled, full = (
                 max(f(curve) for _, curve in part.curves) for f in (filled_reach, reach_of)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.plotting.curves import reach_of, thin_lags
 from geoschema.plotting.drawing.panel import HISTOGRAM_HEIGHT, THIN, DrawnCurve, Panel
 from geoschema.plotting.labels import (
     IN_VARIANCE_UNITS,
@@ -21,7 +22,6 @@ from geoschema.plotting.labels import (
     plain,
     value_title,
 )
-from geoschema.plotting.lags import reach_of, thin_lags
 from geoschema.plotting.style import MARKERS, Style
 
 MAX_ANNOTATED_LAGS = 500
@@ -44,12 +44,9 @@ class CountLabel(Annotation):
             return False
         for line in ax.get_lines():
             path = line.get_transform().transform_path(line.get_path())
-            radius = (
-                0.0 if line.get_marker() == "None" else line.get_markersize() * ax.figure.dpi / 144
-            )
-            if path.intersects_bbox(box, filled=False) or box.padded(radius).count_contains(
-                path.vertices
-            ):
+            size = 0.0 if line.get_marker() == "None" else line.get_markersize()
+            near = box.padded(size * ax.figure.dpi / 144)
+            if path.intersects_bbox(box, filled=False) or near.count_contains(path.vertices):
                 return False
         return True
 

@@ -15,6 +15,7 @@ from geoschema.errors import OptionError, note
 from geoschema.objects.catalogue import Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.plotting.curves import Entry
 from geoschema.plotting.drawing.arrangement import (
     Cell,
     PanelContent,
@@ -30,7 +31,6 @@ from geoschema.plotting.drawing.models import draw_model
 from geoschema.plotting.drawing.panel import Panel
 from geoschema.plotting.drawing.surface import draw_surface
 from geoschema.plotting.labels import model_lines, plain
-from geoschema.plotting.model_curves import Entry
 from geoschema.plotting.style import COLORS, Style
 from geoschema.plotting.surface_cells import is_surface
 from geoschema.plotting.topics import check_overlay, entries_of

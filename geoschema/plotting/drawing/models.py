@@ -6,9 +6,7 @@ import numpy as np
 
 from geoschema.geometry.axes import Floats, direction_vector
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.drawing.panel import DrawnCurve, Panel
-from geoschema.plotting.labels import plain
-from geoschema.plotting.model_curves import (
+from geoschema.plotting.curves import (
     Entry,
     default_maxlag,
     has_axis,
@@ -16,6 +14,8 @@ from geoschema.plotting.model_curves import (
     own_curves,
     unit_lags,
 )
+from geoschema.plotting.drawing.panel import DrawnCurve, Panel
+from geoschema.plotting.labels import plain
 from geoschema.plotting.style import Style
 
 POINTS = 600

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.model_curves import Entry
+from geoschema.plotting.curves import Entry
 
 MAX_LEGEND_ENTRIES = 20
 THIN = "few pairs"

@@ -15,13 +15,13 @@ from matplotlib.ticker import MaxNLocator
 from geoschema.errors import FitError, silenced
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.ellipsoid import lengths_in
+from geoschema.objects.experimental.curve import FEW_PAIRS
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.plotting.curves import in_measure, unit_lags
 from geoschema.plotting.labels import distance_title, plain, value_title
-from geoschema.plotting.model_curves import in_measure, unit_lags
 from geoschema.plotting.style import Style
 from geoschema.plotting.surface_cells import Cells, color_scale, plane_axes, rim_label, turns_of
-from geoschema.semivariances.lags import FEW_PAIRS
 
 # Once round a cell, as steps in its sector and its ring.
 _CORNERS = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]])

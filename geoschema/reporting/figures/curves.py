@@ -11,15 +11,21 @@ from typing import Any
 import numpy as np
 
 from geoschema.errors import OptionError
-from geoschema.geometry.axes import Floats, direction_vector
+from geoschema.geometry.axes import AXES, Floats, direction_vector
 from geoschema.objects.evo.tables import GEOMETRY, LAGS
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.summary import window_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.composition import leading_ellipsoid
+from geoschema.plotting.curves import (
+    filled_reach,
+    has_axis,
+    in_measure,
+    scale_groups,
+    thin_lags,
+    unit_lags,
+)
 from geoschema.plotting.labels import IN_VARIANCE_UNITS, distance_title, value_title
-from geoschema.plotting.lags import filled_reach, scale_groups, thin_lags
-from geoschema.plotting.model_curves import AXES, has_axis, in_measure, unit_lags
 from geoschema.plotting.surface_cells import is_surface
 from geoschema.reporting.figures.charts import Chart, figure
 from geoschema.reporting.subjects import Subject

@@ -11,12 +11,12 @@ import numpy as np
 from geoschema.errors import silenced
 from geoschema.estimation.directions import Surface
 from geoschema.estimation.variograms import estimate
-from geoschema.geometry.axes import Floats, direction_angles
+from geoschema.geometry.axes import AXES, Floats, direction_angles
 from geoschema.objects.experimental.curve import direction_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.composition import leading_ellipsoid
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.plotting.model_curves import AXES, unit_lags
+from geoschema.plotting.curves import unit_lags
 from geoschema.plotting.surface_cells import COMPASS, Cells, color_scale, plane_axes
 from geoschema.reporting.figures.charts import COLORS, figure, some_rows
 from geoschema.reporting.figures.ellipsoids import RADIUS, Outlines

@@ -57,10 +57,7 @@ def locations(
             wide, high = 0.53 * spans[a] or 1.0, 0.53 * spans[b] or 1.0
         elif b == 2 and spans[b] < high / 3:
             stretch = round_step(0.7 * high / spans[b])
-            high, title = (
-                high / stretch,
-                f"{title}, vertical\xa0×\xa0{stretch:g}",
-            )
+            high, title = high / stretch, f"{title}, vertical\xa0×\xa0{stretch:g}"
         x, y = (
             (names[k], middles[k] - half, middles[k] + half) for k, half in ((a, wide), (b, high))
         )

@@ -3,20 +3,35 @@
 Flattening accepts the same documents. It turns `unevaluatedProperties` into a plain list of fields,
 and a `oneOf` whose branches differ in a constant into a `select` on that constant. Those two
 keywords are what make a plain validator slow, and make it answer one fault with many errors.
+
+`passes` spares a sound document jsonschema, which takes longer to import than this takes to run.
+It can only pass. Whatever it doubts or does not know goes to jsonschema, which has the last word.
 """
 
 from __future__ import annotations
 
+import re
 from functools import cache, reduce
 from operator import getitem
 from typing import Any
 
 from geoschema.objects.evo.published import published_schema
+from geoschema.objects.plain import JSON_POINTER, UUID_PATTERN
 
 Schema = dict[str, Any]
 
 _NOTES = {"$schema", "$id", "$defs", "$comment", "$ref", "title", "description", "default"}
 _NOTES |= {"example", "examples", "discriminator", "allOf"}
+FORMAT_PATTERNS = {"uuid": UUID_PATTERN, "json-pointer": JSON_POINTER}
+_TYPES: dict[str, tuple[type, ...]] = {
+    "object": (dict,),
+    "array": (list,),
+    "string": (str,),
+    "number": (int, float),
+    "integer": (int,),
+    "boolean": (bool,),
+    "null": (type(None),),
+}
 
 
 def _merge(left: Schema, right: Schema) -> Schema:
@@ -83,3 +98,62 @@ def flat_schema(schema_id: str) -> Schema:
 
         schema = json_schema(SCHEMA_CLASSES[schema_id])
     return _flatten(schema, schema)
+
+
+def passes(value: Any, schema: Schema | bool) -> bool:
+    """True only if the value is surely valid under a flat schema."""
+    if isinstance(schema, bool):
+        return schema
+    return all(_meets(value, keyword, wanted, schema) for keyword, wanted in schema.items())
+
+
+def _meets(value: Any, keyword: str, wanted: Any, schema: Schema) -> bool:
+    match keyword, value:
+        case "type", _:
+            return type(value) in _TYPES.get(str(wanted), ())
+        case "const" | "enum", str() | int():
+            allowed = [wanted] if keyword == "const" else wanted
+            return value in allowed and type(value) is type(allowed[allowed.index(value)])
+        case "properties", dict():
+            return all(passes(value[name], wanted[name]) for name in value if name in wanted)
+        case "additionalProperties", dict():
+            others = value.keys() - schema.get("properties", {}).keys()
+            return all(passes(value[name], wanted) for name in others)
+        case "required", dict():
+            return all(name in value for name in wanted)
+        case "select", dict():
+            key, branches = wanted
+            return isinstance(tag := value.get(key), str) and passes(
+                value, branches.get(tag, False)
+            )
+        case "items", list():
+            return all(passes(item, wanted) for item in value)
+        case "anyOf", _:
+            return any(passes(value, branch) for branch in wanted)
+        case "oneOf", str() | None:
+            possible = [branch for branch in wanted if not _excludes(value, branch)]
+            return len(possible) == 1 and passes(value, possible[0])
+        case "minimum" | "exclusiveMinimum", int() | float():
+            return bool(value > wanted or (value == wanted and keyword == "minimum"))
+        case "maximum" | "exclusiveMaximum", int() | float():
+            return bool(value < wanted or (value == wanted and keyword == "maximum"))
+        case "minLength", str():
+            return bool(len(value) >= wanted)
+        case "maxLength", str():
+            return bool(len(value) <= wanted)
+        case "pattern", str():
+            return bool(re.search(wanted, value))
+        case "format", str():
+            return wanted in FORMAT_PATTERNS and bool(re.fullmatch(FORMAT_PATTERNS[wanted], value))
+    return False
+
+
+def _excludes(value: str | None, schema: Schema) -> bool:
+    """True only if the value is surely invalid: here a failed test is no mere doubt."""
+    exact = ["minLength", "maxLength"] if isinstance(value, str) else []
+    if isinstance(value, str) and schema.get("format") in FORMAT_PATTERNS:
+        exact.append("format")
+    if schema.get("type") in ("string", "null"):
+        exact.append("type")
+    plain = type(value) in (str, type(None))
+    return plain and any(not _meets(value, k, schema[k], schema) for k in exact if k in schema)

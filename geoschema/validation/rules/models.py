@@ -7,7 +7,7 @@ from typing import Any
 
 from geoschema.deferred import Floats, np
 from geoschema.objects.model.shapes import SHAPES
-from geoschema.objects.model.smoothness import UNSTABLE, is_smooth
+from geoschema.objects.model.shapes.shape import UNSTABLE, is_smooth
 from geoschema.objects.plain import OWN_MODEL_SCHEMA
 from geoschema.objects.records.keys import EXTENSION_KEY
 from geoschema.text import number_text

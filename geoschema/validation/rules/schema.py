@@ -11,8 +11,7 @@ from typing import Any
 from geoschema.objects.evo.published import unit_hint
 from geoschema.text import nearest
 from geoschema.validation.findings import MAX_FAULTS, Findings, Rule, child, rule, shown
-from geoschema.validation.rules.flat_schema import Schema, flat_schema
-from geoschema.validation.rules.quick_pass import FORMAT_PATTERNS, passes
+from geoschema.validation.rules.flat_schema import FORMAT_PATTERNS, Schema, flat_schema, passes
 
 REQUIRED = rule("schema.required", "error", "A required field is missing.")
 UNKNOWN_FIELD = rule("schema.unknown-field", "error", "The schema has no such field here.")

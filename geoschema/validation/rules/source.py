@@ -1,4 +1,4 @@
-"""Rules that compare an experimental variogram with the one that its samples give."""
+"""Rules that judge an object by its samples: a variogram is recomputed, and a model kriges them."""
 
 from __future__ import annotations
 
@@ -11,10 +11,11 @@ from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.validation.findings import Findings, TablePlace, rule, shown
-from geoschema.validation.rules.predictions import check_predictions
 from geoschema.validation.rules.tables import Mask
 
 if TYPE_CHECKING:
+    from geoschema.inference.checking.cross_validation import CrossValidation
+    from geoschema.inference.checking.matching import Matched
     from geoschema.objects.provenance import Difference
     from geoschema.preparation.replay import SampleSource
 
@@ -30,6 +31,11 @@ OWN_TOLERANCE, FOREIGN_TOLERANCE = 1e-8, 1e-4
 MAX_LISTED = 100
 # What gamv prints. An import may have shifted the values since, which hides their rounding.
 GAMV_DECIMALS = {"value": 5, "centroid": 3}
+CLAIMED_ERROR = rule(
+    "source.claimed-error", "warning", "A model's kriging variance is far from its squared error."
+)
+NO_SKILL = rule("source.no-skill", "warning", "A model predicts no better than the mean.")
+MISFIT = rule("source.misfit", "warning", "A model is far from the samples' own variogram.")
 
 
 def _apart(stored: Any, computed: Any, tolerance: float, slack: float = 0.0) -> Mask:
@@ -73,10 +79,11 @@ def _compare_lags(
 ) -> None:
     estimate, table = stored._estimate, stored.lags_table.to_arrow()
     tolerance = OWN_TOLERANCE if estimate.sources else FOREIGN_TOLERANCE
+    by_gamv = estimate.rules == "gslib" and not estimate.sources
     slack = dict.fromkeys(GAMV_DECIMALS, 0.0)
     for column in () if estimate.sources else slack:
         numbers = table[column].to_numpy()[table["num_pairs"].to_numpy() > 0]
-        known = _rounding(numbers, GAMV_DECIMALS[column]) if estimate.rules == "gslib" else 0.0
+        known = _rounding(numbers, GAMV_DECIMALS[column]) if by_gamv else 0.0
         slack[column] = max(known, _rounding(numbers))
     offsets = stored.directions_table.to_arrow()["offset"].to_pylist()
     lags = []
@@ -100,12 +107,7 @@ def _compare_lags(
             f"row {row}{others}, {column}: found {found:.12g} in {old.label}, "
             f"{old.start[lag]:g} to {old.end[lag]:g}; the samples give {computed:.12g}"
         )
-        if (
-            index == 0
-            and column == "num_pairs"
-            and estimate.rules == "gslib"
-            and not estimate.sources
-        ):
+        if index == 0 and column == "num_pairs" and by_gamv:
             message += "; gamv's single precision can move pairs that lie on an edge"
         place = TablePlace(table="lags", row=row, column=column, count=count)
         findings.add(DIFFERS, "/lags/data", message, **place)
@@ -179,3 +181,28 @@ class SourceChecker:
                 note(f"{name}: the model is not compared with the samples: {cause}")
             else:
                 findings.add(UNUSABLE, "", cause)
+
+
+def check_predictions(
+    matched: Matched, check: CrossValidation, findings: Findings
+) -> ExperimentalVariogram:
+    """Returns the variograms along the model's axes, with which it was compared."""
+    from geoschema.inference.checking import doubts
+    from geoschema.inference.checking.curves import axis_variograms, compared
+    from geoschema.inference.layout import SampleLayout
+
+    model, points = matched.model, matched.points
+    if doubt := doubts.of_claimed_error(check):
+        unsaid = matched.options.preparation.transform is None and model.record is None
+        if unsaid and isinstance(model.sill, float) and abs(model.sill - 1) < 0.25:
+            doubt = doubt.advising(
+                "if its sill is standardised, add --transform standardize or normal-score"
+            )
+        findings.add(CLAIMED_ERROR, "/sill", doubt.message)
+    if doubt := doubts.of_skill(check, model, points):
+        findings.add(NO_SKILL, "", doubt.message)
+    layout = SampleLayout.of(points.coords, points.values[:, 0])
+    experimental = axis_variograms(model, matched.samples, matched.options, points, layout)
+    if doubt := doubts.of_curves(compared(model, experimental, points)):
+        findings.add(MISFIT, "/structures", doubt.message)
+    return experimental

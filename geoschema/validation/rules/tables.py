@@ -18,6 +18,9 @@ NULLS = rule(
 
 NEVER_NULL = {"offset", "count", "direction_type", "start", "end", "num_pairs"}
 
+Explanation = str | Callable[[int], str]
+"""Text in which {column} stands for the faulty row's cell, or a function of that row."""
+
 
 class Rows:
     """`rows[column]` is an array with NaN, 0 or "" for null."""
@@ -32,7 +35,7 @@ class Rows:
                 column = column.cast(field.type)
             if column.null_count and field.name in NEVER_NULL:
                 null = column.is_null().to_numpy()
-                self.flag(NULLS, null, field.name, lambda _: "found null; expected a value")
+                self.flag(NULLS, null, field.name, "found null; expected a value")
                 self._nulls.append((field.name, null))
                 column = column.fill_null("" if field.type == pa.string() else 0)
             self._arrays[field.name] = to_numpy(column)
@@ -51,13 +54,15 @@ class Rows:
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self._arrays[column]
 
-    def flag(self, broken: Rule, faulty: Mask, column: str, explain: Callable[[int], str]) -> None:
+    def flag(self, broken: Rule, faulty: Mask, column: str, text: Explanation) -> None:
         """Report the first faulty row with the count of all."""
         if not faulty.any():
             return
         row, count = int(faulty.argmax()), int(faulty.sum())
         others = f" (and {count - 1:,} more)" if count > 1 else ""
-        message = f"row {row}{others}, {column}: {explain(row)}"
+        cells = {name: array[row] for name, array in self._arrays.items()}
+        cause = text.format_map(cells) if isinstance(text, str) else text(row)
+        message = f"row {row}{others}, {column}: {cause}"
         place = TablePlace(table=self.name, row=row, column=column, count=count)
         self._findings.add(broken, f"/{self.name}/data", message, **place)
 
@@ -81,36 +86,21 @@ def check_geometry(rows: Rows) -> None:
         hint = did_you_mean(kind[row], DIRECTION_TYPES)
         return f"found {shown(kind[row])}; {hint or 'expected ' + ' or '.join(DIRECTION_TYPES)}"
 
+    def beyond_a_turn(row: int) -> str:
+        here = f", here {azimuth[row] % 360:g}" if np.isfinite(azimuth[row]) else ""
+        return f"found {azimuth[row]:g}; expected 0 to 360{here}"
+
     known = np.logical_or.reduce([kind == name for name in DIRECTION_TYPES])
     rows.flag(TYPE, rows.present("direction_type") & ~known, "direction_type", unknown_type)
-    rows.flag(
-        DIP, abs(dip) > 90, "dip", lambda r: f"found {dip[r]:g}; expected -90 (down) to 90 (up)"
-    )
-    rows.flag(
-        AZIMUTH,
-        (azimuth < 0) | (azimuth > 360),
-        "azimuth",
-        lambda r: (
-            f"found {azimuth[r]:g}; expected 0 to 360"
-            + (f", here {azimuth[r] % 360:g}" if np.isfinite(azimuth[r]) else "")
-        ),
-    )
+    rows.flag(DIP, abs(dip) > 90, "dip", "found {dip:g}; expected -90 (down) to 90 (up)")
+    rows.flag(AZIMUTH, (azimuth < 0) | (azimuth > 360), "azimuth", beyond_a_turn)
     for column in ("azimuth", "dip"):
         absent = (kind == "directional") & np.isnan(rows[column])
-        rows.flag(NO_ANGLE, absent, column, lambda _: "found no value; expected an angle")
+        rows.flag(NO_ANGLE, absent, column, "found no value; expected an angle")
     for column in GEOMETRY[3:]:
-        _check_window(rows, column)
-
-
-def _check_window(rows: Rows, column: str) -> None:
-    values = rows[column]
-    none = "90" if "tolerance" in column else "inf"
-    rows.flag(
-        WINDOW,
-        values < 0,
-        column,
-        lambda r: f"found {values[r]:g}; expected 0 or more ({none} for none)",
-    )
+        none = "90" if "tolerance" in column else "inf"
+        text = f"found {{{column}:g}}; expected 0 or more ({none} for none)"
+        rows.flag(WINDOW, rows[column] < 0, column, text)
 
 
 def check_slices(rows: Rows, lag_rows: int, findings: Findings) -> Integers | None:
@@ -120,26 +110,18 @@ def check_slices(rows: Rows, lag_rows: int, findings: Findings) -> Integers | No
         return None
     offset, count = rows["offset"], rows["count"]
     # Subtracting, because offset + count may wrap around in uint64.
-    room = np.uint64(lag_rows) - np.minimum(offset, np.uint64(lag_rows))
+    remaining = np.uint64(lag_rows) - np.minimum(offset, np.uint64(lag_rows))
     located = rows.present("offset", "count")
-    outside = located & ((offset > np.uint64(lag_rows)) | (count > room))
-    rows.flag(
-        SLICE,
-        outside,
-        "count",
-        lambda r: f"offset {offset[r]} + count {count[r]} is past the {lag_rows} rows of lags",
-    )
+    outside = located & ((offset > np.uint64(lag_rows)) | (count > remaining))
+    text = f"offset {{offset}} + count {{count}} is past the {lag_rows} rows of lags"
+    rows.flag(SLICE, outside, "count", text)
     used = np.flatnonzero(located & ~outside & (count > 0))
     used = used[np.argsort(offset[used], kind="stable")]
     first, last = offset[used].astype(np.int64), (offset[used] + count[used]).astype(np.int64)
     overlapping = np.zeros(len(offset), dtype=bool)
     overlapping[used[1:]] = first[1:] < np.maximum.accumulate(last)[:-1]
-    rows.flag(
-        OVERLAP,
-        overlapping,
-        "offset",
-        lambda r: f"lag row {offset[r]} belongs to another direction too; give each its own rows",
-    )
+    text = "lag row {offset} belongs to another direction too; give each its own rows"
+    rows.flag(OVERLAP, overlapping, "offset", text)
     if outside.any() or overlapping.any() or not located.all():
         return None
     steps = np.zeros(lag_rows + 1, dtype=np.int64)
@@ -149,21 +131,21 @@ def check_slices(rows: Rows, lag_rows: int, findings: Findings) -> Integers | No
 
 
 def check_sharing(rows: Rows, lags: Rows, owner: Integers) -> None:
-    lags.flag(UNUSED, owner < 0, "start", lambda _: "no direction's offset and count select it")
+    lags.flag(UNUSED, owner < 0, "start", "no direction's offset and count select it")
     # As bytes, so that NaN equals NaN. Adding 0 turns -0 into 0.
     numbers = np.column_stack([rows["azimuth"] % 360, *(rows[name] for name in GEOMETRY[2:])]) + 0.0
     first_with: dict[tuple[str, bytes, bytes, bytes], int] = {}
-    twin = np.arange(len(numbers))
+    original = np.arange(len(numbers))
     slices = zip(rows["offset"].tolist(), rows["count"].tolist(), strict=True)
     for row, (offset, count) in enumerate(slices):
         starts, ends = (lags[name][offset : offset + count].tobytes() for name in ("start", "end"))
         key = (rows["direction_type"][row], numbers[row].tobytes(), starts, ends)
-        twin[row] = first_with.setdefault(key, row)
+        original[row] = first_with.setdefault(key, row)
     rows.flag(
         DUPLICATE,
-        twin != np.arange(len(twin)),
+        original != np.arange(len(original)),
         "azimuth",
-        lambda r: f"it has the window and lags of row {twin[r]}; remove one of them",
+        lambda r: f"it has the window and lags of row {original[r]}; remove one of them",
     )
 
 
@@ -183,42 +165,21 @@ def check_lags(rows: Rows, owner: Integers | None, measure: str | None) -> None:
         rows[name] for name in ("start", "end", "centroid", "value", "num_pairs")
     )
     bad_start = ~(start >= 0)
-    rows.flag(START, bad_start, "start", lambda r: f"found {start[r]:g}; expected 0 or more")
+    rows.flag(START, bad_start, "start", "found {start:g}; expected 0 or more")
     comparable = rows.present("start", "end") & ~bad_start
     backwards = comparable & ~(start <= end)
-    rows.flag(
-        REVERSED,
-        backwards,
-        "end",
-        lambda r: f"found {end[r]:g}; expected {start[r]:g} (start) or more",
-    )
+    rows.flag(REVERSED, backwards, "end", "found {end:g}; expected {start:g} (start) or more")
     bounded, filled = comparable & ~backwards, pairs > 0
     finite_end = np.where(np.isfinite(end), end, start)
     slack = SHARE_OF_WIDTH * (finite_end - start) + SHARE_OF_END * finite_end
     inside = np.isfinite(centroid) & (centroid >= start - slack) & (centroid <= end + slack)
-    rows.flag(
-        CENTROID,
-        bounded & filled & ~inside,
-        "centroid",
-        lambda r: (
-            f"found {centroid[r]:g}; expected a mean distance from {start[r]:g} to {end[r]:g}"
-        ),
-    )
-    rows.flag(
-        VALUE,
-        filled & ~np.isfinite(value),
-        "value",
-        lambda r: f"found {value[r]:g} for {pairs[r]} pairs; expected a number, or num_pairs 0",
-    )
+    text = "found {centroid:g}; expected a mean distance from {start:g} to {end:g}"
+    rows.flag(CENTROID, bounded & filled & ~inside, "centroid", text)
+    text = "found {value:g} for {num_pairs} pairs; expected a number, or num_pairs 0"
+    rows.flag(VALUE, filled & ~np.isfinite(value), "value", text)
     if measure == "variogram":
-        rows.flag(
-            NEGATIVE,
-            filled & np.isfinite(value) & (value < 0),
-            "value",
-            lambda r: (
-                f"found {value[r]:g}; a semivariogram is never negative; check variogram_type"
-            ),
-        )
+        text = "found {value:g}; a semivariogram is never negative; check variogram_type"
+        rows.flag(NEGATIVE, filled & np.isfinite(value) & (value < 0), "value", text)
     if owner is not None:
         falling = np.zeros(len(start), dtype=bool)
         placed = bounded & (filled | (end > 0))  # Some programs pad with rows of zeros.

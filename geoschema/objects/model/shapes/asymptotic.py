@@ -23,11 +23,7 @@ def _sinehole(t: Floats, _: float) -> Floats:
 
 
 EXPONENTIAL = Shape(
-    "exponential",
-    _exponential,
-    in_evo=True,
-    range_per_scale=3.0,
-    max_range_on_sphere=math.inf,
+    "exponential", _exponential, in_evo=True, range_per_scale=3.0, max_range_on_sphere=math.inf
 )
 GAUSSIAN = Shape("gaussian", _gaussian, in_evo=True, range_per_scale=math.sqrt(3))
 SINEHOLE = Shape("sinehole", _sinehole, max_dimension=3)

@@ -1,19 +1,59 @@
-"""Which curves of a model to draw, and how far."""
+"""Which curves to draw, experimental or of a model, how far, and which of their lags are thin."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import NDArray
 
 from geoschema.errors import OptionError
-from geoschema.geometry.axes import Floats, direction_angles
-from geoschema.objects.experimental.curve import DirectionCurve, direction_label
+from geoschema.geometry.axes import AXES, Floats, direction_angles
+from geoschema.objects.experimental.curve import FEW_PAIRS, DirectionCurve, direction_label
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.composition import leading_ellipsoid
 from geoschema.objects.model.variogram import VariogramModel
 
+# Beside lags of thousands of pairs, one of a hundred comes from a handful of samples.
+THIN_SHARE = 0.05
+# A curve that takes less of its axis than this is squeezed.
+SQUEEZED = 0.25
 # The row and column of a model's matrices that a curve shows.
 Entry = tuple[int, int]
-AXES = ("major", "semi-major", "minor")
+
+
+def thin_lags(curve: DirectionCurve) -> NDArray[np.bool_]:
+    """The lags that have pairs, but too few to trust."""
+    filled = curve.num_pairs > 0
+    typical = np.median(curve.num_pairs[filled]) if filled.any() else 0
+    return filled & (curve.num_pairs < max(FEW_PAIRS, THIN_SHARE * typical))
+
+
+def reach_of(curve: DirectionCurve) -> float:
+    """Where the last lag ends."""
+    distances = np.concatenate([curve.end, curve.centroid])
+    return float(distances[np.isfinite(distances)].max(initial=0))
+
+
+def filled_reach(curve: DirectionCurve) -> float:
+    """Where the last lag with pairs ends. Short holes leave most of a vertical's lags empty."""
+    filled = curve.num_pairs > 0
+    distances = np.concatenate([curve.end[filled], curve.centroid[filled]])
+    return float(distances[np.isfinite(distances)].max(initial=0)) or reach_of(curve)
+
+
+def scale_groups(reaches: Sequence[float]) -> list[list[int]]:
+    """The places of the reaches that can share an axis, with the longest group first.
+
+    >>> scale_groups([50, 1400, 900, 45])
+    [[1, 2], [0, 3]]
+    """
+    groups: list[list[int]] = []
+    for place in sorted(range(len(reaches)), key=lambda place: -reaches[place]):
+        if not groups or 0 < reaches[place] < SQUEEZED * reaches[groups[-1][0]]:
+            groups.append([])
+        groups[-1].append(place)
+    return [sorted(group) for group in groups]
 
 
 def default_maxlag(model: VariogramModel) -> float:
