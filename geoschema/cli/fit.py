@@ -9,7 +9,6 @@ import click
 from geoschema.cli.options.groups import flags_of, one_of
 from geoschema.cli.options.imports import IMPORTING
 from geoschema.cli.options.model import MODEL
-from geoschema.cli.options.samples import SOURCE_PREPARATION
 from geoschema.cli.parsing.headings import option_group
 from geoschema.cli.printing.results import check_outputs, save_picture
 from geoschema.cli.show import show_object
@@ -79,7 +78,6 @@ def _without_messages(model: VariogramModel) -> VariogramModel:
     heading="Reading the samples",
     suffix=" of --source",
 )
-@SOURCE_PREPARATION
 def command(
     paths: tuple[str, ...],
     output: str,

@@ -141,8 +141,10 @@ def _part(label: str, variogram: Any) -> _MergeInput:
 
 
 def _comparisons(a: _MergeInput, b: _MergeInput) -> Iterator[tuple[str, object, object]]:
-    for setting in ("estimator", "rules", "surface"):
-        ours, theirs = (getattr(part.record, setting) for part in (a, b))
+    # A field that only a later release knows may be a step.
+    later = [name for part in (a, b) for name in part.record.model_extra or () if name not in STEPS]
+    for setting in ("estimator", "rules", "surface", *later):
+        ours, theirs = (getattr(part.record, setting, None) for part in (a, b))
         yield setting, "not set" if ours is None else ours, "not set" if theirs is None else theirs
     yield "distance", a.variogram.distance, b.variogram.distance
     yield "variogram_type", a.variogram.variogram_type, b.variogram.variogram_type

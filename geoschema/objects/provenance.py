@@ -135,19 +135,21 @@ class Provenance:
         """The setting of each step that was taken, in the order of the steps."""
         chosen = {"domain": self.source.domain, "sample": self.source.sample}
         given = self.reading.given | chosen | self.preparation.given
-        return {name: given[name] for name in STEPS if given.get(name) is not None}
+        return {
+            name: given[name]
+            for name, step in STEPS.items()
+            if given.get(name) not in (None, step.idle)
+        }
 
     @cached_property
     def stated(self) -> dict[str, Any]:
         """`taken` with the domain's label, and with None for each step known not to be taken."""
         space = [name for name, step in STEPS.items() if step.changes == "space"]
         states_space = self.states_space or not self.taken.keys().isdisjoint(space)
-        stated = dict.fromkeys(STEPS if self.sources else space if states_space else ())
-        stated |= self.taken
+        known = STEPS if self.sources else space if states_space else ()
+        stated = dict.fromkeys(name for name in known if not STEPS[name].demanded) | self.taken
         if self.domain:
             stated["domain"] = self.domain
-        elif self.reading.where:  # Those rows may be a domain that nobody named.
-            del stated["domain"]
         return stated
 
     @cached_property
@@ -190,6 +192,8 @@ class Provenance:
     def differences(self, other: Provenance) -> list[Difference]:
         """Among the steps that both state."""
         same_file = self.source.sha256 is not None and self.source.sha256 == other.source.sha256
+        counts = {sum(one.rows_used for one in each.sources) for each in (self, other)}
+        as_many = same_file and len(counts) == 1
         found = []
         for name in (name for name in STEPS if name in self.stated and name in other.stated):
             ours, theirs = self.stated[name], other.stated[name]
@@ -200,10 +204,27 @@ class Provenance:
                 alike = ours == theirs or self.selection == other.selection
             else:
                 alike = ours == theirs
-            if not alike:
-                changes = STEPS[name].changes
+            changes = STEPS[name].changes
+            # A selection that only one of them made, and that left out no row, did nothing.
+            idle = as_many and changes == "rows" and not both and name != "domain"
+            # Rows that `where` chose may be a domain that was only labelled in the other.
+            if name == "domain" and not both:
+                named, unnamed = (self, other) if ours is not None else (other, self)
+                alike |= bool(unnamed.reading.where) and named.source.domain is None
+            if not (alike or idle):
                 certain = same_file or changes == "space" or (both and changes == "values")
                 found.append(Difference(name, ours, theirs, certain))
+        return found
+
+    @property
+    def unrepeatable(self) -> dict[str, Any]:
+        """The steps of only some merged parts, and the fields of a later release."""
+        found = {k: x for k, x in (self.record.model_extra or {}).items() if k not in STEPS}
+        for part in map(Provenance.of_source, self.sources if len(self.sources) > 1 else ()):
+            selects_alike = part.selection.keys() <= self.selection.keys()
+            for name, setting in part.taken.items():
+                if not (selects_alike if name in ("domain", "where") else name in self.taken):
+                    found[name] = setting
         return found
 
     def shares_rows_with(self, other: Provenance) -> bool:
@@ -215,6 +236,12 @@ class Provenance:
             parts = {str(part).casefold() for one in (ours, theirs) if (part := getattr(one, name))}
             if len(parts) > 1:
                 return False
+        if (
+            ours.trim
+            and theirs.trim
+            and max(ours.trim[0], theirs.trim[0]) > min(ours.trim[1], theirs.trim[1])
+        ):
+            return False
         if ours.window and theirs.window:
             a, b = ours.window, theirs.window
             if any(a[k] >= b[k + 2] or b[k] >= a[k + 2] for k in (0, 1)):

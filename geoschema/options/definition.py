@@ -29,6 +29,10 @@ class Step(NamedTuple):
     """Settings that suit the grades of fixtures/deposit.csv. Every consumer is tested with each."""
     partwise: bool = False
     """Whether it can be done to one part of the rows at a time, as on a cluster."""
+    idle: object = None
+    """The setting that changes nothing, if there is one."""
+    demanded: bool = False
+    """Whether samples that need it are refused without it, so that its absence is no difference."""
 
 
 class Option(NamedTuple):

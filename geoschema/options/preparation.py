@@ -91,7 +91,7 @@ class Preparation(Group):
         "Take the logarithm of value + C.",
         float,
         check=partial(finite, "log_offset"),
-        step=Step("values", "an offset for its logarithms", "added {} to it first", [2], True),
+        step=Step("values", "an offset for its logarithms", "added {} to it first", [2], True, 0),
     )
     spread_ties: bool = option(
         None,

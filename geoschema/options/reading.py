@@ -131,6 +131,7 @@ class _RowOptions(Group):
             "a rule for detection limits",
             "read values below detection as {}",
             ["zero"],
+            demanded=True,
             partwise=True,
         ),
     )
@@ -268,7 +269,11 @@ class Reading(TableOptions, _RowOptions):
         "Keep a composite if so much of it is assayed. Default: 50%.",
         check=checks.min_assayed,
         step=Step(
-            "rows", "a least assayed share", "kept composites with {} or more assayed", [0.9]
+            "rows",
+            "a least assayed share",
+            "kept composites with {} or more assayed",
+            [0.9],
+            idle=0.5,
         ),
     )
     skip_faulty_holes: bool = _of_holes(

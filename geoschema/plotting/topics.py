@@ -12,7 +12,7 @@ from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import Difference, Provenance
 from geoschema.plotting.curves import Entry
-from geoschema.text import counted
+from geoschema.text import counted, quoted
 
 _MOST_NAMED = 3
 
@@ -78,13 +78,13 @@ def check_overlay(
     if not unlike:
         return
     named = [*unlike.items()][:_MOST_NAMED]
-    texts = [one.between("the model", f"{name!r:.60}") for name, each in named for one in each]
+    texts = [one.between("the model", quoted(name)) for name, each in named for one in each]
     if others := len(unlike) - len(named):
         texts.append(f"it also differs from {counted(others, 'other')}")
     if all(one.is_chance for each in unlike.values() for one in each):
-        note(f"{model.name!r:.60} may differ from the lags by chance: {'; '.join(texts)}")
+        note(f"{quoted(model.name)} may differ from the lags by chance: {'; '.join(texts)}")
     else:
-        warn(f"{model.name!r:.60} is not a model of what it is drawn over: {'; '.join(texts)}")
+        warn(f"{quoted(model.name)} is not a model of what it is drawn over: {'; '.join(texts)}")
 
 
 def _named(obj: ExperimentalVariogram) -> Topic:

@@ -9,7 +9,7 @@ import numpy as np
 
 from geoschema.errors import InputError, OptionError, warn
 from geoschema.objects.provenance import STEPS, Difference, Provenance
-from geoschema.objects.records.estimate import SourceRecord, TableRecord
+from geoschema.objects.records.estimate import EstimateRecord, SourceRecord, TableRecord
 from geoschema.options.checks import one_of
 from geoschema.options.preparation import Preparation, PreparationKeywords
 from geoschema.options.reading import Reading, ReadingKeywords
@@ -39,7 +39,7 @@ class Replayed:
     """Of the object's domain. The preparation is yet to be done."""
     preparation: Preparation
     differences: list[Difference]
-    """The object's reading against that of samples in memory, which cannot be read again."""
+    """The object's steps against these samples': what was overruled, or could not be repeated."""
 
 
 class SampleSource:
@@ -58,7 +58,7 @@ class SampleSource:
         self._read: dict[str, Samples] = {}
         asked = Reading.of(self.given)
         if isinstance(data, Samples):
-            self.data = _selected(data, asked)
+            self.data = _selected(data, asked, exact=True)
             _refuse_unread(self.data, asked)
 
     @property
@@ -79,15 +79,16 @@ class SampleSource:
             raise InputError("it was merged from several sets of samples; check each part instead")
         recorded = provenance.source
         preparation = Preparation.of(provenance.preparation.given | self.given).checked()
-        if self.in_memory:
-            overruled = "where" in self.given
-            samples = self.data if overruled else _selected(self.data, provenance.reading)
-        else:
+        if not self.in_memory:
             samples = self._samples(recorded, variables, holes=not exact)
+        elif "where" in self.given:
+            samples = self.data
+        else:
+            samples = _selected(self.data, provenance.reading, exact=exact)
         if exact:
             self._check_files(recorded, samples)
         samples = _of_domain(samples, recorded.domain if provenance.sources else provenance.domain)
-        differences = self._differences(provenance, samples) if self.in_memory else []
+        differences = self._differences(provenance, samples, preparation, exact=exact)
         return Replayed(samples, preparation, differences)
 
     def _samples(self, recorded: SourceRecord, variables: list[str], *, holes: bool) -> Samples:
@@ -127,17 +128,31 @@ class SampleSource:
                     f"but {what} has {digest:.12}…; give the original file, or estimate again"
                 )
 
-    def _differences(self, provenance: Provenance, samples: Samples) -> list[Difference]:
-        """Fewer rows than the object had are a fair test of it, so they are no difference."""
+    def _differences(
+        self, provenance: Provenance, samples: Samples, preparation: Preparation, *, exact: bool
+    ) -> list[Difference]:
+        found = [Difference(name, x, None, False) for name, x in provenance.unrepeatable.items()]
         if not provenance.sources:
-            return []
-        ours, theirs = map(Provenance.of_source, (provenance.source, source_record(samples)))
-        return [
-            one
-            for one in ours.differences(theirs)
-            if not one.is_chance and one.option not in self.given
-            if one.ours is not None or STEPS[one.option].changes != "rows"
-        ]
+            return found
+        ours, theirs = (
+            Provenance(EstimateRecord.model_validate({"sources": [source], **steps.given}))
+            for source, steps in (
+                (provenance.source, provenance.preparation),
+                # No count of rows, since those with no value are yet to be left out.
+                (source_record(samples).replace(rows_used=0), preparation),
+            )
+        )
+        # A part of the rows that the object had is a fair test of it, though it cannot repeat it.
+        is_part = all(theirs.selection.get(by, {None}) <= x for by, x in ours.selection.items())
+        for one in ours.differences(theirs):
+            selects = one.option in ("domain", "where")
+            fewer = is_part if selects else one.ours is None and STEPS[one.option].changes == "rows"
+            if not one.is_chance and (exact or not fewer):
+                # Whoever overrules the record knows that the samples are not read alike.
+                found.append(
+                    replace(one, is_certain=one.is_certain and one.option not in self.given)
+                )
+        return found
 
 
 def source_record(samples: Samples) -> SourceRecord:
@@ -161,20 +176,25 @@ def _is_same(recorded: SourceRecord | TableRecord, digest: str | None, data: Any
     return digest == recorded.sha256 or same_but_for_line_endings(data, recorded.sha256)
 
 
-def _selected(samples: Samples, reading: Reading) -> Samples:
-    """Under each condition of `where` that is on their domains or holes, which they still have."""
+def _selected(samples: Samples, reading: Reading, *, exact: bool) -> Samples:
+    """Under each condition of `where` that is on their domains or holes, which they still have.
+
+    Unless `exact`, other holes stay, and so do samples that are all of another domain: the caller
+    chose those to test a model on.
+    """
     source = samples.source or SourceFile(None, None, {})
     where = dict(Reading.stored(source.options).where or {})
-    held = {
-        samples._headings.get("by", "domain").casefold(): "domains",
-        samples._headings.get("hole", "hole").casefold(): "holes",
-    }
+    held = {samples._headings.get("by", "domain").casefold(): "domains"}
+    if exact:
+        held[samples._headings.get("hole", "hole").casefold()] = "holes"
     for column, wanted in (reading.where or {}).items():
         labels = getattr(samples, held.get(column.casefold(), ""), None)
         if labels is None or where.get(column) == wanted:
             continue
         known = np.unique(labels).tolist()
         if not (found := [label for one in wanted for label in matching_labels(one, known)]):
+            if not exact:
+                continue
             raise UnmatchedError(
                 f"the samples' {column} is never {listing(wanted)}; it has {listing(known)}"
             )

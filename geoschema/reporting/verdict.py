@@ -108,8 +108,9 @@ def verdict_of(
     misfits = [one for obj in curves for one in subject.misfits(obj)]
     if not any(point.code in (MISSED, POOR_FIT) and point.kind != "Note" for point in points):
         points += _of_misfits(misfits)
-    # A model's record may hold the very caution that its samples now give again.
-    distinct = {(point.text, point.detail): point for point in points}
+    # A model's record may hold the very caution that its samples now give again, with advice.
+    advised = {point.text.partition(";")[0] + "." for point in points if ";" in point.text}
+    distinct = {(one.text, one.detail): one for one in points if one.text not in advised}
     points = sorted(distinct.values(), key=lambda point: _KINDS.index(point.kind))
     kinds = [point.kind for point in points]
     if errors := kinds.count("Error"):

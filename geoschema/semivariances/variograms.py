@@ -219,7 +219,7 @@ def _compare_samples(direct: InputVariogram, cross: InputVariogram) -> None:
     capped = direct.caps(direct.variable) or cross.caps(direct.variable)
     differences += [one for one in ours.differences(theirs) if capped or one.option != "cap"]
     for one in differences:
-        if one.is_certain and not one.is_chance:
+        if one.is_certain and STEPS[one.option].changes != "rows":
             caps = ", where a percentile gives each variable its own cap"
             raise FitError(
                 f"the objects differ in {one.option}, so they cannot share one model: "

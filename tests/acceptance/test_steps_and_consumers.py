@@ -287,7 +287,12 @@ def test_a_report_repeats_the_step_and_says_so(study, row, maker):
     found = outcome(geoschema.report, study.made(row, maker), source=study.path)
     page = html.unescape(found.result)
     assert sentence_of(row).lower() in page.lower()
-    assert row.is_chance or f"{study.expected(row)[0]:,}" in page
+    if not row.is_chance:
+        count, variance = study.expected(row)
+        statistics = re.sub(r"\s*<[^>]*>\s*", " ", page)
+        assert f"Used {count:,} of" in page
+        modelled = re.search(r"Variance(?: +[\d.]+)? +([\d.]+) +CV", statistics)[1]
+        assert float(modelled) == pytest.approx(variance.expected, rel=1e-3)
 
 
 @cells("fit", "infer")

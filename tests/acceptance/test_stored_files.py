@@ -93,3 +93,9 @@ def test_every_readable_format_has_a_sample():
     sampled = {id(reader_for(STORED / name, None)) for name in EXPERIMENTAL + MODELS + PROGRAMS}
     readable = [entry for entry in formats() if entry.read and entry.name != "geostats-jl"]
     assert [entry.name for entry in readable if id(entry) not in sampled] == []
+
+
+def test_a_joint_fit_keeps_its_codes_and_its_samples():
+    record = read("fitted-joint.json").record.fit
+    assert ("fit.at-bound", {"limit": 30}) in [(x.code, x.figures) for x in record.diagnostics]
+    assert record.samples.sources[0].reading["composite"] == 6

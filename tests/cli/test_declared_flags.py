@@ -18,7 +18,7 @@ from tests import surface
     ("group", "keywords", "commands"),
     [
         (Reading, ReadingKeywords, "samples estimate infer fit validate report"),
-        (Preparation, PreparationKeywords, "estimate infer fit validate report"),
+        (Preparation, PreparationKeywords, "estimate infer validate report"),
         (Labels, LabelKeywords, "estimate infer"),
         (Constraints, ConstraintKeywords, "fit infer"),
     ],

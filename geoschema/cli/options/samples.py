@@ -17,5 +17,4 @@ SAMPLES = stacked(
         click.option("--blobs", metavar="DIR", help="Look for its blobs here first."),
     ),
 )
-SOURCE_PREPARATION = flags_of(Preparation, into="reading", suffix=" of --source")
-SOURCE = stacked(_READING, SOURCE_PREPARATION)
+SOURCE = stacked(_READING, flags_of(Preparation, into="reading", suffix=" of --source"))

@@ -15,6 +15,7 @@ from geoschema.objects.provenance import Provenance, say_differences
 from geoschema.objects.records.estimate import EstimateRecord
 from geoschema.preparation.replay import SampleSource
 from geoschema.samples import Samples
+from geoschema.text import quoted
 
 # Relative gaps between two variances: of the same values, and of values prepared alike.
 _SAME, _ALIKE = 1e-6, 0.1
@@ -25,24 +26,28 @@ def as_modelled(model: VariogramModel, samples: Samples, tool: str) -> Samples:
     provenance = model._provenance
     steps = Provenance(EstimateRecord(**provenance.preparation.given)).describe()
     prepared, obstacle = None, "nothing shows whether they are raw"
+    column, given = provenance.record.value, samples.names[0]
+    if column and "value" not in (column, given) and column.casefold() != given.casefold():
+        warn(f"the model is of {quoted(column)}, and these samples are of {quoted(given)}")
     try:
         replayed = SampleSource(samples).replay(provenance, [*samples.names], exact=False)
         say_differences(replayed.differences, "the model", "these samples")
         if len(replayed.samples) < len(samples):
-            steps.insert(0, f"kept the {len(replayed.samples):,} rows of the model's domain")
+            samples = replayed.samples
+            note(f"{tool} gets the {len(samples):,} rows of the model's domain")
         if not steps:
             return samples
         sphere = model.distance and Distance.haversine(model.distance.radius)
         options = EstimateOptions(preparation=replayed.preparation, distance=sphere or "euclidean")
         with silenced():
-            points = prepared_points(replayed.samples, options)
+            points = prepared_points(samples, options)
         prepared = Samples(points.coords, points.values, names=samples.names)
     except (InputError, OptionError) as error:
         obstacle = str(error)
     if prepared is not None and _are_raw(model, samples, prepared):
         note(f"{tool} gets the samples as the model describes them: {'; '.join(steps)}")
         return prepared
-    if _variance_gap(model, samples) < _ALIKE:
+    if _are_prepared(model, samples):
         note(f"{tool} gets the samples as they are, since they have the model's data_variance")
     else:
         done = "; ".join(provenance.describe() or steps) or f"kept the domain {provenance.domain}"
@@ -51,6 +56,14 @@ def as_modelled(model: VariogramModel, samples: Samples, tool: str) -> Samples:
             f"that is not repeated, since {obstacle}"
         )
     return samples
+
+
+def _are_prepared(model: VariogramModel, samples: Samples) -> bool:
+    """Raw values may come near the variance by chance, but hardly with a score's mean of 0 too."""
+    gap, is_unit = _variance_gap(model, samples), abs(_variance(model) - 1) < _ALIKE
+    return gap < _SAME or (
+        gap < _ALIKE and is_unit and abs(float(np.nanmean(samples.values))) < _ALIKE
+    )
 
 
 def _are_raw(model: VariogramModel, given: Samples, prepared: Samples) -> bool:

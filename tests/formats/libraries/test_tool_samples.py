@@ -110,3 +110,17 @@ def test_a_model_with_no_record_changes_nothing(table, caplog):
     with caplog.at_level(logging.INFO, "geoschema"):
         assert np.array_equal(kriged(VariogramModel.create("spherical"), Samples(coords, cu)), cu)
     assert not caplog.text
+
+
+def test_raw_values_that_have_about_the_variance_by_chance_get_a_warning(table):
+    path, coords, cu, _ = table
+    model = fitted(geoschema.read_samples(path, value="cu"), transform="normal-score")
+    with pytest.warns(GeoschemaWarning, match="as they are.*took normal scores"):
+        kriged(model, Samples(coords, 1.02 * cu / cu.std()))
+
+
+def test_samples_of_another_variable_get_a_warning(table):
+    path, coords, cu, _ = table
+    model = fitted(geoschema.read_samples(path, value="cu"))
+    with pytest.warns(GeoschemaWarning, match="is of 'cu', and these samples are of 'au'"):
+        kriged(model, Samples(coords, cu, names="au"))
