@@ -23,8 +23,9 @@ CONFIG = click.Option(
     expose_value=False,
     help="Take options from this command's table in a job file. Flags win.",
 )
-_NUMBERS = re.compile(r"[-+−\d.,eE\s]*")
-_STRAY_BACKSLASH = re.compile(r'^[^#\'\n]*"[^"\n]*\\', re.MULTILINE)
+# Compiled only where there is a job file, to spare every other run the time.
+_NUMBERS = r"[-+−\d.,eE\s]*"
+_STRAY_BACKSLASH = r'(?m)^[^#\'\n]*"[^"\n]*\\'
 _BACKSLASHES = "write a Windows path with / or in single quotes"
 # Options that settle the same thing, so that a flag of one wins over a key of another.
 _RIVALS = (
@@ -86,7 +87,7 @@ def _table(path: Path, command: str, commands: Collection[str]) -> dict[str, Any
     except UnicodeError:
         raise OptionError(f"{path}: the job file is not UTF-8; save it so") from None
     except (ValueError, RecursionError) as error:
-        hint = f"; {_BACKSLASHES}" if _STRAY_BACKSLASH.search(text.replace("\\\\", "")) else ""
+        hint = f"; {_BACKSLASHES}" if re.search(_STRAY_BACKSLASH, text.replace("\\\\", "")) else ""
         raise OptionError(f"{path}: not TOML: {error}{hint}") from None
     for name, table in tables.items():
         if not isinstance(table, dict):
@@ -129,7 +130,7 @@ def _texts(parameter: click.Parameter, value: Any, folder: Path, place: str) -> 
         text = ",".join(_text(part, place) for part in _listed(item))
         # As in --axes, which takes three angles or a model's file.
         either = (parameter.metavar or "").endswith(("|MODEL", "|FILE"))
-        if takes_path(parameter) or (either and not _NUMBERS.fullmatch(text)):
+        if takes_path(parameter) or (either and not re.fullmatch(_NUMBERS, text)):
             if isinstance(item, list) or not text:
                 raise OptionError(f"{place} takes one path")
             if any(sign < " " for sign in text):
