@@ -3,34 +3,49 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Unpack, cast
 
 from geoschema.errors import InputError, MissingExtraError, OptionError
 from geoschema.formats import geostatspy
+from geoschema.formats.evo.with_blobs import as_evo
 from geoschema.formats.shared.capability import holdable, in_dimensions
 from geoschema.formats.shared.file_format import Variogram, report_dropped
-from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.catalogue import AnyVariogram
+from geoschema.objects.experimental.variogram import ExperimentalKeywords
+from geoschema.objects.model.variogram import ModelChanges, VariogramModel
 from geoschema.text import did_you_mean
 
 if TYPE_CHECKING:
+    from geoschema.deferred import ArrayLike
+    from geoschema.estimation.directions import Direction
     from geoschema.samples import Samples
 
-# The name to install, and the name to import.
+# The tool's name, and the name to import.
 _PACKAGES = {
     "gstools": "gstools",
     "scikit-gstat": "skgstat",
     "gstlearn": "gstlearn",
     "pykrige": "pykrige",
+    "evo": "evo.objects.typed",
 }
 # GeostatsPy's model is a plain dict, so nothing of it is imported.
 _TOOLS = (*_PACKAGES, "geostatspy")
 _HOLD_SAMPLES = ("scikit-gstat", "pykrige")
 
 
+class FromToolKeywords(ModelChanges, ExperimentalKeywords, total=False):
+    """The fields of either object, and what a tool's experimental variogram does not record."""
+
+    edges: ArrayLike | None
+    directions: Direction | Sequence[Direction] | None
+    value: str | None
+    value2: str | None
+
+
 def _bridge(package: str) -> ModuleType:
-    return importlib.import_module(f"geoschema.formats.libraries.{package}_model")
+    return importlib.import_module(f"{__name__}.{package.partition('.')[0]}_model")
 
 
 def to_tool(
@@ -46,7 +61,8 @@ def to_tool(
     Parameters
     ----------
     model : VariogramModel
-    tool : {"gstools", "gstlearn", "geostatspy", "scikit-gstat", "pykrige"}
+    tool : {"gstools", "gstlearn", "geostatspy", "scikit-gstat", "pykrige", "evo"}
+        "evo" is Seequent's SDK, which the `evo` extra installs.
     approximate : bool
         Take the nearest model that the tool can hold. Its largest error comes as a warning.
     dimensions : {2, 3}, optional
@@ -59,14 +75,16 @@ def to_tool(
     Returns
     -------
     object
-        A GSTools `CovModel`, a gstlearn `Model` or GeostatsPy's 2-D dict. With `samples`, a
-        scikit-gstat `Variogram` or PyKrige's `OrdinaryKriging[3D]`, and without, the keyword
-        arguments that put this model into one.
+        A GSTools `CovModel`, a gstlearn `Model`, GeostatsPy's 2-D dict or the Evo SDK's
+        `VariogramData`. With `samples`, a scikit-gstat `Variogram` or PyKrige's
+        `OrdinaryKriging[3D]`, and without, the keyword arguments that put this model into one.
 
     Raises
     ------
     ConversionError
         If the tool cannot hold the model, or the samples' pairs would not fit in memory.
+    MissingExtraError
+        If the tool is not installed.
 
     Examples
     --------
@@ -89,9 +107,15 @@ def to_tool(
     try:
         importlib.import_module(_PACKAGES[name])
     except ImportError as error:
-        raise MissingExtraError(f"{name} cannot be imported; run `pip install {name}`") from error
+        what, install = ("Seequent's SDK", "'geoschema[evo]'") if name == "evo" else (name, name)
+        message = f"{what} cannot be imported; run `pip install {install}`"
+        raise MissingExtraError(message) from error
     bridge = _bridge(_PACKAGES[name])
     dimensions = _dimensions(model, dimensions, samples)
+    if name == "evo":
+        held = as_evo(in_dimensions(model, dimensions), approximate=approximate)
+        report_dropped(model, "the SDK's VariogramData", keeps=bridge.KEEPS)
+        return bridge.export(held)
     capability = bridge.capability(dimensions, samples)
     held = holdable(in_dimensions(model, dimensions), capability, approximate=approximate)
     # A name is no loss while the model itself is at hand, and every model has one.
@@ -117,16 +141,20 @@ def _dimensions(model: VariogramModel, given: int | None, samples: Samples | Non
 
 
 def from_tool(
-    obj: object, *, kind: Literal["model", "experimental"] | None = None, **options: object
-) -> Variogram:
+    obj: object,
+    *,
+    kind: Literal["model", "experimental"] | None = None,
+    **options: Unpack[FromToolKeywords],
+) -> AnyVariogram:
     """The model or the experimental variogram in another library's object.
 
     Parameters
     ----------
     obj : object
         For a model: a GSTools `CovModel`, a gstlearn `Model`, a scikit-gstat `Variogram`, a
-        PyKrige kriging object or a GeostatsPy dict. For an experimental variogram: what
-        `gstools.vario_estimate` returns, a gstlearn `Vario` or a scikit-gstat `Variogram`.
+        PyKrige kriging object, a GeostatsPy dict, or the Evo SDK's `VariogramData` or `Variogram`.
+        For an experimental variogram: what `gstools.vario_estimate` returns, a gstlearn `Vario`
+        or a scikit-gstat `Variogram`.
     kind : {"model", "experimental"}, optional
         Which to take from an object that holds both. By default, the model.
     **options
@@ -144,11 +172,16 @@ def from_tool(
     """
     if kind not in (None, "model", "experimental"):
         raise OptionError(f"kind must be 'model' or 'experimental', not {kind!r}")
+    return cast("AnyVariogram", _held_in(obj, kind, options))
+
+
+def _held_in(obj: object, kind: str | None, options: Mapping[str, Any]) -> Variogram:
     if isinstance(obj, Mapping) and geostatspy.holds_model(obj) and kind != "experimental":
         return geostatspy.model_from(obj).replace(**options)
-    homes = {base.__module__.partition(".")[0] for base in type(obj).__mro__}
-    for package in homes.intersection(_PACKAGES.values()):
-        if kind != "experimental" and _bridge(package).holds_model(obj):
+    homes = [f"{base.__module__}." for base in type(obj).__mro__]
+    for package in _PACKAGES.values():
+        is_theirs = any(home.startswith(f"{package}.") for home in homes)
+        if is_theirs and kind != "experimental" and _bridge(package).holds_model(obj):
             model: VariogramModel = _bridge(package).model_from(obj)
             return model.replace(**options)
     from geoschema.formats.libraries.experimental import experimental_from
