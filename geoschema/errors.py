@@ -58,6 +58,10 @@ class MissingExtraError(GeoschemaError, ImportError):
     """An optional package that is not installed."""
 
 
+class MissingDependencyError(MissingExtraError):
+    """A package that a light install leaves out. That is never a finding about the data."""
+
+
 class GeoschemaWarning(UserWarning):
     """A result that is probably not what was meant."""
 

@@ -12,9 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
-from scipy.special import ndtri, softmax
 
+from geoschema.deferred import scipy
 from geoschema.errors import FitError
 from geoschema.fitting.structure_limits import FREE, Limits
 from geoschema.geometry.axes import Floats
@@ -52,7 +51,7 @@ def _semivariances(values: Floats) -> Floats:
     """γ at each correlation, of the step function that takes a Gaussian field to these values."""
     steps = np.diff(np.sort(values))
     places = np.flatnonzero(steps)
-    scores = ndtri((places + 1) / len(values))
+    scores = scipy.special.ndtri((places + 1) / len(values))
     weights = steps[places] * np.exp(-scores * scores / 2) / math.sqrt(2 * math.pi)
     before, hermite, squares = 0 * scores, np.ones(len(scores)), []
     for order in range(1, _ORDERS):
@@ -113,7 +112,7 @@ def _nearest(
 
     def numbers(vector: Floats) -> tuple[Floats, Floats]:
         sizes = np.exp(vector[count:]) if may_shorten else np.ones(count)
-        return rest * softmax(vector[:count]), sizes
+        return rest * scipy.special.softmax(vector[:count]), sizes
 
     def errors(vector: Floats) -> Floats:
         parts = zip(structures, lengths, *numbers(vector), strict=True)
@@ -124,7 +123,7 @@ def _nearest(
     shares = np.log([structure.contribution for structure in structures])
     first = np.append(np.maximum(shares - shares.max(), -7), np.linspace(-0.05, -1, count)[::-1])
     bounds = np.repeat([[-8, -3], [8, 0]], count, axis=1)
-    best = least_squares(errors, first, bounds=bounds)
+    best = scipy.optimize.least_squares(errors, first, bounds=bounds)
     return math.sqrt(2 * best.cost), [
         one.replace(contribution=float(amount)).with_ellipsoid(one.ellipsoid.scaled(size))
         for one, amount, size in zip(structures, *numbers(best.x), strict=True)

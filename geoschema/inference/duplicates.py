@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from geoschema.deferred import scipy
 from geoschema.geometry.axes import Floats
 from geoschema.inference.neighbours import Indices, search_tree
 
@@ -52,7 +51,7 @@ def duplicate_holes(holes: Indices, first: Indices) -> Indices:
 
 def _joined(count: int, pairs: Indices) -> Indices:
     """For each of so many things, the first to which a chain of pairs links it."""
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-    labels = connected_components(links, directed=False)[1]
+    links = scipy.sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    labels = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
     first: Indices = np.unique(labels, return_index=True)[1][labels]
     return first

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
+from geoschema.deferred import scipy
 from geoschema.geometry.axes import Floats
 
 Indices = NDArray[np.intp]
@@ -34,11 +34,11 @@ def untied(coords: Floats) -> Floats:
     return moved
 
 
-def search_tree(points: Floats) -> KDTree:
-    return KDTree(points, balanced_tree=False, compact_nodes=False)
+def search_tree(points: Floats) -> scipy.spatial.KDTree:
+    return scipy.spatial.KDTree(points, balanced_tree=False, compact_nodes=False)
 
 
-def nearest(tree: KDTree, points: Floats, count: int) -> Indices:
+def nearest(tree: scipy.spatial.KDTree, points: Floats, count: int) -> Indices:
     found: Indices = tree.query(points, count)[1].reshape(len(points), count)
     return found
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import ndtri
 
+from geoschema.deferred import scipy
 from geoschema.diagnostics.misfit import variance_error
 from geoschema.geometry.axes import AXES, Floats
 from geoschema.inference.likelihood.nest import ScaledNest
@@ -31,7 +31,7 @@ def uncertainty(selection: Selection, limits: ModelLimits) -> Iterator[IntervalR
     if not model.structures:
         return
     lots = (np.random.PCG64(2).random_raw((_DRAWS, len(finished.covariance))) + 0.5) / 2.0**64
-    steps = ndtri(lots) @ np.linalg.cholesky(finished.covariance).T
+    steps = scipy.special.ndtri(lots) @ np.linalg.cholesky(finished.covariance).T
     best = finished.maximum
     draws = [best.unknowns.nest(best.vector + step) for step in steps]
     if (size := len(limits.layout.basis)) < limits.layout.dimensions:
@@ -60,7 +60,7 @@ def _sill_factor(selection: Selection) -> float:
     """By which the variance of skewed values may be off. Their scores know nothing of that."""
     if selection.fitting.anamorphosis is None:
         return 1.0
-    return float(np.exp(ndtri(_ENDS[1]) * variance_error(selection.check.actual)))
+    return float(np.exp(scipy.special.ndtri(_ENDS[1]) * variance_error(selection.check.actual)))
 
 
 def _rivals(selection: Selection) -> list[ScaledNest]:

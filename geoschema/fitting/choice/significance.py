@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc
 
+from geoschema.deferred import scipy
 from geoschema.fitting.solver.descent import ROUGH, descend, parameter_count
 from geoschema.fitting.solver.objective import Nest, Objective
 from geoschema.fitting.weights import cressie_weights
@@ -109,12 +109,12 @@ def beats_nugget(objective: Objective, nest: Nest, likeness: float | None = None
     steps = np.concatenate([np.diff(misfit[lags]) for lags in found.curves()])
     roughness = float(steps @ steps) / max(1, 2 * len(steps))
     scatter = max(1.0, roughness, min(float(np.mean(misfit**2)), 2 * roughness))
-    if chdtrc(extra, gain / scatter) < _FALSE_ALARMS:
+    if scipy.special.chdtrc(extra, gain / scatter) < _FALSE_ALARMS:
         return True
     gain, misfit = _against_noise(objective, nest, 0.0)
     spare = max(0, len(found) - size) + 1
     scatter = (float(misfit @ misfit) + 1) / spare * _redundancy(found, misfit)
-    return bool(fdtrc(extra, spare, gain / extra / scatter) < _RARE)
+    return bool(scipy.special.fdtrc(extra, spare, gain / extra / scatter) < _RARE)
 
 
 def _against_noise(objective: Objective, nest: Nest, fluctuation: float) -> tuple[float, Floats]:

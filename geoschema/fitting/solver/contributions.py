@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
+from geoschema.deferred import scipy
 from geoschema.fitting.structure_limits import Limits
 from geoschema.geometry.axes import Floats
 from geoschema.semivariances.lags import Indices
@@ -32,7 +32,7 @@ class Solution(NamedTuple):
 def non_negative(columns: Floats, target: Floats) -> Floats:
     if not columns.shape[1]:
         return np.empty(0)
-    amounts: Floats = nnls(columns, target, maxiter=100 + 30 * columns.shape[1])[0]
+    amounts: Floats = scipy.optimize.nnls(columns, target, maxiter=100 + 30 * columns.shape[1])[0]
     return amounts
 
 

@@ -11,8 +11,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
+from geoschema.deferred import scipy
 from geoschema.fitting.solver.objective import Nest, Objective, TrialStructure
 from geoschema.geometry.axes import Floats
 
@@ -79,7 +79,7 @@ def descend(objective: Objective, nest: Nest, pace: Pace = FINE, *, order: Order
     walk = _Walk(objective, nest, moves, pace.gain)
     path = _OrderedWalk(walk, moves, order) if order else walk
     # Counted from 1, since SciPy takes the size of the start for the size of its first step.
-    result = least_squares(
+    result = scipy.optimize.least_squares(
         lambda x: path.residual(x - 1),
         1 + np.clip(0.0, low, high),
         jac=lambda x: path.jacobian(x - 1),

@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
+from geoschema.deferred import scipy
 from geoschema.fitting.solver.descent import FAIR, FINE, ROUGH, descend
 from geoschema.fitting.solver.objective import Nest, Objective, Sharing, TrialStructure
 from geoschema.fitting.structure_limits import Term
@@ -177,5 +177,6 @@ class Search:
             for group, share in zip(coverage.groups, point, strict=False):
                 ratios[list(group)] = _MAX_RATIO ** (1.5 * share - 0.75)
             angles[list(coverage.turns)] = np.pi * point[3 : 3 + len(coverage.turns)]
-            trials.append((ratios, Rotation.from_euler("xyz", angles).as_matrix() @ coverage.frame))
+            turn = scipy.spatial.transform.Rotation.from_euler("xyz", angles)
+            trials.append((ratios, turn.as_matrix() @ coverage.frame))
         return trials

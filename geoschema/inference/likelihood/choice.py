@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 
 import numpy as np
-from scipy.special import chdtri
 
+from geoschema.deferred import scipy
 from geoschema.fitting.structure_limits import FREE, Term
 from geoschema.geometry.axes import Floats
 from geoschema.inference.layout import SampleLayout
@@ -163,7 +163,7 @@ class NestSearch:
 def _beats(larger: Maximum, smaller: Maximum, chance: float, extra: float | None = None) -> bool:
     """The likelihood-ratio test, for so many `extra` numbers."""
     extra = extra or max(1, larger.unknowns.count - smaller.unknowns.count)
-    return bool(2 * (smaller.cost - larger.cost) > chdtri(extra, chance))
+    return bool(2 * (smaller.cost - larger.cost) > scipy.special.chdtri(extra, chance))
 
 
 def _dispersion(likelihood: Likelihood, nest: ScaledNest) -> float:

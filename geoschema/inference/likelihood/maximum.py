@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
 
+from geoschema.deferred import scipy
 from geoschema.geometry.axes import Floats
 from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.likelihood.unknowns import Unknowns
@@ -83,5 +83,7 @@ def maximise(likelihood: Likelihood, unknowns: Unknowns, dispersion: float) -> M
         "jac": lambda step: derivatives(unknowns.slack, start + scale @ step).T @ scale,
     }
     options = {"ftol": _TOLERANCE, "maxiter": _MAX_STEPS}
-    best = minimize(cost, 0 * start, jac=True, method="SLSQP", constraints=bounds, options=options)
+    best = scipy.optimize.minimize(
+        cost, 0 * start, jac=True, method="SLSQP", constraints=bounds, options=options
+    )
     return Maximum(unknowns, unknowns.clipped(start + scale @ best.x), float(best.fun))

@@ -10,8 +10,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from geoschema.deferred import scipy
 from geoschema.geometry.axes import Floats
 from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.neighbours import NONE, Indices, earlier, search_tree
@@ -110,7 +110,8 @@ class _Batch:
         by_term = np.empty((0, len(slopes)))
         if scores:
             rows, shape = np.arange(0, pairs.size + 1, len(pairs)), (len(errors), len(gammas))
-            by_term = csr_array((weights.T.ravel(), pairs.T.ravel(), rows), shape) @ slopes.T
+            by_pair = scipy.sparse.csr_array((weights.T.ravel(), pairs.T.ravel(), rows), shape)
+            by_term = by_pair @ slopes.T
         value = float(np.sum(np.log(deviations) + errors * errors / 2))
         return Evaluation(value, np.einsum("cp,p->c", slopes, pull), errors, by_term)
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from geoschema.deferred import scipy
 from geoschema.errors import InputError
 from geoschema.geometry.axes import Floats
 from geoschema.objects.records.diagnostic import Diagnostic
@@ -45,10 +46,8 @@ def logarithms(values: Floats, label: str) -> Floats:
 
 def normal_scores(values: Floats) -> Floats:
     """Φ⁻¹((rank − ½) / n). Equal values share their mean rank, so row order cannot matter."""
-    from scipy.special import ndtri
-
     _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
-    scores: Floats = ndtri((np.cumsum(sizes) - sizes / 2) / len(values))
+    scores: Floats = scipy.special.ndtri((np.cumsum(sizes) - sizes / 2) / len(values))
     return scores[group]
 
 
@@ -96,11 +95,9 @@ def spread_scores(values: Floats, coords: Floats) -> Floats:
 
 def _rise_around(points: Floats, scores: Floats, rows: NDArray[np.intp], stride: int) -> Floats:
     """How far the mean of the nearest of every `stride`-th point lies above each row's score."""
-    from scipy.spatial import KDTree
-
     known = scores[::stride]
     nearest = list(range(1, min(NEIGHBOURS + 1, len(known)) + 1))
-    distances, found = KDTree(points[::stride]).query(points[rows], nearest)
+    distances, found = scipy.spatial.KDTree(points[::stride]).query(points[rows], nearest)
     typical = distances.mean(axis=1, keepdims=True)
     weights = 1 / (1 + distances / np.where(typical > 0, typical, 1))
     steps = known[found] - scores[rows, None]

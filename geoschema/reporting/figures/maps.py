@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geoschema.deferred import scipy
 from geoschema.errors import silenced
 from geoschema.estimation.directions import Surface
 from geoschema.estimation.variograms import estimate
@@ -116,9 +117,8 @@ def _upright(right: Floats, up: Floats) -> Floats:
 
 
 def _surface(scaled: Floats, values: Floats) -> tuple[ExperimentalVariogram, int]:
-    from scipy.spatial.distance import pdist
-
-    share = max(np.mean(pdist(scaled[some_rows(len(scaled), 500)]) < 1), 1e-5)
+    distances = scipy.spatial.distance.pdist(scaled[some_rows(len(scaled), 500)])
+    share = max(np.mean(distances < 1), 1e-5)
     rows = some_rows(len(scaled), min(int(math.sqrt(2 * _MOST_PAIRS / share)), _MOST_SAMPLES))
     fan = Surface(nangs=18, ptol=_SLAB, sectors=True)
     with silenced():

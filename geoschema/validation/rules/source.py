@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from geoschema.deferred import np
-from geoschema.errors import GeoschemaError, OptionError, note, warn
+from geoschema.errors import GeoschemaError, MissingDependencyError, OptionError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
@@ -145,6 +145,8 @@ class SourceChecker:
         self._used = True
         try:
             again, differences = recompute(obj, self._source)
+        except MissingDependencyError:
+            raise
         except GeoschemaError as error:
             findings.add(UNUSABLE, "", " ".join(str(error).split("\n")))
             return
@@ -173,6 +175,8 @@ class SourceChecker:
                     raise UnmatchedError("stdin can be read only once")
                 self._check_model(name, model, findings)
                 self._used = True
+            except MissingDependencyError:
+                raise
             except GeoschemaError as error:
                 failures.append((name, findings, error))
         for name, findings, failure in failures:

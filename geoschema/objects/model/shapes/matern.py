@@ -2,7 +2,7 @@
 
 import math
 
-from geoschema.deferred import np
+from geoschema.deferred import np, scipy
 from geoschema.geometry.axes import Floats
 from geoschema.objects.model.shapes.shape import Parameter, Shape
 
@@ -12,13 +12,11 @@ _CHUNK = 2048
 
 
 def _matern(t: Floats, order: float) -> Floats:
-    from scipy.special import kve
-
     # The correlation is exactly 0 long before the cap, and kve gives NaN far beyond it.
     s = np.minimum(3 * math.sqrt(2 * order) * np.ravel(t), 1e5)
     with np.errstate(all="ignore"):
         log_power = math.log(2) - math.lgamma(order) + order * np.log(s / 2)
-        curve: Floats = -np.expm1(log_power + np.log(kve(order, s)) - s)
+        curve: Floats = -np.expm1(log_power + np.log(scipy.special.kve(order, s)) - s)
     curve[s == 0] = 0.0
     small = np.flatnonzero((s > 0) & ~(curve > _SMALL))
     for start in range(0, len(small), _CHUNK):

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import GeoschemaError, OptionError, OutputError, note
+from geoschema.deferred import required
+from geoschema.errors import GeoschemaError, MissingDependencyError, OptionError, OutputError, note
 from geoschema.geometry.distances import Distance
 from geoschema.pairs.ball.kernel.packing import new_scratch, new_totals, pack_cloud, pack_query
 from geoschema.pairs.ball.neighbourhood import Neighbourhood
@@ -78,15 +79,15 @@ def _load_once() -> Any:
 
 def _kernel_or_error(arguments: tuple[Any, ...]) -> Any:
     try:
-        import numba
-
-        if numba.config.DISABLE_JIT:
+        if required("numba").config.DISABLE_JIT:
             return OptionError("NUMBA_DISABLE_JIT is set, so nothing can be compiled; unset it")
         from geoschema.pairs.ball.kernel.compiling import compile_kernel
 
         return compile_kernel(arguments)
     except MemoryError:
         raise
+    except MissingDependencyError as error:
+        return error
     except Exception as error:  # The dialect rests on numba's insides, which can fail in any way.
         # numba's reports run to pages, and are in bold where colorama is installed.
         summary = re.sub(r"\x1b\[[\d;]*m", "", str(error)).strip().partition("\n")[0][:200]
