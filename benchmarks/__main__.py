@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks import commands, sharing
+from benchmarks import commands, packing, sharing
 from benchmarks.floor import floor_seconds_per_pair
 from benchmarks.timing import Contest, machine, markdown_table
 from benchmarks.tools import installed_version, measure_geoschema, measure_peer, measured_pairs
@@ -48,6 +48,7 @@ def main() -> None:
             "everyday": lambda: commands.everyday(folder, given.wolfpass),
             "compiling": partial(commands.compiling, folder),
             "validate": partial(commands.validating, folder),
+            "packing": partial(packing.round_trips, folder),
             "sectors": sharing.sectors,
             "directions": sharing.directions,
             "variables": sharing.variables,

@@ -21,6 +21,8 @@ from .estimation.merging import merge as merge
 from .estimation.variograms import estimate as estimate
 from .estimation.variograms import estimate_all as estimate_all
 from .fitting import fit as fit
+from .formats.evo.packing import pack as pack
+from .formats.evo.packing import unpack as unpack
 from .formats.libraries import from_tool as from_tool
 from .formats.libraries import to_tool as to_tool
 from .formats.reading import read as read

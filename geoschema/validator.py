@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from geoschema.errors import OptionError
-from geoschema.storage.atomic import PathLike
+from geoschema.storage import Blobs, is_stream, is_url
 from geoschema.text import did_you_mean, flag_of
 from geoschema.validation.findings import RULES, Finding, Rule
 from geoschema.validation.paths import FileCheck, Target, as_targets, check_target
@@ -61,7 +61,7 @@ def validate(
     *,
     strict: bool = False,
     ignore: str | Iterable[str] = (),
-    blobs: PathLike | None = None,
+    blobs: Blobs | None = None,
     no_blobs: bool = False,
     skip_others: bool = False,
     any_format: bool = False,
@@ -76,13 +76,14 @@ def validate(
 
     Parameters
     ----------
-    target : path, dict, object, or a list of them
+    target : path, URL, bytes, binary file, dict, object, or a list of them
     strict : bool
         Warnings make a file invalid too.
     ignore : str or list of str
         Names of rules to leave out of the report.
-    blobs : path, optional
-        A folder in which to look for blobs first.
+    blobs : path, URL or mapping, optional
+        A folder in which to look for blobs first, or their bytes by hash. With a mapping, none is
+        sought on disk.
     no_blobs : bool
         Check the JSON alone.
     skip_others : bool
@@ -130,6 +131,8 @@ def validate(
     if staged:
         from geoschema.validation.staging import Staging
 
+        if isinstance(blobs, Mapping) or any(is_url(x) or is_stream(x) for x in (*targets, blobs)):
+            raise OptionError("--staged compares local files with Git's index; give their paths")
         staging = Staging(blobs)
         targets += staging.affected([t for t in targets if isinstance(t, str | os.PathLike)])
     elif not targets:
@@ -149,7 +152,8 @@ def validate(
                 staging.check(name, checked.findings)
             if samples and all(f.severity != "error" or f.rule in ignored for f in found):
                 samples.check(name, checked.obj, checked.findings)
-            results.append((name, checked.findings))
+            # As plain text, since a stand-in holds a password or a whole stream.
+            results.append((str.__str__(name), checked.findings))
             del checked  # Frees its tables before the next object's are read.
     if samples:
         samples.finish()

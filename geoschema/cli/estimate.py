@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -26,6 +25,7 @@ from geoschema.options.checks import flag_numbers
 from geoschema.options.labels import Labels
 from geoschema.options.preparation import Preparation
 from geoschema.options.reading import ReadingKeywords, files_read
+from geoschema.storage import as_path
 
 if TYPE_CHECKING:
     from geoschema.estimation.options import EstimateKeywords
@@ -135,7 +135,7 @@ def command(
     inputs = [*files_read(data, reading), *filter(None, [geometry.get("axes")])]
     check_outputs(output, plot, inputs)
     if scheduler is None and data.lower().endswith(".par"):
-        save_results(_from_gamv_job(data, reading), Path(output), plot, inputs)
+        save_results(_from_gamv_job(data, reading), as_path(output), plot, inputs)
         return
     if value2 is not None and len(value) != 1:
         raise OptionError("--value2 goes with one --value; repeat --value to cross several")
@@ -165,7 +165,7 @@ def command(
 
             asked = reading if blobs is None else {**reading, "blobs": blobs}
             found = [("", estimate_on_cluster(data, options, scheduler, asked))]
-    save_results(found, Path(output), plot, inputs)
+    save_results(found, as_path(output), plot, inputs)
 
 
 def _from_gamv_job(data: str, reading: ReadingKeywords) -> list[tuple[str, ExperimentalVariogram]]:

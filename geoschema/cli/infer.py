@@ -19,6 +19,7 @@ from geoschema.options.constraints import ConstraintKeywords
 from geoschema.options.labels import Labels
 from geoschema.options.preparation import Preparation
 from geoschema.options.reading import ReadingKeywords, files_read
+from geoschema.storage import as_path
 
 if TYPE_CHECKING:
     from geoschema.estimation.options import EstimateKeywords
@@ -95,7 +96,7 @@ def command(
         fitting = fit_options({**constraints, "model": model, "angles": angles})
         samples = read_samples(data, blobs=blobs, **reading)
         found = infer_batch(samples, estimating, fitting)
-    paths = _save(found, Path(output), plot, inputs, angles)
+    paths = _save(found, as_path(output), plot, inputs, angles)
     if report is not None:
         with silenced():
             reporting.report(*paths, output=report, source=samples, angles=angles)
@@ -116,7 +117,7 @@ def _save(
     both = [part for label in labels for part in (label, f"{label}-experimental".lstrip("-"))]
     paths = paths_for(output, both) if any(labels) else [output, *paths_for(output, both[1:])]
     pictures = (
-        [] if plot is None else paths_for(Path(plot), labels) if any(labels) else [Path(plot)]
+        [] if plot is None else paths_for(as_path(plot), labels) if any(labels) else [as_path(plot)]
     )
     refuse_overwrite([*paths, *pictures], inputs)
     objects = [part for one in results for part in (one.model, one.experimental)]

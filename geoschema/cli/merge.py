@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import click
 
 from geoschema.cli.parsing.headings import option_group
 from geoschema.cli.printing.results import check_outputs, save_results
+from geoschema.storage import as_path
 
 
 @click.command("merge", short_help="Pool the pairs of several experimental variograms.")
@@ -33,4 +32,4 @@ def command(paths: tuple[str, ...], output: str, name: str | None, plot: str | N
 
     check_outputs(output, plot, paths)
     merged = merge_labelled([(path, read(path)) for path in paths], name=name)
-    save_results([("", merged)], Path(output), plot, paths)
+    save_results([("", merged)], as_path(output), plot, paths)

@@ -18,6 +18,7 @@ from geoschema.formats.shared.import_options import TOLERANCES, VARIANCE, leavin
 from geoschema.geometry.conventions import convention
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.storage import named
 from geoschema.storage.atomic import PathLike
 
 # Compared only where both objects state them, since most formats drop them.
@@ -90,7 +91,7 @@ def diff(
     if not 0 <= tolerance < math.inf:
         raise OptionError(f"the tolerance must be 0 or more, not {tolerance}")
     convention(angles)
-    paths = [item for item in (a, b) if not isinstance(item, Variogram)]
+    paths = [named(item) for item in (a, b) if not isinstance(item, Variogram)]
     with leaving_gaps() as gaps:
         held = read_each(
             paths, format=format, select=select, angles=angles, spare=["angles"], **options

@@ -14,6 +14,7 @@ from geoschema.formats.evo import with_blobs
 from geoschema.formats.registry import head_of, reader_for, recognised, unknown
 from geoschema.formats.shared.file_format import Format, UnknownFileError, Variogram, accepted
 from geoschema.formats.shared.import_options import leaving_gaps
+from geoschema.storage import Blobs, as_path, is_file
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import ObjectSource
 from geoschema.validation.checker import Checked, check_object
@@ -30,17 +31,17 @@ def check_any(
     path: PathLike,
     reading: Mapping[str, Any],
     *,
-    blobs: PathLike | None,
+    blobs: Blobs | None,
     no_blobs: bool = False,
     skip_others: bool = False,
     in_folder: bool = False,
 ) -> Iterator[tuple[str, Checked]]:
     """Each object in a file, by name. The keywords are those of `check_path`."""
-    name, file = os.fspath(path), Path(path)
+    name, file = os.fspath(path), as_path(path)
     if in_folder and _BLOB_NAME.fullmatch(file.name):
         return
     try:
-        is_job = name != "-" and os.path.isfile(file) and _is_job(file)  # noqa: PTH113
+        is_job = name != "-" and is_file(file) and _is_job(file)
         entry = None if is_job else _format_of(name)
         if entry is with_blobs.FORMAT:
             yield from check_path(
@@ -77,8 +78,7 @@ def _is_job(file: Path) -> bool:
 
 
 def _format_of(name: str) -> Format:
-    is_file = name != "-" and os.path.isfile(name)  # noqa: PTH113
-    return reader_for(Path(name), None) if is_file else with_blobs.FORMAT
+    return reader_for(as_path(name), None) if name != "-" and is_file(name) else with_blobs.FORMAT
 
 
 def _objects(file: Path, entry: Format | None, reading: Mapping[str, Any]) -> list[Variogram]:
@@ -101,14 +101,14 @@ def _refused(name: str, error: Exception) -> Checked:
 
 def _within(name: str, message: str) -> str:
     """A reader's message as one line, less the name that the report gives already."""
-    return re.sub(rf"^{re.escape(str(Path(name)))}[,:] ", "", message).replace("\n", "; ")
+    return re.sub(rf"^{re.escape(str(as_path(name)))}[,:] ", "", message).replace("\n", "; ")
 
 
 def advised(finding: Finding, path: PathLike) -> Finding:
     """Why a file is no Evo object, with the way in if another reader knows it."""
     try:
-        head = head_of(Path(path)) if Path(path).is_file() else b""
-    except (OSError, ValueError):
+        head = head_of(as_path(path)) if as_path(path).is_file() else b""
+    except (OSError, ValueError, InputError):
         return finding
     entry, looks = recognised(head), describe(head)
     is_text = b"\0" not in head or head.startswith((b"\xff\xfe", b"\xfe\xff"))

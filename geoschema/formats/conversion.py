@@ -11,6 +11,7 @@ from geoschema.formats.registry import can_write_with, format_of_suffix
 from geoschema.formats.shared.file_format import selected
 from geoschema.formats.writing import paths_for, write_all
 from geoschema.geometry.conventions import convention
+from geoschema.storage import as_path
 from geoschema.storage.atomic import refuse_overwrite
 
 
@@ -20,7 +21,7 @@ def convert(
     """Write each object in `source`, several under names of their own. Returns the files."""
     refuse_overwrite([output], [source])
     writing: dict[str, Any] = options
-    target = to or format_of_suffix(Path(output))
+    target = to or format_of_suffix(as_path(output))
     if writing.get("for_kriging"):  # The input is then a model, and the variance is for the output.
         reading = dict(reading)
         writing["data_variance"] = reading.pop("data_variance", None)

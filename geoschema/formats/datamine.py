@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.samples import Table
 from geoschema.samples.columns import stem
+from geoschema.storage import as_path
 from geoschema.text import listing
 
 _POWER, _DE_WIJSIAN = "2", "5"
@@ -90,7 +91,7 @@ def from_table(table: Table, supplied: ImportOptions) -> list[VariogramModel]:
         if len(table) > 1:
             title = ", ".join(filter(None, [title, f"VREFNUM {row['VREFNUM']:.15g}"]))
         variables = list(dict.fromkeys(filter(None, grades)))
-        labels: dict[str, Any] = {"name": title or PurePath(table.label).stem}
+        labels: dict[str, Any] = {"name": title or as_path(table.label).stem}
         labels["attribute"] = " × ".join(variables) or None
         amounts = [cell for name, cell in row.items() if name.endswith(("PAR4", "NUGGET"))]
         if len(variables) > 1 and min(amounts, default=0) < 0:

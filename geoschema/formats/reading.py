@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from geoschema.errors import InputError, InvalidObjectError, OptionError
 from geoschema.formats.evo import with_blobs
+from geoschema.formats.evo.packing import unpack_each
 from geoschema.formats.registry import reader_for, unknown
 from geoschema.formats.shared.file_format import (
     Format,
@@ -18,7 +18,9 @@ from geoschema.formats.shared.file_format import (
     refuse_unused,
     selected,
 )
+from geoschema.objects.catalogue import AnyVariogram
 from geoschema.options.reading import TableKeywords
+from geoschema.storage import Blobs, Bytes, Readable, as_input, as_path, named
 from geoschema.storage.atomic import PathLike
 from geoschema.validation.checker import require_valid
 from geoschema.validation.rules.files import NO_VARIOGRAM
@@ -27,7 +29,7 @@ from geoschema.validation.rules.files import NO_VARIOGRAM
 class ImportKeywords(TableKeywords, total=False):
     """What one format or another needs in order to be read."""
 
-    blobs: PathLike | None
+    blobs: Blobs | None
     par: PathLike | None
     matrix: bool | None
     data_variance: str | float | Sequence[float] | None
@@ -46,11 +48,11 @@ def _format_of(path: PathLike, name: str | None) -> Format:
         raise OptionError(f"expected the path of a file, not {type(path).__name__}")
     try:
         # A pipe can be read only once, so it cannot be looked at first.
-        if os.fspath(path) == "-" or Path(path).is_fifo():
+        if os.fspath(path) == "-" or as_path(path).is_fifo():
             if name not in (None, "evo"):
                 raise OptionError(f"only Evo objects are read from a pipe; save the {name} file")
             return with_blobs.FORMAT
-        return reader_for(Path(path), name)
+        return reader_for(as_path(path), name)
     except OSError as error:
         raise _unreadable(path, error) from None
 
@@ -58,7 +60,7 @@ def _format_of(path: PathLike, name: str | None) -> Format:
 def _read(path: PathLike, entry: Format, options: Mapping[str, Any]) -> list[Variogram]:
     assert entry.read is not None
     try:
-        objects = list(entry.read(Path(path), **options))
+        objects = list(entry.read(as_path(path), **options))
     except InvalidObjectError as error:
         # JSON that is not Evo's may be another program's model.
         message = str(error).replace(NO_VARIOGRAM, f"this is no Evo variogram, and {unknown()}")
@@ -88,6 +90,7 @@ def read_each(
     spare: the options that the caller has another use for, so that no file need take them.
     """
     options = {name: value for name, value in options.items() if value is not None}
+    paths = [named(path) for path in paths]
     entries = [_format_of(path, format) for path in paths]
     taken = [accepted(entry.read, options) for entry in entries if entry.read]
     names = " or ".join(dict.fromkeys(entry.name for entry in entries))
@@ -111,20 +114,21 @@ def only(path: PathLike, objects: list[Variogram]) -> Variogram:
 
 
 def read(
-    path: PathLike | dict[str, Any],
+    path: PathLike | Bytes | Readable | dict[str, Any],
     /,
     *,
     format: str | None = None,
     select: int | str | None = None,
     angles: str | None = None,
     **options: Unpack[ImportKeywords],
-) -> Variogram:
+) -> AnyVariogram:
     """Read an experimental variogram or a model from a file of any format that geoschema knows.
 
     Parameters
     ----------
-    path : path or dict
-        The file, or an Evo document or the service's reply as a dict.
+    path : path, URL, bytes, binary file or dict
+        The file or its content, or an Evo document or the service's reply as a dict. An open file
+        is read from where it stands, and is not closed.
     format : str, optional
         The format's name, where the content does not tell.
     select : int or str, optional
@@ -132,7 +136,8 @@ def read(
     angles : str, optional
         The convention of a model's table that names none.
     **options
-        What the format needs, such as `blobs` (a folder) for Evo or `par` for gamv output.
+        What the format needs, such as `par` for gamv output, or for Evo `blobs`: a folder, or a
+        mapping as in `unpack`.
 
     Returns
     -------
@@ -147,5 +152,7 @@ def read(
         other = None if format == "evo" else format
         given = {"format": other, "select": select, "angles": angles, **options}
         refuse_unused({k: v for k, v in given.items() if v is not None}, ["blobs"], "a dict")
-        return with_blobs.read(path, blobs=options.get("blobs"))[0]
-    return only(path, read_each([path], format=format, select=select, angles=angles, **options)[0])
+        return cast("AnyVariogram", unpack_each(path, blobs=options.get("blobs"))[0])
+    file = as_input(path)
+    [objects] = read_each([file], format=format, select=select, angles=angles, **options)
+    return cast("AnyVariogram", only(file, objects))

@@ -10,6 +10,7 @@ from geoschema.errors import ConversionError, OptionError
 from geoschema.formats.evo.with_blobs import starts_as_json
 from geoschema.formats.shared.file_format import Format, UnknownFileError, Variogram, accepted
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.storage import is_stand_in, is_url
 from geoschema.text import did_you_mean
 from geoschema.validation.lookalikes import describe
 
@@ -68,7 +69,9 @@ def reader_for(path: Path, name: str | None) -> Format:
     if entry := recognised(head, name):
         return entry
     name = name or _BY_ENDING.get(path.suffix.lower())
-    if name or starts_as_json(head):
+    # Bytes have no ending to say that JSON was meant, where a comment or a fence comes first.
+    nameless = is_stand_in(path) and not is_url(path)
+    if name or starts_as_json(head) or (nameless and b'"schema"' in head):
         # Its reader can say which line is wrong, and what it expected there.
         return next(_named(name or "evo"))
     looks = describe(head) if head.strip() else "the file is empty"

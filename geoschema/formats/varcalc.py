@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from geoschema.formats.shared.text_files import decoded
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.samples import Table
+from geoschema.storage import as_path
 
 _LAGS = ("Lag Distance", "Variogram Value", "Number of Pairs")
 _CURVE = ("Variogram Index", "Calculation Azimuth", "Calculation Dip")
@@ -58,7 +58,7 @@ def from_table(table: Table, supplied: ImportOptions) -> list[ExperimentalVariog
             window = supplied.window(table.label, azimuth, dip)
             curves.append(DirectionCurve(**window, **lags.within(own, edges)))
         fields: dict[str, Any] = {
-            "name": name if len(groups) > 1 else PurePath(table.label).stem,
+            "name": name if len(groups) > 1 else as_path(table.label).stem,
             "variogram_type": supplied.variogram_type or _type(table, rows, labels),
         }
         with at(table.label):

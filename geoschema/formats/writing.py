@@ -11,19 +11,20 @@ from typing import Any
 
 from geoschema.errors import OptionError, OutputError
 from geoschema.formats.evo import with_blobs
-from geoschema.formats.registry import writer_for
+from geoschema.formats.registry import formats, writer_for
 from geoschema.formats.shared.file_format import Variogram, accepted, refuse_unused, report_dropped
+from geoschema.storage import Writable, as_path, named
 from geoschema.storage.atomic import BLOB_FOLDER, PathLike, refuse_overwrite, write_files
-from geoschema.validation.checker import require_valid
+from geoschema.validation.checker import require_valid, warn_if_hollow
 
 
 def _as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise OptionError(f"expected the path of a file to write, not {type(path).__name__}")
-    text = os.fspath(path)
-    if text.endswith(("/", os.sep)) or "\0" in text or text == "-" or not Path(path).name:
+    text = os.fspath(named(path))
+    if text.endswith(("/", os.sep)) or "\0" in text or text == "-" or not as_path(path).name:
         raise OptionError(f"{text!r} is not the name of a file to write")
-    return Path(path)
+    return as_path(path)
 
 
 def _files(obj: Variogram, path: Path, name: str | None, options: Mapping[str, Any]) -> Any:
@@ -31,16 +32,34 @@ def _files(obj: Variogram, path: Path, name: str | None, options: Mapping[str, A
         raise OptionError(f"expected a variogram object to write, not {type(obj).__name__}")
     entry = writer_for(obj, path, name)
     assert entry.write is not None
-    require_valid(obj, f"cannot write {path}")
     if entry is with_blobs.FORMAT and name is None and not options:
         return with_blobs.write_as_it_is(obj, path)
+    found = require_valid(obj, f"cannot write {path}")
     taken = accepted(entry.write, options)
     # A format that holds every model meets `approximate` by writing the model itself.
     refuse_unused(options, {**taken, "approximate": True}, f"writing {entry.name}")
     files = entry.write(obj, path, **taken)
+    if entry is not with_blobs.FORMAT:
+        warn_if_hollow(found, str(path))
     if entry.keeps is not None:
         report_dropped(obj, entry.name, entry.keeps)
     return files
+
+
+def _write_stream(obj: Variogram, file: Any, name: str | None, options: Mapping[str, Any]) -> None:
+    from geoschema.storage.streams import Stream
+
+    stream = Stream.of(file, "write")
+    if name is None and not any(stream.suffix.lower() in each.suffixes for each in formats()):
+        stream = stream.ending_in(".json")
+    files = _files(obj, as_path(stream), name, options)
+    if len(files) > 1:
+        raise OptionError(f"{name} is {len(files)} files, so give a path and not an open file")
+    stream.write_bytes(*files.values())
+
+
+def _given(options: Mapping[str, object]) -> dict[str, object]:
+    return {name: x for name, x in options.items() if x is not None and x is not False}
 
 
 def write_all(
@@ -51,12 +70,9 @@ def write_all(
     **options: object,
 ) -> list[Path]:
     """Write several objects, none unless all can be. Returns the files, blobs aside."""
-    given = {
-        name: value for name, value in options.items() if value is not None and value is not False
-    }
     files: dict[Path, bytes] = {}
     for path, obj in objects.items():
-        files |= _files(obj, _as_path(path), format, given)
+        files |= _files(obj, _as_path(path), format, _given(options))
     refuse_overwrite(files, inputs)
     write_files(files)
     return [path for path in files if path.suffix or path.parent.name != BLOB_FOLDER]
@@ -64,7 +80,7 @@ def write_all(
 
 def write(
     obj: Variogram,
-    path: PathLike,
+    path: PathLike | Writable,
     /,
     *,
     format: str | None = None,
@@ -83,7 +99,8 @@ def write(
     Parameters
     ----------
     obj : ExperimentalVariogram or VariogramModel
-    path : path
+    path : path, URL or binary file
+        An open file gets JSON, or a zip where there are blobs, and is not closed.
     format : str, optional
         The name of the target; by default, what the ending says. `.json` and `.zip` are Evo, and
         there a model that Evo cannot hold goes under geoschema's own schema, with a note. With
@@ -107,9 +124,7 @@ def write(
     data_variance : float, optional
         Likewise, in the squared units of the values.
     """
-    write_all(
-        {path: obj},
-        format=format,
+    options: dict[str, Any] = dict(  # noqa: C408
         schema_version=schema_version,
         template=template,
         dimensions=dimensions,
@@ -120,11 +135,15 @@ def write(
         modelling_space=modelling_space,
         data_variance=data_variance,
     )
+    if hasattr(path, "write") and not isinstance(path, os.PathLike):
+        _write_stream(obj, path, format, _given(options))
+    else:
+        write_all({_as_path(path): obj}, format=format, **options)
 
 
 def check_object_path(path: PathLike) -> None:
     """Refuse, before any work, an output that is not an Evo object's."""
-    if _as_path(path).suffix.lower() not in with_blobs.FORMAT.suffixes:
+    if _as_path(path := named(path)).suffix.lower() not in with_blobs.FORMAT.suffixes:
         raise OptionError(
             f"{path}: end the name in .json or .zip; `geoschema convert` makes the other formats"
         )

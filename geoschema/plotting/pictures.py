@@ -5,13 +5,13 @@ from __future__ import annotations
 import io
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any, Unpack
 
 from geoschema.errors import MissingExtraError, OptionError
 from geoschema.objects.catalogue import Variogram
 from geoschema.options.definition import spelt_out
 from geoschema.plotting.style import Style, StyleKeywords
+from geoschema.storage import as_path, named
 from geoschema.storage.atomic import PathLike, write_bytes
 from geoschema.text import flattened
 
@@ -104,7 +104,7 @@ def plot(
 
 def check_plot_path(path: PathLike) -> None:
     """Refuse, before any work, a plot that could not be made."""
-    if Path(path).suffix.lower() not in _METADATA:
+    if as_path(path := named(path)).suffix.lower() not in _METADATA:
         raise OptionError(f"{path}: end a plot's name in .png, .svg or .pdf")
     _require_matplotlib()
 
@@ -115,7 +115,7 @@ def save_plot(objects: Sequence[Variogram], path: PathLike, **style: Unpack[Styl
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    figure, picture, suffix = Figure(), io.BytesIO(), Path(path).suffix.lower()
+    figure, picture, suffix = Figure(), io.BytesIO(), as_path(path).suffix.lower()
     style.setdefault("split_scales", True)
     plot(objects, ax=figure, **style)
     with rc_context({"svg.hashsalt": "geoschema"}):

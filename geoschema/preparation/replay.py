@@ -16,7 +16,7 @@ from geoschema.options.reading import Reading, ReadingKeywords
 from geoschema.options.reading_checks import PARTS
 from geoschema.samples.reading import read_with
 from geoschema.samples.samples import Samples, SourceFile
-from geoschema.storage.atomic import PathLike
+from geoschema.storage import Blobs
 from geoschema.storage.line_endings import same_but_for_line_endings
 from geoschema.text import flag_of, listing, matching_labels, quoted
 
@@ -49,7 +49,7 @@ class SampleSource:
     """
 
     def __init__(
-        self, data: Any, given: SourceKeywords | None = None, blobs: PathLike | None = None
+        self, data: Any, given: SourceKeywords | None = None, blobs: Blobs | None = None
     ) -> None:
         self.given: dict[str, Any] = {k: x for k, x in (given or {}).items() if x is not None}
         for name in self.given:

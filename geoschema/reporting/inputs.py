@@ -6,12 +6,12 @@ import hashlib
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from geoschema.errors import InputError, InvalidObjectError, OptionError
 from geoschema.formats.reading import read_each
 from geoschema.objects.catalogue import Variogram
+from geoschema.storage import as_path, is_file, is_folder, named
 from geoschema.storage.atomic import PathLike
 from geoschema.validation.checker import Checked
 from geoschema.validation.findings import Finding
@@ -30,12 +30,12 @@ class Input:
     @property
     def name(self) -> str:
         """Without its folder, which means nothing to whoever is sent the report."""
-        return Path(self.path).name if self.path else self.obj.name if self.obj else "an object"
+        return as_path(self.path).name if self.path else self.obj.name if self.obj else "an object"
 
     @property
     def sha256(self) -> str | None:
         """Of the file, or of the zip that holds it."""
-        holders = [Path(self.path), *Path(self.path).parents] if self.path else []
+        holders = [as_path(self.path), *as_path(self.path).parents] if self.path else []
         file = next((path for path in holders if path.is_file()), None)
         if file is None:
             return None
@@ -51,14 +51,14 @@ def _checked(results: Iterator[tuple[str, Checked]]) -> list[Input]:
 
 
 def _from_path(path: str, blobs: PathLike | None) -> list[Input]:
-    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
-        if not (found := _checked(check_folder(Path(path), blobs=blobs))):
+    if is_folder(path):
+        if not (found := _checked(check_folder(as_path(path), blobs=blobs))):
             raise InputError(f"{path}: the folder holds no variogram object")
         return found
     evo = _checked(check_path(path, blobs=blobs))
     if all(each.obj is not None or not each.findings[0].rule.startswith("file.") for each in evo):
         return evo
-    if not os.path.isfile(path):  # noqa: PTH113 (likewise)
+    if not is_file(path):
         raise InputError(f"{path}: {evo[0].findings[0].message}")
     try:
         [objects] = read_each([path])
@@ -82,7 +82,7 @@ def read_inputs(targets: Sequence[Any], blobs: PathLike | None) -> list[Input]:
         elif isinstance(target, str | os.PathLike):
             # A file may be named beside the folder that holds it.
             seen = {os.path.realpath(each.path) for each in inputs if each.path}
-            found = _from_path(os.fspath(target), blobs)
+            found = _from_path(os.fspath(named(target)), blobs)
             inputs += [each for each in found if os.path.realpath(each.path or "") not in seen]
         else:
             raise OptionError(f"report takes paths and variograms, not {type(target).__name__}")

@@ -39,6 +39,7 @@ from geoschema.reporting.model_tables import (
 from geoschema.reporting.provenance import options_text
 from geoschema.reporting.subjects import Subject, subjects_of
 from geoschema.reporting.verdict import Verdict, VerdictPoint, verdict_of
+from geoschema.storage import as_path, named
 from geoschema.storage.atomic import PathLike, refuse_overwrite, write_bytes
 from geoschema.text import flag_of, flattened
 
@@ -148,7 +149,7 @@ def _title(subjects: list[Subject]) -> str:
 
 def check_report_path(path: PathLike) -> None:
     """Refuse, before any work, a name that no browser would open."""
-    if Path(path).suffix.lower() not in _SUFFIXES:
+    if as_path(path := named(path)).suffix.lower() not in _SUFFIXES:
         raise OptionError(f"{path}: end a report's name in .html; a browser prints it to PDF")
 
 
@@ -196,7 +197,7 @@ def report(
     True
     """
     flat = flattened([read(x) if isinstance(x, dict) and "schema" in x else x for x in targets])
-    paths = [os.fspath(x) for x in flat if isinstance(x, str | os.PathLike)]
+    paths = [os.fspath(named(x)) for x in flat if isinstance(x, str | os.PathLike)]
     for path in paths:
         if path.lower().endswith(_SUFFIXES):
             raise OptionError(f"{path} is no variogram; name the page to write with output")

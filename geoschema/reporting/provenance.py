@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 from geoschema.objects.catalogue import Variogram
 from geoschema.objects.provenance import STEPS
 from geoschema.reporting.inputs import Input
 from geoschema.samples import Samples
+from geoschema.storage import as_path
 from geoschema.text import sentence, setting_text, words
 
 Facts = list[tuple[str, str]]
@@ -66,6 +66,6 @@ def options_text(options: Mapping[str, Any]) -> str:
     """Tables in memory are left out: the chapters say where their samples came from."""
     files = {name: options.get(name) for name in _FILES}
     names = {
-        n: Path(x).name if isinstance(x, str | os.PathLike) else None for n, x in files.items()
+        n: as_path(x).name if isinstance(x, str | os.PathLike) else None for n, x in files.items()
     }
     return setting_text({name: x for name, x in {**options, **names}.items() if x is not None})

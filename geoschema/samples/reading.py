@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from pathlib import PurePath
 from typing import Any, Unpack
 
 import numpy as np
@@ -26,13 +25,13 @@ from geoschema.samples.sentinels import warn_of_origin
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.arrays import as_matrix
 from geoschema.samples.table import Table
-from geoschema.storage.atomic import PathLike
+from geoschema.storage import Blobs, recorded_name
 from geoschema.text import counted, listing, matching_labels, quoted
 
 
 @spelt_out(ReadingKeywords, Reading)
 def read_samples(
-    source: Any, *, blobs: PathLike | None = None, **options: Unpack[ReadingKeywords]
+    source: Any, *, blobs: Blobs | None = None, **options: Unpack[ReadingKeywords]
 ) -> Samples:
     """Read samples from a path, "-" for stdin, an open file, a frame or a dict of arrays.
 
@@ -101,7 +100,7 @@ def read_samples(
     return read_with(source, Reading.of(options), blobs)
 
 
-def read_with(source: Any, options: Reading, blobs: PathLike | None = None) -> Samples:
+def read_with(source: Any, options: Reading, blobs: Blobs | None = None) -> Samples:
     table = open_table(source, options.checked(), blobs=blobs)
     if table.headerless and not (options.value or options.coords or options.grid):
         table = as_matrix(table, options)
@@ -124,7 +123,7 @@ def _read(table: Table, options: Reading, *, whole: bool) -> Samples:
     else:  # One part cannot decide for all to leave z out, so this only warns.
         apart_from_values(samples, assays.table, assays.roles, chosen=True)
     digest = table.sha256()
-    name = PurePath(table.label).name if digest else None
+    name = recorded_name(table.label) if digest else None
     return samples._with(source=SourceFile(name, digest, options.recorded, crs, assays.records))
 
 

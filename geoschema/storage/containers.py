@@ -1,4 +1,4 @@
-"""Where an object's JSON and its blobs are found: in a folder, in a zip, or on stdin."""
+"""Where an object's JSON and its blobs are found: in a folder, a zip or a mapping."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ import os
 import posixpath
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geoschema.errors import InputError
-from geoschema.storage import limits
+from geoschema.errors import InputError, OptionError
+from geoschema.storage import Blobs, Bytes, as_path, is_stand_in, is_url, limits, named
 from geoschema.storage.atomic import BLOB_FOLDER, PathLike
 from geoschema.storage.limits import LimitError, check_size
 
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _REFERENCE = re.compile(r"[0-9a-f]{64}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 _PLACES = (BLOB_FOLDER, "", "data")
+
+BlobPlace = Path | Mapping[str, Bytes]
 
 
 class MissingBlobError(InputError):
@@ -45,9 +47,34 @@ def _file_names(reference: str) -> list[str]:
     return [name + ending for name in spellings for ending in ("", ".parquet")]
 
 
-def blob_file(folders: Iterable[Path], reference: str) -> Path | None:
+def blob_file(places: Iterable[BlobPlace], reference: str) -> Path | None:
+    folders = (place for place in places if not isinstance(place, Mapping))
     paths = (folder / name for folder in folders for name in _file_names(reference))
-    return next(filter(Path.is_file, paths), None)
+    return next((path for path in paths if path.is_file()), None)
+
+
+def _mapped_blob(blobs: Mapping[str, Bytes], reference: str, limit: int) -> bytes | None:
+    for key in dict.fromkeys([reference, reference.lower()]):
+        try:
+            value = blobs[key]
+        except (KeyError, FileNotFoundError):
+            continue
+        try:
+            size = memoryview(value).nbytes
+        except TypeError:
+            raise InputError(f"blob {key} is a {type(value).__name__}; expected bytes") from None
+        check_size(f"blob {key}", size, limit)
+        return bytes(value)
+    return None
+
+
+def read_file(path: Path, what: str, limit: int) -> bytes:
+    """The bytes of a file, if they are within a limit. A store's word on its size is not taken."""
+    if is_stand_in(path):
+        with path.open("rb") as file:
+            return limits.read_within(file, what, limit)
+    check_size(what, path.stat().st_size, limit)
+    return path.read_bytes()
 
 
 def blob_references(part: Any, pointer: str = "") -> Iterator[tuple[str, str]]:
@@ -66,7 +93,7 @@ class ObjectSource:
 
     name: str
     data: bytes
-    folders: tuple[Path, ...]
+    folders: tuple[BlobPlace, ...]
     archive: Zip | None = None
     folder_in_archive: str = ""
 
@@ -75,20 +102,26 @@ class ObjectSource:
         if not reference.replace("-", "").isalnum():
             raise MissingBlobError(f"{reference!r:.80} is neither a SHA-256 nor a UUID")
         names = _file_names(reference)
-        sought = [f"{folder}{os.sep}" for folder in self.folders]
+        sought = []
+        for place in self.folders:
+            if not isinstance(place, Mapping):
+                sought.append(f"{place}{'/' if is_url(place) else os.sep}")
+            elif (packed := _mapped_blob(place, reference, limit)) is not None:
+                return packed
         if path := blob_file(self.folders, reference):
             if path.is_symlink() and path.resolve().parent != path.parent.resolve():
                 raise MissingBlobError(
                     f"{path} is a link that leads out of its folder; copy the file there"
                 )
-            check_size(f"blob {path}", path.stat().st_size, limit)
-            return path.read_bytes()
+            return read_file(path, f"blob {path}", limit)
         if self.archive is not None:
             places = [posixpath.join(self.folder_in_archive, place, "") for place in _PLACES]
             sought += [f"the zip's {place or 'top level'}" for place in places]
             for member in (place + name for place in places for name in names):
                 if member in self.archive.members:
                     return self.archive.read(member, limit)
+        if not sought and self.folders:
+            raise MissingBlobError(f"blob {reference} was not given; pass its bytes in `blobs`")
         if not sought:
             raise MissingBlobError("the table is not loaded; open the object with geoschema.read")
         raise MissingBlobError(
@@ -97,12 +130,19 @@ class ObjectSource:
         )
 
 
-def blob_folders(beside: Path | None, blobs: PathLike | None) -> tuple[Path, ...]:
-    given = [] if blobs is None else [Path(blobs)]
+def blob_folders(beside: Path | None, blobs: Blobs | None) -> tuple[BlobPlace, ...]:
+    """With a mapping, nothing is sought on disk. Nor has a stream anything beside it."""
+    if isinstance(blobs, Mapping):
+        return (blobs,)
+    if not isinstance(blobs, str | os.PathLike | None):
+        raise OptionError(f"blobs must be a folder or a mapping, not {type(blobs).__name__}")
+    given = () if blobs is None else (as_path(blobs),)
+    if is_stand_in(beside) and not is_url(beside):
+        return given or ({},)
     return (*given, *(beside / place for place in _PLACES if beside is not None))
 
 
-def _zip_sources(archive: Zip, name: str, blobs: PathLike | None) -> list[ObjectSource]:
+def _zip_sources(archive: Zip, name: Any, blobs: Blobs | None) -> list[ObjectSource]:
     archive.check_size("the expanded zip", list(archive.members), limits.ZIP_BYTES)
     documents = archive.documents
     if not documents:
@@ -112,18 +152,19 @@ def _zip_sources(archive: Zip, name: str, blobs: PathLike | None) -> list[Object
     archive.check_size("the JSON in the zip", documents, limits.ZIP_JSON_BYTES)
     sources, folders = [], blob_folders(None, blobs)
     for member in documents:
-        label = name if len(documents) == 1 else f"{name}/{member}"
+        inner = name.member(member) if is_stand_in(name) else f"{name}/{member}"
+        label = name if len(documents) == 1 else inner
         data = archive.read(member, limits.JSON_BYTES)
         sources.append(ObjectSource(label, data, folders, archive, posixpath.dirname(member)))
     return sources
 
 
 @contextmanager
-def open_sources(path: PathLike, blobs: PathLike | None = None) -> Iterator[list[ObjectSource]]:
+def open_sources(path: PathLike, blobs: Blobs | None = None) -> Iterator[list[ObjectSource]]:
     """The object in a JSON file, or each one in a zip. `-` is stdin."""
-    from_stdin = os.fspath(path) == "-"
-    name = "stdin" if from_stdin else os.fspath(path)
-    with io.BytesIO() if from_stdin else Path(path).open("rb") as opened:
+    from_stdin = os.fspath(path) == "-" and not is_stand_in(path)
+    name = "stdin" if from_stdin else os.fspath(named(path))
+    with io.BytesIO() if from_stdin else as_path(path).open("rb") as opened:
         stream = sys.stdin.buffer if from_stdin else opened
         # Two steps, so that a small file does not allocate the whole limit.
         data = stream.read(2**16)
@@ -142,4 +183,4 @@ def open_sources(path: PathLike, blobs: PathLike | None = None) -> Iterator[list
             )
             error.head = data[: 2**16]
             raise error
-        yield [ObjectSource(name, data, blob_folders(Path(path).parent, blobs))]
+        yield [ObjectSource(name, data, blob_folders(as_path(path).parent, blobs))]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from geoschema.errors import InputError
 
 MB = 2**20
@@ -32,6 +34,21 @@ class LimitError(InputError):
 def check_size(what: str, size: int, limit: int) -> None:
     if size > limit:
         raise LimitError(f"{what} is {size / MB:,.1f} MB; the limit is {limit // MB} MB")
+
+
+def check_not_over(what: str, read: int, limit: int) -> None:
+    """For a stream, whose whole size is never learnt."""
+    if read > limit:
+        raise LimitError(f"{what} is over {limit // MB} MB, which is the limit")
+
+
+def read_within(file: Any, what: str, limit: int) -> bytes:
+    """The rest of a file, in steps, so that an endless one is given up."""
+    chunks, size = [], 0
+    while chunk := file.read(min(MB, limit + 1 - size)):
+        chunks.append(chunk)
+        check_not_over(what, size := size + len(chunk), limit)
+    return b"".join(chunks)
 
 
 def check_count(what: str, count: int, unit: str, limit: int) -> None:

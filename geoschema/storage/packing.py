@@ -13,7 +13,7 @@ from typing import Any
 from geoschema.deferred import pa, pq
 from geoschema.objects.evo.base import EvoObject
 from geoschema.objects.evo.blob_references import stored_parts
-from geoschema.storage import limits
+from geoschema.storage import is_stand_in, is_url, limits
 from geoschema.storage.atomic import BLOB_FOLDER
 from geoschema.storage.json_reader import at_pointer
 from geoschema.storage.limits import check_count, check_size
@@ -52,26 +52,24 @@ def _zip_bytes(members: Mapping[str, bytes]) -> bytes:
     return sink.getvalue()
 
 
-def object_files(obj: EvoObject, path: Path) -> dict[Path, bytes]:
-    """What to write, in order: the blobs and then the JSON, or one zip that holds them."""
-    document, blobs = pack_object(obj)
-    text = json_bytes(document)
-    check_size(f"cannot write {path}: its JSON", len(text), limits.JSON_BYTES)
+def check_packed_size(obj: EvoObject, document: dict[str, Any], doing: str) -> None:
+    """Refuse what could not be read back."""
+    check_size(f"{doing}: its JSON", len(json_bytes(document)), limits.JSON_BYTES)
     tables = {at: part.content for at, part in stored_parts(obj) if part.blob is not None}
     for pointer, table in tables.items():
         limit = limits.DIRECTION_ROWS if pointer == "/directions" else limits.BLOB_ROWS
-        check_count(f"cannot write {path}: {pointer[1:]}", table.num_rows, "rows", limit)
+        check_count(f"{doing}: {pointer[1:]}", table.num_rows, "rows", limit)
     size = sum(
         max(table.nbytes, 8 * table.num_rows * table.num_columns) for table in tables.values()
     )
-    check_size(f"cannot write {path}: its data", size, limits.BLOB_BYTES)
-    return document_files(text, blobs, path)
+    check_size(f"{doing}: its data", size, limits.BLOB_BYTES)
 
 
 def document_files(text: bytes, blobs: Mapping[str, bytes], path: Path) -> dict[Path, bytes]:
-    """The files of any Evo object, from its JSON and its blobs by reference."""
+    """What to write, in order: the blobs and then the JSON, or one zip that holds them."""
     members = {f"{BLOB_FOLDER}/{name}": blobs[name] for name in sorted(blobs)}
-    if path.suffix.lower() == ".zip":
+    has_no_folder = is_stand_in(path) and not is_url(path)
+    if path.suffix.lower() == ".zip" or (blobs and has_no_folder):
         # Readers pass over hidden members.
         return {path: _zip_bytes({f"{path.stem.lstrip('.') or 'object'}.json": text, **members})}
     files = {path.parent / name: data for name, data in members.items()}

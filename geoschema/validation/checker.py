@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from geoschema.errors import InvalidObjectError
+from geoschema.errors import InvalidObjectError, warn
 from geoschema.objects.plain import EVO_MODEL_SCHEMAS, EXPERIMENTAL_SCHEMA, OWN_MODEL_SCHEMA
 from geoschema.storage.containers import ObjectSource
 from geoschema.storage.limits import LimitError
@@ -19,6 +19,9 @@ from geoschema.validation.rules.objects import check_extension
 if TYPE_CHECKING:
     from geoschema.objects.catalogue import Variogram
     from geoschema.objects.evo.blob_references import Blob
+
+# By name, since their modules load Pydantic.
+_NULL_REFERENCE, _NO_DIRECTIONS = "blob.null-reference", "directions.none"
 
 
 class Checked:
@@ -110,8 +113,20 @@ def refusal(name: str, found: list[Finding]) -> InvalidObjectError:
     return InvalidObjectError(f"{name}: {errors[0]}{more}", found)
 
 
-def require_valid(obj: Variogram, name: str) -> None:
+def require_valid(obj: Variogram, name: str) -> list[Finding]:
     """Raise `InvalidObjectError` if an object in memory breaks a rule or lacks a table."""
     findings = check_object(obj, ObjectSource(name, b"", ())).findings
     if findings.has_errors:
         raise refusal(name, findings.found)
+    return findings.found
+
+
+def warn_if_hollow(found: list[Finding], name: str) -> None:
+    """For an object that goes out without its numbers, which is legal but seldom meant."""
+    if null := [x.pointer[1:].removesuffix("/data") for x in found if x.rule == _NULL_REFERENCE]:
+        warn(
+            f"{name} has no table for {', '.join(null)}, so those numbers are not stored; "
+            "geoschema.read and geoschema.unpack load an object with its tables"
+        )
+    elif any(finding.rule == _NO_DIRECTIONS for finding in found):
+        warn(f"{name} has no directions, so its tables hold no variogram")

@@ -5,9 +5,20 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
 from geoschema.errors import InputError, OptionError, note
+from geoschema.storage import (
+    Blobs,
+    Bytes,
+    Readable,
+    as_input,
+    as_path,
+    is_folder,
+    is_stand_in,
+    is_stream,
+    named,
+)
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import (
     NoObjectError,
@@ -33,7 +44,7 @@ if TYPE_CHECKING:
 else:
     Variogram = Any  # So that the hints of `validate` can be evaluated.
 
-Target = PathLike | dict[str, Any] | Variogram
+Target = PathLike | Bytes | Readable | dict[str, Any] | Variogram
 FileCheck = Callable[..., Iterator[tuple[str, Checked]]]
 
 
@@ -75,9 +86,9 @@ def _is_zip_of_other_things(path: PathLike) -> bool:
     from geoschema.storage.zips import Zip
 
     try:
-        if not Path(path).is_file():
+        if not as_path(path).is_file():
             return False
-        with Path(path).open("rb") as file:
+        with as_path(path).open("rb") as file:
             return not Zip(file, ZIP_MEMBERS_LISTED).may_hold(b"variogram")
     except (InputError, OSError):
         return False
@@ -86,13 +97,13 @@ def _is_zip_of_other_things(path: PathLike) -> bool:
 def check_path(
     path: PathLike,
     *,
-    blobs: PathLike | None,
+    blobs: Blobs | None,
     no_blobs: bool = False,
     skip_others: bool = False,
     in_folder: bool = False,
 ) -> Iterator[tuple[str, Checked]]:
     """Each object in a file or zip, by name. A file that cannot be opened is a finding too."""
-    name, foreign = os.fspath(path), False
+    name, foreign = os.fspath(named(path)), False
     try:
         with open_sources(path, blobs) as sources:
             # In a delivery, an empty file may be an object whose copy failed.
@@ -107,6 +118,8 @@ def check_path(
             skip_others and isinstance(error, LimitError) and _is_zip_of_other_things(path)
         )
         failure = failed(LIMIT if isinstance(error, LimitError) else UNREADABLE, str(error))
+    except OptionError:
+        raise
     except (OSError, ValueError) as error:
         failure = failed(UNREADABLE, f"cannot open it: {getattr(error, 'strerror', error)}")
     if foreign and skip_others:
@@ -119,15 +132,16 @@ def check_folder(
     folder: Path,
     any_file: FileCheck | None = None,
     *,
-    blobs: PathLike | None,
+    blobs: Blobs | None,
     no_blobs: bool = False,
 ) -> Iterator[tuple[str, Checked]]:
     closed: list[OSError] = []
-    for parent, folders, files in os.walk(folder, onerror=closed.append):
+    walk = type(cast("Any", folder)).walk if is_stand_in(folder) else os.walk
+    for parent, folders, files in walk(folder, onerror=closed.append):
         if "pyvenv.cfg" in files:  # A Python environment holds hundreds of other JSON files.
             folders.clear()
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        for path in (Path(parent, name) for name in sorted(files) if not name.startswith(".")):
+        for path in (as_path(parent) / name for name in sorted(files) if not name.startswith(".")):
             if (any_file or path.suffix.lower() in (".json", ".zip")) and not path.is_fifo():
                 check = any_file or check_path
                 yield from check(
@@ -147,15 +161,19 @@ def _is_object(given: object) -> TypeGuard[Variogram]:
 
 def check_target(
     target: Target,
-    blobs: PathLike | None,
+    blobs: Blobs | None,
     no_blobs: bool = False,
     skip_others: bool = False,
     any_file: FileCheck | None = None,
+    *,
+    folders: bool = True,
 ) -> Iterator[tuple[str, Checked]]:
     """A document or an object has its blobs sought from the working folder.
 
     any_file: takes the place of `check_path`, and is given every file of a folder.
+    folders: whether a folder stands for the objects in it.
     """
+    target = as_input(target)
     nearby = None if no_blobs else ObjectSource("", b"", blob_folders(Path(), blobs))
     if isinstance(target, dict):
         yield "<document>", check_document(Findings(target), nearby)
@@ -163,9 +181,9 @@ def check_target(
         yield "<object>", check_object(target, nearby)
     elif not isinstance(target, str | os.PathLike):
         raise OptionError(f"expected a path, a dict or an object, not {type(target).__name__}")
-    elif os.path.isdir(target):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+    elif folders and is_folder(target):
         empty = not skip_others
-        for result in check_folder(Path(target), any_file, blobs=blobs, no_blobs=no_blobs):
+        for result in check_folder(as_path(target), any_file, blobs=blobs, no_blobs=no_blobs):
             empty = False
             yield result
             del result
@@ -177,5 +195,5 @@ def check_target(
 
 
 def as_targets(given: Any) -> list[Any]:
-    several = isinstance(given, Iterable) and not isinstance(given, str | bytes | dict)
-    return list(given) if several and not _is_object(given) else [given]
+    several = isinstance(given, Iterable) and not isinstance(given, str | dict)
+    return list(given) if several and not is_stream(given) and not _is_object(given) else [given]

@@ -13,6 +13,7 @@ from geoschema.objects.catalogue import Variogram
 from geoschema.objects.evo.blob_references import stored_parts
 from geoschema.objects.model.kriging import ready_for_kriging, refuse_stray_facts
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.storage import as_path, is_file, is_folder, named
 from geoschema.storage.packing import pack_object
 from geoschema.text import counted
 from geoschema.validation.paths import check_target
@@ -32,7 +33,7 @@ class Outgoing:
 
     @property
     def file(self) -> Path | None:
-        return Path(self.label) if os.path.isfile(self.label) else None  # noqa: PTH113
+        return as_path(self.label) if is_file(self.label) else None
 
     @property
     def kind(self) -> str:
@@ -65,9 +66,9 @@ def validated(targets: list[Any], blobs: Any, strict: bool) -> list[Named]:
 
 def _name(target: Any, label: str, obj: Variogram) -> str:
     """A folder keeps its layout, and a zip of several objects stands for a folder."""
-    if not isinstance(target, str | os.PathLike) or not Path(target).exists():
+    if not isinstance(target, str | os.PathLike) or not (is_file(target) or is_folder(target)):
         return obj.name.replace("/", "_").replace("\\", "_") + ".json"
-    top = Path(target) if Path(target).is_dir() else Path(target).parent
+    top = Path(named(target)) if is_folder(target) else Path(named(target)).parent
     *folders, name = Path(label.replace("//", "/")).relative_to(top).parts
     folders = [part[:-4] if part.lower().endswith(".zip") else part for part in folders]
     return "/".join([*folders, f"{PurePosixPath(name).stem}.json"])

@@ -12,6 +12,7 @@ from uuid import UUID
 
 from geoschema.errors import InputError, OptionError, WorkspaceError, note, warn
 from geoschema.formats.writing import check_object_path
+from geoschema.storage import as_path
 from geoschema.storage.atomic import BLOB_FOLDER, PathLike, write_files
 from geoschema.storage.blob_reader import ChangedBlobError, ParquetBlob, check_hash
 from geoschema.storage.containers import blob_references
@@ -76,7 +77,7 @@ def pull(
         if about.kind not in (*VARIOGRAMS, *SAMPLES):
             taken = ", ".join((*VARIOGRAMS, *SAMPLES))
             raise WorkspaceError(f"{about.path} is of the kind {about.kind}; pull takes {taken}")
-        file = _own_name(about) if output is None else Path(output)
+        file = _own_name(about) if output is None else as_path(output)
         try:
             text = json_bytes({**document, "uuid": about.id})
         except ValueError:
@@ -90,7 +91,7 @@ def pull(
         for label, checked in check_path(file, blobs=None):
             for finding in checked.findings.found:
                 warn(f"{label}: {finding}")
-    return replace(about, file=os.fspath(file), action="pulled")
+    return replace(about, file=str.__str__(os.fspath(file)), action="pulled")
 
 
 def _found(service: Service, target: str, version_id: str | None) -> Fetched:

@@ -53,7 +53,9 @@ class PlannedPush:
         planned = WorkspaceObject(path=self.path, kind=self.outgoing.kind)
         about = about or (self.latest.about if self.latest else planned)
         label = self.outgoing.label
-        return replace(about, file=None if label.startswith("<") else label, action=self.action)
+        return replace(
+            about, file=None if label.startswith("<") else str.__str__(label), action=self.action
+        )
 
 
 def push(

@@ -77,7 +77,9 @@ def test_a_kill_before_each_system_call(tmp_path):
                     if event == "c_call" and system and next(calls) == last:
                         os.kill(os.getpid(), signal.SIGKILL)
                 from geoschema.storage import atomic, packing
-                files = packing.object_files(new, atomic.Path(path))
+                document, blobs = geoschema.pack(new)
+                text = packing.json_bytes(document)
+                files = packing.document_files(text, blobs, atomic.Path(path))
                 sys.setprofile(die)
                 atomic.write_files(files)
                 sys.setprofile(None)
@@ -145,7 +147,9 @@ def test_runs_that_share_a_folder_and_a_name(tmp_path):
 
 def test_an_invalid_object_is_not_written(tmp_path):
     with pytest.raises(geoschema.InvalidObjectError, match="data_variance"):
-        geoschema.write(variogram(1).replace(data_variance=-1.0), tmp_path / "cu.json")
+        geoschema.write(
+            variogram(1).model_copy(update={"data_variance": -1.0}), tmp_path / "cu.json"
+        )
     assert not list(tmp_path.iterdir())
 
 

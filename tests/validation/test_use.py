@@ -68,7 +68,7 @@ def test_python_takes_dicts_and_objects(tmp_path):
     assert geoschema.validate(source.document, blobs=tmp_path / "blobs")
     assert not geoschema.validate(source.document)
     assert geoschema.validate(found, strict=True)
-    assert not geoschema.validate([found, found.replace(data_variance=-1.0)])
+    assert not geoschema.validate([found, found.model_copy(update={"data_variance": -1.0})])
     assert (
         geoschema.validate(corpus.model_document() | {"name": {1}}).findings[0].pointer == "/name"
     )

@@ -126,3 +126,14 @@ def test_the_listing_covers_every_page(evo, cli, model):
     assert len(text.splitlines()) == 9 and "\x1b" not in text
     last = ["top.json", "variogram", "2026-01-02T03:04:05+00:00", "colleague"]
     assert text.splitlines()[-1].split() == [*last, evo.id_of("top.json")]
+
+
+def test_pull_to_a_url_and_push_from_it(evo, curve, tmp_path):
+    [sent] = push(curve, into="site")
+    folder = f"memory://me:secret@{tmp_path.name}"
+    assert pull(sent.id, f"{folder}/got/cu.json").file == f"memory://{tmp_path.name}/got/cu.json"
+    changed = geoschema.read(f"{folder}/got/cu.json").replace(name="other")
+    geoschema.write(changed, f"{folder}/got/cu.json")
+    [again] = push(folder)
+    assert (again.id, again.action) == (sent.id, "updated")
+    assert not files()

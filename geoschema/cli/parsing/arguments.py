@@ -8,8 +8,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any, cast
 
 import click
+
+from geoschema.storage import is_url, named
 
 _PATH_METAVAR = re.compile(r"(FILE|DIR|PATH|DATA|IN|OUT|PAR)\b")
 _NAME_METAVAR = re.compile(r"\[?(NAME|OBJECT)\b")
@@ -21,6 +24,15 @@ def takes_path(parameter: click.Parameter) -> bool:
     if isinstance(parameter, click.Argument):
         return not isinstance(parameter.type, click.Choice) and not _NAME_METAVAR.match(metavar)
     return isinstance(parameter.type, click.Path) or bool(_PATH_METAVAR.match(metavar))
+
+
+def _may_be_path(parameter: click.Parameter) -> bool:
+    return takes_path(parameter) or takes_either(parameter)
+
+
+def takes_either(parameter: click.Parameter) -> bool:
+    """As --axes, which takes three angles or a model's file."""
+    return (parameter.metavar or "").endswith(("|MODEL", "|FILE"))
 
 
 def options_of(command: click.Command) -> dict[str, click.Option]:
@@ -46,10 +58,15 @@ class CommandLine:
                 line.inputs.append(word)
             elif (option := known.get(word)) is None or option.is_flag:
                 joined = word.partition("=")[0] if word.startswith("--") else word[:2]
-                line.options.append((option or known.get(joined), [word]))
+                value = word.removeprefix(joined).removeprefix("=")
+                # Apart, so that a URL reaches the command as it is made here.
+                apart = joined in known and "://" in value and _may_be_path(known[joined])
+                spelt = [joined, named(value)] if apart else [word]
+                line.options.append((option or known.get(joined), spelt))
             elif values := list(islice(words, option.nargs)):
                 # The shells of Windows leave ~ to the program.
                 paths = map(os.path.expanduser, values) if takes_path(option) else values
+                paths = map(named, paths) if _may_be_path(option) else paths
                 line.options.append((option, [word, *paths]))
             else:
                 raise click.BadOptionUsage(word, f"Option {word!r} requires an argument.")
@@ -72,6 +89,8 @@ class CommandLine:
 
 
 def _matches(pattern: str) -> list[str]:
+    if is_url(pattern):
+        return list(cast("Any", named(pattern)).matches())
     if os.path.lexists(pattern):
         return [pattern]
     pattern = os.path.expanduser(pattern)  # noqa: PTH111

@@ -11,9 +11,10 @@ from typing import Any
 
 import click
 
-from geoschema.cli.parsing.arguments import CommandLine, options_of, takes_path
+from geoschema.cli.parsing.arguments import CommandLine, options_of, takes_either, takes_path
 from geoschema.errors import OptionError, note
 from geoschema.options.preparation import INDICATORS
+from geoschema.storage import as_path, is_url, named
 from geoschema.text import did_you_mean, quoted
 
 INPUT = "input"
@@ -50,7 +51,7 @@ def with_job_file(line: CommandLine, commands: Collection[str]) -> CommandLine:
         return line
     if len(files) > 1:
         raise OptionError("--config is given twice; a command takes one job file")
-    path, command = Path(files[0]), line.command
+    path, command = as_path(files[0]), line.command
     table = _table(path, str(command.name), commands)
     known = {flag[2:]: option for flag, option in options_of(command).items() if flag[1] == "-"}
     del known["config"]
@@ -128,14 +129,16 @@ def _texts(parameter: click.Parameter, value: Any, folder: Path, place: str) -> 
         repeatable = False  # One number is too few, so `direction = [30, 0]` is one direction.
     for item in _listed(value) if repeatable else [value]:
         text = ",".join(_text(part, place) for part in _listed(item))
-        # As in --axes, which takes three angles or a model's file.
-        either = (parameter.metavar or "").endswith(("|MODEL", "|FILE"))
-        if takes_path(parameter) or (either and not re.fullmatch(_NUMBERS, text)):
+        if takes_path(parameter) or (takes_either(parameter) and not re.fullmatch(_NUMBERS, text)):
             if isinstance(item, list) or not text:
                 raise OptionError(f"{place} takes one path")
             if any(sign < " " for sign in text):
                 raise OptionError(f"{place} holds a control character; {_BACKSLASHES}")
-            if text != "-" and "://" not in text:
+            if "://" in text:
+                text = named(text)
+            elif is_url(folder) and text != "-" and not text.startswith(("/", "~")):
+                text = str(folder / text)
+            elif text != "-":
                 # Not with Path, which would drop the closing slash of a folder.
                 text = os.path.join(folder, os.path.expanduser(text))  # noqa: PTH111, PTH118
                 text = text.removeprefix(f".{os.sep}")

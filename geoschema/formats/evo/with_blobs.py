@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import Any
 
-from geoschema.errors import OptionError, note
+from geoschema.errors import OptionError
+from geoschema.formats.evo.packing import pack_for, unpack_each
 from geoschema.formats.shared.file_format import Format, Variogram, report_steps
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.documents import LATEST_VERSION
 from geoschema.objects.model.kriging import ready_for_kriging, refuse_stray_facts
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import ZIP_SIGNATURES
-from geoschema.storage.packing import object_files
-from geoschema.validation.checker import refusal
-from geoschema.validation.paths import check_path, check_target
-from geoschema.validation.rules.schema import REQUIRED
+from geoschema.storage.packing import document_files, json_bytes
 
 EXPERIMENTAL_VERSION = "1.0.0"
 INLINE_FAMILY = "urn:geoschema:inline-json:"
@@ -37,18 +33,7 @@ def recognise(head: bytes) -> bool:
     return starts_as_json(head) and b'"schema"' in head.replace(b"\0", b"") and not is_inline(head)
 
 
-def read(path: PathLike | dict[str, Any], *, blobs: PathLike | None = None) -> list[Variogram]:
-    objects = []
-    found = check_target(path, blobs) if isinstance(path, dict) else check_path(path, blobs=blobs)
-    for name, checked in found:
-        faults = checked.findings.found
-        rest = [f for f in faults if (f.rule, f.pointer) != (REQUIRED.name, "/uuid")]
-        if checked.obj is None or any(fault.severity == "error" for fault in rest):
-            raise refusal(name, faults)
-        if len(rest) < len(faults):
-            note(f"{name} has no uuid, so it gets null, which Evo takes for a new object")
-        objects.append(checked.obj)
-    return objects
+read = unpack_each
 
 
 def as_evo(model: VariogramModel, *, approximate: bool) -> VariogramModel:
@@ -77,19 +62,18 @@ def write(
         obj = ready_for_kriging(obj, modelling_space, data_variance, schema_version)
     if isinstance(obj, VariogramModel):
         obj = as_evo(obj, approximate=approximate)
-        return object_files(obj.to_version(schema_version) if schema_version else obj, path)
+        return write_as_it_is(obj.to_version(schema_version) if schema_version else obj, path)
     if schema_version not in (None, EXPERIMENTAL_VERSION):
         raise OptionError(
             f"an experimental variogram is version {EXPERIMENTAL_VERSION}, not {schema_version}"
         )
-    return object_files(obj, path)
+    return write_as_it_is(obj, path)
 
 
 def write_as_it_is(obj: Variogram, path: Path) -> dict[Path, bytes]:
     """Like `write`, but a model that Evo cannot hold goes under geoschema's own schema."""
-    if isinstance(obj, VariogramModel) and obj.evo_obstacle:
-        note(f"{path} has geoschema's own model schema, not Evo's: {obj.evo_obstacle}")
-    return object_files(obj, path)
+    document, blobs = pack_for(obj, "write", str(path))
+    return document_files(json_bytes(document), blobs, path)
 
 
 FORMAT = Format(

@@ -21,6 +21,7 @@ from geoschema.geometry.axes import direction_angles
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.storage import as_path
 
 CAPABILITY = Capability("GSLIB", VOCABULARY.shapes, matrices=True)
 _STOCK_STRUCTURES = 4
@@ -35,7 +36,7 @@ def write(
     template: str | PathLike[str] | None = None,
     select: int | str | None = None,
 ) -> dict[Path, bytes]:
-    file = None if template is None else _opened(Path(template))
+    file = None if template is None else _opened(as_path(template))
     if file is None and select is not None:
         raise OptionError("--select names the model of a --template that is to be replaced")
     dimensions = 2 if file and file.program == "kb2d" else 3
@@ -53,7 +54,7 @@ def write(
 
 
 def has_several_models(template: str | PathLike[str]) -> bool:
-    return len(_opened(Path(template)).blocks) > 1
+    return len(_opened(as_path(template)).blocks) > 1
 
 
 def _opened(template: Path) -> ParameterFile:

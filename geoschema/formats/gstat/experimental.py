@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.document import measure_of
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.samples import Table
+from geoschema.storage import as_path
 from geoschema.text import quoted
 
 _NUMBERS = ("np", "dist", "gamma", "dir.hor", "dir.ver")
@@ -69,7 +70,7 @@ def from_table(table: Table, supplied: ImportOptions) -> list[ExperimentalVariog
                 columns["num_pairs"] = columns["num_pairs"] // 2
             window = _window(table, own[0], str(kinds[own[0]]), directions, supplied)
             curves.append(DirectionCurve(**window, **columns))
-        title = name if len(groups) > 1 else PurePath(table.label).stem
+        title = name if len(groups) > 1 else as_path(table.label).stem
         with at(table.label):
             objects.append(
                 ExperimentalVariogram.from_directions(

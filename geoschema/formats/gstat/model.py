@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ from geoschema.geometry.ellipsoid import longest_first
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.samples import Table
+from geoschema.storage import as_path
 
 _VOCABULARY = Vocabulary(
     Counterpart("Sph", "spherical"),
@@ -95,7 +96,7 @@ def from_table(table: Table, supplied: ImportOptions) -> list[VariogramModel]:
             nugget += row.psill
         elif contributes(table.place(index), row.psill):
             structures.append(_structure(table.place(index), row))
-    return [imported(table.label, structures, nugget, name=PurePath(table.label).stem)]
+    return [imported(table.label, structures, nugget, name=as_path(table.label).stem)]
 
 
 def _checked(place: str, row: ModelRow) -> ModelRow:

@@ -95,7 +95,9 @@ def _whole(terms: Sequence[CoregionalTerm], name: str) -> VariogramModel:
             raise InputError(f"{term.place}: these variables have had another model already")
         matrices[:, i, j] = matrices[:, j, i] = [term.nugget, *amounts]
     nugget, *rest = matrices if size > 1 else matrices.ravel()
-    parts = [shape.replace(contribution=stored(b)) for shape, b in zip(shapes, rest, strict=True)]
+    # Unchecked, so that terms which are not permissible become a finding.
+    pairs = zip(shapes, rest, strict=True)
+    parts = [shape._changed({"contribution": stored(b)}) for shape, b in pairs]
     return imported(terms[0].place, parts, nugget, name=name)
 
 

@@ -20,6 +20,7 @@ from geoschema.numerals import number_list
 from geoschema.options.reading import TableOptions
 from geoschema.samples import Table
 from geoschema.samples.sources import open_table
+from geoschema.storage import is_stand_in
 from geoschema.text import listing
 
 Numbers = str | float | Sequence[float]
@@ -145,7 +146,9 @@ def table_reader(
 
     def read(path: Path, **options: object) -> Sequence[Variogram]:
         given: dict[str, Any] = {name: options.get(name) for name in supplied}
-        table = open_table(tidied(path) or path, TableOptions.of(options), str(path))
+        # Unlike a file, a stream may have no end, so it is read within the limit of an object.
+        content = tidied(path) or (path.read_bytes() if is_stand_in(path) else path)
+        table = open_table(content, TableOptions.of(options), str(path))
         return convert(table, ImportOptions(**given))
 
     keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in supplied + form]

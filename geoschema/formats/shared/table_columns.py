@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from geoschema.numerals import is_number
 from geoschema.objects.evo.tables import GEOMETRY
 from geoschema.samples import Table
 from geoschema.samples.columns import stem
+from geoschema.storage import as_path
 from geoschema.text import listing
 
 # An object's own fields, as columns that repeat on every row.
@@ -113,7 +113,7 @@ def field_columns(obj: Variogram, rows: int) -> dict[str, pa.Array]:
 
 
 def read_fields(table: Table, kind: type[Variogram]) -> dict[str, Any]:
-    found: dict[str, Any] = {"name": PurePath(table.label).stem}
+    found: dict[str, Any] = {"name": as_path(table.label).stem}
     # Not by first word: "Name of pit" is not the object's name.
     present = set(map(stem, table.names))
     for name in (name for name in FIELDS if name in kind.model_fields and stem(name) in present):

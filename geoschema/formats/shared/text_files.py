@@ -10,8 +10,9 @@ from typing import Any
 
 from geoschema.errors import InputError
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.storage.containers import read_file
 from geoschema.storage.json_reader import WithDuplicates, check_extent, parse_json
-from geoschema.storage.limits import MB, check_size
+from geoschema.storage.limits import MB
 
 _LARGEST = 8 * MB
 # Fortran may write the exponent with a D. Python's float() also takes "nan" and "1_0".
@@ -32,8 +33,7 @@ def encoded(lines: list[str]) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    check_size(str(path), path.stat().st_size, _LARGEST)
-    return decoded(path.read_bytes())
+    return decoded(read_file(path, str(path), _LARGEST))
 
 
 def json_keys(head: bytes) -> set[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,11 +15,12 @@ from geoschema.numerals import plain_number
 from geoschema.preparation.capped_samples import capped_samples
 from geoschema.samples import Samples
 from geoschema.samples.columns import find_coordinates
+from geoschema.storage import as_path, named
 from geoschema.storage.atomic import PathLike, write_bytes
 
 
 def check_samples_path(path: PathLike) -> None:
-    if Path(path).suffix.lower() not in (".csv", ".parquet"):
+    if as_path(path := named(path)).suffix.lower() not in (".csv", ".parquet"):
         raise OptionError(f"{path}: samples are written as .csv or .parquet; give such a name")
 
 
@@ -31,7 +31,9 @@ def write_samples(samples: Samples, path: PathLike, *, cap: float | str | None =
     """
     check_samples_path(path)
     columns = _columns(capped_samples(samples, cap))
-    write_bytes(path, _csv(columns) if Path(path).suffix.lower() == ".csv" else _parquet(columns))
+    write_bytes(
+        path, _csv(columns) if as_path(path).suffix.lower() == ".csv" else _parquet(columns)
+    )
 
 
 def _columns(samples: Samples) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from geoschema.options.reading_checks import PARTS
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole
 from geoschema.samples.drillholes.compositing import composited, moved_along
-from geoschema.samples.drillholes.faults import Faults, file_name
+from geoschema.samples.drillholes.faults import Faults
 from geoschema.samples.drillholes.intervals import Intervals, warn_of_unequal
 from geoschema.samples.drillholes.paths import Paths
 from geoschema.samples.missing_values import NumberReader
@@ -26,6 +26,7 @@ from geoschema.samples.samples import NO_COORDINATES, Samples
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.evo.downhole import DownholeCollection, DownholeTable
 from geoschema.samples.table import Table
+from geoschema.storage import recorded_name
 from geoschema.text import flag_of, listing
 
 
@@ -188,7 +189,7 @@ def _opened(options: Reading) -> dict[str, Table]:
 
 def _record(role: str, table: Table) -> TableRecord:
     digest = table.sha256()
-    name = file_name(table) if digest else None
+    name = recorded_name(table.label) if digest else None
     return TableRecord.model_validate({"role": role, "file": name, "sha256": digest})
 
 

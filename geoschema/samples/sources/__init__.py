@@ -10,7 +10,9 @@ import posixpath
 import re
 import sys
 import zlib
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -29,8 +31,9 @@ from geoschema.samples.sources.text.geoeas import read_geoeas
 from geoschema.samples.sources.text.grids import read_esri, read_surfer
 from geoschema.samples.sources.workbook.sheets import read_workbook
 from geoschema.samples.table import Table
+from geoschema.storage import Blobs, as_path, is_url, named, whole
 from geoschema.storage.atomic import PathLike
-from geoschema.storage.containers import ZIP_SIGNATURES, ObjectSource, blob_folders
+from geoschema.storage.containers import ZIP_SIGNATURES, BlobPlace, ObjectSource, blob_folders
 from geoschema.storage.json_reader import parse_json
 from geoschema.storage.limits import LimitError
 from geoschema.storage.zips import Zip, ZipError
@@ -50,10 +53,13 @@ def read_table(source: Any, *, label: str | None = None, **options: Unpack[Table
 
 
 def open_table(
-    source: Any, options: TableOptions, label: str | None = None, *, blobs: PathLike | None = None
+    source: Any, options: TableOptions, label: str | None = None, *, blobs: Blobs | None = None
 ) -> Table:
     if isinstance(source, Table):
         return source
+    if is_url(source):
+        with _explained(named(source)):
+            source = whole(named(source))
     if (table := open_gis(source, options, label)) is not None:
         return table
     if isinstance(source, np.ndarray):
@@ -73,20 +79,26 @@ def open_table(
     return table
 
 
+@contextmanager
+def _explained(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise InputError(f"{path}: {cause.lower()}; check the path of the file") from None
+
+
 def _content(source: Any) -> tuple[bytes, str, Path | None]:
     if isinstance(source, bytes):
         return source, "the data", None
     if isinstance(source, str) and source == "-":
         return sys.stdin.buffer.read(), "stdin", None
     if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        try:
+        path = as_path(source)
+        with _explained(path):
             return path.read_bytes(), str(path), path
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or str(error)
-            raise InputError(f"{path}: {cause.lower()}; check the path of the file") from None
     if hasattr(source, "read"):
-        name = str(getattr(source, "name", "the data"))
+        name = named(str(getattr(source, "name", "the data")))
         try:
             content = source.read()
         except UnicodeError:
@@ -131,7 +143,9 @@ def _recognised(data: bytes, label: str, blobs: ObjectSource, options: TableOpti
     return read_delimited(data, label, options)
 
 
-def _zipped(data: bytes, label: str, folders: tuple[Path, ...], options: TableOptions) -> Table:
+def _zipped(
+    data: bytes, label: str, folders: tuple[BlobPlace, ...], options: TableOptions
+) -> Table:
     """A workbook, an Evo object with its blobs, shapefiles, or one zipped file of any kind."""
     try:
         archive = Zip(io.BytesIO(data))

@@ -51,7 +51,8 @@ class BlobChecker:
             self._past_limit = isinstance(error, LimitError)
             self._findings.add(_RULE_OF.get(type(error), UNREADABLE), f"{pointer}/data", str(error))
         except OSError as error:
-            self._findings.add(UNREADABLE, f"{pointer}/data", f"{error.filename}: {error.strerror}")
+            cause = f"{error.filename or 'cannot get the blob'}: {error.strerror or error}"
+            self._findings.add(UNREADABLE, f"{pointer}/data", cause)
         if blob is not None:
             self._check_length(pointer, blob.table.num_rows)
             self.loaded[pointer] = blob

@@ -104,7 +104,10 @@ def passes(value: Any, schema: Schema | bool) -> bool:
     """True only if the value is surely valid under a flat schema."""
     if isinstance(schema, bool):
         return schema
-    return all(_meets(value, keyword, wanted, schema) for keyword, wanted in schema.items())
+    for keyword, wanted in schema.items():  # noqa: SIM110 (quicker than a generator)
+        if not _meets(value, keyword, wanted, schema):
+            return False
+    return True
 
 
 def _meets(value: Any, keyword: str, wanted: Any, schema: Schema) -> bool:

@@ -38,7 +38,9 @@ class Rows:
                 self.flag(NULLS, null, field.name, "found null; expected a value")
                 self._nulls.append((field.name, null))
                 column = column.fill_null("" if field.type == pa.string() else 0)
-            self._arrays[field.name] = to_numpy(column)
+            self._arrays[field.name] = to_numpy(
+                column.chunk(0) if column.num_chunks == 1 else column
+            )
 
     def __len__(self) -> int:
         return int(self._length)
@@ -56,9 +58,9 @@ class Rows:
 
     def flag(self, broken: Rule, faulty: Mask, column: str, text: Explanation) -> None:
         """Report the first faulty row with the count of all."""
-        if not faulty.any():
+        if not (count := int(np.count_nonzero(faulty))):
             return
-        row, count = int(faulty.argmax()), int(faulty.sum())
+        row = int(faulty.argmax())
         others = f" (and {count - 1:,} more)" if count > 1 else ""
         cells = {name: array[row] for name, array in self._arrays.items()}
         cause = text.format_map(cells) if isinstance(text, str) else text(row)

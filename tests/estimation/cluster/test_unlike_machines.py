@@ -108,7 +108,7 @@ def test_so_does_an_extreme_value(client, disks, table):
         geoschema.estimate(OWN_DISK, scheduler=client, **OPTIONS)
 
 
-@pytest.mark.parametrize("url", ["s3://key:secret@bucket.invalid/a", "https://data.invalid/a"])
+@pytest.mark.parametrize("url", ["memory://key:secret@bucket/a", "memory://data/a?sig=secret"])
 def test_a_url_is_named_for_what_it_is(client, cli, url, tmp_path):
     flags = ["--value", "cu", "--scheduler", client.scheduler.address, "-o", tmp_path / "cu.json"]
     run = cli("estimate", url, *flags)

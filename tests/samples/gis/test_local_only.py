@@ -1,4 +1,4 @@
-"""Neither a path nor anything in a file makes a library open a connection."""
+"""No GIS library opens a connection, for a path or for anything in a file."""
 
 import os
 import shutil
@@ -43,23 +43,23 @@ def virtual_raster(address):
     )
 
 
-@pytest.mark.parametrize("form", ["{}/a.tif", "{}/a.nc", "/vsicurl/{}/a.gpkg", "zip+{}/a.zip"])
-def test_an_address_is_no_path(form, address):
+@pytest.mark.parametrize("path", ["memory://no/a.tif", "memory://no/a.nc", "/vsimem/a.gpkg"])
+def test_a_missing_url_or_a_path_of_gdal_is_no_file(path):
     with pytest.raises(InputError, match="no such file"):
-        read_samples(form.format(address))
+        read_samples(path)
 
 
 @pytest.mark.parametrize("kind", ["tif", "nc", "gpkg"])
-def test_a_file_whose_path_reads_as_an_address(kind, address, raster, points, monkeypatch):
+def test_a_file_whose_path_reads_as_an_address(kind, raster, points, monkeypatch):
     path = raster()
     monkeypatch.chdir(path.parent)
     if kind == "gpkg":
         points[["cu", "geometry"]].to_file(path := "site.gpkg")
     if kind == "nc":
         xarray.DataArray([[1, 2], [3, 4]], dims=("y", "x")).to_netcdf(path := "dem.nc")
-    Path(address).mkdir(parents=True)
-    shutil.copy(path, f"{address}/a.{kind}")
-    assert len(read_samples(f"{address}/a.{kind}")) == len(read_samples(path))
+    Path("memory://site").mkdir(parents=True)
+    shutil.copy(path, local := Path(f"memory://site/a.{kind}"))
+    assert len(read_samples(local)) == len(read_samples(path))
 
 
 def test_a_list_of_addresses_is_not_followed(address, tmp_path):

@@ -37,12 +37,13 @@ from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.records.estimate import EstimateRecord
+from geoschema.storage import as_path, named
 
 
 def read_output(
     path: Path, par: str | os.PathLike[str] | None, data_variance: Numbers | None
 ) -> list[ExperimentalVariogram]:
-    blocks = read_blocks(path)
+    blocks, par = read_blocks(path), named(par)
     if par is None:
         try:
             par = own_job(path, blocks)
@@ -51,7 +52,7 @@ def read_output(
                 return _without_job(blocks)
             raise
         note(f"{path}: taking its geometry from {par}")
-    job = read_job(Path(par))
+    job = read_job(as_path(par))
     groups = by_request(blocks, job, path)
     companion = find_companion(job.heading, str(par))
     if companion and companion.output == fingerprint(read_text(path)):

@@ -10,6 +10,7 @@ from geoschema.estimation.directions import Direction, Omnidirectional
 from geoschema.estimation.lags import Lags, lag_bounds
 from geoschema.geometry.axes import Floats
 from geoschema.samples.grid import Grid
+from geoschema.storage import is_stand_in
 
 NO_BAND = 1e21
 
@@ -103,6 +104,8 @@ class Job:
 
     def find_data(self) -> Path | None:
         """Beside the job, from the current folder as gamv has it, or by its bare name."""
+        if is_stand_in(self.path):  # A path in a document from elsewhere is never followed.
+            return None
         name = PureWindowsPath(self.data_name)
         folder, relative = self.path.parent, Path(name.as_posix())
         places = (folder / relative, relative, folder / name.name)

@@ -19,12 +19,17 @@ from geoschema.options.reading import ReadingKeywords, TableOptions
 from geoschema.samples import Samples, read_samples
 from geoschema.samples.grid import Grid
 from geoschema.samples.sources import read_table
+from geoschema.storage import is_url, named
 
 
 def run_gamv_job(
     path: str | os.PathLike[str], **reading: Unpack[ReadingKeywords]
 ) -> list[ExperimentalVariogram]:
     """A variogram for each one that the job asks for. `reading` adds to its own settings."""
+    if is_url(path):
+        raise InputError(
+            f"{named(path)}: a gamv job names its data file, which is never fetched; copy both here"
+        )
     job = read_job(Path(path))
     for name in ("coords", "trim", "grid", "spacing", "origin"):
         if name in reading:

@@ -17,6 +17,7 @@ from geoschema.samples.dimensions import is_labelled
 from geoschema.samples.sources.gis import geotiff, netcdf, points
 from geoschema.samples.sources.gis.local import companions
 from geoschema.samples.table import Table
+from geoschema.storage import as_path
 from geoschema.storage.zips import Zip
 
 _HEAD = 128
@@ -46,7 +47,7 @@ def open_gis(source: Any, options: TableOptions, label: str | None) -> Table | N
         if not isinstance(source, str | bytes) and not hasattr(source, "read"):
             refuse_unused(options, label or "the table", "sheet")
         return None
-    path = Path(source)
+    path = as_path(source)
     try:
         if path.suffix.lower() in points.PARTS[1:] and companions(path, f"{path.stem}.shp"):
             raise InputError(f"{path}: this is one part of a shapefile; give the .shp beside it")
@@ -89,7 +90,7 @@ def _read(head: bytes, source: Path | bytes, label: str, options: TableOptions) 
         return points.read_shapefile(source, label, options)
     else:
         return None
-    if isinstance(source, Path):
+    if not isinstance(source, bytes):
         table.sha256 = lambda: _digest(source)
     return table
 

@@ -36,7 +36,7 @@ def read_geotiff(head: bytes, source: Path | bytes, label: str, options: TableOp
     driver = driver_of(head)
     kind = "GeoTIFF" if driver == "GTiff" else "binary Surfer grid"
     rasterio = geo_library("rasterio", f"{label} is a {kind}, which")
-    files = {".tif": source, **(_companions(source) if isinstance(source, Path) else {})}
+    files = {".tif": source, **({} if isinstance(source, bytes) else _companions(source))}
 
     @contextmanager
     def opened() -> Iterator[Any]:

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from geoschema.errors import GeoschemaError, GeoschemaWarning, InputError, warn
+from geoschema.storage import is_stand_in, whole
 
 
 @contextmanager
@@ -22,8 +23,8 @@ def isolated(parts: Mapping[str, bytes | Path]) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="geoschema-", ignore_cleanup_errors=True) as folder:
         for ending, content in parts.items():
             path = Path(folder, f"samples{ending}")
-            if isinstance(content, bytes):
-                path.write_bytes(content)
+            if isinstance(content, bytes) or is_stand_in(content):
+                path.write_bytes(content if isinstance(content, bytes) else content.read_bytes())
                 continue
             try:
                 path.symlink_to(content.resolve())
@@ -39,7 +40,8 @@ def companions(path: Path, *names: str) -> dict[str, Path]:
         beside = sorted(path.parent.iterdir(), key=lambda other: other.stem == path.stem)
     except OSError:
         beside = [path.with_name(name) for name in names]
-    return {wanted[f.name.lower()]: f for f in beside if f.name.lower() in wanted and f.is_file()}
+    found = {wanted[f.name.lower()]: f for f in beside if f.name.lower() in wanted and f.is_file()}
+    return {name: whole(file) for name, file in found.items()}
 
 
 @contextmanager

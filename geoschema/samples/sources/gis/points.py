@@ -30,7 +30,7 @@ def read_geopackage(head: bytes, source: Path | bytes, label: str, options: Tabl
     pyogrio = geo_library("pyogrio", f"{label} is a GeoPackage, which")
     with explained(label, "GeoPackage"):
         parts = {".gpkg": source if isinstance(source, bytes) else source.read_bytes()}
-        if isinstance(source, Path):  # Edits that a running QGIS has saved are still in the log.
+        if not isinstance(source, bytes):  # A running QGIS keeps saved edits in the log.
             for log in companions(source, f"{source.name}-wal").values():
                 parts[".gpkg-wal"] = log.read_bytes()
         with isolated(parts) as path:
