@@ -22,6 +22,7 @@ def test_every_stored_variogram_is_valid_and_nothing_else_is_looked_at():
     report = geoschema.validate(STORED, any_format=True)
     seen = {Path(file.path.partition(" (")[0]) for file in report.files}
     samples = {path for kind in ("model", "exp", "several") for path in STORED.rglob(f"{kind}*")}
+    samples -= set(STORED.glob("dumps/*"))  # Pydantic's dumps are no file format.
     assert report.valid and samples <= seen
     assert not {"line.csv", "cells.dat", "blobs"} & {part for path in seen for part in path.parts}
 

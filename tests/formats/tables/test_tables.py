@@ -24,6 +24,7 @@ from geoschema import (
     VariogramModel,
 )
 from geoschema.formats.evo import inline_json
+from geoschema.objects.evo import cells
 
 NAN = np.nan
 LAGS = {
@@ -98,7 +99,7 @@ def test_inline_json_keeps_everything_and_meets_its_schema(tmp_path):
 @pytest.mark.parametrize("kind", [pa.timestamp("us", "UTC"), pa.timestamp("us")], ids=str)
 def test_inline_timestamps(kind):
     column = pa.chunked_array([[datetime.datetime(2024, 3, 1, 5, 6, 7, 8), None]], kind)
-    assert inline_json._array(inline_json._cells(column), "timestamp") == column.chunk(0)
+    assert cells._array(cells.cells_of(column), "timestamp") == column.chunk(0)
 
 
 @pytest.mark.parametrize(
