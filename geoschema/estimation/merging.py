@@ -81,7 +81,7 @@ def merge_labelled(
                     f"cannot merge: {what} is {ours} in {first.label} but {theirs} in "
                     f"{other.label}; estimate both with the same setting"
                 )
-    units = {unit: _one_unit(parts, unit) for unit in _UNITS}
+    units: dict[str, Any] = {unit: _one_unit(parts, unit) for unit in _UNITS}
     _compare_samples(parts)
 
     moments = Moments.pooled([part.moments for part in parts])

@@ -131,7 +131,7 @@ def _model(
     name: str | None,
 ) -> VariogramModel:
     nugget, structures = fitted_structures.structures(choice.objective, choice.nest, shapes)
-    fields = _carried(sources) | ({} if name is None else {"name": name})
+    fields: dict[str, Any] = _carried(sources) | ({} if name is None else {"name": name})
     model = VariogramModel.from_structures(
         structures, nugget=nugget, distance=sources[0].distance, **fields
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -80,7 +81,7 @@ def structures(
     made = []
     for part, contribution, ellipsoid in zip(nest.parts, contributions, shapes, strict=True):
         own = part.term.shape.parameter
-        parameter = {own.name: part.parameter} if own else {}
+        parameter: dict[str, Any] = {own.name: part.parameter} if own else {}
         name = part.term.shape.name
         made.append(Structure.create(name, contribution=contribution, range=ellipsoid, **parameter))
     return nugget, made

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
+from geoschema.objects.evo.blob_references import CELLS_KEY
 from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.documents import MODEL_SCHEMAS
 from geoschema.objects.model.variogram import VariogramModel
 
 Variogram = ExperimentalVariogram | VariogramModel
+
+if TYPE_CHECKING:
+
+    class AnyVariogram(ExperimentalVariogram, VariogramModel):  # type: ignore[misc]
+        """What was read. The caller knows which kind it is, so a type checker takes it for both."""
+
+else:
+    AnyVariogram = Variogram
 
 SCHEMA_CLASSES: dict[str, type[BaseModel]] = {
     EXPERIMENTAL_SCHEMA: ExperimentalVariogram,
@@ -41,6 +50,7 @@ def json_schema(model: type[Any]) -> dict[str, Any]:
     """A self-contained JSON Schema (2020-12) of a model's documents."""
     schema = TypeAdapter(model).json_schema(schema_generator=_DocumentSchema)
     for part in [schema, *schema.get("$defs", {}).values()]:
+        part.get("properties", {}).pop(CELLS_KEY, None)  # A dump has it, and a document does not.
         if "description" in part:
             part["description"] = " ".join(part["description"].split("\n\n")[0].split())
     return {"$schema": _DocumentSchema.schema_dialect, **schema}

@@ -99,3 +99,10 @@ def test_a_joint_fit_keeps_its_codes_and_its_samples():
     record = read("fitted-joint.json").record.fit
     assert ("fit.at-bound", {"limit": 30}) in [(x.code, x.figures) for x in record.diagnostics]
     assert record.samples.sources[0].reading["composite"] == 6
+
+
+def test_a_stored_dump_holds_its_tables():
+    text = (STORED / "dumps" / "experimental.json").read_text("utf-8")
+    assert geoschema.ExperimentalVariogram.model_validate_json(text) == read(
+        "experimental-evo.json"
+    )

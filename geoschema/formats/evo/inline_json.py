@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import functools
 import json
-import math
 import operator
 from pathlib import Path
 from typing import Any, Literal
 
-import pyarrow as pa
 from pydantic import Field, create_model
 
 from geoschema.errors import InputError, InvalidObjectError
@@ -17,6 +15,7 @@ from geoschema.formats.evo.with_blobs import INLINE_FAMILY, is_inline
 from geoschema.formats.shared.file_format import Format, Variogram
 from geoschema.objects import catalogue
 from geoschema.objects.evo.blob_references import Blob, Stored, stored_parts
+from geoschema.objects.evo.cells import cells_of, table_of
 from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA, StoredTable
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.frozen import Frozen
@@ -25,7 +24,6 @@ from geoschema.storage.json_reader import at_pointer, parse_json
 from geoschema.storage.limits import BLOB_BYTES, check_size
 
 _SCHEMA = f"{INLINE_FAMILY}1.0.0"
-_NOT_FINITE = ("NaN", "Infinity", "-Infinity")
 
 
 class InlineJson(Frozen):
@@ -53,7 +51,7 @@ def write(obj: Variogram, path: Path) -> dict[Path, bytes]:
             at_pointer(document, pointer)["data"] = None
             columns = zip(_column_names(part), part.blob.table.columns, strict=True)
             # A column a line, where json.dumps would give each cell its own.
-            lines = [f"{_text(name)}: {_text(_cells(column))}" for name, column in columns]
+            lines = [f"{_text(name)}: {_text(cells_of(column))}" for name, column in columns]
             tables.append(f"{_text(pointer)}: {_braced(lines)}")
     document = {"schema": document.pop("schema"), **document}
     fields = [f'"schema": "{_SCHEMA}"', f'"object": {_text(document, 2)}']
@@ -93,18 +91,8 @@ def _object(inline: InlineJson) -> Variogram:
 
 
 def _column_names(part: Stored) -> list[str]:
-    if isinstance(part, StoredTable):
-        return list(part.layout.names)
-    names: list[str] = part.content.column_names
+    names = part.column_names
     return names if len(set(names)) == len(names) else [f"column{k}" for k in range(len(names))]
-
-
-def _cells(column: pa.ChunkedArray) -> list[Any]:
-    cells = (column.cast(pa.string()) if pa.types.is_timestamp(column.type) else column).to_pylist()
-    return [
-        json.dumps(cell) if isinstance(cell, float) and not math.isfinite(cell) else cell
-        for cell in cells
-    ]
 
 
 def _blob(pointer: str, part: Stored, columns: dict[str, list[Any]]) -> Blob:
@@ -112,36 +100,10 @@ def _blob(pointer: str, part: Stored, columns: dict[str, list[Any]]) -> Blob:
     if set(names) != set(columns) or len(names) != len(part.column_types):
         expected = ", ".join(names) if isinstance(part, StoredTable) else len(part.column_types)
         raise InputError(f"table {pointer}: expected the columns {expected}")
-    arrays = []
-    for name, kind in zip(names, part.column_types, strict=True):
-        place = f"table {pointer}, column {name!r:.40}"
-        if len(columns[name]) != part.length:
-            raise InputError(f"{place}: expected {part.length} cells, found {len(columns[name])}")
-        try:
-            arrays.append(_array(columns[name], kind))
-        except (pa.ArrowException, TypeError, ValueError, OverflowError) as error:
-            raise InputError(f"{place}: expected {kind} cells ({error!s:.80})") from None
-    return Blob(pa.table(arrays, names=names))
-
-
-def _array(cells: list[Any], kind: str) -> pa.Array:
-    if kind == "timestamp":
-        texts = [cell for cell in cells if isinstance(cell, str)]
-        zone = "UTC" if any(text.endswith("Z") or text[-5:-4] in "+-" for text in texts) else None
-        unit = "ns" if any(text.partition(".")[2][6:7].isdigit() for text in texts) else "us"
-        return pa.array(cells, pa.string()).cast(pa.timestamp(unit, zone))
-    if kind.startswith("float"):
-        cells = [float(c) if c in _NOT_FINITE or type(c) is int else c for c in cells]
-    elif "int" in kind:
-        cells = [
-            int(c) if type(c) is float and c.is_integer() and abs(c) < 2**53 else c for c in cells
-        ]
-    # Arrow would take true for 1, and cut 2.5 down to 2.
-    wanted = {"b": bool, "f": float, "s": str}.get(kind[0], int)
-    for row, cell in enumerate(cells):
-        if cell is not None and type(cell) is not wanted:
-            raise TypeError(f"cell {row + 1} is {cell!r}")
-    return pa.array(cells, pa.type_for_alias(kind))
+    try:
+        return Blob(table_of([(x, columns[x]) for x in names], part.column_types, part.length))
+    except ValueError as error:
+        raise InputError(f"table {pointer}, {error}") from None
 
 
 def _text(value: Any, indent: int | None = None) -> str:

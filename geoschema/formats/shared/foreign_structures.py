@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.structure import Structure
-from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.model.variogram import ModelKeywords, VariogramModel
 from geoschema.text import quoted
 
 
@@ -171,7 +171,7 @@ def imported(
     nugget: ArrayLike,
     *,
     distance: Distance | None = None,
-    **fields: object,
+    **fields: Unpack[ModelKeywords],
 ) -> VariogramModel:
     """The model that a reader's parts make up."""
     parts = list(structures)

@@ -222,6 +222,26 @@ def make_attribute(name: str, values: ArrayLike, *, categorical: bool) -> Attrib
         ) from None
 
 
+def attribute_column(attribute: Attribute) -> pa.ChunkedArray | None:
+    """With null for what is missing, and labels for codes. None if a row has several values."""
+    import pyarrow.compute as pc
+
+    if isinstance(attribute.values, stored.Matrix):
+        return None
+    column = attribute.values.content.column(0)
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if (declared := getattr(attribute, "nan_description", None)) and declared.values:
+        numbers = column if pa.types.is_floating(column.type) else column.cast(pa.int64())
+        missing = np.isin(numbers.fill_null(0).to_numpy(), declared.values)
+        column = pc.if_else(missing, pa.scalar(None, column.type), column)
+    if isinstance(attribute, CategoryAttribute):
+        keys, labels = attribute.table.content.columns
+        places = pc.index_in(column.cast(pa.int64()), keys.cast(pa.int64()), skip_nulls=True)
+        column = labels.cast(pa.string()).take(places)
+    return column
+
+
 def attribute_array(attribute: Attribute) -> NDArray[Any]:
     """The values. Missing is NaN in floats, None in text, and masked in integers and bools."""
     if attribute.attribute_type not in ("scalar", "integer", "bool", "string", "category"):

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self, TypedDict
 
 from pydantic import AfterValidator, Field
 
+import geoschema
+from geoschema.objects.evo.blob_references import stored_parts
 from geoschema.objects.frozen import Frozen as Frozen
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import DateTime, Items, JsonObject, Tags, Uri, Uuid, freeze
@@ -55,6 +58,18 @@ class Lineage(Open):
     events: Items[RunEvent]
 
 
+class EvoKeywords(TypedDict, total=False):
+    """The optional fields that both kinds of object have."""
+
+    uuid: str | None
+    description: str | None
+    extensions: Mapping[str, Any] | None
+    tags: Mapping[str, str] | None
+    lineage: Lineage | Mapping[str, Any] | None
+    attribute: str | None
+    domain: str | None
+
+
 class EvoObject(Frozen):
     name: str
     uuid: Uuid | None
@@ -78,6 +93,14 @@ class EvoObject(Frozen):
         """What its samples were, and what was done to them, as far as it says."""
         stated = (getattr(self, name, None) for name in ("attribute", "domain", "modelling_space"))
         return Provenance.of(self.record, *stated)
+
+    def _check_consistent(self) -> None:
+        # The rules are built on these classes, so they are reached through the public name.
+        loaded = all(part.blob is not None for _, part in stored_parts(self))
+        target: Any = self
+        for one in geoschema.validate(target, no_blobs=not loaded).findings:
+            if one.severity == "error":
+                raise ValueError(f"{one.pointer}: {one.message}")
 
     def _with_record(self, **parts: Frozen | None) -> Self:
         """A copy with parts of `extensions.geoschema` replaced. Other extensions stay."""

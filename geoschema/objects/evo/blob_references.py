@@ -2,22 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, GetJsonSchemaHandler, PrivateAttr, SerializationInfo
 
 from geoschema.columns import to_numpy
 from geoschema.deferred import pa
 from geoschema.errors import InputError
+from geoschema.objects.evo.cells import cells_of, table_of
 from geoschema.objects.evo.tables import type_name
 from geoschema.objects.frozen import Frozen, Open
 from geoschema.objects.json_values import WHOLE, Count, Integer
 from geoschema.objects.plain import UUID_PATTERN
+from geoschema.text import counted
 
 Reference = Annotated[str, Field(pattern=rf"^([0-9a-fA-F]{{64}}|{UUID_PATTERN})$")]
 One = Annotated[Literal[1], WHOLE]
+
+CELLS_KEY = "geoschema_columns"
+"""Under which a dump holds a blob's table. It is a list, since a database may sort keys."""
+_CELLS_SCHEMA = {
+    "description": 'The table. "NaN", "Infinity" and "-Infinity" stand for those numbers.',
+    "type": "array",
+    "items": {
+        "type": "object",
+        "properties": {
+            "name": {"type": "string"},
+            "cells": {"type": "array", "items": {"type": ["number", "string", "boolean", "null"]}},
+        },
+        "required": ["name", "cells"],
+    },
+}
 
 
 def _same_column(left: pa.ChunkedArray, right: pa.ChunkedArray) -> bool:
@@ -74,10 +92,53 @@ class Stored(Open):
         """The Evo type name of each column that the blob must have."""
         raise NotImplementedError
 
-    def replace(self, **changes: object) -> Self:
-        copy = super().replace(**changes)
+    @property
+    def column_names(self) -> list[str]:
+        return list(self.content.column_names)
+
+    def _changed(self, changes: Mapping[str, object]) -> Self:
+        copy = super()._changed(changes)
         copy._blob = self._blob
         return copy
+
+    def _add_content(self, dump: dict[str, Any], info: SerializationInfo) -> None:
+        wanted = CELLS_KEY not in (info.exclude or ()) and CELLS_KEY in (
+            info.include or [CELLS_KEY]
+        )
+        if self._blob is not None and wanted:
+            columns = zip(self.column_names, self._blob.table.columns, strict=True)
+            dump[CELLS_KEY] = [{"name": name, "cells": cells_of(one)} for name, one in columns]
+
+    def _complete(self) -> None:
+        extra = self.model_extra or {}
+        if CELLS_KEY in extra:
+            self._blob = Blob(
+                table_of(self._columns_in(extra[CELLS_KEY]), self.column_types, self.length)
+            )
+            del extra[CELLS_KEY]
+            self.model_fields_set.discard(CELLS_KEY)
+        super()._complete()
+
+    def _columns_in(self, given: object) -> list[tuple[str, list[Any]]]:
+        columns = []
+        for column in given if isinstance(given, list | tuple) else ():
+            match column:
+                case {"name": str(name), "cells": [*cells]}:
+                    columns.append((name, cells))
+                case _:
+                    raise ValueError(f"each of {CELLS_KEY} must have a name and a list of cells")
+        if len(columns) != (count := len(self.column_types)):
+            raise ValueError(f"{CELLS_KEY} must be a list of {counted(count, 'column')}")
+        return columns
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: GetJsonSchemaHandler) -> Any:
+        schema = handler(core)
+        handler.resolve_ref_schema(schema)["properties"][CELLS_KEY] = deepcopy(_CELLS_SCHEMA)
+        return schema
+
+    def __hash__(self) -> int:
+        return hash((type(self), self.length))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Stored) or type(self) is not type(other):

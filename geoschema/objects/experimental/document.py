@@ -65,6 +65,16 @@ class StoredTable(Stored):
     def column_types(self) -> list[str]:
         return list(self.layout.types)
 
+    @property
+    def column_names(self) -> list[str]:
+        return list(self.layout.names)
+
+    def _columns_in(self, given: object) -> list[tuple[str, list[Any]]]:
+        columns = dict(super()._columns_in(given))
+        if columns.keys() != {*self.layout.names}:
+            raise ValueError(f"expected the columns {', '.join(self.layout.names)}")
+        return [(name, columns[name]) for name in self.layout.names]
+
     def to_arrow(self) -> pa.Table:
         return in_layout(self.content, self.layout)
 
@@ -83,6 +93,9 @@ class LagsTable(StoredTable):
 
 class ExperimentalFields(EvoObject):
     _implicit: ClassVar[frozenset[str]] = frozenset({"variogram_type"})
+    _interdependent: ClassVar[frozenset[str]] = frozenset(
+        {"directions_table", "lags_table", "data_variance", "variogram_type"}
+    )
 
     schema_id: Annotated[str, _exactly(EXPERIMENTAL_SCHEMA), _shown_as(EXPERIMENTAL_SCHEMA)] = (
         Field(alias="schema")

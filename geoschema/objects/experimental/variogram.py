@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, Unpack
 
 from geoschema.deferred import ArrayLike, NDArray, np, pa
 from geoschema.errors import OptionError
 from geoschema.geometry.distances import Distance
-from geoschema.objects.evo.attributes import attribute_array, make_attribute
+from geoschema.objects.evo.attributes import attribute_array, attribute_column, make_attribute
+from geoschema.objects.evo.base import EvoKeywords
 from geoschema.objects.evo.blob_references import Blob, stored_parts
 from geoschema.objects.evo.tables import GEOMETRY, LAGS
 from geoschema.objects.experimental.curve import DirectionCurve
@@ -21,9 +22,23 @@ from geoschema.objects.experimental.document import (
     measure_of,
 )
 from geoschema.objects.experimental.summary import summarise
-from geoschema.objects.frozen import explained
+from geoschema.objects.frozen import LENIENT, explained
 from geoschema.objects.records.estimate import EstimateRecord
 from geoschema.objects.summary import Summary
+
+
+class ExperimentalKeywords(EvoKeywords, total=False):
+    variogram_type: str
+    distance_unit: str | None
+    attribute_unit: str | None
+
+
+class ExperimentalChanges(ExperimentalKeywords, total=False):
+    name: str
+    data_variance: float
+    schema_id: str
+    directions_table: DirectionsTable | Mapping[str, Any]
+    lags_table: LagsTable | Mapping[str, Any]
 
 
 class ExperimentalVariogram(ExperimentalFields):
@@ -44,7 +59,7 @@ class ExperimentalVariogram(ExperimentalFields):
         *,
         name: str,
         data_variance: float,
-        **fields: object,
+        **fields: Unpack[ExperimentalKeywords],
     ) -> Self:
         """Build an object from curves. `fields` are Evo's optional ones, such as `domain`."""
         curves = list(directions) if isinstance(directions, Iterable) else None
@@ -60,7 +75,17 @@ class ExperimentalVariogram(ExperimentalFields):
         document = {"schema": EXPERIMENTAL_SCHEMA, "name": name, "uuid": None, **fields}
         document |= {"directions": DirectionsTable.of(rows), "lags": LagsTable.of(lags)}
         with explained(OptionError):
-            return cls.model_validate({**document, "data_variance": data_variance})
+            return cls.model_validate({**document, "data_variance": data_variance}, context=LENIENT)
+
+    def replace(self, **changes: Unpack[ExperimentalChanges]) -> Self:  # type: ignore[override]
+        """A checked copy with some fields changed. None removes an optional field.
+
+        Raises
+        ------
+        OptionError
+            For a value of the wrong kind, or new tables or a variance that break a rule.
+        """
+        return super().replace(**changes)
 
     @classmethod
     def _from_stored(cls, document: Mapping[str, Any], blobs: Mapping[str, Blob]) -> Self:
@@ -96,13 +121,31 @@ class ExperimentalVariogram(ExperimentalFields):
         """A stored table, or both joined: a row a lag, with its `direction` number."""
         if table != "joined":
             return self._table(table).to_arrow()
+        rows = self._joined_rows()
+        columns = self.directions_table.to_arrow().select(GEOMETRY).take(rows["directions"]).columns
+        columns += self.lags_table.to_arrow().take(rows["lags"]).columns
+        return pa.table([rows["directions"], *columns], names=["direction", *GEOMETRY, *LAGS.names])
+
+    def _joined_rows(self) -> dict[str, NDArray[Any]]:
+        """For each row of the joined table, its row in each stored one."""
         directions = self.directions_table.to_arrow()
         offsets, counts = (directions[key].to_numpy().astype(int) for key in ("offset", "count"))
         owner = np.repeat(np.arange(len(counts)), counts)
-        lag_rows = np.arange(len(owner)) + (offsets - np.cumsum(counts) + counts)[owner]
-        columns = directions.select(GEOMETRY).take(owner).columns
-        columns += self.lags_table.to_arrow().take(lag_rows).columns
-        return pa.table([owner, *columns], names=["direction", *GEOMETRY, *LAGS.names])
+        lags = np.arange(len(owner)) + (offsets - np.cumsum(counts) + counts)[owner]
+        return {"lags": lags, "directions": owner}
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """The joined table, and a column for each attribute that has one value a row."""
+        table = self.to_arrow()
+        for owner, rows in self._joined_rows().items():
+            for attribute in self._table(owner).attributes or ():
+                if (column := attribute_column(attribute)) is not None:
+                    name = attribute.name
+                    # SQL does not tell names apart by their case.
+                    while name.casefold() in map(str.casefold, table.column_names):
+                        name = f"{owner}_{name}"
+                    table = table.append_column(name, column.take(rows))
+        return table.__arrow_c_stream__(requested_schema)
 
     def with_attribute(
         self,
@@ -126,7 +169,7 @@ class ExperimentalVariogram(ExperimentalFields):
                 f"but the {table} table has {target.length} rows"
             )
         kept = [other for other in target.attributes or () if other.name != name]
-        return self.replace(**{f"{table}_table": target.replace(attributes=(*kept, added))})
+        return self._changed({f"{table}_table": target.replace(attributes=(*kept, added))})
 
     def attribute_values(
         self, name: str, *, table: Literal["directions", "lags"] = "lags"

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, Any, Self
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypedDict, Unpack
 
 from pydantic import Field
 
@@ -11,12 +12,16 @@ from geoschema.deferred import ArrayLike, np
 from geoschema.errors import OptionError
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.ellipsoid import Ellipsoid, within_limits
-from geoschema.objects.frozen import Frozen, Open, explained
+from geoschema.objects.frozen import LENIENT, Frozen, Open, explained
 from geoschema.objects.json_values import Integer, Items
 from geoschema.objects.model.shapes import SHAPES, Shape, find_shape
 
 Matrix = Items[Items[float]]
-Coefficient = float | Matrix
+if TYPE_CHECKING:
+    # Nearly always a number, so arithmetic needs no cast, and `isinstance` still finds a matrix.
+    Coefficient = float | Any
+else:
+    Coefficient = float | Matrix
 
 # On the scale of correlations, so that variables in any units are judged alike.
 _ROUNDING = 1e-9
@@ -83,12 +88,28 @@ class Anisotropy(Open):
     rotation: Rotation
 
 
+class ShapeKeywords(TypedDict, total=False):
+    alpha: int | None
+    order: float | None
+    exponent: float | None
+
+
+class StructureChanges(ShapeKeywords, total=False):
+    variogram_type: str
+    contribution: Coefficient
+    anisotropy: Anisotropy | Mapping[str, Any]
+
+
 class Structure(Frozen):
     """A shape with its own contribution (partial sill) and ellipsoid of practical ranges.
 
     >>> Structure.create("spherical", contribution=0.4, range=(20, 10), azimuth=0)
     <Structure spherical 0.4 (20, 10, 10)>
     """
+
+    _interdependent: ClassVar[frozenset[str]] = frozenset(
+        {"variogram_type", "contribution", *ShapeKeywords.__annotations__}
+    )
 
     variogram_type: str
     contribution: Coefficient
@@ -106,7 +127,7 @@ class Structure(Frozen):
         range: ArrayLike | Ellipsoid | None = None,
         scale: ArrayLike | Ellipsoid | None = None,
         azimuth: float | None = None,
-        **parameter: float,
+        **parameter: Unpack[ShapeKeywords],
     ) -> Self:
         """Make a structure. `parameter` is the shape's `alpha`, `order` or `exponent`.
 
@@ -129,7 +150,30 @@ class Structure(Frozen):
             "anisotropy": _anisotropy(within_limits(ellipsoid)),
         }
         with explained(OptionError):
-            return cls.model_validate(fields | _checked_parameter(kind, parameter))
+            return cls.model_validate(fields | _checked_parameter(kind, parameter), context=LENIENT)
+
+    def replace(self, **changes: Unpack[StructureChanges]) -> Self:  # type: ignore[override]
+        """A checked copy with some fields changed. None removes an optional field.
+
+        Raises
+        ------
+        OptionError
+            For an unknown shape, a parameter that is not the shape's, or a contribution that is
+            not above 0 or not positive semi-definite.
+        """
+        return super().replace(**changes)
+
+    def _check_consistent(self) -> None:
+        if (shape := find_shape(self.shape)).name != self.shape:
+            raise ValueError(f"variogram_type {self.shape!r} must be spelt {shape.name!r}")
+        given = {k: x for k in ShapeKeywords.__annotations__ if (x := getattr(self, k)) is not None}
+        for name in _checked_parameter(shape, given).keys() - given.keys():
+            raise ValueError(f"a {shape.name} structure needs its {name}")
+        if not isinstance(amount := self.contribution, float):
+            if fault := matrix_fault(amount, max(len(amount), 2)):
+                raise ValueError(f"the contribution {fault}")
+        elif amount <= 0:
+            raise ValueError(f"a {shape.name} structure needs a contribution above 0, not {amount}")
 
     @property
     def shape(self) -> str:
@@ -206,7 +250,7 @@ def _anisotropy(ellipsoid: Ellipsoid) -> dict[str, dict[str, float]]:
     }
 
 
-def _checked_parameter(shape: Shape, given: dict[str, Any]) -> dict[str, float]:
+def _checked_parameter(shape: Shape, given: Mapping[str, Any]) -> dict[str, float]:
     own = shape.parameter
     for name in given:
         if own is None or name != own.name:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Self
-
-from pydantic import model_validator
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar, Literal, Self, Unpack
 
 from geoschema.deferred import ArrayLike, np
 from geoschema.errors import ConversionError, InvalidObjectError, OptionError, warn
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.distances import Distance
 from geoschema.geometry.ellipsoid import Ellipsoid, within_limits
-from geoschema.objects.frozen import bare_document, explained
+from geoschema.objects.evo.base import EvoKeywords
+from geoschema.objects.frozen import LENIENT, bare_document, explained
 from geoschema.objects.model import composition, evaluation, validity
 from geoschema.objects.model.documents import (
     EVO_MODEL_SCHEMAS,
@@ -20,11 +20,32 @@ from geoschema.objects.model.documents import (
     MODEL_SCHEMAS,
     NARROW_LIMITS,
     OWN_MODEL_SCHEMA,
+    GreatCircle,
     NestedModel,
 )
-from geoschema.objects.model.structure import Structure, stored
+from geoschema.objects.model.structure import Coefficient, Structure, stored
 from geoschema.objects.model.summary import summarise
 from geoschema.objects.summary import Summary
+
+
+class ModelKeywords(EvoKeywords, total=False):
+    name: str
+    modelling_space: Literal["data", "normalscore"] | None
+    data_variance: Coefficient | None
+    variables: Sequence[str] | None
+
+
+class CreateKeywords(ModelKeywords, total=False):
+    distance: Distance | str | None
+
+
+class ModelChanges(ModelKeywords, total=False):
+    schema_id: str
+    distance: GreatCircle | Mapping[str, Any] | None
+    is_rotation_fixed: bool
+    nugget: Coefficient
+    sill: Coefficient
+    structures: Sequence[Structure | Mapping[str, Any]]
 
 
 class VariogramModel(NestedModel):
@@ -41,14 +62,24 @@ class VariogramModel(NestedModel):
     # Makes `array * model` reach __rmul__, instead of NumPy multiplying cell by cell.
     __array_ufunc__ = None
 
-    @model_validator(mode="after")
-    def _fits_its_schema(self) -> Self:
+    _interdependent: ClassVar[frozenset[str]] = frozenset(
+        {"schema_id", "nugget", "sill", "structures"}
+    )
+
+    def _complete(self) -> None:
         if self.schema_id not in MODEL_SCHEMAS:
             raise ValueError(f"schema {self.schema_id!r:.80} is not that of a variogram model")
         MODEL_SCHEMAS[self.schema_id].model_validate(self.to_document())
         for fault in validity.faults(self):
             raise ValueError(fault)
-        return self
+
+    def _check_consistent(self) -> None:
+        # The usual case is settled here, since a search may change a model hundreds of times.
+        if self.structures and isinstance(self.sill, float):
+            total = self.nugget + sum(one.contribution for one in self.structures)
+            if math.isclose(self.sill, total):
+                return
+        super()._check_consistent()
 
     @classmethod
     def create(
@@ -63,7 +94,7 @@ class VariogramModel(NestedModel):
         alpha: int | None = None,
         order: float | None = None,
         exponent: float | None = None,
-        **fields: object,
+        **fields: Unpack[CreateKeywords],
     ) -> Self:
         """A model of one structure, or with the shape `"nugget"` of none.
 
@@ -74,8 +105,7 @@ class VariogramModel(NestedModel):
         given |= {"alpha": alpha, "order": order, "exponent": exponent}
         options = {name: value for name, value in given.items() if value is not None}
         structures, nugget = composition.split_sill(shape, sill, nugget, options)
-        others: dict[str, Any] = fields  # They may hold a `distance`.
-        return cls.from_structures(structures, nugget=nugget, **others)
+        return cls.from_structures(structures, nugget=nugget, **fields)
 
     @classmethod
     def from_structures(
@@ -84,7 +114,7 @@ class VariogramModel(NestedModel):
         *,
         nugget: ArrayLike = 0.0,
         distance: Distance | str | None = None,
-        **fields: object,
+        **fields: Unpack[ModelKeywords],
     ) -> Self:
         """A nested model. The sill, `is_rotation_fixed` and the schema follow from its parts.
 
@@ -92,9 +122,9 @@ class VariogramModel(NestedModel):
         A haversine one is recorded. `fields` are optional ones: `name`, `attribute`, `domain`,
         `variables` (the names of a matrix's rows), and so on.
         """
-        document = composition.assemble(structures, nugget, distance, fields)
+        document = composition.assemble(structures, nugget, distance, dict(fields))
         with explained(OptionError):
-            model = cls.model_validate({**document, "schema": OWN_MODEL_SCHEMA})
+            model = cls.model_validate({**document, "schema": OWN_MODEL_SCHEMA}, context=LENIENT)
         return model if model.evo_obstacle else model.to_version(LATEST_VERSION)
 
     @classmethod
@@ -133,21 +163,27 @@ class VariogramModel(NestedModel):
                 structure.with_ellipsoid(within_limits(structure.ellipsoid, **NARROW_LIMITS))
                 for structure in self.structures
             ]
-        return super().replace(**changes)
+        return self._changed(changes)
 
-    def replace(self, **changes: object) -> Self:
+    def replace(self, **changes: Unpack[ModelChanges]) -> Self:  # type: ignore[override]
         """A checked copy with some fields changed. None removes an optional field.
 
         A new nugget or new structures bring the sill and `is_rotation_fixed` along, unless those
         are given too.
+
+        Raises
+        ------
+        OptionError
+            For a value of the wrong kind, a sill that is not the sum of the parts, or an Evo model
+            with no structures.
         """
-        model = super().replace(**changes)
+        model = self._changed(changes)
         derived: dict[str, Any] = {}
         if "sill" not in changes and changes.keys() & {"nugget", "structures"}:
             derived["sill"] = stored(composition.total(model.structures, model.nugget))
         if "is_rotation_fixed" not in changes and "structures" in changes:
             derived["is_rotation_fixed"] = validity.share_rotation(model.structures)
-        return model.replace(**derived) if derived else model
+        return (model._changed(derived) if derived else model)._checked_after(changes)
 
     def gamma(
         self, distances: ArrayLike, *, azimuth: float | None = None, dip: float | None = None
