@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from geoschema.objects.evo.blob_references import CELLS_KEY
 from geoschema.objects.experimental.document import EXPERIMENTAL_SCHEMA
-from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.experimental.variogram import ExperimentalChanges, ExperimentalVariogram
 from geoschema.objects.model.documents import MODEL_SCHEMAS
-from geoschema.objects.model.variogram import VariogramModel
+from geoschema.objects.model.variogram import ModelChanges, VariogramModel
 
 Variogram = ExperimentalVariogram | VariogramModel
 
 if TYPE_CHECKING:
 
-    class AnyVariogram(ExperimentalVariogram, VariogramModel):  # type: ignore[misc]
+    class _Changes(ExperimentalChanges, ModelChanges, total=False):  # type: ignore[misc]
+        pass
+
+    class EitherVariogram(ExperimentalVariogram, VariogramModel):
         """What was read. The caller knows which kind it is, so a type checker takes it for both."""
 
+        def replace(self, **changes: Unpack[_Changes]) -> Self: ...  # type: ignore[override]
+
+    # With Any, `isinstance` keeps both its branches, and the variable can take another object.
+    AnyVariogram = EitherVariogram | Any
 else:
     AnyVariogram = Variogram
 

@@ -62,6 +62,10 @@ class Frozen(BaseModel):
 
     # Fields whose default is the schema's: a document that left them out gets them left out.
     _implicit: ClassVar[frozenset[str]] = frozenset()
+    # Required fields that may be null, which a dump with `exclude_none` leaves out.
+    _nullable: ClassVar[tuple[str, ...]] = ()
+    # What a dump may hold and a document may not.
+    _dump_keys: ClassVar[tuple[str, ...]] = ()
     # The fields that may contradict each other. A change to no such field is not held against it.
     _interdependent: ClassVar[frozenset[str]] = frozenset()
 
@@ -73,7 +77,11 @@ class Frozen(BaseModel):
         if not is_set("geoschema.document", info.context):
             # A dump has the fields' own names unless it was asked for Evo's.
             aliases = {k: x for k, x in _aliases(cls).items() if k in given and x not in given}
-            return {aliases.get(key, key): x for key, x in given.items()} if aliases else given
+            return dict.fromkeys(cls._nullable) | {aliases.get(k, k): x for k, x in given.items()}
+        if any(key in given for key in cls._dump_keys):
+            raise ValueError(
+                "this is a Pydantic dump, not Evo's document; open it with model_validate"
+            )
         # Python says "absent" with None, but a document must leave the field out.
         for key in _optional_keys(cls):
             if given.get(key, ...) is None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from typing import Annotated, Any, NoReturn, TypeVar
+from uuid import UUID
 
 from pydantic import AfterValidator, BeforeValidator, Field, Strict
 
@@ -60,6 +61,10 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _uuid_text(value: Any) -> Any:
+    return str(value) if isinstance(value, UUID) else value
+
+
 def _uuid(text: str) -> str:
     if not re.fullmatch(UUID_PATTERN, text):
         raise ValueError("Input should be a UUID")
@@ -98,6 +103,6 @@ Count = Annotated[int, Field(ge=0), WHOLE]
 Items = Annotated[tuple[Item, ...], Strict(False), Field(fail_fast=True)]
 JsonObject = Annotated[dict[str, Any], AfterValidator(freeze)]
 Tags = Annotated[dict[str, str], AfterValidator(freeze)]
-Uuid = Annotated[str, AfterValidator(_uuid), _formatted("uuid")]
+Uuid = Annotated[str, BeforeValidator(_uuid_text), AfterValidator(_uuid), _formatted("uuid")]
 DateTime = Annotated[str, AfterValidator(_date_time), _formatted("date-time")]
 Uri = Annotated[str, AfterValidator(_uri), _formatted("uri")]

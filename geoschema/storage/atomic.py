@@ -13,7 +13,7 @@ from typing import Any
 
 from geoschema.errors import OptionError, OutputError
 from geoschema.storage import PathLike as PathLike
-from geoschema.storage import as_path, is_stand_in, named
+from geoschema.storage import as_path, is_stand_in, is_url, named
 
 BLOB_FOLDER = "blobs"
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8)
@@ -71,7 +71,7 @@ def _check_target(path: Any) -> None:
         path.check_target()
         return
     first = path.parts[0] if len(path.parts) > 1 else ""
-    if len(first) > 2 and first.endswith(":") and not Path(first).is_dir():
+    if is_url(f"{first}//") and not Path(first).is_dir():
         raise OutputError(f"cannot write to {first}/: give a URL as text, starting {first}//")
     if path.is_dir():
         raise OutputError(f"cannot write {path}: it is a folder; give a file name")

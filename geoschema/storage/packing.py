@@ -21,7 +21,11 @@ from geoschema.storage.limits import check_count, check_size
 
 def pack_table(table: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(table.combine_chunks(), sink, version="2.4", compression="gzip")
+    # Evo writes Parquet 2.4, which has no nanoseconds.
+    fine = any(getattr(kind, "unit", None) == "ns" for kind in table.schema.types)
+    pq.write_table(
+        table.combine_chunks(), sink, version="2.6" if fine else "2.4", compression="gzip"
+    )
     return bytes(sink.getvalue())
 
 

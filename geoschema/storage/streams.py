@@ -117,7 +117,7 @@ class Stream(StandIn):
     _seen: bytearray
 
     def __new__(cls, label: str, file: Any = None) -> Self:
-        self = super().__new__(cls, label)
+        self = super().__new__(cls, label := str.__str__(label))
         self.file, self._seen = file, bytearray()
         self._pure = PurePosixPath("variogram") if label.startswith("<") else PurePath(label)
         return self
@@ -127,13 +127,15 @@ class Stream(StandIn):
         """The caller's bytes or file, which is never closed."""
         if isinstance(given, Bytes):
             return cls("<bytes>", io.BytesIO(given if isinstance(given, bytes) else bytes(given)))
-        name = getattr(given, "name", None)
+        name = getattr(given, "name", None) or getattr(given, "path", None)  # As fsspec calls it.
         label = os.fspath(name) if isinstance(name, str | PurePath) and name else "<file>"
         label = as_path(label).name if is_url(label) else label
         if isinstance(getattr(given, "file", given), io.TextIOBase):
             raise OptionError(f'{label} is open in text mode; open it with "{method[0]}b"')
         if inspect.iscoroutinefunction(getattr(given, method)):
-            raise OptionError(f"{label} has an asynchronous {method}; give an ordinary binary file")
+            raise OptionError(
+                f"{label} has an asynchronous {method}; give its bytes, or the file within"
+            )
         return cls(label, given)
 
     @property

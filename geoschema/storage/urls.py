@@ -19,7 +19,10 @@ from geoschema.storage.streams import Replay, StandIn
 
 # A password may hold / or @. A port or a drive after the colon is none. On the web a name alone is
 # a token, whereas in abfs://container@account it is part of the place.
-_LOGIN = r"(?:[^/@:]*:(?!\d*/|:)[^@]*@|(?:(?<=http://)|(?<=https://))[^/@]*@)(?:[^/?]*@)?"
+_LOGIN = (
+    r"(?:[^/?:]*:(?!:)[^/]*@|[^/@:]*:(?!\d*/|:)[^@]*@|(?:(?<=http://)|(?<=https://))[^/@]*@)"
+    r"(?:[^/?]*@)?"
+)
 _PARTS = re.compile(
     rf"(?P<caches>(?:\w+::)*)(?P<scheme>[\w+.-]+://)(?P<login>{_LOGIN})?(?P<key>.*?)"
     r"(?P<query>\?(?:[^/?=]*=|[^/.]*$).*?)?(?P<outer>::(?:\w+::)*[\w+.-]+://.*)?",
@@ -43,7 +46,11 @@ class Url(StandIn):
     def __new__(cls, given: str, key: str | None = None) -> Self:
         found = _PARTS.fullmatch(given)
         assert found is not None
-        parts = found.groupdict("") | ({} if key is None else {"key": key})
+        parts = found.groupdict("")
+        if key is not None:
+            parts["key"] = key
+        elif parts["scheme"] == "file://":  # As `Path.as_uri` writes it and pandas reads it.
+            parts["key"] = unquote(re.sub("^localhost/", "/", parts["key"]))
         outer = parts["outer"] and f"::{Url(parts['outer'][2:])}"
         self = super().__new__(cls, parts["caches"] + parts["scheme"] + parts["key"] + outer)
         self._given, self._parts, self._pure = given, parts, PurePosixPath(parts["key"])

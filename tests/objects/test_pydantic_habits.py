@@ -97,6 +97,7 @@ def test_an_object_reads_its_own_dump(make, by_alias):
     kind, text = type(obj), obj.model_dump_json(by_alias=by_alias)
     assert kind.model_validate(obj.model_dump(by_alias=by_alias)) == obj
     assert kind.model_validate_json(text) == obj
+    assert kind.model_validate(obj.model_dump(by_alias=by_alias, exclude_none=True)) == obj
     strict_and_sorted = json.dumps(json.loads(text), allow_nan=False, sort_keys=True)
     assert kind.model_validate_json(strict_and_sorted) == obj
 
@@ -256,6 +257,7 @@ def test_uuids_are_taken_wherever_they_stand():
     assert model.uuid == model.lineage.events[0].run.run_id == UUID
     assert model.extensions == {"ids": [{"of": UUID}]}
     assert isinstance(document["uuid"], uuid.UUID)
+    assert VariogramModel.model_validate(document | {"extensions": None}).uuid == UUID
 
 
 def test_arrow_polars_and_duckdb_take_an_experimental_variogram():
@@ -277,3 +279,37 @@ def test_arrow_polars_and_duckdb_take_an_experimental_variogram():
     assert polars.DataFrame(found).select([*expected]).to_dict(as_series=False) == expected
     query = "select sum(num_pairs) from found where direction = 0"
     assert duckdb.sql(query).fetchall() == [(90,)]
+
+
+@pytest.mark.parametrize("kind", [pa.timestamp("ms"), pa.timestamp("ns", "Australia/Perth")])
+def test_times_keep_their_unit_and_their_missing_codes(kind):
+    counts, found = [-9999, 1_234_567_891, 2**63 - 1], experimental()
+    times = pa.table([pa.array(counts).cast(kind)], ["t"])
+    when = DateTimeAttribute(
+        name="t",
+        key="t",
+        attribute_type="date_time",
+        nan_description={"values": [-9999, 2**63 - 1]},
+        values=stored.TimestampColumn.holding(times, data_type="timestamp"),
+    )
+    found = found.replace(lags_table=found.lags_table.replace(attributes=[when]))
+    again = ExperimentalVariogram.model_validate_json(found.model_dump_json())
+    column = pa.table(geoschema.unpack(*geoschema.pack(again)))["t"]
+    assert again == found and column.type == kind
+    assert column.cast(pa.int64()).to_pylist() == [None, 1_234_567_891, None]
+
+
+def test_a_dump_is_not_taken_for_a_document_with_no_tables():
+    text = experimental().model_dump_json(by_alias=True).encode()
+    for way_in in (geoschema.read, geoschema.unpack):
+        with pytest.raises(geoschema.InvalidObjectError, match="open it with model_validate"):
+            way_in(text)
+    assert not geoschema.validate(text).valid
+
+
+def test_the_tables_that_a_dump_has_are_checked_even_if_it_lacks_one():
+    dump = experimental().model_dump(by_alias=True)
+    del dump["lags"]["attributes"][0]["values"]["geoschema_columns"]
+    cells(dump, "directions", "count")[1] = 9
+    with pytest.raises(ValidationError, match="past the 3 rows"):
+        ExperimentalVariogram.model_validate(dump)

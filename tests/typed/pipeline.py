@@ -16,6 +16,11 @@ def nugget_share(model: VariogramModel) -> float:
     return model.nugget / model.sill
 
 
+def size_of(path: Path) -> int:
+    found = geoschema.read(path)
+    return len(found.structures if isinstance(found, VariogramModel) else found.directions)
+
+
 def run(deposit: Path, folder: Path) -> float:
     samples = geoschema.read_samples(deposit, value="cu", hole="hole", where="domain=oxide")
     found = geoschema.estimate(samples, nlags=10, maxlag=120, cap="99%", distance_unit="m")
@@ -25,6 +30,8 @@ def run(deposit: Path, folder: Path) -> float:
     inferred = geoschema.infer(samples, model="spherical", anisotropy="none")
     geoschema.write(fitted.replace(name="Cu", nugget=0.1 * fitted.sill), folder / "model.json")
     model = geoschema.read(folder / "model.json")
+    model = model.replace(nugget=model.nugget / 2)
+    model = geoschema.fit(lags, "spherical", sill=model.sill)
     report = geoschema.validate(folder, strict=True, source=deposit)
     problems: list[str] = [finding.rule for finding in report.findings]
     document, blobs = geoschema.pack(lags)
@@ -50,5 +57,5 @@ def mistakes(
     Structure.create("matern", ordre=1)  # type: ignore[call-arg]
     model.replace(nuget=0)  # type: ignore[call-arg]
     lags.replace(domian="a")  # type: ignore[call-arg]
-    print(geoschema.read("a.json").sil)  # type: ignore[attr-defined]
+    print(geoschema.read("a.json").sil)  # type: ignore[union-attr]
     print(model.sill + "1")  # type: ignore[operator]

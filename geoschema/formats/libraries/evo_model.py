@@ -14,6 +14,7 @@ from geoschema.formats.evo import with_blobs
 from geoschema.objects.model.documents import EVO_MODEL_SCHEMAS, LATEST_VERSION
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.validation.checker import require_valid
 
 # Asked of the SDK, so that a field which a later release adds is not taken for lost.
 KEEPS = frozenset(field.name for field in fields(typed.VariogramData))
@@ -32,6 +33,7 @@ _STRUCTURES: dict[str, Callable[..., typed.VariogramStructure]] = {
 
 
 def export(model: VariogramModel) -> typed.VariogramData:
+    require_valid(model, "cannot give Evo's SDK the model")  # It does not check the sill.
     if any(structure.shape == "spheroidal" for structure in model.structures):
         note("the SDK plots a spheroidal structure by another formula; Evo publishes none")
     held = {name: value for name, value in model.to_document().items() if name in KEEPS}

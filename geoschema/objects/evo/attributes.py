@@ -229,9 +229,12 @@ def attribute_column(attribute: Attribute) -> pa.ChunkedArray | None:
     if isinstance(attribute.values, stored.Matrix):
         return None
     column = attribute.values.content.column(0)
-    if pa.types.is_dictionary(column.type):
+    if isinstance(attribute, StringAttribute):
+        column = column.cast(pa.string())
+    elif pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
-    if (declared := getattr(attribute, "nan_description", None)) and declared.values:
+    # From the fields alone, since other kinds may carry a foreign one of this name.
+    if (declared := vars(attribute).get("nan_description")) and declared.values:
         numbers = column if pa.types.is_floating(column.type) else column.cast(pa.int64())
         missing = np.isin(numbers.fill_null(0).to_numpy(), declared.values)
         column = pc.if_else(missing, pa.scalar(None, column.type), column)

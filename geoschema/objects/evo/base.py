@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self, TypedDict
+from typing import Annotated, Any, ClassVar, Literal, Self, TypedDict
 
 from pydantic import AfterValidator, Field
 
 import geoschema
-from geoschema.objects.evo.blob_references import stored_parts
 from geoschema.objects.frozen import Frozen as Frozen
 from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import DateTime, Items, JsonObject, Tags, Uri, Uuid, freeze
@@ -71,6 +70,8 @@ class EvoKeywords(TypedDict, total=False):
 
 
 class EvoObject(Frozen):
+    _nullable: ClassVar[tuple[str, ...]] = ("uuid",)
+
     name: str
     uuid: Uuid | None
     description: str | None = None
@@ -96,9 +97,8 @@ class EvoObject(Frozen):
 
     def _check_consistent(self) -> None:
         # The rules are built on these classes, so they are reached through the public name.
-        loaded = all(part.blob is not None for _, part in stored_parts(self))
         target: Any = self
-        for one in geoschema.validate(target, no_blobs=not loaded).findings:
+        for one in geoschema.validate(target, blobs={}, ignore="blob.missing").findings:
             if one.severity == "error":
                 raise ValueError(f"{one.pointer}: {one.message}")
 

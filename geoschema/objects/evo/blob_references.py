@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, GetJsonSchemaHandler, PrivateAttr, SerializationInfo
 
 from geoschema.columns import to_numpy
 from geoschema.deferred import pa
 from geoschema.errors import InputError
-from geoschema.objects.evo.cells import cells_of, table_of
+from geoschema.objects.evo.cells import dumped, table_of, undumped
 from geoschema.objects.evo.tables import type_name
 from geoschema.objects.frozen import Frozen, Open
 from geoschema.objects.json_values import WHOLE, Count, Integer
@@ -32,6 +32,8 @@ _CELLS_SCHEMA = {
         "properties": {
             "name": {"type": "string"},
             "cells": {"type": "array", "items": {"type": ["number", "string", "boolean", "null"]}},
+            "time_unit": {"enum": ["s", "ms", "us", "ns"], "description": "Counted since 1970."},
+            "time_zone": {"type": ["string", "null"]},
         },
         "required": ["name", "cells"],
     },
@@ -42,7 +44,8 @@ def _same_column(left: pa.ChunkedArray, right: pa.ChunkedArray) -> bool:
     if type_name(left.type) != type_name(right.type):
         return False
     if not pa.types.is_floating(left.type):
-        return bool(left.to_pylist() == right.to_pylist())
+        same_type = left.type == right.type and not pa.types.is_dictionary(left.type)
+        return bool(left.equals(right) if same_type else left.to_pylist() == right.to_pylist())
     a, b = to_numpy(left), to_numpy(right)
     return bool(((a == b) | ((a != a) & (b != b))).all())
 
@@ -63,6 +66,9 @@ class Blob:
 
 class Stored(Open):
     """Anything with a blob. `data` is null on an object that has not been written yet."""
+
+    _nullable: ClassVar[tuple[str, ...]] = ("data",)
+    _dump_keys: ClassVar[tuple[str, ...]] = (CELLS_KEY,)
 
     data: Reference | None
     length: Count
@@ -107,7 +113,7 @@ class Stored(Open):
         )
         if self._blob is not None and wanted:
             columns = zip(self.column_names, self._blob.table.columns, strict=True)
-            dump[CELLS_KEY] = [{"name": name, "cells": cells_of(one)} for name, one in columns]
+            dump[CELLS_KEY] = [{"name": name, **dumped(one)} for name, one in columns]
 
     def _complete(self) -> None:
         extra = self.model_extra or {}
@@ -119,12 +125,12 @@ class Stored(Open):
             self.model_fields_set.discard(CELLS_KEY)
         super()._complete()
 
-    def _columns_in(self, given: object) -> list[tuple[str, list[Any]]]:
+    def _columns_in(self, given: object) -> list[tuple[str, Any]]:
         columns = []
         for column in given if isinstance(given, list | tuple) else ():
             match column:
-                case {"name": str(name), "cells": [*cells]}:
-                    columns.append((name, cells))
+                case {"name": str(name), "cells": [*_]}:
+                    columns.append((name, undumped(column)))
                 case _:
                     raise ValueError(f"each of {CELLS_KEY} must have a name and a list of cells")
         if len(columns) != (count := len(self.column_types)):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from geoschema.deferred import pa
@@ -21,9 +21,28 @@ def cells_of(column: pa.ChunkedArray) -> list[Any]:
     ]
 
 
-def table_of(
-    columns: Sequence[tuple[str, list[Any]]], types: Sequence[str], length: int
-) -> pa.Table:
+def dumped(column: pa.ChunkedArray) -> dict[str, Any]:
+    """Times keep their own counts and unit, since a missing one is declared by its count."""
+    if not pa.types.is_timestamp(kind := column.type):
+        return {"cells": cells_of(column)}
+    return {
+        "cells": cells_of(column.cast(pa.int64())),
+        "time_unit": kind.unit,
+        "time_zone": kind.tz,
+    }
+
+
+def undumped(column: Mapping[str, Any]) -> list[Any] | pa.Array:
+    if "time_unit" not in column:
+        return list(column["cells"])
+    try:
+        kind = pa.timestamp(column["time_unit"], column.get("time_zone"))
+        return _array(list(column["cells"]), "int64").cast(kind)
+    except (pa.ArrowException, TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"column {column['name']!r:.40}: expected times ({error!s:.80})") from None
+
+
+def table_of(columns: Sequence[tuple[str, Any]], types: Sequence[str], length: int) -> pa.Table:
     """From each column's name and cells. A ValueError names the column that is not as declared."""
     arrays = []
     for (name, cells), kind in zip(columns, types, strict=True):
@@ -31,7 +50,7 @@ def table_of(
         if len(cells) != length:
             raise ValueError(f"{place}: expected {length} cells, found {len(cells)}")
         try:
-            arrays.append(_array(cells, kind))
+            arrays.append(_array(cells, kind) if isinstance(cells, list) else cells)
         except (pa.ArrowException, TypeError, ValueError, OverflowError) as error:
             raise ValueError(f"{place}: expected {kind} cells ({error!s:.80})") from None
     return pa.table(arrays, names=[name for name, _ in columns])

@@ -69,7 +69,7 @@ class StoredTable(Stored):
     def column_names(self) -> list[str]:
         return list(self.layout.names)
 
-    def _columns_in(self, given: object) -> list[tuple[str, list[Any]]]:
+    def _columns_in(self, given: object) -> list[tuple[str, Any]]:
         columns = dict(super()._columns_in(given))
         if columns.keys() != {*self.layout.names}:
             raise ValueError(f"expected the columns {', '.join(self.layout.names)}")

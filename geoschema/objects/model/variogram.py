@@ -73,13 +73,13 @@ class VariogramModel(NestedModel):
         for fault in validity.faults(self):
             raise ValueError(fault)
 
-    def _check_consistent(self) -> None:
+    def _checked_after(self, changes: Mapping[str, object]) -> Self:
         # The usual case is settled here, since a search may change a model hundreds of times.
         if self.structures and isinstance(self.sill, float):
             total = self.nugget + sum(one.contribution for one in self.structures)
             if math.isclose(self.sill, total):
-                return
-        super()._check_consistent()
+                return self
+        return super()._checked_after(changes)
 
     @classmethod
     def create(

@@ -98,7 +98,8 @@ def _content(source: Any) -> tuple[bytes, str, Path | None]:
         with _explained(path):
             return path.read_bytes(), str(path), path
     if hasattr(source, "read"):
-        name = named(str(getattr(source, "name", "the data")))
+        name = getattr(source, "name", None)  # A temporary file has a number, or None.
+        name = named(str(name)) if isinstance(name, str | os.PathLike) else "the data"
         try:
             content = source.read()
         except UnicodeError:

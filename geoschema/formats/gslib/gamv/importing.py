@@ -37,13 +37,13 @@ from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.records.estimate import EstimateRecord
-from geoschema.storage import as_path, named
+from geoschema.storage import as_input, as_path
 
 
 def read_output(
     path: Path, par: str | os.PathLike[str] | None, data_variance: Numbers | None
 ) -> list[ExperimentalVariogram]:
-    blocks, par = read_blocks(path), named(par)
+    blocks, par = read_blocks(path), as_input(par)
     if par is None:
         try:
             par = own_job(path, blocks)
