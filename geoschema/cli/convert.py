@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import TYPE_CHECKING
 
 import click
@@ -11,23 +12,32 @@ from geoschema.cli.options.evo import KRIGING
 from geoschema.cli.options.groups import one_of
 from geoschema.cli.options.imports import FORMATS, IMPORTING
 from geoschema.cli.parsing.headings import option_group
-from geoschema.errors import printable
+from geoschema.cli.printing.messages import say
+from geoschema.errors import InputError, printable
+from geoschema.storage import is_folder, named
+from geoschema.text import listing
 
 if TYPE_CHECKING:
     from geoschema.cli.options.imports import ImportFlags
 
 
 @click.command("convert", short_help="Convert a variogram without changing its curve.")
-@click.argument("source", metavar="IN")
+@click.argument("source", metavar="IN...", nargs=-1, required=True)
 @option_group(
     "Everyday",
-    click.option("-o", "--output", metavar="OUT", required=True, help="The file to write."),
+    click.option(
+        "-o",
+        "--output",
+        metavar="OUT",
+        required=True,
+        help="The file to write, or a folder, as DIR/.",
+    ),
     click.option(
         "--to",
         **one_of(
             f"{FORMATS} geostats-jl",
             metavar="FORMAT",
-            help="{}. Default: what the ending of OUT says.",
+            help="{}. Default: what the ending of OUT says; for a folder, evo.",
         ),
     ),
     click.option(
@@ -51,11 +61,12 @@ if TYPE_CHECKING:
 @KRIGING
 @IMPORTING
 def command(
-    source: str, output: str, to: str | None, importing: ImportFlags, **options: object
+    source: tuple[str, ...], output: str, to: str | None, importing: ImportFlags, **options: object
 ) -> None:
     """Convert a variogram to another format, without changing its curve.
 
-    An input that holds several variograms gives a file for each.
+    An input that holds several variograms gives a file for each. With -o DIR/, any number of files
+    and folders are converted under their own names, and the exit status is 1 if one failed.
 
     \b
     Example:
@@ -63,5 +74,22 @@ def command(
     """
     from geoschema.formats.conversion import convert
 
-    for path in convert(source, output, to=to, reading=importing, **options):
-        click.echo(printable(f"wrote {path}"))
+    if len(source) == 1 and not (named(output).endswith(("/", os.sep)) or is_folder(source[0])):
+        for path in convert(source[0], output, to=to, reading=importing, **options):
+            click.echo(printable(f"wrote {path}"))
+        return
+    from geoschema.formats.folders import convert_all
+
+    counts = {"converted": 0, "failed": 0, "skipped": 0}
+    for each in convert_all(source, output, to=to, reading=importing, **options):
+        counts["failed" if each.error else "skipped" if each.skipped else "converted"] += 1
+        if each.error:
+            say("error", each.error)
+        else:
+            for path in each.outputs:
+                click.echo(printable(f"wrote {path}"))
+    click.echo(", ".join(f"{count:,} {what}" for what, count in counts.items()))
+    if counts["failed"]:
+        raise SystemExit(1)
+    if not counts["converted"]:
+        raise InputError(f"no variogram was found in {listing(source)}")

@@ -21,19 +21,30 @@ if TYPE_CHECKING:
 @option_group(
     "Everyday",
     click.option("--tolerance", type=float, default=1e-6, show_default=True, help="Relative."),
+    click.option(
+        "--within",
+        metavar="SHARE",
+        help="Compare the curves, and let them differ by this share of the sill, such as 5%.",
+    ),
     angles_option,
 )
 @IMPORTING
-def command(a: str, b: str, tolerance: float, angles: str | None, importing: ImportFlags) -> None:
+def command(
+    a: str, b: str, tolerance: float, within: str | None, angles: str | None, importing: ImportFlags
+) -> None:
     """Compare two variograms of any formats by meaning. Exit 1 if they differ.
 
     \b
     Example:
       geoschema diff out/cu-model.json out/cu-model.par
     """
-    from geoschema.comparison import diff
+    from geoschema.comparison import compare
 
-    differences = diff(a, b, tolerance=tolerance, angles=angles, **importing)
-    click.echo("\n".join(map(printable, differences)) or "no differences")
+    differences, agreement = compare(
+        a, b, tolerance=tolerance, within=within, angles=angles, **importing
+    )
+    click.echo(
+        "\n".join(printable(line) for line in [*differences, agreement] if line) or "no differences"
+    )
     if differences:
         raise SystemExit(1)

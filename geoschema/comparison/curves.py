@@ -11,7 +11,7 @@ from geoschema.objects.evo.tables import GEOMETRY
 from geoschema.objects.experimental.curve import DirectionCurve
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 
-_WITH_SENSE = ("cross-covariance", "cross-correlogram")
+WITH_SENSE = ("cross-covariance", "cross-correlogram")
 
 
 def _window_forms(curve: DirectionCurve) -> list[Floats]:
@@ -29,7 +29,7 @@ def _axis(curve: DirectionCurve) -> Floats:
     return axis
 
 
-def _same_window(
+def same_window(
     a: DirectionCurve, b: DirectionCurve, tolerance: float, *, sense: bool, axes_only: bool
 ) -> bool:
     if a.direction_type != b.direction_type or (sense and _axis(a) @ _axis(b) < 0):
@@ -75,12 +75,12 @@ def curve_differences(
 ) -> Iterator[str]:
     if (a.measure or a.variogram_type) != (b.measure or b.variogram_type):
         yield f"variogram_type: {a.variogram_type!r} against {b.variogram_type!r}"
-    sense, unmatched, lonely = a.measure in _WITH_SENSE, list(b.directions), []
+    sense, unmatched, lonely = a.measure in WITH_SENSE, list(b.directions), []
     for curve in a.directions:
         alike = [
             other
             for other in unmatched
-            if _same_window(curve, other, tolerance, sense=sense, axes_only=axes_only)
+            if same_window(curve, other, tolerance, sense=sense, axes_only=axes_only)
         ]
         if not alike:
             lonely.append(curve)

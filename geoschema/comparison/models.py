@@ -83,18 +83,26 @@ def _term_differences(
         yield f"{a.label}: {left} against {right}"
 
 
-def model_differences(
-    a: VariogramModel, b: VariogramModel, tolerance: float, angles: str | None = None
-) -> Iterator[str]:
+def basis_differences(a: VariogramModel, b: VariogramModel, *, ordered: bool) -> Iterator[str]:
+    """In the variables and the distance, which the curves are of."""
     if np.shape(a.sill) != np.shape(b.sill):
         yield "the models have different numbers of variables"
         return
-    if a.variables and b.variables and a.variables != b.variables:
+    arranged = list if ordered else sorted
+    if a.variables and b.variables and arranged(a.variables) != arranged(b.variables):
         yield f"variables: {a.variables} against {b.variables}"
     radii = [model.distance and model.distance.radius for model in (a, b)]
     if radii[0] != radii[1]:
         names = [f"haversine of radius {radius:g}" if radius else "euclidean" for radius in radii]
         yield f"distance: {names[0]} against {names[1]}"
+
+
+def model_differences(
+    a: VariogramModel, b: VariogramModel, tolerance: float, angles: str | None = None
+) -> Iterator[str]:
+    yield from basis_differences(a, b, ordered=True)
+    if np.shape(a.sill) != np.shape(b.sill):
+        return
     if not _close(a.nugget, b.nugget, tolerance):
         yield f"nugget: {_amount(a.nugget)} against {_amount(b.nugget)}"
     left, right = _terms(a), _terms(b)

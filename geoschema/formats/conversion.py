@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from geoschema.formats.reading import read_each
 from geoschema.formats.registry import can_write_with, format_of_suffix
-from geoschema.formats.shared.file_format import selected
+from geoschema.formats.shared.file_format import Variogram, selected
 from geoschema.formats.writing import paths_for, write_all
 from geoschema.geometry.conventions import convention
-from geoschema.storage import as_path
+from geoschema.storage import PathLike, as_path
 from geoschema.storage.atomic import refuse_overwrite
 
 
-def convert(
-    source: str, output: str, *, to: str | None, reading: Mapping[str, Any], **options: object
-) -> list[Path]:
-    """Write each object in `source`, several under names of their own. Returns the files."""
-    refuse_overwrite([output], [source])
-    writing: dict[str, Any] = options
-    target = to or format_of_suffix(as_path(output))
+def read_for(
+    source: PathLike,
+    target: str,
+    reading: Mapping[str, Any],
+    options: Mapping[str, Any],
+    spare: Collection[str] = (),
+) -> tuple[list[Variogram], dict[str, Any]]:
+    """The objects in `source`, and the options with which to write them."""
+    writing = dict(options)
     if writing.get("for_kriging"):  # The input is then a model, and the variance is for the output.
         reading = dict(reading)
         writing["data_variance"] = reading.pop("data_variance", None)
@@ -34,7 +36,7 @@ def convert(
     [objects] = read_each(
         [source],
         **{**reading, "angles": angles, "select": None if for_template else select},
-        spare=writing.keys() & {"angles"},
+        spare={*spare, *writing.keys() & {"angles"}},
     )
     if select is not None and for_template:
         from geoschema.formats.gslib.model_export import has_several_models
@@ -43,8 +45,22 @@ def convert(
             writing["select"] = select
         if len(objects) > 1:
             objects = [objects[selected(source, [obj.name for obj in objects], select)]]
+    return objects, writing
+
+
+def other_inputs(options: Mapping[str, Any]) -> list[str | Path]:
+    return [value for value in options.values() if isinstance(value, str | Path)]
+
+
+def convert(
+    source: str, output: str, *, to: str | None, reading: Mapping[str, Any], **options: object
+) -> list[Path]:
+    """Write each object in `source`, several under names of their own. Returns the files."""
+    refuse_overwrite([output], [source])
+    target = to or format_of_suffix(as_path(output))
+    objects, writing = read_for(source, target, reading, options)
     paths = paths_for(output, [obj.name for obj in objects]) if len(objects) > 1 else [output]
-    inputs = [source, *(value for value in reading.values() if isinstance(value, str | Path))]
+    inputs = [source, *other_inputs(reading)]
     return write_all(
         dict(zip(paths, objects, strict=True)), format=target, inputs=inputs, **writing
     )

@@ -27,7 +27,7 @@ def _as_path(path: PathLike) -> Path:
     return as_path(path)
 
 
-def _files(obj: Variogram, path: Path, name: str | None, options: Mapping[str, Any]) -> Any:
+def files_of(obj: Variogram, path: Path, name: str | None, options: Mapping[str, Any]) -> Any:
     if not isinstance(obj, Variogram):
         raise OptionError(f"expected a variogram object to write, not {type(obj).__name__}")
     entry = writer_for(obj, path, name)
@@ -52,13 +52,13 @@ def _write_stream(obj: Variogram, file: Any, name: str | None, options: Mapping[
     stream = Stream.of(file, "write")
     if name is None and not any(stream.suffix.lower() in each.suffixes for each in formats()):
         stream = stream.ending_in(".json")
-    files = _files(obj, as_path(stream), name, options)
+    files = files_of(obj, as_path(stream), name, options)
     if len(files) > 1:
         raise OptionError(f"{name} is {len(files)} files, so give a path and not an open file")
     stream.write_bytes(*files.values())
 
 
-def _given(options: Mapping[str, object]) -> dict[str, object]:
+def given_options(options: Mapping[str, object]) -> dict[str, object]:
     return {name: x for name, x in options.items() if x is not None and x is not False}
 
 
@@ -72,10 +72,14 @@ def write_all(
     """Write several objects, none unless all can be. Returns the files, blobs aside."""
     files: dict[Path, bytes] = {}
     for path, obj in objects.items():
-        files |= _files(obj, _as_path(path), format, _given(options))
+        files |= files_of(obj, _as_path(path), format, given_options(options))
     refuse_overwrite(files, inputs)
     write_files(files)
-    return [path for path in files if path.suffix or path.parent.name != BLOB_FOLDER]
+    return [path for path in files if not is_blob(path)]
+
+
+def is_blob(path: Path) -> bool:
+    return not path.suffix and path.parent.name == BLOB_FOLDER
 
 
 def write(
@@ -136,7 +140,7 @@ def write(
         data_variance=data_variance,
     )
     if hasattr(path, "write") and not isinstance(path, os.PathLike):
-        _write_stream(obj, path, format, _given(options))
+        _write_stream(obj, path, format, given_options(options))
     else:
         write_all({_as_path(path): obj}, format=format, **options)
 

@@ -25,6 +25,14 @@ class UnknownFileError(InputError):
     """A file that holds no variogram, or none in a format that geoschema reads."""
 
 
+class UnusedOptionError(OptionError):
+    """Options, by `names`, that this file has no use for. Another file of the run may have."""
+
+    def __init__(self, message: str, *names: str) -> None:
+        super().__init__(message)
+        self.names = names
+
+
 @dataclass(frozen=True)
 class Format:
     """The `FORMAT` of a module. Two modules may share a name, one for each kind of object.
@@ -58,7 +66,7 @@ def refuse_unused(options: Mapping[str, Any], used: Collection[str], doing: str)
     """An option that had no effect must not pass for one that did."""
     for name in options:
         if name not in used:
-            raise OptionError(f"--{name.replace('_', '-')} does not apply to {doing}")
+            raise UnusedOptionError(f"--{name.replace('_', '-')} does not apply to {doing}", name)
 
 
 def choices(names: Sequence[str]) -> str:

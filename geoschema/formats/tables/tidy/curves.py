@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from geoschema.errors import InputError, OptionError, note, warn
-from geoschema.formats.shared.file_format import UnknownFileError
+from geoschema.errors import InputError, note, warn
+from geoschema.formats.shared.file_format import UnknownFileError, UnusedOptionError
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.formats.shared.import_options import ImportOptions, variances
 from geoschema.formats.shared.lag_rows import (
@@ -67,7 +67,9 @@ def from_table(table: Table, supplied: ImportOptions) -> ExperimentalVariogram:
     lags = _lags(table, named, bounds)
     edges = supplied.lag_edges(lags.distance)
     if bounds and edges is not None:
-        raise OptionError(f"{table.label} has its own start and end; leave the lags out")
+        raise UnusedOptionError(
+            f"{table.label} has its own start and end; leave the lags out", "edges", "lag_width"
+        )
 
     fields = read_fields(table, ExperimentalVariogram)
     if (measure := stem(table.names[named["gamma"]])) in MEASURES:
@@ -190,8 +192,9 @@ def _geometry(table: Table, named: dict[str, int], supplied: ImportOptions) -> C
         found["direction_type"] = np.char.lower(found["direction_type"])
     if not {"azimuth", "dip"} & found.keys():
         if supplied.angle_tolerance is not None:
-            raise OptionError(
-                f"{table.label} has no azimuth column, so --angle-tolerance does not apply"
+            raise UnusedOptionError(
+                f"{table.label} has no azimuth column, so --angle-tolerance does not apply",
+                "angle_tolerance",
             )
         if "directional" in found.get("direction_type", ()):
             raise InputError(f"{table.label}: its directions have no angles; add an azimuth column")
