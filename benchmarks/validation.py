@@ -1,9 +1,14 @@
-"""Full validation beside a plain schema check, and beside merely reading the blobs."""
+"""Full validation beside check-jsonschema and beside merely reading the blobs, and its memory."""
 
 from __future__ import annotations
 
 import json
+import os
+import resource
+import subprocess
+import sys
 import tempfile
+import time
 import timeit
 from collections.abc import Callable
 from pathlib import Path
@@ -15,9 +20,12 @@ from jsonschema import Draft202012Validator
 from referencing import Registry, Resource
 
 import geoschema
+from benchmarks.timing import Contest, in_fresh_process, markdown_table, peak_memory
+from geoschema.errors import silenced
 from geoschema.objects.evo.published import published_schema
 
 OBJECTS, MILLION = 1000, 1_000_000
+SCHEMAS = Path(__file__).parents[1] / "schemas"
 
 
 def plain_validator(schema_id: str) -> Any:
@@ -58,7 +66,10 @@ def row(
     if not ours():
         raise SystemExit(f"{job}: the objects are not valid")
     theirs()
-    turns = [[timeit.timeit(work, number=calls) for work in (ours, theirs)] for _ in range(5)]
+    turns = [
+        [timeit.timeit(work, timer=time.process_time, number=calls) for work in (ours, theirs)]
+        for _ in range(5)
+    ]
     mine, other = 1000 * np.min(turns, axis=0) / calls
     return f"| {job} | {mine:,.1f} ms | {peer} | {other:,.1f} ms | {mine / other:.2f} |"
 
@@ -74,27 +85,95 @@ def folder_row(job: str, folder: Path) -> str:
     )
 
 
-def main() -> None:
+def processor_time(folder: Path, *words: object) -> float:
+    """Of a whole command and all its threads, with the bytecode that pip would have written."""
+    settings = {**os.environ, "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
+    settings.pop("PYTHONDONTWRITEBYTECODE", None)
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    command = [sys.executable, "-m", *map(str, words)]
+    subprocess.run(command, env=settings, check=True, capture_output=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def contest(job: str, folder: Path, schema: str) -> Contest:
+    """The best of seven turns each, taken alternately after one to warm up."""
+    files, published = sorted(folder.glob("*.json")), SCHEMAS / f"{schema}.schema.json"
+    rivals = [("geoschema", "validate"), ("check_jsonschema", "--schemafile", published)]
+    turns = [
+        [processor_time(folder.parent, *words, *files[:count]) for words in rivals]
+        for count in (1, *[len(files)] * 7)
+    ]
+    ours, theirs = np.min(turns[1:], axis=0)
+    return Contest(job, ours, "check-jsonschema", theirs)
+
+
+def peak_of_validating(files: list[Path]) -> float:
+    if not geoschema.validate(files):
+        raise SystemExit("the objects are not valid")
+    return peak_memory()
+
+
+def commands(folder: Path) -> None:
+    create, rng = geoschema.VariogramModel.create, np.random.default_rng(0)
+    for seed in range(OBJECTS):
+        model = create("spherical", nugget=0.1, range=(90 + seed, 40), azimuth=30)
+        geoschema.write(model + create("exponential"), folder / "models" / f"{seed}.json")
+        geoschema.write(experimental(seed, 4, 20), folder / "many" / f"{seed}.json")
+        samples = geoschema.Samples(rng.random((200, 2)), rng.random(200))
+        geoschema.write(geoschema.estimate(samples), folder / "recorded" / f"{seed}.json")
+    lags, many = "experimental-variogram-1.0.0", f"{OBJECTS:,} experimental variograms"
+    contests = [
+        contest(
+            f"{OBJECTS:,} models", folder / "models", f"variogram-{model.schema_id.split('/')[3]}"
+        ),
+        contest(f"{many} with blobs", folder / "many", lags),
+        contest(f"{many} with blobs and the record of `estimate`", folder / "recorded", lags),
+    ]
+    print(markdown_table(Contest.HEADER, [each.cells() for each in contests]), end="\n\n")
+
+
+def memory(folder: Path) -> None:
+    rows = []
+    for lags in (20, 2500):
+        files = [folder / f"lags-{lags}" / f"{seed}.json" for seed in range(OBJECTS)]
+        # Every file's tables are read afresh, so one pair of blobs can serve them all.
+        geoschema.write(experimental(0, 4, lags), files[0])
+        for file in files[1:]:
+            file.write_bytes(files[0].read_bytes())
+        for count in (10, OBJECTS):
+            peak = in_fresh_process(peak_of_validating, files[:count])
+            tables = f"{count * 4 * lags * 40 / 1e6:,.2f} MB"
+            rows.append([f"{count:,}", f"{4 * lags:,}", tables, f"{peak:.0f} MB"])
+    print(markdown_table(["Files", "Lags in each", "All their tables", "Peak memory"], rows))
+
+
+def calls(folder: Path) -> None:
     print("| Job | geoschema | Beside | Its time | Ratio |\n|---|---:|---|---:|---:|")
-    with tempfile.TemporaryDirectory() as name:
-        folder, create = Path(name), geoschema.VariogramModel.create
-        model = create("spherical", nugget=0.1, range=(90, 40), azimuth=30) + create("exponential")
-        geoschema.write(model, folder / "model.json")
-        document, plain = model.to_document(), plain_validator(model.schema_id)
-        print(
-            row(
-                "A two-structure model, from its file",
-                lambda: geoschema.validate(folder / "model.json"),
-                "`jsonschema`, schema alone",
-                lambda: plain.validate(document),
-                calls=100,
-            )
+    create = geoschema.VariogramModel.create
+    model = create("spherical", nugget=0.1, range=(90, 40), azimuth=30) + create("exponential")
+    geoschema.write(model, folder / "model.json")
+    document, plain = model.to_document(), plain_validator(model.schema_id)
+    print(
+        row(
+            "A two-structure model, from its file",
+            lambda: geoschema.validate(folder / "model.json"),
+            "`jsonschema`, schema alone",
+            lambda: plain.validate(document),
+            calls=100,
         )
-        for seed in range(OBJECTS):
-            geoschema.write(experimental(seed, 4, 20), folder / "many" / f"{seed}.json")
-        print(folder_row(f"{OBJECTS:,} experimental objects", folder / "many"))
-        geoschema.write(experimental(0, 100, MILLION // 100), folder / "long" / "cu.json")
-        print(folder_row("One object of a million lags", folder / "long"))
+    )
+    print(folder_row(f"{OBJECTS:,} experimental objects", folder / "many"))
+    geoschema.write(experimental(0, 100, MILLION // 100), folder / "long" / "cu.json")
+    print(folder_row("One object of a million lags", folder / "long"))
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name, silenced():
+        commands(Path(name))
+        memory(Path(name))
+        print()
+        calls(Path(name))
 
 
 if __name__ == "__main__":

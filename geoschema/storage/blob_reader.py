@@ -72,6 +72,7 @@ class ParquetBlob:
         with _parquet_faults():
             self._file = pq.ParquetFile(pa.BufferReader(self._buffer), pre_buffer=False)
             footer, schema = self._file.metadata, self._file.schema_arrow
+            self._schema = schema
             self.names: list[str] = schema.names
             self.types = [type_name(arrow_type) for arrow_type in schema.types]
             groups = [footer.row_group(index) for index in range(footer.num_row_groups)]
@@ -100,7 +101,7 @@ class ParquetBlob:
                 )
             # Batches stop at the rows that were counted, whatever a column claims to hold.
             batches = file.iter_batches(max(self.rows, 1), use_threads=self.size > limits.MB)
-            table = pa.Table.from_batches(batches, file.schema_arrow)
+            table = pa.Table.from_batches(batches, file.schema_arrow if repeated else self._schema)
             table.validate(full=True)
             self.size += sum(_decoded_size(table.column(column)) for column in repeated)
         if table.num_rows != self.rows:

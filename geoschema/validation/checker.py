@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # By name, since their modules load Pydantic.
 _NULL_REFERENCE, _NO_DIRECTIONS = "blob.null-reference", "directions.none"
+_TABLE_KEYS = {"data", "length", "width", "data_type"}
 
 
 class Checked:
@@ -52,6 +53,12 @@ def _parse(document: dict[str, Any], blobs: Mapping[str, Blob]) -> Variogram:
     return VariogramModel.from_document(document)
 
 
+def _schema_suffices(document: dict[str, Any]) -> bool:
+    if document["schema"] == EXPERIMENTAL_SCHEMA:
+        return all(document[table].keys() == _TABLE_KEYS for table in ("directions", "lags"))
+    return document["schema"] in EVO_MODEL_SCHEMAS.values()
+
+
 def check_document(
     findings: Findings, source: ObjectSource | None, in_memory: Mapping[str, Blob] | None = None
 ) -> Checked:
@@ -79,8 +86,8 @@ def check_document(
     if not well_formed:
         return Checked(findings)
     parse = partial(_parse, findings.document, blobs)
-    if is_plain and schema_id in EVO_MODEL_SCHEMAS.values():
-        # Our class asks no more of such a model than Evo's schema has, so Pydantic can wait.
+    if is_plain and _schema_suffices(findings.document):
+        # Our class asks no more of such an object than Evo's schema has, so Pydantic can wait.
         return Checked(findings, parse=parse)
     try:
         return Checked(findings, parse())

@@ -110,6 +110,26 @@ def empty_lag(value):
     )
 
 
+def typed(kind, value):
+    return edited(lambda e: e.put("value", 0, value).document.update(variogram_type=kind))
+
+
+def scaled(factor, **changes):
+    def change(source):
+        source.lags["value"] = floats(*(factor * x for x in source.lags["value"].to_pylist()))
+        source.document.update(changes)
+
+    return edited(change)
+
+
+def with_scalar(*declared):
+    def change(source):
+        values = source.array([floats(1, 2, -999, 3, 4, 5)], width=1, data_type="float64")
+        source.attach("scalar", values, nan_description={"values": list(declared)})
+
+    return edited(change)
+
+
 OWN = "urn:geoschema:variogram-model:1.0.0"
 BAD_MATRIX = [[1.0, 1.2], [1.2, 1.0]]
 BAD_EVENT = corpus.LINEAGE["events"][0]
@@ -205,6 +225,50 @@ FAULTS = [
     ("lags.value", cell("value", 2, None), "/lags/data", "150 pairs"),
     ("lags.order", edited(reversed_lags), "/lags/data", "10 after 20"),
     ("lags.negative-value", cell("value", 0, -0.1), "/lags/data", "never negative"),
+    ("lags.negative-value", typed("madogram", -0.1), "/lags/data", "never negative"),
+    ("lags.missing-code", cell("value", 2, 1e21), "/lags/data", "row 2, value: found 1e+21"),
+    ("lags.missing-code", cell("value", 2, 9.999999848243207e30), "/lags/data", "1e+31"),
+    ("lags.missing-code", cell("value", 2, -999), "/lags/data", "set num_pairs to 0"),
+    ("lags.missing-code", cell("value", 2, 9999), "/lags/data", "9999"),
+    ("lags.missing-code", typed("cross-variogram", -999.25), "/lags/data", "-999.25"),
+    ("lags.missing-code", lags(value=floats(*[1e21] * 6)), "/lags/data", "and 5 more"),
+    (
+        "lags.missing-code",
+        edited(lambda e: e.put("end", 2, math.inf).put("centroid", 2, 1e21)),
+        "/lags/data",
+        "centroid",
+    ),
+    ("lags.empty", lags(num_pairs=counts(*[0] * 6)), "/lags/data", "longer lags"),
+    ("lags.pair-count", cell("num_pairs", 1, 2**64 - 999), "/lags/data", "negative code"),
+    ("lags.scale", scaled(1e4), "/data_variance", "about 5500"),
+    ("lags.scale", scaled(1e4, data_variance=1), "/data_variance", "one unit"),
+    ("lags.scale", scaled(100, variogram_type="madogram"), "/data_variance", "madogram"),
+    ("lags.scale", lags(value=floats(*[3e-8, 4e-8, 4e-8] * 2)), "/data_variance", "4e-08"),
+    ("lags.scale", scaled(0), "/data_variance", "about 0"),
+    ("lags.scale", cell("value", 1, 52345.6), "/lags/data", "row 1, value"),
+    ("lags.out-of-bounds", typed("correlogram", 35), "/lags/data", "-1 to 2"),
+    ("lags.out-of-bounds", typed("pairwise relative", 35), "/lags/data", "0 to 4"),
+    ("directions.tolerance", cell("azimuth_tolerance", 1, 400), "/directions/data", "half-angle"),
+    ("directions.tolerance", cell("dip_tolerance", 0, 400), "/directions/data", "found 400"),
+    ("directions.missing-code", cell("azimuth", 1, -999), "/directions/data", "true angle"),
+    ("object.zero-variance", fields(data_variance=0), "/data_variance", "reach 0.9"),
+    ("object.zero-variance", model(data_variance=0), "/data_variance", "sill of 1"),
+    ("object.missing-code", fields(data_variance=1e21), "/data_variance", "1e+21"),
+    ("object.missing-code", model(data_variance=9999), "/data_variance", "9999"),
+    ("object.missing-code", model(nugget=1e31, sill=1e31), "/nugget", "1e+31"),
+    ("attribute.missing-code", with_scalar(), "/lags/attributes/0/values/data", "row 2"),
+    (
+        "model.low-sill",
+        model(nugget=4.1, sill=5, data_variance=5e4),
+        "/sill",
+        "data_variance of 5e+04",
+    ),
+    (
+        "model.endless-range",
+        model(structures=[structure("cubic", 0.9, (1e21, 1e21, 1e21))]),
+        "/structures/0/anisotropy/ellipsoid_ranges",
+        "adds nothing",
+    ),
     ("object.variance", fields(data_variance=-1), "/data_variance", "cross"),
     (
         "object.extension",
@@ -292,6 +356,28 @@ ODDITIES = {
     "empty lag of NaN": empty_lag(NAN),
     "empty lag of null": empty_lag(None),
     "empty lag of 0": empty_lag(0),
+    "empty lag of -999": empty_lag(-999),
+    "no band, as GSLIB says it": cell("bandwidth", 1, 1e21),
+    "no end, as GSLIB says it": cell("end", 2, 1e21),
+    "a full turn for omni": cell("azimuth_tolerance", 0, 360),
+    "999 among its like": edited(
+        lambda e: (
+            e.lags.update(value=floats(400, 999, 1100, 99, 800, 950))
+            or e.document.update(data_variance=999)
+        )
+    ),
+    "huge units": scaled(1e22, data_variance=8.4e21),
+    "standardised values": fields(data_variance=62000),
+    "standardised values of a small variance": fields(data_variance=2e-7),
+    "a trend": scaled(12),
+    "short lags of a smooth field": lags(value=floats(*[1e-8, 9e-8, 25e-8] * 2)),
+    "a madogram in ppm": scaled(300, variogram_type="madogram", data_variance=9e4),
+    "a relative variogram": scaled(9, variogram_type="general relative", data_variance=1e-6),
+    "uncorrelated variables": scaled(50, variogram_type="cross-variogram", data_variance=0),
+    "equal values": scaled(0, data_variance=0),
+    "a declared code": with_scalar(-999),
+    "a zonal structure": model(structures=[structure("cubic", 0.9, (1e21, 1e21, 20))]),
+    "a standardised sill": model(data_variance=62000),
     "a lag of zero width": edited(lambda e: e.put("end", 0, 0).put("centroid", 0, 0)),
     "an open last lag": cell("end", 2, math.inf),
     "rounded centroid": cell("centroid", 2, 30.005),
@@ -355,6 +441,8 @@ def test_the_corpus_covers_every_rule():
     # In tests/inference/test_validate_model.py.
     with_samples |= {"source.claimed-error", "source.no-skill", "source.misfit"}
     foreign = {"file.doubt"}  # In tests/formats/test_checking.py.
+    foreign |= {"file.skipped", "source.not-compared"}  # In test_nothing_unseen.py.
+    foreign |= {name for name in all_rules() if name.startswith("policy.")}  # In test_policy.py.
     assert {fault[0] for fault in FAULTS} | with_samples | foreign == set(all_rules())
 
 
@@ -378,3 +466,12 @@ def test_independent_faults_are_all_reported_and_read_raises_them(tmp_path):
     with pytest.raises(geoschema.InvalidObjectError, match="5 more") as refusal:
         geoschema.read(path)
     assert refusal.value.findings == findings
+
+
+def test_a_blob_that_objects_share_is_judged_for_each(tmp_path):
+    good = Experimental().save(tmp_path)
+    assert geoschema.validate(good).findings == ()
+    short = fields("directions", length=1)(tmp_path)
+    assert [finding.rule for finding in geoschema.validate(short).findings] == ["blob.length"]
+    swapped = reordered("bandheight", "bandwidth")(tmp_path)
+    assert [len(geoschema.validate(swapped).findings) for _ in range(2)] == [1, 1]

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from geoschema import VariogramModel
+from geoschema import ExperimentalVariogram, VariogramModel
 from geoschema.storage.limits import JSON_DEPTH
 from geoschema.validation.checker import check_document
 from geoschema.validation.findings import Findings
@@ -45,4 +45,18 @@ def test_every_single_change_is_either_reported_or_parses(version):
         checked = check_document(Findings(document), None)
         assert isinstance(checked.obj, VariogramModel) or checked.findings.has_errors, document
         parsed += checked.obj is not None
+    assert parsed > 300
+
+
+def test_so_is_every_single_change_to_an_experimental_variogram():
+    original = corpus.Experimental().with_everything().packed()
+    original["lineage"] = {"self_link": "/events/0", "events": []}
+    for table in ("directions", "lags"):
+        del original[table]["attributes"]
+    parsed = 0
+    for document in single_changes(original):
+        checked = check_document(Findings(document), None)
+        is_parsed = isinstance(checked.obj, ExperimentalVariogram)
+        assert is_parsed or checked.findings.has_errors, document
+        parsed += is_parsed
     assert parsed > 300

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cache, cached_property
 
 from geoschema.deferred import pa
 
@@ -48,8 +48,15 @@ DIRECTION_TYPES = ("directional", "omnidirectional", "downhole")
 _EVO_NAMES = {"double": "float64", "float": "float32", "large_string": "string"}
 
 
+@cache
+def _usual_names() -> dict[int, str]:
+    return {pa.type_for_alias(name).id: name for name in DIRECTIONS.types}
+
+
 def type_name(arrow_type: pa.DataType) -> str:
     """What Evo's `data_type` calls an Arrow type. Encodings of one type share a name."""
+    if name := _usual_names().get(arrow_type.id):
+        return name
     if pa.types.is_dictionary(arrow_type):
         return type_name(arrow_type.value_type)
     if pa.types.is_timestamp(arrow_type):

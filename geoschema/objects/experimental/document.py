@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
@@ -23,19 +22,9 @@ from geoschema.objects.evo.tables import (
 )
 from geoschema.objects.evo.unit_fields import LengthUnit, Unit
 from geoschema.objects.experimental.curve import DirectionCurve
+from geoschema.objects.experimental.measures import measure_of as measure_of
 from geoschema.objects.json_values import Integer, Items
 from geoschema.objects.plain import EXPERIMENTAL_SCHEMA as EXPERIMENTAL_SCHEMA
-
-# Evo's `variogram_type` is free text. These are read as the measures that we know.
-_SPELLINGS = {
-    "variogram": "variogram|indicatorvariogram|gamma|matheron|cressie",
-    "madogram": "madogram",
-    "covariance": "covariance|covariogram|autocovariance",
-    "correlogram": "correlogram|correlation|autocorrelation",
-    "pairwise-relative": "pairwiserelative(variogram)?|pairwisevariogram|relativepairwise",
-    "general-relative": "generalrelative(variogram)?",
-}
-_FILLERS = "traditional|classical|classic|standard|experimental|empirical|semi|cross"
 
 
 def _exactly(expected: object) -> AfterValidator:
@@ -129,20 +118,3 @@ class ExperimentalFields(EvoObject):
     def is_loaded(self) -> bool:
         """Whether both tables are at hand. They are not after parsing JSON alone."""
         return self.directions_table.blob is not None and self.lags_table.blob is not None
-
-
-def measure_of(variogram_type: str) -> str | None:
-    """The name that we would write, with `cross-` for two variables. None if it is unknown.
-
-    >>> measure_of("Traditional semi-variogram"), measure_of("Cross Covariance")
-    ('variogram', 'cross-covariance')
-    """
-    letters = re.sub("[^a-z]", "", variogram_type.lower())
-    prefix = "cross-" if "cross" in letters else ""
-    if letters == "traditional":
-        return "variogram"
-    text = re.sub(_FILLERS, "", letters.replace("semivariance", "variogram"))
-    for measure, spellings in _SPELLINGS.items():
-        if re.fullmatch(spellings, text):
-            return prefix + measure
-    return None

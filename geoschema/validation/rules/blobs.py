@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from geoschema.errors import InputError
-from geoschema.objects.evo.blob_references import Blob
+from geoschema.objects.evo.blob import Blob
 from geoschema.objects.evo.tables import LAYOUTS, type_name
 from geoschema.storage import blob_reader
 from geoschema.storage.blob_reader import ChangedBlobError, NotParquetError, ParquetBlob
@@ -25,6 +25,11 @@ COLUMN_ORDER = rule("blob.column-order", "warning", "The standard column names a
 
 _RULE_OF = {MissingBlobError: MISSING, NotParquetError: NOT_PARQUET, LimitError: LIMIT}
 _RULE_OF[ChangedBlobError] = HASH
+
+# Objects of one delivery often share their directions. This holds the last small, faultless such
+# blob by its bytes, with its size when decoded.
+_last_directions: dict[bytes, tuple[Blob, int]] = {}
+_SMALL = 2**14
 
 
 class BlobChecker:
@@ -69,6 +74,10 @@ class BlobChecker:
         if not packed.endswith(blob_reader.MAGIC):  # Says more than a wrong hash would.
             blob_reader.check_ends(packed)
         blob_reader.check_hash(packed, reference)
+        if pointer == "/directions" and (known := _last_directions.get(packed)):
+            self._footers += blob_reader.footer_size(packed)
+            self._allowance -= max(known[1] - len(packed), 0)
+            return known[0]
         parquet = ParquetBlob(packed, self._footers)
         self._footers += blob_reader.footer_size(packed)
         if pointer == "/directions":
@@ -84,7 +93,15 @@ class BlobChecker:
         if others := parquet.codecs - {"GZIP"}:
             found = ", ".join(sorted(others)).lower()
             findings.add(COMPRESSION, at, f"the compression is {found}; Evo expects gzip")
-        return Blob(table, packed)
+        blob = Blob(table, packed)
+        if (
+            pointer == "/directions"
+            and max(parquet.size, len(packed)) < _SMALL
+            and not (reordered or others)
+        ):
+            _last_directions.clear()
+            _last_directions[packed] = blob, parquet.size
+        return blob
 
     def _has_types(
         self, pointer: str, found: Sequence[str], wanted: Sequence[str], hint: str = ""

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pydantic import TypeAdapter, ValidationError
-
+from geoschema.columns import to_numpy
 from geoschema.deferred import np, pa
-from geoschema.objects.evo.attributes import Attribute, Coded
-from geoschema.objects.evo.blob_references import Blob, stored_parts
+from geoschema.objects.evo.blob import Blob
 from geoschema.objects.evo.tables import LAYOUTS
-from geoschema.objects.experimental.document import measure_of
+from geoschema.objects.experimental.measures import measure_of
 from geoschema.storage.containers import ObjectSource
 from geoschema.validation.findings import Findings, TablePlace, rule
 from geoschema.validation.rules.blobs import BlobChecker
-from geoschema.validation.rules.objects import check_variance
+from geoschema.validation.rules.objects import HUGE, check_variance, check_variance_code
+from geoschema.validation.rules.plausibility import check_plausibility, stray_codes
 from geoschema.validation.rules.tables import (
     Rows,
     check_geometry,
@@ -25,11 +24,17 @@ from geoschema.validation.rules.tables import (
     check_slices,
 )
 
+if TYPE_CHECKING:
+    from pydantic import TypeAdapter
+
+    from geoschema.objects.evo.attributes import Coded
+
 LENGTH = rule("attribute.length", "error", "An attribute's length is not its table's.")
 CODE = rule("attribute.category-code", "error", "A category code is not in its lookup.")
+UNDECLARED = rule("attribute.missing-code", "warning", "A code for missing is not declared.")
 
 
-def _check_tables(blobs: BlobChecker, findings: Findings) -> None:
+def _check_tables(blobs: BlobChecker, findings: Findings, *, imported: bool) -> None:
     rows = {}
     for name, layout in LAYOUTS.items():
         blob = blobs.load(f"/{name}", layout.types, layout.names)
@@ -44,7 +49,9 @@ def _check_tables(blobs: BlobChecker, findings: Findings) -> None:
         if owner is not None:
             check_sharing(directions, lags, owner)
     if lags is not None:
-        check_lags(lags, owner, measure_of(findings.value("/variogram_type", "variogram") or ""))
+        check_lags(lags, owner)
+        measure = measure_of(findings.value("/variogram_type", "variogram") or "")
+        check_plausibility(lags, directions, measure, findings, imported=imported)
 
 
 def check_experimental(
@@ -54,8 +61,11 @@ def check_experimental(
     blobs = BlobChecker(source, findings, in_memory) if source else None
     with np.errstate(all="ignore"):
         check_variance(findings)
-        if blobs:
-            _check_tables(blobs, findings)
+        if source and blobs:
+            # What another format's reader made has no JSON of its own, and no place for blobs.
+            _check_tables(blobs, findings, imported=not (source.data or source.folders))
+        elif (findings.value("/data_variance") or 0) > 0:
+            check_variance_code(findings, None)
         for table in LAYOUTS:
             check_attributes(table, blobs, findings)
     return blobs.loaded if blobs else {}
@@ -63,6 +73,10 @@ def check_experimental(
 
 @cache
 def _parser() -> TypeAdapter[Any]:
+    from pydantic import TypeAdapter
+
+    from geoschema.objects.evo.attributes import Attribute
+
     return TypeAdapter(Attribute)
 
 
@@ -88,9 +102,33 @@ def _check_codes(
         findings.add(CODE, f"{pointer}/values/data", f"{message}; {fix}", **place)
 
 
+def _check_undeclared(attribute: Any, values: pa.Table, pointer: str, findings: Findings) -> None:
+    declared = findings.value(f"{pointer}/nan_description/values")
+    if declared is None or values.num_columns != 1:
+        return
+    numbers = to_numpy(values.column(0)).astype(float)
+    codes = stray_codes(
+        numbers, np.isfinite(numbers) & ~np.isin(numbers, np.array(declared, float))
+    )
+    # An attribute may be anything, and a count of 999 among small ones is no code.
+    if (codes := codes & ((numbers <= -999) | (numbers >= HUGE))).any():
+        row, count = int(codes.argmax()), int(codes.sum())
+        place = TablePlace(table=pointer.split("/")[1], row=row, column=attribute.name, count=count)
+        found = f"row {row}: found {numbers[row]:g}, which looks like a code for missing"
+        message = f"{found}; add it to nan_description"
+        findings.add(UNDECLARED, f"{pointer}/values/data", message, **place)
+
+
 def check_attributes(table: str, blobs: BlobChecker | None, findings: Findings) -> None:
+    if not (pointers := findings.items(f"/{table}/attributes")):
+        return  # Most objects have none, and need not wait for Pydantic.
+    from pydantic import ValidationError
+
+    from geoschema.objects.evo.attributes import Coded
+    from geoschema.objects.evo.blob_references import stored_parts
+
     rows = findings.value(f"/{table}/length")
-    for pointer in findings.items(f"/{table}/attributes"):
+    for pointer in pointers:
         try:
             attribute = _parser().validate_python(findings.value(pointer))
         except ValidationError:
@@ -107,3 +145,5 @@ def check_attributes(table: str, blobs: BlobChecker | None, findings: Findings) 
         values, lookup = loaded[f"{pointer}/values"], loaded.get(f"{pointer}/table")
         if isinstance(attribute, Coded) and values is not None and lookup is not None:
             _check_codes(attribute, values.table, lookup.table, pointer, findings)
+        elif values is not None and attribute.attribute_type in ("scalar", "integer"):
+            _check_undeclared(attribute, values.table, pointer, findings)

@@ -107,7 +107,11 @@ def _is_inline(document: dict[Any, Any]) -> bool:
 
 def is_variogram(document: Any) -> bool:
     """Whether a document is, or tries to be, one of the objects that we validate."""
-    return isinstance(document, dict) and not _is_inline(document) and bool(_likely_id(document))
+    if not isinstance(document, dict):
+        return False
+    # A known id first, since the search for the nearest costs more than all of a model's rules.
+    known = document.get("schema") in SCHEMA_IDS
+    return known or (not _is_inline(document) and bool(_likely_id(document)))
 
 
 def may_be_variogram(data: bytes, *, lenient: bool) -> bool:

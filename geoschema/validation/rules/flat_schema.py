@@ -104,8 +104,11 @@ def passes(value: Any, schema: Schema | bool) -> bool:
     """True only if the value is surely valid under a flat schema."""
     if isinstance(schema, bool):
         return schema
-    for keyword, wanted in schema.items():  # noqa: SIM110 (quicker than a generator)
-        if not _meets(value, keyword, wanted, schema):
+    for keyword, wanted in schema.items():
+        if keyword == "type":  # Half of all keywords, so it is spared a call.
+            if type(value) not in _TYPES.get(str(wanted), ()):
+                return False
+        elif not _meets(value, keyword, wanted, schema):
             return False
     return True
 

@@ -12,6 +12,14 @@ from geoschema.objects.plain import OWN_MODEL_SCHEMA
 from geoschema.objects.records.keys import EXTENSION_KEY
 from geoschema.text import number_text
 from geoschema.validation.findings import Findings, rule
+from geoschema.validation.rules.objects import (
+    APART,
+    HUGE,
+    ZERO_VARIANCE,
+    check_variance_code,
+    missing_codes,
+    report_code,
+)
 
 SILL = rule("model.sill", "error", "sill is not the nugget plus the contributions.")
 NO_STRUCTURES = rule("model.no-structures", "error", "An Evo variogram has no structures.")
@@ -22,6 +30,8 @@ ROTATION = rule("model.fixed-rotation", "warning", "is_rotation_fixed, but rotat
 RANGE_ORDER = rule("model.range-order", "warning", "Ranges do not fall from major to minor.")
 SCORE_SILL = rule("model.normal-score-sill", "warning", "A normal-score sill is far from 1.")
 HIGH_SILL = rule("model.high-sill", "warning", "The sill is several times the data's variance.")
+LOW_SILL = rule("model.low-sill", "warning", "The sill is a tiny part of the data's variance.")
+ENDLESS = rule("model.endless-range", "warning", "A structure's range is absurd along every axis.")
 UNSTABLE_SHAPE = rule("model.smooth-no-nugget", "warning", "A smooth shape has no nugget.")
 
 # Six significant digits move the sill and the sum by at most 5e-6 each.
@@ -29,6 +39,9 @@ SILL_TOLERANCE = 1e-5
 SCORE_SILLS = (0.75, 1.25)
 # The most that a sill may be, in variances.
 HIGHEST_SILL = 3.0
+LOWEST_SILL = 1e-3
+# The Earth's girth is 4e10 mm. One or two such axes make a zonal structure, and are left alone.
+LONGEST_RANGE = 1e12
 # A structure this long for its width is zonal. The samples of a flat or narrow domain see little
 # of it, so only this share of it is set against their variance.
 ZONAL_RATIO, ZONAL_SHARE = 20.0, 0.2
@@ -153,6 +166,55 @@ def _check_high_sill(structures: list[str], amounts: list[list[float]], findings
             return
 
 
+def _check_codes(structures: list[str], findings: Findings) -> bool:
+    """Report codes for missing in a model of one variable, and say whether there are any."""
+    sill, variance = findings.value("/sill"), findings.value("/data_variance")
+    if not isinstance(sill, int | float):
+        return False
+    known = isinstance(variance, int | float) and variance not in missing_codes()
+    if sill < HUGE or (known and sill < APART * variance):
+        return check_variance_code(findings, sill)
+    for pointer in ("/nugget", *(f"{each}/contribution" for each in structures)):
+        part = findings.value(pointer)
+        if isinstance(part, int | float) and part >= HUGE and part in missing_codes():
+            report_code(pointer, findings)
+            return True
+    return False
+
+
+def _check_low_sill(structures: list[str], amounts: list[list[float]], findings: Findings) -> None:
+    variances = _diagonal(findings.value("/data_variance"))
+    for variance, sill in zip(variances, map(sum, amounts), strict=False):
+        if variance == 0 < sill:
+            message = (
+                f"found 0 beside a sill of {sill:.4g}; put the samples' variance, or remove it"
+            )
+            findings.add(ZERO_VARIANCE, "/data_variance", message)
+            return
+        if (
+            sill < LOWEST_SILL * variance
+            and not SCORE_SILLS[0] <= sill <= SCORE_SILLS[1]
+            and findings.value("/modelling_space") != "normalscore"
+            # A fit follows its lags, whose own rules allow for the measure and for a trend.
+            and findings.value(f"/extensions/{EXTENSION_KEY}/fit") is None
+            and all(SHAPES[findings.value(f"{x}/variogram_type")].is_bounded for x in structures)
+        ):
+            found = f"found {sill:.4g} beside a data_variance of {variance:.4g}"
+            fix = "check that both are in one unit and after the same transform"
+            findings.add(LOW_SILL, "/sill", f"{found}; {fix}")
+            return
+
+
+def _check_reach(structure: str, findings: Findings) -> None:
+    pointer = f"{structure}/anisotropy/ellipsoid_ranges"
+    ranges, shape = findings.value(pointer), findings.value(f"{structure}/variogram_type")
+    if ranges is None or shape not in SHAPES or not SHAPES[shape].is_bounded:
+        return
+    if (shortest := min(ranges[axis] for axis in ("major", "semi_major", "minor"))) > LONGEST_RANGE:
+        found = f"the shortest is {shortest:g}, so the structure adds nothing at any real distance"
+        findings.add(ENDLESS, pointer, f"{found}; put the true ranges, or remove the structure")
+
+
 def _check_stability(structures: list[str], amounts: list[list[float]], findings: Findings) -> None:
     smooth = [False]
     for pointer in structures:
@@ -181,7 +243,9 @@ def _check_plausibility(structures: list[str], findings: Findings) -> None:
     known = all(findings.value(f"{pointer}/variogram_type") in SHAPES for pointer in structures)
     if known and findings.value("/sill") is not None and len({len(part) for part in parts}) == 1:
         amounts = [[float(amount) for amount in each] for each in zip(*parts, strict=True)]
-        _check_high_sill(structures, amounts, findings)
+        if not _check_codes(structures, findings):
+            _check_high_sill(structures, amounts, findings)
+            _check_low_sill(structures, amounts, findings)
         _check_stability(structures, amounts, findings)
 
 
@@ -194,5 +258,6 @@ def check_model(schema_id: str, findings: Findings) -> None:
     _check_rotations(structures, findings)
     for pointer in structures:
         _check_range_order(f"{pointer}/anisotropy/ellipsoid_ranges", findings)
+        _check_reach(pointer, findings)
     _check_score_sill(structures, findings)
     _check_plausibility(structures, findings)

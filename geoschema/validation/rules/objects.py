@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterator
-from functools import reduce
+from functools import cache, reduce
 from typing import TYPE_CHECKING, Any
 
 from geoschema.errors import OptionError
@@ -16,6 +17,11 @@ if TYPE_CHECKING:
 
 VARIANCE = rule("object.variance", "error", "data_variance is negative, with only one variable.")
 EXTENSION = rule("object.extension", "error", "`extensions.geoschema` does not follow its schema.")
+ZERO_VARIANCE = rule("object.zero-variance", "warning", "data_variance is 0, but the values vary.")
+CODE = rule("object.missing-code", "warning", "A field holds a code for missing, such as 1e21.")
+
+# Codes begin at this size. A smaller one counts only if it is `APART` times the true numbers.
+HUGE, APART = 0.999999e20, 10.0
 
 _RECORD = f"/extensions/{EXTENSION_KEY}"
 
@@ -25,6 +31,37 @@ def check_variance(findings: Findings) -> None:
     if variance is not None and kind is not None and variance < 0 and "cross" not in kind.lower():
         message = f"found {shown(variance)}; expected 0 or more, unless variogram_type says cross"
         findings.add(VARIANCE, "/data_variance", message)
+
+
+@cache
+def missing_codes() -> frozenset[float]:
+    """What programs write for no value, with either sign, and as single precision leaves it."""
+    from struct import pack, unpack
+
+    sizes = [10.0**digits - 1 for digits in range(2, 11)] + [99.99, 999.25, 999.9, 999.99, 9999.99]
+    sizes += [float(f"1e{power}") for power in range(20, 39)]
+    sizes += [1.234e30, 9.96921e36, 1.70141e38, 3.4028235e38]  # Isatis, netCDF, Surfer and GDAL.
+    sizes += [unpack("f", pack("f", size))[0] for size in sizes]
+    sizes += [1e99, 1e100, 1e300, 1e308, sys.float_info.max]
+    return frozenset(sign * size for size in sizes for sign in (1, -1))
+
+
+def report_code(pointer: str, findings: Findings) -> None:
+    found = f"found {findings.value(pointer):g}, which looks like a code for missing"
+    findings.add(CODE, pointer, f"{found}; put the true number")
+
+
+def check_variance_code(findings: Findings, level: float | None) -> bool:
+    """Report a `data_variance` that is a code. `level` is the variogram's, if in the same unit."""
+    variance = findings.value("/data_variance")
+    if not isinstance(variance, int | float) or abs(variance) < 999:
+        return False
+    apart = abs(variance) >= HUGE or variance < 0
+    if level is not None:
+        apart = abs(variance) > APART**2 * level
+    if found := apart and variance in missing_codes():
+        report_code("/data_variance", findings)
+    return found
 
 
 def _existing_path(document: Any, location: tuple[int | str, ...]) -> Iterator[int | str]:
