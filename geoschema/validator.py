@@ -3,16 +3,29 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
-from geoschema.errors import OptionError
-from geoschema.storage import Blobs, is_stream, is_url
+from geoschema.errors import OptionError, OutputError
+from geoschema.storage import Blobs, PathLike, is_stream, is_url
 from geoschema.text import did_you_mean, flag_of
-from geoschema.validation.findings import RULES, Finding, Rule
-from geoschema.validation.paths import FileCheck, Target, as_targets, check_target
-from geoschema.validation.report import FileReport, Report
+from geoschema.validation.checker import Checked
+from geoschema.validation.findings import RULES, Finding, Findings, Rule
+from geoschema.validation.paths import (
+    SKIPPED,
+    FileCheck,
+    Target,
+    as_targets,
+    check_path,
+    check_target,
+    failed,
+    note_skipped,
+)
+from geoschema.validation.report import FileReport, Report, SkippedFile
+from geoschema.validation.rules.files import UNREADABLE, is_variogram
 
 if TYPE_CHECKING:
     from geoschema.preparation.replay import SourceKeywords
@@ -22,6 +35,7 @@ else:
 
 def all_rules() -> dict[str, Rule]:
     """Every rule by name, including those that are loaded only where they apply."""
+    from geoschema.validation import policy  # noqa: F401
     from geoschema.validation.rules import experimental, source  # noqa: F401
 
     return RULES
@@ -55,12 +69,57 @@ def _name_the_format(name: str, found: list[Finding]) -> None:
         found[-1] = advised(found[-1], name)
 
 
+def _is_path(target: object) -> bool:
+    return isinstance(target, str | os.PathLike) and target != "-"
+
+
+def _repairing(check: FileCheck, ignored: set[str]) -> FileCheck:
+    """A file is checked, and if that finds something to mend, mended and checked again."""
+    from geoschema.validation.repair import mend
+
+    def repaired(
+        path: PathLike, *, blobs: Blobs | None, **how: object
+    ) -> Iterator[tuple[str, Checked]]:
+        fixed, failure = {}, None
+        first = check(path, blobs=blobs, **how | {"skip": lambda *_: None})
+        if any(
+            one.fixable for _, checked in first for one in _placed(checked.findings, on_disk=True)
+        ):
+            try:
+                fixed = mend(path, blobs=blobs, ignored=ignored)
+            except OutputError as error:
+                failure = str(error)
+        for name, checked in check(path, blobs=blobs, **how):
+            checked.findings.fixed = fixed.get(name, [])
+            if failure:
+                checked.findings.add(UNREADABLE, "", failure)
+            yield name, checked
+
+    return repaired
+
+
+def _placed(findings: Findings, *, on_disk: bool) -> list[Finding]:
+    """Each finding with its place in the JSON text, and whether it can be mended there."""
+    if not findings.found or findings.text is None:
+        return [replace(one, fixable=False) for one in findings.found]
+    from geoschema.validation.positions import locate
+    from geoschema.validation.repair import is_fixable
+
+    return [
+        replace(one, fixable=on_disk and is_fixable(one, findings.document, findings.found))
+        for one in locate(findings.found, findings.text)
+    ]
+
+
 def validate(
     target: Target | Iterable[Target],
     /,
     *,
     strict: bool = False,
     ignore: str | Iterable[str] = (),
+    error: str | Iterable[str] = (),
+    policy: PathLike | dict[str, Any] | None = None,
+    fix: bool = False,
     blobs: Blobs | None = None,
     no_blobs: bool = False,
     skip_others: bool = False,
@@ -81,6 +140,12 @@ def validate(
         Warnings make a file invalid too.
     ignore : str or list of str
         Names of rules to leave out of the report.
+    error : str or list of str
+        Names of rules to take as errors, such as `file.skipped`.
+    policy : path or dict, optional
+        A JSON Schema that every document must also meet.
+    fix : bool
+        First mend, in place, what has exactly one right answer. The targets must be paths.
     blobs : path, URL or mapping, optional
         A folder in which to look for blobs first, or their bytes by hash. With a mapping, none is
         sought on disk.
@@ -117,9 +182,11 @@ def validate(
     >>> report.valid, report.findings[0].rule
     (False, 'file.unknown-schema')
     """
-    ignored = _known_rules(ignore)
+    ignored, raised = _known_rules(ignore), _known_rules(error)
+    for name in ignored & raised:
+        raise OptionError(f"{name} is given to both --ignore and --error; choose one")
     given = dict(reading)
-    any_file = _any_file(given, angles, has_source=source is not None) if any_format else None
+    check = _any_file(given, angles, has_source=source is not None) if any_format else check_path
     if angles is not None and not any_format:
         raise OptionError("--angles applies only with --any-format")
     if source is None and given:
@@ -127,7 +194,17 @@ def validate(
     if source is not None and no_blobs:
         raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
     targets = as_targets(target)
-    staging = samples = None
+    staging = samples = house_rules = None
+    if policy is not None:
+        from geoschema.validation.policy import Policy
+
+        house_rules = Policy(policy)
+    if fix:
+        if not all(map(_is_path, targets)) or isinstance(blobs, Mapping):
+            raise OptionError("--fix mends files where they lie, so give their paths")
+        if no_blobs:
+            raise OptionError("--fix may rewrite blobs, so it cannot go with --no-blobs")
+        check = _repairing(check, ignored)
     if staged:
         from geoschema.validation.staging import Staging
 
@@ -141,26 +218,52 @@ def validate(
         from geoschema.preparation.replay import SampleSource
         from geoschema.validation.rules.source import SourceChecker
 
-        samples = SourceChecker(SampleSource(source, reading, blobs))
-    results = []
+        # Each object may ask for the samples in its own way, and a stream can be read only once.
+        data = sys.stdin.buffer if isinstance(source, str) and source == "-" else source
+        if hasattr(data, "read"):
+            data = text.encode() if isinstance(text := data.read(), str) else text
+        samples = SourceChecker(SampleSource(data, reading, blobs))
+    files, skipped = [], []
+
+    def report(name: str, findings: Findings, *, on_disk: bool = False) -> None:
+        kept = tuple(
+            replace(one, severity="error") if one.rule in raised else one
+            for one in _placed(findings, on_disk=on_disk)
+            if one.rule not in ignored
+        )
+        failing = ("error", "warning") if strict else ("error",)
+        files.append(
+            FileReport(
+                path=str.__str__(name),  # A stand-in holds a password or a whole stream.
+                valid=not any(one.severity in failing for one in kept),
+                findings=kept,
+                cross_validation=findings.cross_validation,
+                fixed=tuple(findings.fixed),
+            )
+        )
+
+    def skip(name: str, reason: str) -> None:
+        if SKIPPED.name in ignored:
+            return
+        skipped.append(SkippedFile(path=str.__str__(name), reason=reason))
+        if SKIPPED.name in raised:
+            report(name, failed(SKIPPED, f"it was not checked: {reason}").findings)
+        else:
+            note_skipped(name, reason)
+
     for each in targets:
-        for name, checked in check_target(each, blobs, no_blobs, skip_others, any_file):
-            found = checked.findings.found
+        for name, checked in check_target(
+            each, blobs, no_blobs, skip_others, check, every_file=any_format, skip=skip
+        ):
+            findings = checked.findings
             if not any_format:
-                _name_the_format(name, found)
+                _name_the_format(name, findings.found)
             if staging and not no_blobs:
-                staging.check(name, checked.findings)
-            if samples and all(f.severity != "error" or f.rule in ignored for f in found):
-                samples.check(name, checked.obj, checked.findings)
-            # As plain text, since a stand-in holds a password or a whole stream.
-            results.append((str.__str__(name), checked.findings))
-            del checked  # Frees its tables before the next object's are read.
-    if samples:
-        samples.finish()
-    files = []
-    for name, findings in results:
-        kept = tuple(finding for finding in findings.found if finding.rule not in ignored)
-        valid = not any(strict or finding.severity == "error" for finding in kept)
-        check = findings.cross_validation
-        files.append(FileReport(path=name, valid=valid, findings=kept, cross_validation=check))
-    return Report(files=tuple(files))
+                staging.check(name, findings)
+            if samples and all(f.severity != "error" or f.rule in ignored for f in findings.found):
+                samples.check(name, checked.obj, findings)
+            if house_rules and is_variogram(findings.document):
+                house_rules.check(findings)
+            report(name, findings, on_disk=_is_path(each))
+            del checked, findings  # Frees its tables before the next object's are read.
+    return Report(files=tuple(files), skipped=tuple(skipped))

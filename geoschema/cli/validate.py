@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from typing import TYPE_CHECKING, TypedDict
 
 import click
@@ -13,6 +12,9 @@ from geoschema.cli.parsing.headings import option_group
 
 if TYPE_CHECKING:
     from geoschema.preparation.replay import SourceKeywords
+
+
+_FORMS = ("text", "json", "github", "sarif", "junit")
 
 
 class _Files(TypedDict, total=False):
@@ -29,8 +31,20 @@ class _Files(TypedDict, total=False):
 @option_group(
     "Everyday",
     click.option("--strict", is_flag=True, help="Warnings fail too."),
-    click.option("--json", "as_json", is_flag=True, help="Print the report as JSON."),
     click.option("--ignore", metavar="RULE", multiple=True, help="Leave out a rule. Repeatable."),
+    click.option(
+        "--error", metavar="RULE", multiple=True, help="Make a rule an error. Repeatable."
+    ),
+    click.option(
+        "--policy", metavar="FILE", help="A JSON Schema that each document must also meet."
+    ),
+    click.option("--fix", is_flag=True, help="Mend, in place, what has exactly one right answer."),
+)
+@option_group(
+    "The report",
+    click.option("--output-format", type=click.Choice(_FORMS), help="Default: text."),
+    click.option("--json", "as_json", is_flag=True, help="The same as --output-format json."),
+    click.option("--quiet", is_flag=True, help="Print only the files that have findings."),
 )
 @option_group(
     "Which files",
@@ -63,8 +77,13 @@ class _Files(TypedDict, total=False):
 def command(
     paths: tuple[str, ...],
     strict: bool,
-    as_json: bool,
     ignore: tuple[str, ...],
+    error: tuple[str, ...],
+    policy: str | None,
+    fix: bool,
+    output_format: str | None,
+    as_json: bool,
+    quiet: bool,
     source: str | None,
     files: _Files,
     reading: SourceKeywords,
@@ -81,9 +100,26 @@ def command(
     """
     if not paths and "staged" not in files:
         raise click.UsageError("Missing argument 'PATH...'.")
+    if as_json and output_format not in (None, "json"):
+        raise click.UsageError(f"--json cannot go with --output-format {output_format}.")
     from geoschema.validator import validate
 
-    report = validate(paths, strict=strict, ignore=ignore, source=source, **files, **reading)
-    click.echo(json.dumps(report.to_document(), indent=2) if as_json else str(report))
+    report = validate(
+        paths,
+        strict=strict,
+        ignore=ignore,
+        error=error,
+        policy=policy,
+        fix=fix,
+        source=source,
+        **files,
+        **reading,
+    )
+    if (form := "json" if as_json else output_format or "text") == "text":
+        click.echo(report.text(quiet))
+    else:
+        from geoschema.validation.output_forms import render
+
+        click.echo(render(report, form, quiet=quiet))
     if not report.valid:
         raise SystemExit(1)

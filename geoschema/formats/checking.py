@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from geoschema.errors import ConversionError, InputError, InvalidObjectError, note, silenced
+from geoschema.errors import ConversionError, InputError, InvalidObjectError, silenced
 from geoschema.formats.evo import with_blobs
 from geoschema.formats.registry import head_of, reader_for, recognised, unknown
 from geoschema.formats.shared.file_format import Format, UnknownFileError, Variogram, accepted
@@ -20,11 +20,8 @@ from geoschema.storage.containers import ObjectSource
 from geoschema.validation.checker import Checked, check_object
 from geoschema.validation.findings import Finding, Findings
 from geoschema.validation.lookalikes import describe, is_gamv_job
-from geoschema.validation.paths import check_path, failed
+from geoschema.validation.paths import Skip, check_path, failed, note_skipped
 from geoschema.validation.rules.files import DOUBT, UNREADABLE
-
-# Evo's blobs are Parquet tables, some with the columns of a lag table.
-_BLOB_NAME = re.compile(r"[0-9a-f]{64}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
 def check_any(
@@ -35,17 +32,21 @@ def check_any(
     no_blobs: bool = False,
     skip_others: bool = False,
     in_folder: bool = False,
+    skip: Skip = note_skipped,
 ) -> Iterator[tuple[str, Checked]]:
     """Each object in a file, by name. The keywords are those of `check_path`."""
     name, file = os.fspath(path), as_path(path)
-    if in_folder and _BLOB_NAME.fullmatch(file.name):
-        return
     try:
         is_job = name != "-" and is_file(file) and _is_job(file)
         entry = None if is_job else _format_of(name)
         if entry is with_blobs.FORMAT:
             yield from check_path(
-                path, blobs=blobs, no_blobs=no_blobs, skip_others=skip_others, in_folder=in_folder
+                path,
+                blobs=blobs,
+                no_blobs=no_blobs,
+                skip_others=skip_others,
+                in_folder=in_folder,
+                skip=skip,
             )
             return
         with silenced() as said, leaving_gaps(checking=True) as gaps:
@@ -53,8 +54,8 @@ def check_any(
     except (InputError, ConversionError) as error:
         if not (isinstance(error, UnknownFileError) and skip_others):
             yield name, _refused(name, error)
-        elif not in_folder:
-            note(f"{name}: not a variogram; skipped")
+        else:
+            skip(name, "not a variogram")
         return
     except OSError as error:
         yield name, failed(UNREADABLE, f"cannot open it: {error.strerror}")

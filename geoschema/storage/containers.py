@@ -47,6 +47,10 @@ def _file_names(reference: str) -> list[str]:
     return [name + ending for name in spellings for ending in ("", ".parquet")]
 
 
+def is_blob_name(name: str) -> bool:
+    return bool(_REFERENCE.fullmatch(name.removesuffix(".parquet")))
+
+
 def blob_file(places: Iterable[BlobPlace], reference: str) -> Path | None:
     folders = (place for place in places if not isinstance(place, Mapping))
     paths = (folder / name for folder in folders for name in _file_names(reference))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from geoschema.storage.json_reader import at_pointer
@@ -12,7 +12,7 @@ from geoschema.storage.json_reader import at_pointer
 if TYPE_CHECKING:
     from geoschema.objects.records.inference import CrossValidationRecord
 
-Severity = Literal["error", "warning"]
+Severity = Literal["error", "warning", "note"]
 
 MAX_FAULTS = 500
 
@@ -33,12 +33,13 @@ def rule(name: str, severity: Severity, summary: str) -> Rule:
     return RULES[name]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Finding:
     """One fault. `pointer` is a JSON pointer, and empty for the file as a whole.
 
-    A fault inside a blob also has its `table`, `column` and first `row` (from 0), and the
-    `count` of rows that share it.
+    In a JSON file it has its `line` and `column`, from 1. A fault inside a blob has its `table`,
+    the name of its `column` instead, its first `row` (from 0) and the `count` of rows that share
+    it. `fixable` says whether `validate(fix=True)` mends it.
     """
 
     rule: str
@@ -47,8 +48,21 @@ class Finding:
     message: str
     table: str | None = None
     row: int | None = None
-    column: str | None = None
+    column: str | int | None = None
     count: int | None = None
+    line: int | None = None
+    fixable: bool = False
+
+    def _fault(self) -> tuple[object, ...]:
+        """It is the same fault whether it was found in a file or in memory."""
+        column = self.column if isinstance(self.column, str) else None
+        return astuple(replace(self, line=None, column=column, fixable=False))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Finding) and self._fault() == other._fault()
+
+    def __hash__(self) -> int:
+        return hash(self._fault())
 
     def to_document(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
@@ -93,14 +107,30 @@ class Findings:
         self.document = document
         self.found: list[Finding] = []
         self.cross_validation: CrossValidationRecord | None = None
+        self.text: bytes | None = None
+        """The JSON file that the document came from."""
+        self.fixed: list[str] = []
         self._spoilt: set[str] = set()
         self._holding_spoilt: set[str] = set()
 
-    def add(self, broken: Rule, pointer: str, message: str, **place: Unpack[TablePlace]) -> None:
-        name, severity = broken.name, broken.severity
-        self.found.append(
-            Finding(rule=name, severity=severity, pointer=pointer, message=message, **place)
+    def add(
+        self,
+        broken: Rule,
+        pointer: str,
+        message: str,
+        *,
+        fixable: bool = False,
+        **place: Unpack[TablePlace],
+    ) -> None:
+        found = Finding(
+            rule=broken.name,
+            severity=broken.severity,
+            pointer=pointer,
+            message=message,
+            fixable=fixable,
+            **place,
         )
+        self.found.append(found)
 
     def reject(self, broken: Rule, pointer: str, message: str) -> None:
         """Report a value that no later rule may use, unless it has been reported already."""

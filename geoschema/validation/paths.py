@@ -25,11 +25,12 @@ from geoschema.storage.containers import (
     ObjectSource,
     TooLargeJsonError,
     blob_folders,
+    is_blob_name,
     open_sources,
 )
 from geoschema.storage.limits import ZIP_MEMBERS_LISTED, LimitError
 from geoschema.validation.checker import Checked, check_document, check_object, check_source_file
-from geoschema.validation.findings import Findings, Rule
+from geoschema.validation.findings import Findings, Rule, rule
 from geoschema.validation.lookalikes import describe
 from geoschema.validation.rules.files import (
     LIMIT,
@@ -46,6 +47,18 @@ else:
 
 Target = PathLike | Bytes | Readable | dict[str, Any] | Variogram
 FileCheck = Callable[..., Iterator[tuple[str, Checked]]]
+Skip = Callable[[str, str], object]
+"""Is told the name of each file that is passed over, and the reason."""
+
+SKIPPED = rule("file.skipped", "note", "The file was passed over, so nothing in it was checked.")
+NOT_OURS = "not an Evo variogram"
+# Nobody means these to be checked: Git's own folder, and the receipts of `pull`.
+_BOOKKEEPING = (".git", ".evo")
+_OTHER_ENDING = "not a .json or .zip file (--any-format checks those of other programs)"
+
+
+def note_skipped(name: str, reason: str) -> None:
+    note(f"{name}: {reason}; skipped")
 
 
 def failed(broken: Rule, message: str) -> Checked:
@@ -55,12 +68,13 @@ def failed(broken: Rule, message: str) -> Checked:
 
 
 def _check_sources(
-    sources: list[ObjectSource], no_blobs: bool, skip_others: bool, lenient: bool
+    sources: list[ObjectSource], no_blobs: bool, skip_others: bool, lenient: bool, skip: Skip
 ) -> Iterator[tuple[str, Checked]]:
     """One at a time, so that the tables of a zip's objects are never in memory together."""
     others: list[tuple[str, Checked]] = []
     for source in sources:
         checked = check_source_file(source, no_blobs=no_blobs)
+        checked.findings.text = source.data
         if checked.findings.document is not None:
             ours = is_variogram(checked.findings.document)
         else:
@@ -75,11 +89,20 @@ def _check_sources(
         yield from others
     else:
         for name, _ in others:
-            _note_skipped(name)
+            skip(name, NOT_OURS)
 
 
-def _note_skipped(name: str) -> None:
-    note(f"{name}: not an Evo variogram; skipped")
+def _other_members(name: str, source: ObjectSource) -> Iterator[str]:
+    """What a zip holds beside its documents and their blobs."""
+    if (archive := source.archive) is not None:
+        documents = set(archive.documents)
+        for member in archive.members:
+            if (
+                member not in documents
+                and (own := member.rpartition("/")[2])
+                and not is_blob_name(own)
+            ):
+                yield f"{name}/{member}"
 
 
 def _is_zip_of_other_things(path: PathLike) -> bool:
@@ -101,6 +124,7 @@ def check_path(
     no_blobs: bool = False,
     skip_others: bool = False,
     in_folder: bool = False,
+    skip: Skip | None = None,
 ) -> Iterator[tuple[str, Checked]]:
     """Each object in a file or zip, by name. A file that cannot be opened is a finding too."""
     name, foreign = os.fspath(named(path)), False
@@ -108,7 +132,10 @@ def check_path(
         with open_sources(path, blobs) as sources:
             # In a delivery, an empty file may be an object whose copy failed.
             lenient = skip_others and not in_folder
-            yield from _check_sources(sources, no_blobs, skip_others, lenient)
+            yield from _check_sources(sources, no_blobs, skip_others, lenient, skip or note_skipped)
+            if skip:
+                for member in _other_members(name, sources[0]):
+                    skip(member, "in a zip, only .json files that are not hidden are checked")
         return
     except TooLargeJsonError as error:
         looks, foreign = describe(error.head), b"variogram" not in error.head
@@ -123,30 +150,61 @@ def check_path(
     except (OSError, ValueError) as error:
         failure = failed(UNREADABLE, f"cannot open it: {getattr(error, 'strerror', error)}")
     if foreign and skip_others:
-        _note_skipped(name)
+        (skip or note_skipped)(name, NOT_OURS)
     else:
         yield name, failure
 
 
+def files_in(
+    folder: Path, onerror: Callable[[OSError], object], skip: Skip | None = None
+) -> Iterator[Path]:
+    """Every ordinary file that is neither hidden nor in a Python environment, in order."""
+    walk = type(cast("Any", folder)).walk if is_stand_in(folder) else os.walk
+    for parent, folders, files in walk(folder, onerror=onerror):
+        here, inner = as_path(parent), set(folders)
+        folders.clear()
+        is_environment = "pyvenv.cfg" in files  # It holds hundreds of other JSON files.
+        for name in [*sorted(files), *sorted(inner)]:
+            path = here / name
+            if reason := _passed_over(path, is_folder=name in inner, is_environment=is_environment):
+                if skip and not name.endswith(_BOOKKEEPING):
+                    skip(os.fspath(path), reason)
+            elif name in inner:
+                folders.append(name)
+            else:
+                yield path
+
+
+def _passed_over(path: Path, *, is_folder: bool, is_environment: bool) -> str | None:
+    if path.name.startswith("."):
+        return "a hidden folder" if is_folder else "a hidden file"
+    if not is_folder:
+        return "a pipe" if path.is_fifo() else None
+    if is_environment:
+        return "part of a Python environment"
+    return "a link to a folder" if path.is_symlink() else None
+
+
 def check_folder(
     folder: Path,
-    any_file: FileCheck | None = None,
+    check: FileCheck = check_path,
     *,
     blobs: Blobs | None,
     no_blobs: bool = False,
+    every_file: bool = False,
+    skip: Skip | None = None,
 ) -> Iterator[tuple[str, Checked]]:
+    """Without `every_file`, only those that end as Evo's objects do."""
     closed: list[OSError] = []
-    walk = type(cast("Any", folder)).walk if is_stand_in(folder) else os.walk
-    for parent, folders, files in walk(folder, onerror=closed.append):
-        if "pyvenv.cfg" in files:  # A Python environment holds hundreds of other JSON files.
-            folders.clear()
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        for path in (as_path(parent) / name for name in sorted(files) if not name.startswith(".")):
-            if (any_file or path.suffix.lower() in (".json", ".zip")) and not path.is_fifo():
-                check = any_file or check_path
-                yield from check(
-                    path, blobs=blobs, no_blobs=no_blobs, skip_others=True, in_folder=True
-                )
+    for path in files_in(folder, closed.append, skip):
+        if is_blob_name(path.name):
+            continue  # It is checked with the object that names it.
+        if every_file or path.suffix.lower() in (".json", ".zip"):
+            yield from check(
+                path, blobs=blobs, no_blobs=no_blobs, skip_others=True, in_folder=True, skip=skip
+            )
+        elif skip:
+            skip(os.fspath(path), _OTHER_ENDING)
     for error in closed:
         yield error.filename, failed(UNREADABLE, f"cannot open it: {error.strerror}")
 
@@ -164,13 +222,15 @@ def check_target(
     blobs: Blobs | None,
     no_blobs: bool = False,
     skip_others: bool = False,
-    any_file: FileCheck | None = None,
+    check: FileCheck = check_path,
     *,
     folders: bool = True,
+    every_file: bool = False,
+    skip: Skip | None = None,
 ) -> Iterator[tuple[str, Checked]]:
     """A document or an object has its blobs sought from the working folder.
 
-    any_file: takes the place of `check_path`, and is given every file of a folder.
+    check: what each file goes through. In a folder, that is `every_file` or only Evo's.
     folders: whether a folder stands for the objects in it.
     """
     target = as_input(target)
@@ -183,15 +243,16 @@ def check_target(
         raise OptionError(f"expected a path, a dict or an object, not {type(target).__name__}")
     elif folders and is_folder(target):
         empty = not skip_others
-        for result in check_folder(as_path(target), any_file, blobs=blobs, no_blobs=no_blobs):
+        for result in check_folder(
+            as_path(target), check, blobs=blobs, no_blobs=no_blobs, every_file=every_file, skip=skip
+        ):
             empty = False
             yield result
             del result
         if empty:
             yield os.fspath(target), failed(UNREADABLE, "the folder holds no variogram object")
     else:
-        check = any_file or check_path
-        yield from check(target, blobs=blobs, no_blobs=no_blobs, skip_others=skip_others)
+        yield from check(target, blobs=blobs, no_blobs=no_blobs, skip_others=skip_others, skip=skip)
 
 
 def as_targets(given: Any) -> list[Any]:

@@ -22,6 +22,7 @@ from geoschema.validation.checker import check_source_file
 from geoschema.validation.findings import Finding
 from geoschema.validation.rules.files import ENCODING, is_variogram
 from geoschema.validation.rules.models import RANGE_ORDER, ROTATION
+from geoschema.validation.rules.objects import can_wrap
 from geoschema.validation.rules.schema import RANGE, REQUIRED
 
 # By name, since their modules load Pydantic.
@@ -30,21 +31,10 @@ _COLUMN_ORDER = "blob.column-order"
 
 _AXES, _ANGLES = ("major", "semi_major", "minor"), ("dip_azimuth", "dip", "pitch")
 _DIP_AZIMUTH = re.compile(r"/structures/\d+/anisotropy/rotation/dip_azimuth")
-_FOUND = re.compile(r"found (-?[\d.]+(e[+-]\d+)?);")
-# What programs write for no value, with either sign. So is anything from `_NO_ANGLE` up.
-_CODE = re.compile(r"99(\.9+)?|9\.999+|99[89](\.\d+)?|1000|777|888|(\d)\3{3}")
-_NO_ANGLE = 9000
 
 
 def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and math.isfinite(value)
-
-
-def _can_wrap(azimuth: Any) -> bool:
-    """Whether it is outside 0 to 360, and an angle rather than a code for no value."""
-    if not _is_number(azimuth) or 0 <= azimuth <= 360:
-        return False
-    return abs(azimuth) < _NO_ANGLE and not _CODE.fullmatch(f"{abs(azimuth):g}")
 
 
 def _wrapped(azimuth: float) -> float:
@@ -69,7 +59,7 @@ def _has_legal_rotation(document: Any, ranges: str) -> bool:
         return False
     azimuth, dip, pitch = (rotation[name] for name in _ANGLES)
     max_dip = 90 if document["schema"] == EVO_MODEL_SCHEMAS["1.0.1"] else 180
-    is_angle = 0 <= azimuth <= 360 or _can_wrap(azimuth)
+    is_angle = 0 <= azimuth <= 360 or can_wrap(azimuth)
     return is_angle and 0 <= dip <= max_dip and 0 <= pitch <= 2 * max_dip
 
 
@@ -78,16 +68,14 @@ def _has_one_answer(finding: Finding, document: Any, found: Iterable[Finding]) -
     if rule == REQUIRED.name:
         return pointer == "/uuid"
     if rule == RANGE.name:
-        return bool(_DIP_AZIMUTH.fullmatch(pointer)) and _can_wrap(at_pointer(document, pointer))
+        return bool(_DIP_AZIMUTH.fullmatch(pointer)) and can_wrap(at_pointer(document, pointer))
     if rule == RANGE_ORDER.name:
         return _has_legal_rotation(document, pointer)
     if rule == _AZIMUTH:
         # Where the names are out of order, that column may hold the dips.
         if any((other.rule, other.pointer) == (_COLUMN_ORDER, pointer) for other in found):
             return False
-        # Only the message has the cell, to six digits, so that 360.0001 reads as 360.
-        cell = _FOUND.search(finding.message)
-        return cell is not None and (cell[1] == "360" or _can_wrap(float(cell[1])))
+        return finding.fixable  # Only the rule has seen the cells.
     return rule in (ENCODING.name, ROTATION.name, _COMPRESSION)
 
 
@@ -223,7 +211,7 @@ class Mending:
 
         index = DIRECTIONS.names.index("azimuth")
         cells = table.column(index).to_pylist()
-        rows = [row for row, cell in enumerate(cells) if _can_wrap(cell)]
+        rows = [row for row, cell in enumerate(cells) if can_wrap(cell)]
         first, others = cells[rows[0]], f" (and {len(rows) - 1:,} more)" if rows[1:] else ""
         self.done.append(
             f"changed the azimuth in row {rows[0]} of directions "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from geoschema.deferred import DeferredModule
@@ -22,16 +22,26 @@ class FileReport:
     valid: bool
     findings: tuple[Finding, ...]
     cross_validation: inference.CrossValidationRecord | None = None
+    fixed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SkippedFile:
+    path: str
+    reason: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
     """What `validate` found. Each of `files` has a `path`, `valid` and `findings`.
 
-    A model that was checked against a source also has the figures of its `cross_validation`.
+    A model that was checked against a source also has the figures of its `cross_validation`, and
+    a file that was repaired lists what was `fixed`. Each of `skipped` has the `path` of a file that
+    was passed over, and the `reason`.
     """
 
     files: tuple[FileReport, ...]
+    skipped: tuple[SkippedFile, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -54,20 +64,36 @@ class Report:
             files.append({"path": file.path, "valid": file.valid, "findings": findings})
             if file.cross_validation:
                 files[-1]["cross_validation"] = file.cross_validation.to_document()
-        return {"valid": self.valid, "files": files}
+            if file.fixed:
+                files[-1]["fixed"] = list(file.fixed)
+        return {"valid": self.valid, "files": files, "skipped": [*map(asdict, self.skipped)]}
 
-    def __str__(self) -> str:
+    def text(self, quiet: bool = False) -> str:
+        """What `geoschema validate` prints. `quiet` leaves out the files with nothing to say."""
         lines = []
         for file in self.files:
+            if quiet and not (file.findings or file.fixed):
+                continue
             lines.append(f"{file.path}: {'valid' if file.valid else 'invalid'}")
             if file.cross_validation:
                 lines.append(f"  cross-validation of {file.cross_validation}")
-            lines += [f"  {finding.severity}: {finding}" for finding in file.findings]
+            lines += [f"  fixed: {done}" for done in file.fixed]
+            for one in file.findings:
+                lines.append(f"  {one.severity}: {one}{' (fixable)' if one.fixable else ''}")
         severities = [finding.severity for finding in self.findings]
         good = sum(file.valid for file in self.files)
-        lines.append(
-            f"{good} of {counted(len(self.files), 'file')} valid, "
-            f"{counted(severities.count('error'), 'error')}, "
-            f"{counted(severities.count('warning'), 'warning')}"
-        )
-        return "\n".join(map(printable, lines))
+        others = {
+            "skipped": len(self.skipped),
+            "not compared": sum(one.rule == "source.not-compared" for one in self.findings),
+            "fixed": sum(bool(file.fixed) for file in self.files),
+        }
+        counts = [
+            f"{good} of {counted(len(self.files), 'file')} valid",
+            counted(severities.count("error"), "error"),
+            counted(severities.count("warning"), "warning"),
+            *(f"{count:,} {what}" for what, count in others.items() if count),
+        ]
+        return "\n".join(map(printable, [*lines, ", ".join(counts)]))
+
+    def __str__(self) -> str:
+        return self.text()

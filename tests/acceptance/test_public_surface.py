@@ -10,7 +10,10 @@ PINNED = set(json.loads(surface.PINNED.read_text("utf-8")))
 
 
 def test_nothing_pinned_is_removed_or_changed():
-    assert sorted(PINNED - surface.surface()) == []
+    offered = surface.surface()
+    # A command that has come to take any number of inputs still takes one.
+    offered |= {entry.replace("takes [-1]", "takes [1]") for entry in offered}
+    assert sorted(PINNED - offered) == []
 
 
 def test_everything_public_is_pinned():

@@ -96,12 +96,12 @@ def test_a_fitted_model_reads_the_samples_as_its_variogram_did(deposit):
         ({"domain": "north"}, {"by": "domain"}, "the samples are of"),
     ],
 )
-def test_a_model_that_cannot_be_tied_is_passed_over(deposit, caplog, changes, options, cause):
-    with caplog.at_level(logging.INFO, "geoschema"):
-        [file] = geoschema.validate(model(**changes), source=deposit, strict=True, **options).files
+def test_a_model_that_cannot_be_tied_is_passed_over(deposit, changes, options, cause):
+    [file] = geoschema.validate(model(**changes), source=deposit, strict=True, **options).files
     assert (file.valid, file.cross_validation) == (True, None)
-    assert "is not compared with the samples" in caplog.text
-    assert cause in caplog.text
+    assert [(one.rule, cause in one.message) for one in file.findings] == [
+        ("source.not-compared", True)
+    ]
 
 
 def test_a_source_that_cannot_be_read_is_an_error(deposit, tmp_path):

@@ -103,11 +103,11 @@ def test_lags_without_width_are_one_finding(line):
     assert "--lag-width" in finding.message
 
 
-def test_stdin_serves_one_object(cli, tmp_path):
+def test_stdin_serves_every_object(cli, tmp_path):
     geoschema.write(foreign(), path := tmp_path / "v.json")
     flags = ["--source", "-", "--value", "v", "--coords", "x"]
     assert cli("validate", path, *flags, stdin=LINE).exit_code == 0
-    assert "only once" in cli("validate", path, path, *flags, stdin=LINE).stderr
+    assert "2 of 2 files valid" in cli("validate", path, path, *flags, stdin=LINE).stdout
 
 
 @pytest.fixture(scope="module")

@@ -30,7 +30,7 @@ def delivery(tmp_path):
 def test_a_folder_is_walked_past_bad_files(cli, delivery):
     run = cli("validate", delivery)
     assert run.exit_code == 1
-    assert run.stdout.splitlines()[-1] == "2 of 4 files valid, 2 errors, 0 warnings"
+    assert run.stdout.splitlines()[-1] == "2 of 4 files valid, 2 errors, 0 warnings, 3 skipped"
     assert "package.json: not an Evo variogram; skipped" in run.stderr
 
 
@@ -40,7 +40,15 @@ def test_json_report_follows_its_schema(cli, delivery):
     Draft202012Validator(json.loads(cli("schema", "report").stdout)).validate(report)
     bad = report["files"][0]
     assert (report["valid"], bad["valid"], Path(bad["path"]).name) == (False, False, "bad.json")
-    assert list(bad["findings"][0]) == ["rule", "severity", "pointer", "message"]
+    assert list(bad["findings"][0]) == [
+        "rule",
+        "severity",
+        "pointer",
+        "message",
+        "column",
+        "line",
+        "fixable",
+    ]
 
 
 def test_every_object_in_a_zip_is_checked(delivery, tmp_path):

@@ -46,6 +46,15 @@ def missing_codes() -> frozenset[float]:
     return frozenset(sign * size for size in sizes for sign in (1, -1))
 
 
+def can_wrap(azimuth: Any) -> bool:
+    """Whether it is outside 0 to 360, and surely an angle rather than a code for no value."""
+    if type(azimuth) not in (int, float) or 0 <= azimuth <= 360 or not abs(azimuth) < 9000:
+        return False
+    return not re.fullmatch(
+        r"99(\.9+)?|9\.999+|99[89](\.\d+)?|1000|777|888|(\d)\3{3}", f"{abs(azimuth):g}"
+    )
+
+
 def report_code(pointer: str, findings: Findings) -> None:
     found = f"found {findings.value(pointer):g}, which looks like a code for missing"
     findings.add(CODE, pointer, f"{found}; put the true number")

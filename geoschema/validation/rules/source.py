@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from geoschema.deferred import np
-from geoschema.errors import GeoschemaError, MissingDependencyError, OptionError, note, warn
+from geoschema.errors import GeoschemaError, MissingDependencyError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
+from geoschema.options.reading import Reading
+from geoschema.storage import is_file, is_folder
 from geoschema.validation.findings import Findings, TablePlace, rule, shown
 from geoschema.validation.rules.tables import Mask
 
@@ -20,6 +23,9 @@ if TYPE_CHECKING:
     from geoschema.preparation.replay import SampleSource
 
 UNUSABLE = rule("source.unusable", "error", "The object cannot be recomputed from these samples.")
+NOT_COMPARED = rule(
+    "source.not-compared", "note", "A model could not be compared with the samples."
+)
 DIFFERS = rule("source.differs", "error", "A lag, the variance or the type is not what they give.")
 RENAMED = rule("source.renamed", "warning", "`attribute` is not the column that was recomputed.")
 READ_DIFFERENTLY = rule(
@@ -128,21 +134,17 @@ class SourceChecker:
     """Checks the objects of one run against one set of samples."""
 
     def __init__(self, source: SampleSource) -> None:
-        self._source, self._used = source, False
-        self._models: list[tuple[str, VariogramModel, Findings]] = []
+        self._source = source
 
     def check(self, name: str, obj: object, findings: Findings) -> None:
         from geoschema.estimation.recompute import recompute
 
         if isinstance(obj, VariogramModel):
-            self._models.append((name, obj, findings))
+            self._check_model(name, obj, findings)
             return
         if not isinstance(obj, ExperimentalVariogram):
             findings.add(UNUSABLE, "", "it cannot be read, because of an error that is ignored")
             return
-        if self._source.is_stdin and (self._used or len(obj._provenance.sources) > 1):
-            raise OptionError("stdin can be read only once; save the samples and name the file")
-        self._used = True
         try:
             again, differences = recompute(obj, self._source)
         except MissingDependencyError:
@@ -158,33 +160,41 @@ class SourceChecker:
         from geoschema.inference.checking.cross_validation import Trial
         from geoschema.inference.checking.matching import match
 
-        matched = match(model, self._source)
-        check = Trial.of(matched.points, matched.options.metric).run(matched.model)
-        _report_differences(name, matched.differences, findings)
-        check_predictions(matched, check, findings)
-        findings.cross_validation = check.record
-
-    def finish(self) -> None:
-        """Models come last, and are passed over unless the samples were of use to nothing."""
-        from geoschema.preparation.replay import UnmatchedError
-
-        failures = []
-        for name, model, findings in self._models:
-            try:
-                if self._source.is_stdin and self._used:
-                    raise UnmatchedError("stdin can be read only once")
-                self._check_model(name, model, findings)
-                self._used = True
-            except MissingDependencyError:
-                raise
-            except GeoschemaError as error:
-                failures.append((name, findings, error))
-        for name, findings, failure in failures:
-            cause = " ".join(str(failure).split("\n"))
-            if self._used or isinstance(failure, UnmatchedError):
-                note(f"{name}: the model is not compared with the samples: {cause}")
-            else:
+        try:
+            matched = match(model, self._source)
+            check = Trial.of(matched.points, matched.options.metric).run(matched.model)
+            _report_differences(name, matched.differences, findings)
+            check_predictions(matched, check, findings)
+            findings.cross_validation = check.record
+        except MissingDependencyError:
+            raise
+        except GeoschemaError as error:
+            cause = " ".join(str(error).split("\n"))
+            if self._serves_nothing(error):
                 findings.add(UNUSABLE, "", cause)
+            else:
+                findings.add(
+                    NOT_COMPARED, "", said := f"the model is not compared with the samples: {cause}"
+                )
+                note(f"{name}: {said}")
+
+    def _serves_nothing(self, error: GeoschemaError) -> bool:
+        """Whether the fault lies with the samples or their options, whatever the model."""
+        from geoschema.samples.table import NoSuchColumnError
+
+        data, asked = self._source.data, Reading.of(self._source.given)
+        if isinstance(error, NoSuchColumnError):
+            return error.column in (
+                *asked.value,
+                *asked.coords,
+                *(asked.where or ()),
+                asked.by,
+                asked.hole,
+            )
+        files = [
+            one for one in (data, asked.collar, asked.survey) if isinstance(one, str | os.PathLike)
+        ]
+        return not all(is_file(one) or is_folder(one) for one in files)
 
 
 def check_predictions(

@@ -13,7 +13,7 @@ from geoschema.deferred import Mask as Mask
 from geoschema.objects.evo.tables import DIRECTION_TYPES, GEOMETRY, LAYOUTS, in_layout
 from geoschema.text import did_you_mean
 from geoschema.validation.findings import Findings, Rule, TablePlace, rule, shown
-from geoschema.validation.rules.objects import missing_codes
+from geoschema.validation.rules.objects import can_wrap, missing_codes
 
 NULLS = rule(
     "blob.nulls", "error", "offset, count, direction_type, start, end or num_pairs is null."
@@ -69,7 +69,9 @@ class Rows:
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self._arrays[column]
 
-    def flag(self, broken: Rule, faulty: Mask, column: str, text: Explanation) -> None:
+    def flag(
+        self, broken: Rule, faulty: Mask, column: str, text: Explanation, *, fixable: bool = False
+    ) -> None:
         """Report the first faulty row with the count of all."""
         if not self._length or not faulty[row := int(faulty.argmax())]:
             return
@@ -79,7 +81,7 @@ class Rows:
         cause = text.format_map(cells) if isinstance(text, str) else text(row)
         message = f"row {row}{others}, {column}: {cause}"
         place = TablePlace(table=self.name, row=row, column=column, count=count)
-        self._findings.add(broken, f"/{self.name}/data", message, **place)
+        self._findings.add(broken, f"/{self.name}/data", message, fixable=fixable, **place)
 
 
 @cache
@@ -128,7 +130,8 @@ def check_geometry(rows: Rows) -> None:
         coded = (abs(azimuth) > 360) & is_code(azimuth)
         text = "found {azimuth:g}, which looks like a code for missing; put the true angle"
         rows.flag(CODE, coded, "azimuth", text)
-        rows.flag(AZIMUTH, outside & ~coded, "azimuth", beyond_a_turn)
+        fixable = all(map(can_wrap, azimuth[outside & ~coded].tolist()))
+        rows.flag(AZIMUTH, outside & ~coded, "azimuth", beyond_a_turn, fixable=fixable)
     directional = kind == "directional"
     for column in ("azimuth_tolerance", "dip_tolerance"):
         if (wide := rows[column] > 180).any():
