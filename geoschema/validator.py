@@ -194,6 +194,12 @@ def validate(
     if source is not None and no_blobs:
         raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
     targets = as_targets(target)
+    if (
+        isinstance(source, str)
+        and source == "-"
+        and any(isinstance(x, str) and x == "-" for x in targets)
+    ):
+        raise OptionError("stdin cannot hold both the object and its samples; save one of them")
     staging = samples = house_rules = None
     if policy is not None:
         from geoschema.validation.policy import Policy

@@ -35,7 +35,9 @@ def _sill(
     a: ExperimentalVariogram, b: ExperimentalVariogram, *, has_variance: bool
 ) -> tuple[float, str]:
     measure, level = a.measure or "", max(_level(a), _level(b))
-    variance = max(abs(a.data_variance), abs(b.data_variance)) if has_variance else 0.0
+    # The smaller, so that one wrong variance cannot make any two curves agree.
+    variances = [abs(one.data_variance) for one in (a, b) if has_variance and one.data_variance]
+    variance = min(variances, default=0.0)
     if measure.endswith("correlogram"):
         return 1.0, "a correlation of 1"
     if measure in ("variogram", "covariance") and variance > 0:

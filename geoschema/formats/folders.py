@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,10 +22,16 @@ from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.plain import bare_document
 from geoschema.storage import as_path, is_file, is_folder, is_stand_in, named
 from geoschema.storage.atomic import write_files
-from geoschema.storage.containers import NoObjectError, TooLargeJsonError, open_sources
+from geoschema.storage.containers import (
+    NoObjectError,
+    TooLargeJsonError,
+    is_blob_name,
+    open_sources,
+)
 from geoschema.storage.json_reader import parse_json
 from geoschema.text import counted, flag_of
 from geoschema.validation.lookalikes import describe
+from geoschema.validation.paths import other_members
 from geoschema.validation.rules.files import is_variogram, may_be_variogram
 
 _ENDINGS = {
@@ -35,7 +40,6 @@ _ENDINGS = {
     **{"parquet": ".parquet", "gslib": ".par", "gstat": ".R", "sgems": ".xml"},
     **{"pest": ".txt", "geostats-jl": ".jl"},
 }
-_BLOB = re.compile(r"(?i)([0-9a-f]{64}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})(\.parquet)?")
 _A_BLOB = "a blob"
 # By their first bytes, these would be taken for workbooks.
 _DOCUMENTS = (".doc", ".docx", ".odt", ".ppt", ".pptx", ".odp", ".msg")
@@ -152,6 +156,10 @@ def _render(each: Outcome, target: str, reading: dict[str, Any], options: dict[s
             name = f"{path.stem}.out" if target == "gslib" else name
         files |= files_of(obj, path.with_name(name), target, given_options(own))
     each.files = files
+    if each.source.suffix.lower() == ".zip":
+        with suppress(InputError), open_sources(each.source) as sources:
+            for member in other_members(str(each.source), sources):
+                warn(f"{member} is not converted; of a zip, only the Evo objects are")
 
 
 def _convert(each: Outcome, target: str, *given: Mapping[str, Any]) -> set[str]:
@@ -164,7 +172,7 @@ def _convert(each: Outcome, target: str, *given: Mapping[str, Any]) -> set[str]:
         if not each.error:
             return used
         each.error = ""
-    if _BLOB.fullmatch(each.source.name) and _is_table(each.source):
+    if is_blob_name(each.source.name) and _is_table(each.source):
         each.skipped = _A_BLOB
     elif each.source.suffix.lower() in _DOCUMENTS and is_file(each.source):
         each.skipped = "a document"

@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import InputError, OptionError, warn
+from geoschema.errors import InputError, OptionError, silenced, warn
 from geoschema.objects.provenance import STEPS, Difference, Provenance
 from geoschema.objects.records.estimate import EstimateRecord, SourceRecord, TableRecord
 from geoschema.options.checks import one_of
 from geoschema.options.preparation import Preparation, PreparationKeywords
-from geoschema.options.reading import Reading, ReadingKeywords
+from geoschema.options.reading import Reading, ReadingKeywords, TableOptions
 from geoschema.options.reading_checks import PARTS
 from geoschema.samples.reading import read_with
 from geoschema.samples.samples import Samples, SourceFile
+from geoschema.samples.sources import open_table
 from geoschema.storage import Blobs
 from geoschema.storage.line_endings import same_but_for_line_endings
 from geoschema.text import flag_of, listing, matching_labels, quoted
@@ -68,6 +69,17 @@ class SampleSource:
     @property
     def is_stdin(self) -> bool:
         return isinstance(self.data, str) and self.data == "-"
+
+    def has_rows(self, provenance: Provenance) -> bool:
+        """Whether it opens as a table at all, in the form that is given or recorded."""
+        if self.in_memory:
+            return bool(len(self.data))
+        form = TableOptions.of(provenance.reading.recorded | self.given)
+        try:
+            with silenced():
+                return bool(len(open_table(self.data, form, blobs=self._blobs)))
+        except (InputError, OptionError):
+            return False
 
     def is_the_file(self, recorded: SourceRecord, samples: Samples) -> bool | None:
         """Whether these samples of it are from the recorded file. None if that is not known."""

@@ -24,7 +24,7 @@ from geoschema.samples.samples import Samples, SourceFile, Texts, code_labels
 from geoschema.samples.sentinels import warn_of_origin
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.arrays import as_matrix
-from geoschema.samples.table import Table
+from geoschema.samples.table import NoSuchLabelError, Table
 from geoschema.storage import Blobs, recorded_name
 from geoschema.text import counted, listing, matching_labels, quoted
 
@@ -186,13 +186,13 @@ class _Reader:
             labels = distinct.tolist()
             matches = [matching_labels(wanted, labels) for wanted in choices]
             if self.whole and [] in matches:
-                raise InputError(
+                raise NoSuchLabelError(
                     f"{table.label}: column {quoted(table.names[column])} is never "
                     f"{quoted(choices[matches.index([])])}; it has {listing(labels)}"
                 )
             rows &= np.isin(distinct, [label for match in matches for label in match])[codes]
         if self.whole and not rows.any():
-            raise InputError(f"{table.label}: no row meets every --where at once")
+            raise NoSuchLabelError(f"{table.label}: no row meets every --where at once")
         return rows
 
     def _coordinates(self, depths: Floats | None) -> tuple[Floats, list[str]]:

@@ -20,6 +20,10 @@ from geoschema.text import listing, quoted
 Fetch = Callable[[Collection[int], Collection[int]], Mapping[int, Cells]]
 
 
+class NoSuchLabelError(InputError):
+    """A condition of `where` that no row meets."""
+
+
 class NoSuchColumnError(InputError):
     def __init__(self, message: str, column: str = "") -> None:
         super().__init__(message)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
@@ -28,7 +30,7 @@ from geoschema.storage.containers import (
     is_blob_name,
     open_sources,
 )
-from geoschema.storage.limits import ZIP_MEMBERS_LISTED, LimitError
+from geoschema.storage.limits import BLOB_BYTES, ZIP_MEMBERS_LISTED, LimitError
 from geoschema.validation.checker import Checked, check_document, check_object, check_source_file
 from geoschema.validation.findings import Findings, Rule, rule
 from geoschema.validation.lookalikes import describe
@@ -53,7 +55,9 @@ Skip = Callable[[str, str], object]
 SKIPPED = rule("file.skipped", "note", "The file was passed over, so nothing in it was checked.")
 NOT_OURS = "not an Evo variogram"
 # Nobody means these to be checked: Git's own folder, and the receipts of `pull`.
-_BOOKKEEPING = (".git", ".evo")
+_BOOKKEEPING = r"\.git|\..+\.(json|zip)\.evo"
+_A_LIST = "a list of variograms, where each needs a file of its own"
+_PARQUET = b"PAR1"
 _OTHER_ENDING = "not a .json or .zip file (--any-format checks those of other programs)"
 
 
@@ -72,6 +76,7 @@ def _check_sources(
 ) -> Iterator[tuple[str, Checked]]:
     """One at a time, so that the tables of a zip's objects are never in memory together."""
     others: list[tuple[str, Checked]] = []
+    lists = set()
     for source in sources:
         checked = check_source_file(source, no_blobs=no_blobs)
         checked.findings.text = source.data
@@ -82,6 +87,10 @@ def _check_sources(
         if ours:
             yield source.name, checked
         else:
+            if isinstance(items := checked.findings.document, list) and any(
+                map(is_variogram, items)
+            ):
+                lists.add(source.name)
             checked.findings.document = None
             others.append((source.name, checked))
         del checked
@@ -89,20 +98,26 @@ def _check_sources(
         yield from others
     else:
         for name, _ in others:
-            skip(name, NOT_OURS)
+            skip(name, _A_LIST if name in lists else NOT_OURS)
 
 
-def _other_members(name: str, source: ObjectSource) -> Iterator[str]:
-    """What a zip holds beside its documents and their blobs."""
-    if (archive := source.archive) is not None:
-        documents = set(archive.documents)
-        for member in archive.members:
-            if (
-                member not in documents
-                and (own := member.rpartition("/")[2])
-                and not is_blob_name(own)
-            ):
-                yield f"{name}/{member}"
+def other_members(name: str, sources: list[ObjectSource]) -> Iterator[str]:
+    """What a zip holds beside its documents and blobs."""
+    if (archive := sources[0].archive) is None:
+        return
+    documents, text = set(archive.documents), b"".join(source.data for source in sources)
+    named = set(re.findall(rb"[0-9a-f-]{36,64}", text.replace(b"\0", b"").lower()))
+    for member in archive.members:
+        own = member.rpartition("/")[2]
+        if (
+            own
+            and member not in documents
+            and own.removesuffix(".parquet").lower().encode(errors="replace") not in named
+        ):
+            with suppress(InputError):
+                if is_blob_name(own) and archive.read(member, BLOB_BYTES).startswith(_PARQUET):
+                    continue
+            yield f"{name}/{member}"
 
 
 def _is_zip_of_other_things(path: PathLike) -> bool:
@@ -134,7 +149,7 @@ def check_path(
             lenient = skip_others and not in_folder
             yield from _check_sources(sources, no_blobs, skip_others, lenient, skip or note_skipped)
             if skip:
-                for member in _other_members(name, sources[0]):
+                for member in other_members(name, sources):
                     skip(member, "in a zip, only .json files that are not hidden are checked")
         return
     except TooLargeJsonError as error:
@@ -167,7 +182,7 @@ def files_in(
         for name in [*sorted(files), *sorted(inner)]:
             path = here / name
             if reason := _passed_over(path, is_folder=name in inner, is_environment=is_environment):
-                if skip and not name.endswith(_BOOKKEEPING):
+                if skip and not re.fullmatch(_BOOKKEEPING, name):
                     skip(os.fspath(path), reason)
             elif name in inner:
                 folders.append(name)
@@ -185,6 +200,14 @@ def _passed_over(path: Path, *, is_folder: bool, is_environment: bool) -> str | 
     return "a link to a folder" if path.is_symlink() else None
 
 
+def _is_parquet(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_PARQUET)) == _PARQUET
+    except OSError:
+        return False
+
+
 def check_folder(
     folder: Path,
     check: FileCheck = check_path,
@@ -197,7 +220,8 @@ def check_folder(
     """Without `every_file`, only those that end as Evo's objects do."""
     closed: list[OSError] = []
     for path in files_in(folder, closed.append, skip):
-        if is_blob_name(path.name):
+        # Among all formats, a Parquet file with its ending may be a table of lags.
+        if is_blob_name(path.name) and not (every_file and path.suffix) and _is_parquet(path):
             continue  # It is checked with the object that names it.
         if every_file or path.suffix.lower() in (".json", ".zip"):
             yield from check(

@@ -325,6 +325,9 @@ class Policy:
         """JSON Schema ignores what it does not know, so a misspelt rule would pass every file."""
         known = {*draft.VALIDATORS, *_BOUNDS, "title", "description", "default", "examples"}
         known |= {"then", "else", "minContains", "maxContains", "definitions", "id"}
+        if "$ref" in schema and "$dynamicRef" not in known and "$recursiveRef" not in known:
+            # Up to draft 7, a reference stands in the place of all that is beside it.
+            known -= draft.VALIDATORS.keys()
         for keyword in schema:
             if keyword not in known and not keyword.startswith(("$", "x-")):
                 hint = did_you_mean(keyword, known)

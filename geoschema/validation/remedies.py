@@ -118,7 +118,7 @@ class Mending:
         if _has_duplicates(whole):
             warn(f"{source.name} is not mended: the reply around the object has a key twice")
             return
-        self._encoding = json.detect_encoding(self.data)
+        self._encoding: str = json.detect_encoding(self.data)
         self._mark = b""
         if self._encoding in ("utf-16", "utf-32"):  # Python would write its own byte order.
             self._mark = self.data[: 2 if self._encoding == "utf-16" else 4]
@@ -180,7 +180,7 @@ class Mending:
 
         # Moved as they are spelt, so that no digit changes.
         spelt = self._json.literals([f"{pointer}/{axis}" for pointer in pointers for axis in _AXES])
-        literals = {}
+        literals: dict[str, str] = {}
         for pointer in pointers:
             parent, places = pointer.rpartition("/")[0], [f"{pointer}/{axis}" for axis in _AXES]
             rotation = at_pointer(self._document, f"{parent}/rotation")

@@ -244,7 +244,7 @@ FAULTS = [
     ("lags.scale", scaled(1e4, data_variance=1), "/data_variance", "one unit"),
     ("lags.scale", scaled(100, variogram_type="madogram"), "/data_variance", "madogram"),
     ("lags.scale", lags(value=floats(*[3e-8, 4e-8, 4e-8] * 2)), "/data_variance", "4e-08"),
-    ("lags.scale", scaled(0), "/data_variance", "about 0"),
+    ("lags.scale", scaled(0), "/data_variance", "every value is 0"),
     ("lags.scale", cell("value", 1, 52345.6), "/lags/data", "row 1, value"),
     ("lags.out-of-bounds", typed("correlogram", 35), "/lags/data", "-1 to 2"),
     ("lags.out-of-bounds", typed("pairwise relative", 35), "/lags/data", "0 to 4"),

@@ -80,3 +80,43 @@ def test_quiet_prints_only_the_files_with_findings(cli, delivery, deposit):
     wrong = deposit.with_name("wrong-sill.json")
     lines = cli("validate", delivery / "model.json", wrong, "--quiet").stdout.splitlines()
     assert [lines[0], lines[-1]] == [f"{wrong}: invalid", "1 of 2 files valid, 1 error, 0 warnings"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"), [("", {}), ("garbage", {}), (None, {"where": "domain=nope"})]
+)
+def test_samples_that_could_serve_no_model_are_an_error(deposit, tmp_path, text, options):
+    source = tmp_path / "samples.csv"
+    source.write_text(deposit.read_text() if text is None else text)
+    report = geoschema.validate(MODEL, source=source, **options)
+    assert [one.rule for one in report.findings] == ["source.unusable"]
+
+
+def test_a_name_like_a_blobs_hides_nothing(cli, tmp_path):
+    name, folder = "0b1c2d3e-1111-2222-3333-444455556666", tmp_path / "in"
+    geoschema.write(MODEL, folder / "model.zip")
+    for hidden in (name, ".bad.git"):
+        (folder / hidden).write_text("{}")
+    with zipfile.ZipFile(folder / "model.zip", "a") as archive:
+        archive.writestr(name, "{}")
+    skipped = geoschema.validate(folder).to_document()["skipped"]
+    assert within(folder, skipped) == {name, ".bad.git", f"model.zip/{name}"}
+    assert (
+        f"model.zip/{name} is not converted"
+        in cli("convert", folder, "-o", f"{tmp_path}/out/").stderr
+    )
+
+
+def lags(values, variance):
+    curve = geoschema.DirectionCurve(start=[0, 1], end=[1, 2], value=values, num_pairs=[5, 5])
+    return geoschema.ExperimentalVariogram.from_directions(
+        [curve], name="v", data_variance=variance
+    )
+
+
+def test_a_curve_of_zeros_beside_a_variance_is_a_warning():
+    assert [one.rule for one in geoschema.validate(lags([0, 0], 3.5)).findings] == ["lags.scale"]
+
+
+def test_a_wrong_variance_does_not_make_two_curves_agree():
+    assert geoschema.diff(lags([2, 3], 350), lags([4, 6], 3.5), within="5%")

@@ -257,6 +257,7 @@ def test_a_zip_keeps_its_other_members(tmp_path, zip64):
         for name, data in members.items():
             with archive.open(name, "w", force_zip64=zip64) as file:
                 file.write(data)
+    with zipfile.ZipFile(path) as archive:  # As stored, where seconds are even.
         listed = [(x.filename, x.date_time, x.compress_type) for x in archive.infolist()]
     changed = ("año/cu.json", "año/twin.json", "model.json")
     assert list(mended(path)) == [f"{path}/{name}" for name in changed]

@@ -35,6 +35,7 @@ _RIVALS = (
     {"lag_tolerance", "maxlag", "edges"},
     INDICATORS,
     {"normal", "surface_dip"},
+    {"as_json", "output_format"},
 )
 
 

@@ -123,7 +123,7 @@ def _check_score_sill(structures: list[str], findings: Findings) -> None:
         message = (
             f"found {_number(sill)}; normal scores have variance 1, so expected {low} to {high}"
         )
-        findings.add(SCORE_SILL, "/sill", f"{message}; check modelling_space")
+        findings.add(SCORE_SILL, "/sill", f"{message}; check the fit and modelling_space")
 
 
 def _diagonal(value: Any) -> list[float]:

@@ -82,6 +82,9 @@ def check_plausibility(
     if variance == 0 and largest > 1e-12:  # Equal values may leave rounding error in a covariance.
         message = f"found 0, but the values reach {largest:.4g}; set it to the samples' variance"
         findings.add(ZERO_VARIANCE, "/data_variance", message)
+    elif variance > 0 and not largest and usable.sum() > 1 and _spans_holes(directions):
+        message = f"found {variance:.4g}, but every value is 0; check that they were exported"
+        findings.add(SCALE, "/data_variance", message)
     elif variance > 0 and measure in ("variogram", "covariance", "madogram"):
         _check_scale(rows, usable, directions, measure, variance, findings)
 
@@ -135,12 +138,17 @@ def _check_scale(
     rows.flag(SCALE, ratio > limit, "value", text)
 
 
+def _spans_holes(directions: Rows | None) -> bool:
+    """Values may never vary within a hole."""
+    return bool(directions and (directions["direction_type"] != "downhole").any())
+
+
 def _has_levelled(rows: Rows, usable: Mask, directions: Rows | None, findings: Findings) -> bool:
     """Whether low values are a plateau. Short lags of a smooth field are low, but still rise."""
     estimator = findings.value(f"/extensions/{EXTENSION_KEY}/estimate/estimator")
     robust = "cressie" in f"{estimator} {findings.value('/variogram_type')}".lower()
-    # A robust estimator ignores the outliers that make the variance, and a hole may never vary.
-    if robust or not directions or (directions["direction_type"] == "downhole").all():
+    # A robust estimator ignores the outliers that make the variance.
+    if robust or not _spans_holes(directions):
         return False
     values = rows["value"][usable][np.argsort(rows["centroid"][usable], kind="stable")]
     half = len(values) // 2

@@ -12,7 +12,7 @@ from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.options.reading import Reading
-from geoschema.storage import is_file, is_folder
+from geoschema.storage import is_file
 from geoschema.validation.findings import Findings, TablePlace, rule, shown
 from geoschema.validation.rules.tables import Mask
 
@@ -170,7 +170,7 @@ class SourceChecker:
             raise
         except GeoschemaError as error:
             cause = " ".join(str(error).split("\n"))
-            if self._serves_nothing(error):
+            if self._serves_nothing(error, model):
                 findings.add(UNUSABLE, "", cause)
             else:
                 findings.add(
@@ -178,23 +178,18 @@ class SourceChecker:
                 )
                 note(f"{name}: {said}")
 
-    def _serves_nothing(self, error: GeoschemaError) -> bool:
-        """Whether the fault lies with the samples or their options, whatever the model."""
-        from geoschema.samples.table import NoSuchColumnError
+    def _serves_nothing(self, error: GeoschemaError, model: VariogramModel) -> bool:
+        """Whether the fault lies with the samples or their options, and not with the model."""
+        from geoschema.samples.table import NoSuchColumnError, NoSuchLabelError
 
-        data, asked = self._source.data, Reading.of(self._source.given)
-        if isinstance(error, NoSuchColumnError):
-            return error.column in (
-                *asked.value,
-                *asked.coords,
-                *(asked.where or ()),
-                asked.by,
-                asked.hole,
-            )
-        files = [
-            one for one in (data, asked.collar, asked.survey) if isinstance(one, str | os.PathLike)
-        ]
-        return not all(is_file(one) or is_folder(one) for one in files)
+        asked = Reading.of(self._source.given)
+        named = (*asked.value, *asked.coords, *(asked.where or ()), asked.by, asked.hole)
+        if isinstance(error, NoSuchColumnError) and error.column in named:
+            return True
+        if isinstance(error, NoSuchLabelError) and asked.where:
+            return True
+        tables = [one for one in (asked.collar, asked.survey) if isinstance(one, str | os.PathLike)]
+        return not all(map(is_file, tables)) or not self._source.has_rows(model._provenance)
 
 
 def check_predictions(
