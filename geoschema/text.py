@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import difflib
 import math
 import os
 import unicodedata
@@ -79,6 +78,8 @@ def flattened(given: Any) -> list[Any]:
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
     by_lower_case = {name.lower(): name for name in known}
+    import difflib
+
     close = difflib.get_close_matches(word[:200].lower(), by_lower_case, n=1, cutoff=0.7)
     return by_lower_case[close[0]] if close else None
 

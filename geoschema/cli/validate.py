@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from typing import TYPE_CHECKING, TypedDict
 
 import click
@@ -102,6 +104,9 @@ def command(
         raise click.UsageError("Missing argument 'PATH...'.")
     if as_json and output_format not in (None, "json"):
         raise click.UsageError(f"--json cannot go with --output-format {output_format}.")
+    if source is None and "numpy" not in sys.modules:
+        # Nothing here multiplies matrices, and idle threads would spin while NumPy loads.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from geoschema.validator import validate
 
     report = validate(

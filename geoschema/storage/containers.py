@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -91,7 +92,7 @@ def blob_references(part: Any, pointer: str = "") -> Iterator[tuple[str, str]]:
                 yield from blob_references(item, f"{pointer}/{key}")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ObjectSource:
     """One object's JSON, and the places to look for its blobs."""
 
@@ -143,7 +144,15 @@ def blob_folders(beside: Path | None, blobs: Blobs | None) -> tuple[BlobPlace, .
     given = () if blobs is None else (as_path(blobs),)
     if is_stand_in(beside) and not is_url(beside):
         return given or ({},)
-    return (*given, *(beside / place for place in _PLACES if beside is not None))
+    if beside is None or is_stand_in(beside):
+        return (*given, *(beside / place for place in _PLACES if beside is not None))
+    return (*given, *_places_in(beside))
+
+
+@lru_cache(maxsize=1)
+def _places_in(folder: Path) -> tuple[Path, ...]:
+    """The files of a delivery share them, and joining paths is slow."""
+    return tuple(folder / place for place in _PLACES)
 
 
 def _zip_sources(archive: Zip, name: Any, blobs: Blobs | None) -> list[ObjectSource]:

@@ -40,7 +40,7 @@ def options_of(command: click.Command) -> dict[str, click.Option]:
     return {flag: option for option in options for flag in (*option.opts, *option.secondary_opts)}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class CommandLine:
     """Each option with its words, in order. An unknown one is None, and left for click to name."""
 

@@ -33,8 +33,8 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 _WORDS = (b"variogram", b'"uuid"', b'"sill"', b'"structures"', b'"lags"', b'"directions"')
 # What editors' settings add to JSON. A string is matched first, so that nothing in it is taken.
 _STRING = r'("(?:[^"\\\n]|\\.)*+"?)'
-_COMMENT = re.compile(_STRING + r"|//.*|/\*(?s:.*?)(?:\*/|\Z)")
-_LAST_COMMA = re.compile(_STRING + r"|,(?=\s*+[}\]])")
+_COMMENT = _STRING + r"|//.*|/\*(?s:.*?)(?:\*/|\Z)"
+_LAST_COMMA = _STRING + r"|,(?=\s*+[}\]])"
 NO_VARIOGRAM = "this is no variogram"
 _EVO_ID = re.compile(r"/objects/([\w-]+)/([^/]+)/")
 
@@ -120,7 +120,7 @@ def may_be_variogram(data: bytes, *, lenient: bool) -> bool:
     lenient: an empty file is not one, and JSON with comments is judged as if it had none.
     """
     commented = data.decode(json.detect_encoding(data), "replace")
-    text = _LAST_COMMA.sub(r"\1", _COMMENT.sub(r"\1", commented)).strip().encode()
+    text = re.sub(_LAST_COMMA, r"\1", re.sub(_COMMENT, r"\1", commented)).strip().encode()
     if lenient:
         with suppress(InputError):
             return bool(text) and is_variogram(bare_document(parse_json(text)))
