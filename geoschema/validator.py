@@ -10,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from geoschema.errors import OptionError, OutputError
-from geoschema.storage import Blobs, PathLike, is_stream, is_url
+from geoschema.storage import Blobs, PathLike, is_stdin, is_stream, is_url
 from geoschema.text import did_you_mean, flag_of
 from geoschema.validation.checker import Checked
 from geoschema.validation.findings import RULES, Finding, Findings, Rule
@@ -70,21 +70,20 @@ def _name_the_format(name: str, found: list[Finding]) -> None:
 
 
 def _is_path(target: object) -> bool:
-    return isinstance(target, str | os.PathLike) and target != "-"
+    return isinstance(target, str | os.PathLike) and not is_stdin(target)
 
 
 def _repairing(check: FileCheck, ignored: set[str]) -> FileCheck:
     """A file is checked, and if that finds something to mend, mended and checked again."""
-    from geoschema.validation.repair import mend
+    from geoschema.validation.repair import is_fixable, mend
 
     def repaired(
         path: PathLike, *, blobs: Blobs | None, **how: object
     ) -> Iterator[tuple[str, Checked]]:
         fixed, failure = {}, None
         first = check(path, blobs=blobs, **how | {"skip": lambda *_: None})
-        if any(
-            one.fixable for _, checked in first for one in _placed(checked.findings, on_disk=True)
-        ):
+        parsed = (checked.findings for _, checked in first if checked.findings.text is not None)
+        if any(is_fixable(x, each.document, each.found) for each in parsed for x in each.found):
             try:
                 fixed = mend(path, blobs=blobs, ignored=ignored)
             except OutputError as error:
@@ -194,11 +193,7 @@ def validate(
     if source is not None and no_blobs:
         raise OptionError("--source compares the tables, so it cannot go with --no-blobs")
     targets = as_targets(target)
-    if (
-        isinstance(source, str)
-        and source == "-"
-        and any(isinstance(x, str) and x == "-" for x in targets)
-    ):
+    if is_stdin(source) and any(map(is_stdin, targets)):
         raise OptionError("stdin cannot hold both the object and its samples; save one of them")
     staging = samples = house_rules = None
     if policy is not None:
@@ -225,7 +220,7 @@ def validate(
         from geoschema.validation.rules.source import SourceChecker
 
         # Each object may ask for the samples in its own way, and a stream can be read only once.
-        data = sys.stdin.buffer if isinstance(source, str) and source == "-" else source
+        data = sys.stdin.buffer if is_stdin(source) else source
         if hasattr(data, "read"):
             data = text.encode() if isinstance(text := data.read(), str) else text
         samples = SourceChecker(SampleSource(data, reading, blobs))

@@ -20,7 +20,7 @@ from geoschema.formats.writing import files_of, given_options, is_blob, paths_fo
 from geoschema.geometry.conventions import convention
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.plain import bare_document
-from geoschema.storage import as_path, is_file, is_folder, is_stand_in, named
+from geoschema.storage import as_path, is_file, is_folder, is_stand_in, named, walk
 from geoschema.storage.atomic import write_files
 from geoschema.storage.containers import (
     NoObjectError,
@@ -76,7 +76,6 @@ def _identity(path: Path) -> object:
 
 def _walk(folder: Path, into: Path, output: object) -> Iterator[Outcome]:
     closed: list[OSError] = []
-    walk = type(cast("Any", folder)).walk if is_stand_in(folder) else os.walk
     _, folders, files = next(walk(folder, onerror=closed.append), (None, [], []))
     for error in closed:
         yield Outcome(folder, into, error=f"{folder}: {error.strerror}")

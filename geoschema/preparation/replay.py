@@ -66,10 +66,6 @@ class SampleSource:
     def in_memory(self) -> bool:
         return isinstance(self.data, Samples)
 
-    @property
-    def is_stdin(self) -> bool:
-        return isinstance(self.data, str) and self.data == "-"
-
     def has_rows(self, provenance: Provenance) -> bool:
         """Whether it opens as a table at all, in the form that is given or recorded."""
         if self.in_memory:

@@ -32,6 +32,7 @@ from geoschema.reporting.sample_sections import CrossValidationSection, SampleSe
 from geoschema.reporting.subjects import Subject
 from geoschema.reporting.verdict import VerdictPoint
 from geoschema.samples import Samples
+from geoschema.storage import is_stdin
 from geoschema.text import counted, sentence
 from geoschema.validation.findings import Findings
 from geoschema.validation.rules.source import (
@@ -172,7 +173,7 @@ def gather_evidence(subjects: Sequence[Subject], source: SampleSource | None) ->
     """Samples that suit some subjects are shown with those. If they suit none, it is an error."""
     if source is None:
         return [Evidence(checks=["No samples were given to check against."]) for _ in subjects]
-    if source.is_stdin:
+    if is_stdin(source.data):
         raise OptionError("stdin can be read only once; save the samples and name the file")
     found, failures = [], []
     for subject in subjects:

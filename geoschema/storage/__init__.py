@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
@@ -75,6 +75,18 @@ def whole(path: Path) -> Path:
 def recorded_name(label: str) -> str:
     """How a record names a file. A folder means nothing on another machine, but a URL does."""
     return str.__str__(named(label)) if is_url(label) else Path(label).name
+
+
+def walk(
+    folder: Path, onerror: Callable[[OSError], object]
+) -> Iterator[tuple[str, list[str], list[str]]]:
+    """`os.walk`, of a local folder or of one at a URL."""
+    walker = type(cast("Any", folder)).walk if is_stand_in(folder) else os.walk
+    yield from walker(folder, onerror=onerror)
+
+
+def is_stdin(given: object) -> bool:
+    return isinstance(given, str) and given == "-"
 
 
 def is_file(given: PathLike) -> bool:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard, cast
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from geoschema.errors import InputError, OptionError, note
 from geoschema.storage import (
@@ -17,9 +17,9 @@ from geoschema.storage import (
     as_input,
     as_path,
     is_folder,
-    is_stand_in,
     is_stream,
     named,
+    walk,
 )
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import (
@@ -75,8 +75,7 @@ def _check_sources(
     sources: list[ObjectSource], no_blobs: bool, skip_others: bool, lenient: bool, skip: Skip
 ) -> Iterator[tuple[str, Checked]]:
     """One at a time, so that the tables of a zip's objects are never in memory together."""
-    others: list[tuple[str, Checked]] = []
-    lists = set()
+    others: list[tuple[str, Checked, str]] = []
     for source in sources:
         checked = check_source_file(source, no_blobs=no_blobs)
         checked.findings.text = source.data
@@ -87,18 +86,16 @@ def _check_sources(
         if ours:
             yield source.name, checked
         else:
-            if isinstance(items := checked.findings.document, list) and any(
-                map(is_variogram, items)
-            ):
-                lists.add(source.name)
-            checked.findings.document = None
-            others.append((source.name, checked))
+            items, checked.findings.document = checked.findings.document, None
+            is_list = isinstance(items, list) and any(map(is_variogram, items))
+            others.append((source.name, checked, _A_LIST if is_list else NOT_OURS))
+            del items
         del checked
     if len(others) == len(sources) and not skip_others:
-        yield from others
+        yield from ((name, checked) for name, checked, _ in others)
     else:
-        for name, _ in others:
-            skip(name, _A_LIST if name in lists else NOT_OURS)
+        for name, _, reason in others:
+            skip(name, reason)
 
 
 def other_members(name: str, sources: list[ObjectSource]) -> Iterator[str]:
@@ -106,13 +103,13 @@ def other_members(name: str, sources: list[ObjectSource]) -> Iterator[str]:
     if (archive := sources[0].archive) is None:
         return
     documents, text = set(archive.documents), b"".join(source.data for source in sources)
-    named = set(re.findall(rb"[0-9a-f-]{36,64}", text.replace(b"\0", b"").lower()))
+    references = set(re.findall(rb"[0-9a-f-]{36,64}", text.replace(b"\0", b"").lower()))
     for member in archive.members:
         own = member.rpartition("/")[2]
         if (
             own
             and member not in documents
-            and own.removesuffix(".parquet").lower().encode(errors="replace") not in named
+            and own.removesuffix(".parquet").lower().encode(errors="replace") not in references
         ):
             with suppress(InputError):
                 if is_blob_name(own) and archive.read(member, BLOB_BYTES).startswith(_PARQUET):
@@ -174,7 +171,6 @@ def files_in(
     folder: Path, onerror: Callable[[OSError], object], skip: Skip | None = None
 ) -> Iterator[Path]:
     """Every ordinary file that is neither hidden nor in a Python environment, in order."""
-    walk = type(cast("Any", folder)).walk if is_stand_in(folder) else os.walk
     for parent, folders, files in walk(folder, onerror=onerror):
         here, inner = as_path(parent), set(folders)
         folders.clear()

@@ -9,7 +9,7 @@ import numpy as np
 from geoschema.errors import InputError, OptionError, note, silenced, warn
 from geoschema.estimation.in_memory import prepared_points
 from geoschema.estimation.options import EstimateOptions
-from geoschema.geometry.distances import Distance
+from geoschema.objects.model.composition import distance_of
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import Provenance, say_differences
 from geoschema.objects.records.estimate import EstimateRecord
@@ -37,8 +37,9 @@ def as_modelled(model: VariogramModel, samples: Samples, tool: str) -> Samples:
             note(f"{tool} gets the {len(samples):,} rows of the model's domain")
         if not steps:
             return samples
-        sphere = model.distance and Distance.haversine(model.distance.radius)
-        options = EstimateOptions(preparation=replayed.preparation, distance=sphere or "euclidean")
+        options = EstimateOptions(
+            preparation=replayed.preparation, distance=distance_of(model) or "euclidean"
+        )
         with silenced():
             points = prepared_points(samples, options)
         prepared = Samples(points.coords, points.values, names=samples.names)

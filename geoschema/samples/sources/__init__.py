@@ -31,7 +31,7 @@ from geoschema.samples.sources.text.geoeas import read_geoeas
 from geoschema.samples.sources.text.grids import read_esri, read_surfer
 from geoschema.samples.sources.workbook.sheets import read_workbook
 from geoschema.samples.table import Table
-from geoschema.storage import Blobs, as_path, is_url, named, whole
+from geoschema.storage import Blobs, as_path, is_stdin, is_url, named, whole
 from geoschema.storage.atomic import PathLike
 from geoschema.storage.containers import ZIP_SIGNATURES, BlobPlace, ObjectSource, blob_folders
 from geoschema.storage.json_reader import parse_json
@@ -91,7 +91,7 @@ def _explained(path: PathLike) -> Iterator[None]:
 def _content(source: Any) -> tuple[bytes, str, Path | None]:
     if isinstance(source, bytes):
         return source, "the data", None
-    if isinstance(source, str) and source == "-":
+    if is_stdin(source):
         return sys.stdin.buffer.read(), "stdin", None
     if isinstance(source, str | os.PathLike):
         path = as_path(source)
