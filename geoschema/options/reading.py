@@ -16,6 +16,8 @@ from geoschema.text import flag_of, label_of
 Column = str | int
 TABLE, MAPS, DRILLHOLES = "The form of a table", "Maps and GIS files", "Drillholes"
 DOWNWARD = {"positive-down": 1, "negative-down": -1}
+DIP_SIGNS = (*DOWNWARD, "all-down", "from-vertical")
+ANGLE_UNITS = ("degrees", "radians", "gons")
 METHODS = ("minimum-curvature", "balanced-tangent", "tangent")
 _POLICIES = ("half", "limit", "zero", "missing")
 _MARKS = ("point", "comma")
@@ -61,13 +63,16 @@ class ReadingKeywords(TableKeywords, total=False):
     composite: float | None
     min_assayed: float | str | None
     desurvey: Literal["minimum-curvature", "balanced-tangent", "tangent"] | None
-    dip_sign: Literal["positive-down", "negative-down"] | None
+    dip_sign: Literal["positive-down", "negative-down", "all-down", "from-vertical"] | None
     collar_columns: str | Mapping[str, Column] | None
     survey_columns: str | Mapping[str, Column] | None
     collar_sheet: str | int | None
     survey_sheet: str | int | None
     collection: str | None
     skip_faulty_holes: bool
+    skip_faulty_rows: bool
+    angle_unit: Literal["degrees", "radians", "gons"] | None
+    use_collar_direction: bool
 
 
 @grouped
@@ -232,7 +237,7 @@ class Reading(TableOptions, _RowOptions):
     survey: Any = _of_holes("FILE", "The table of downhole surveys.")
     collar_columns: Mapping[str, str] | None = _of_holes(
         "PART=COL,...",
-        "Any of hole, x, y, z, azimuth and dip. Default: found by name.",
+        "Any of hole, x, y, z, azimuth, dip and length. Default: found by name.",
         check=partial(checks.columns, "collar"),
     )
     survey_columns: Mapping[str, str] | None = _of_holes(
@@ -254,8 +259,21 @@ class Reading(TableOptions, _RowOptions):
     dip_sign: str | None = _of_holes(
         "SIGN",
         "{}. Default: as most holes have it.",
-        choices=[*DOWNWARD],
-        check=partial(checks.choice, "--dip-sign", [*DOWNWARD]),
+        choices=DIP_SIGNS,
+        check=partial(checks.choice, "--dip-sign", DIP_SIGNS),
+    )
+    angle_unit: str | None = _of_holes(
+        "UNIT",
+        "Of azimuths and dips: {}. Default: as the headings say, or degrees.",
+        choices=ANGLE_UNITS,
+        check=partial(checks.choice, "--angle-unit", ANGLE_UNITS),
+    )
+    use_collar_direction: bool = _of_holes(
+        None,
+        "Begin a hole along its collar's azimuth and dip, where no station is at depth 0.",
+        bool,
+        check=bool,
+        default=False,
     )
     composite: float | None = _of_holes(
         "LENGTH",
@@ -278,6 +296,9 @@ class Reading(TableOptions, _RowOptions):
     )
     skip_faulty_holes: bool = _of_holes(
         None, "Leave out holes with faults, and go on.", bool, check=bool, default=False
+    )
+    skip_faulty_rows: bool = _of_holes(
+        None, "Leave out only the rows at fault, and go on.", bool, check=bool, default=False
     )
 
     def checked(self) -> Self:

@@ -18,8 +18,9 @@ BLANKS = " "
 DELIMITERS = {"tab": "\t", "\\t": "\t", "blank": BLANKS}
 # What each drillhole table's columns can be.
 PARTS = {
-    "collar": ("hole", "x", "y", "z", "azimuth", "dip"),
+    "collar": ("hole", "x", "y", "z", "azimuth", "dip", "length"),
     "survey": ("hole", "depth", "azimuth", "dip"),
+    "intervals": ("hole", "from", "to"),
 }
 
 

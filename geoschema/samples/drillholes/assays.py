@@ -13,7 +13,6 @@ from geoschema.errors import InputError, OptionError, silenced
 from geoschema.objects.records.estimate import CrsRecord, TableRecord
 from geoschema.options.definition import grouped
 from geoschema.options.reading import Reading, TableOptions
-from geoschema.options.reading_checks import PARTS
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole
 from geoschema.samples.drillholes.compositing import composited, moved_along
@@ -83,14 +82,14 @@ class Assays:
         return samples
 
     def _placed(self, samples: Samples, selected: Mask | None) -> Samples:
-        label, options, faults = self.table.label, self._options, Faults()
+        label, options, faults = self.table.label, self._options, Faults(self._options)
         samples, intervals = self._in_holes(samples, selected)
         intervals.check(faults)
         paths = None
         if self._tables:
             paths = Paths.of(intervals, self._tables, options, faults)
             self.crs = paths.crs
-        faults.settle(skip=options.skip_faulty_holes)
+        faults.settle()
         if faults.holes:
             sound = ~np.isin(intervals.names, list(faults.holes))[intervals.holes]
             samples, intervals = samples._keep(sound, "in a faulty hole"), intervals[sound]
@@ -176,7 +175,7 @@ class _RoleOptions(TableOptions):
 
 def _opened(options: Reading) -> dict[str, Table]:
     tables = {}
-    for role in PARTS:
+    for role in ("collar", "survey"):
         if (source := getattr(options, role)) is not None:
             sheet = getattr(options, f"{role}_sheet")
             own = _RoleOptions(
@@ -200,7 +199,9 @@ def _check(options: Reading, *, desurveyed: bool) -> None:
                 f"the collars give the coordinates, so {flag_of(name)} does not apply; "
                 "name their columns with --collar-columns x=COL,y=COL,z=COL"
             )
-    for name in () if desurveyed else ("desurvey", "dip_sign"):
+    for name in (
+        () if desurveyed else ("desurvey", "dip_sign", "angle_unit", "use_collar_direction")
+    ):
         if getattr(options, name):
             raise OptionError(f"{flag_of(name)} applies only with --collar")
     if options.skip_faulty_holes and not (desurveyed or options.composite):

@@ -1,110 +1,30 @@
-"""Collar and survey tables: their columns, their rows by hole, and where each hole begins."""
+"""Collar and survey tables: their rows by hole, and where each hole begins."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cached_property
 
 import numpy as np
 
 from geoschema.deferred import Floats, Integers
-from geoschema.errors import InputError, OptionError, silenced, warn
+from geoschema.errors import InputError, silenced, warn
 from geoschema.objects.records.estimate import CrsRecord
 from geoschema.options.reading import Reading
-from geoschema.options.reading_checks import PARTS
 from geoschema.samples.cells import read_labels
-from geoschema.samples.columns import find_coordinates, find_hole, is_latitude, is_longitude, stem
+from geoschema.samples.columns import is_latitude, is_longitude
 from geoschema.samples.crs.degrees import degrees_warning
 from geoschema.samples.crs.systems import metres_in
 from geoschema.samples.drillholes.faults import Faults, warn_of
+from geoschema.samples.drillholes.headings import Columns
 from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.positions import placed
 from geoschema.samples.roles import Roles
 from geoschema.samples.samples import Samples, Texts
 from geoschema.samples.sentinels import equal_to, warn_of_origin
-from geoschema.samples.table import Table
-from geoschema.text import counted, listing, quoted
+from geoschema.text import counted
 
-_OF = "(collar|survey|surveyed|hole|dh|downhole|grid|true|local|utm|mga|mine)?"
-# Databases keep several versions of a collar, so these count only where there is no plainer name.
-_AS = "(coll|location|nat|orig|best|final|dtm|gps)?"
-# The surest names first. An inclination may be from the vertical, so it is never taken for a dip.
-_NAMES = {
-    "hole": ("(collar|site)(id|name|no)?|sondaje|pozo|furo|sondage|bohrung", "id|name"),
-    "depth": (f"{_OF}(depth|at|md|distance|dist)|measureddepth|profundidade?", "(depth)?from"),
-    "azimuth": (
-        f"{_OF}(azimuth?|azi|azim|azm|az|brg|bearing|azimute){_OF}",
-        f"{_AS}azi(m|muth)?{_AS}",
-    ),
-    "dip": (f"{_OF}(dip|plunge|buzamiento|mergulho|pendage){_OF}", f"{_AS}dip{_AS}"),
-    "x": (f"{_OF}{_AS}(x|east|easting){_AS}{_OF}|me",),
-    "y": (f"{_OF}{_AS}(y|north|northing){_AS}{_OF}|mn",),
-    "z": (
-        f"{_OF}(z|m?rl|elevation){_OF}",
-        f"{_OF}(elev|el|alt|altitude|height|level|cota|elevacion){_OF}",
-        f"{_AS}(z|rl|elev|elevation){_AS}",
-    ),
-}
-_HINTS = {"dip": " (a dip is measured from the horizontal)"}
 NONE = -1
-
-
-class Columns:
-    """Of a collar or a survey table, as `role` says. `hole` is the assays' name for the holes."""
-
-    def __init__(self, table: Table, role: str, named: Mapping[str, str] | None, hole: str) -> None:
-        self.table, self._role, self._hole = table, role, hole
-        self.found = {part: table.find(name) for part, name in (named or {}).items()}
-        if len(set(self.found.values())) < len(self.found):
-            raise OptionError(f"--{role}-columns names one column twice")
-
-    def has(self, part: str) -> bool:
-        return part in self.found or bool(self._candidates(part))
-
-    def __getitem__(self, part: str) -> int:
-        if part not in self.found:
-            if len(found := self._candidates(part)) != 1:
-                names = listing([self.table.names[k] for k in found])
-                cause = f"cannot tell the {part} among {names}" if found else f"no {part} found"
-                raise InputError(
-                    f"{self.table.label}: {cause}; name its column with --{self._role}-columns "
-                    f"{part}=COL{_HINTS.get(part, '')}\n{self.table.contents()}"
-                )
-            self.found[part] = found[0]
-        return self.found[part]
-
-    def name(self, part: str) -> str:
-        return self.table.names[self[part]]
-
-    def __str__(self) -> str:
-        parts = (part for part in PARTS[self._role] if part in self.found)
-        return ", ".join(f"{part} {quoted(self.name(part))}" for part in parts)
-
-    def _candidates(self, part: str) -> list[int]:
-        names, attempts = self.table.names, []
-        if part == "hole":
-            attempts += [[k for k, name in enumerate(names) if stem(name) == stem(self._hole)]]
-            attempts += [find_hole(names)]
-        elif part in ("x", "y", "z"):
-            attempts += [self._coordinates()["xyz".index(part) :][:1]]
-        for pattern in _NAMES.get(part, ()):
-            attempts += [[k for k, name in enumerate(names) if re.fullmatch(pattern, stem(name))]]
-        free = ([k for k in found if k not in self.found.values()] for found in attempts)
-        return next(filter(None, free), [])
-
-    def _coordinates(self) -> list[int]:
-        table = self.table
-        # Where z is named, its rivals must not make x and y seem doubtful.
-        heights = [k for k, name in enumerate(table.names) if _is_z(name) and "z" in self.found]
-        with silenced(), suppress(InputError):
-            return list(table.coordinates) or find_coordinates(table.names, heights, table.label)
-        return []
-
-
-def _is_z(name: str) -> bool:
-    return bool(re.fullmatch(_NAMES["z"][0], stem(name)))
 
 
 def places_in(known: Texts, names: Texts) -> Integers:
@@ -184,6 +104,16 @@ class Collars(HoleRows):
         self.rows = np.full(len(wanted), NONE)
         self.rows[self.holes[rows]] = rows
         self.points = np.where(self.rows[:, None] == NONE, np.nan, points[self.rows])
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """The length of each wanted hole, and NaN where the table does not give it."""
+        named, lengths = "length" in self.columns.found, np.full(len(self.wanted), np.nan)
+        # A column that was only guessed at is no reason to stop.
+        with nullcontext() if named else suppress(InputError), silenced():
+            stated, rows = self.numbers("length"), self.holes != NONE
+            np.fmax.at(lengths, self.holes[rows], stated[rows])
+        return np.where(lengths > 0, lengths, np.nan)
 
     def _on_a_map(self, points: Floats) -> tuple[Floats, CrsRecord | None]:
         """Projected if that is asked for: a depth cannot be added to degrees."""

@@ -12,9 +12,10 @@ from geoschema.errors import InputError, note, warn
 from geoschema.objects.records.estimate import CrsRecord
 from geoschema.options.reading import DOWNWARD, METHODS, Reading
 from geoschema.samples.columns import length_unit
-from geoschema.samples.drillholes.collars import NONE, Collars, Columns, HoleRows, places_in
+from geoschema.samples.drillholes.collars import NONE, Collars, HoleRows, places_in
 from geoschema.samples.drillholes.desurvey import Stations, angles_between, tangents
 from geoschema.samples.drillholes.faults import Faults, file_name, warn_of
+from geoschema.samples.drillholes.headings import Columns
 from geoschema.samples.drillholes.intervals import Intervals
 from geoschema.samples.table import Table
 from geoschema.text import counted, did_you_mean, listing
@@ -31,6 +32,8 @@ class Paths:
     stations: Stations
     method: str
     crs: CrsRecord | None
+    lengths: Floats
+    """Of each hole as the collar table states it, or NaN."""
 
     @classmethod
     def of(
@@ -58,7 +61,8 @@ class Paths:
         rows_of_orphans = intervals.rows[firsts]
         faults.add(intervals.table, rows_of_orphans, names, lambda k: _no_collar(names[k], collars))
         stations = _stations_of(collars, survey, options.dip_sign, faults)
-        return cls(collars.points, stations, options.desurvey or METHODS[0], collars.crs)
+        method = options.desurvey or METHODS[0]
+        return cls(collars.points, stations, method, collars.crs, collars.lengths)
 
     def points(self, holes: Integers, depths: Floats) -> Floats:
         count = counted(int(np.count_nonzero(np.bincount(holes))), "hole")
