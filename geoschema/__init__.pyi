@@ -39,6 +39,7 @@ from .objects.model.structure import Structure as Structure
 from .objects.model.variogram import VariogramModel as VariogramModel
 from .plotting import plot as plot
 from .preparation.capped_samples import describe_samples as describe_samples
+from .preparation.capped_samples import metal_balance as metal_balance
 from .reporting import report as report
 from .samples import Samples as Samples
 from .samples import read_samples as read_samples

@@ -38,7 +38,7 @@ def command(
     reading: ReadingKeywords,
     steps: PreparationKeywords,
 ) -> None:
-    """Print what is read from DATA: rows, holes, extent, spacing, lengths and statistics.
+    """Print what is read from DATA: rows, holes, extent, spacing, statistics, length and metal.
 
     With -o the samples are written as they are after desurveying, compositing and capping.
     `estimate` gives the same variogram from that table.
@@ -58,8 +58,9 @@ def command(
         refuse_overwrite([output], files_read(data, reading))
         check_samples_path(output)
     options = Reading.of({"hole": "auto", **reading, "value": value, "by": by})
-    samples = adjusted_samples(read_variables(data, options, blobs), preparation)
-    show_summary(overview_of(samples))
+    read = read_variables(data, options, blobs)
+    samples = adjusted_samples(read, preparation)
+    show_summary(overview_of(read, samples if preparation.given else None))
     if output is not None:
         write_samples(samples, output)
         click.echo(printable(f"wrote {output}: {counted(len(samples), 'row')}"))

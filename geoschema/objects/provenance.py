@@ -13,10 +13,12 @@ from typing import Any
 from geoschema.errors import note, warn
 from geoschema.objects.records.estimate import EstimateRecord, SourceRecord
 from geoschema.objects.records.extension import Extension
+from geoschema.objects.selection import Selection
 from geoschema.options.definition import Step
 from geoschema.options.preparation import Preparation
 from geoschema.options.reading import Reading
-from geoschema.text import matching_labels, setting_text
+from geoschema.options.reading_checks import OPERATORS
+from geoschema.text import setting_text
 
 STEPS = {
     **Reading.steps(),
@@ -32,7 +34,12 @@ _PARTS_OF_A_FILE = ("sheet", "layer", "band", "collection")
 
 def step_text(setting: object) -> str:
     if isinstance(setting, Mapping):
-        return " and ".join(f"{column}={' or '.join(labels)}" for column, labels in setting.items())
+        return " and ".join(
+            " and ".join(key + one for one in wanted)
+            if key.endswith(OPERATORS)
+            else f"{key}={' or '.join(wanted)}"
+            for key, wanted in setting.items()
+        )
     return "not set" if setting is None else setting_text(setting)
 
 
@@ -134,12 +141,15 @@ class Provenance:
     def taken(self) -> dict[str, Any]:
         """The setting of each step that was taken, in the order of the steps."""
         chosen = {"domain": self.source.domain, "sample": self.source.sample}
-        given = self.reading.given | chosen | self.preparation.given
-        return {
-            name: given[name]
-            for name, step in STEPS.items()
-            if given.get(name) not in (None, step.idle)
-        }
+        given: dict[str, Any] = self.reading.given | chosen | self.preparation.given
+        if (domain := self.source.domain) is not None:
+            # How the other domains were made up is nothing to this one.
+            codes = (self.reading.group or {}).get(domain)
+            given["group"] = codes and {domain: codes}
+        idle = {name: step.idle for name, step in STEPS.items()}
+        if self.reading.composite_from == "contact":
+            idle["min_assayed"] = None  # There any stated share leaves out short intercepts.
+        return {name: given[name] for name in STEPS if given.get(name) not in (None, idle[name])}
 
     @cached_property
     def stated(self) -> dict[str, Any]:
@@ -153,12 +163,12 @@ class Provenance:
         return stated
 
     @cached_property
-    def selection(self) -> dict[str, set[str]]:
+    def selection(self) -> Selection:
         """The labels that a row needed, by column, whether `where` or `by` asked for them."""
         wanted = {name.casefold(): {*labels} for name, labels in (self.reading.where or {}).items()}
         if self.source.domain is not None:
             wanted[(self.reading.by or "domain").casefold()] = {self.source.domain}
-        return wanted
+        return Selection(wanted)
 
     @property
     def modelling_space(self) -> str | None:
@@ -176,6 +186,9 @@ class Provenance:
                 files = " and ".join(table.file for table in source.tables or () if table.file)
                 method = f"desurveyed by the {self.reading.desurvey or 'minimum-curvature'} method"
                 done.append(f"{method}, from {files}" if files else method)
+            if logs := source.interval_tables:
+                files = " and ".join(table.file or "a table in memory" for table in logs)
+                done.append(f"cut the assays at the contacts of {files}")
             if crs := source.crs:
                 how = (
                     "projected the coordinates to" if crs.projected_from else "kept coordinates in"
@@ -246,11 +259,11 @@ class Provenance:
             a, b = ours.window, theirs.window
             if any(a[k] >= b[k + 2] or b[k] >= a[k + 2] for k in (0, 1)):
                 return False
-        return all(
-            any(matching_labels(label, [*other.selection[column]]) for label in labels)
-            for column, labels in self.selection.items()
-            if column in other.selection
-        )
+        chosen = [
+            one.selection.with_codes((one.reading.by or "").casefold(), one.reading.group or {})
+            for one in (self, other)
+        ]
+        return not chosen[0].excludes(chosen[1])
 
 
 def covering(sources: Sequence[SourceRecord]) -> SourceRecord:
@@ -264,13 +277,12 @@ def covering(sources: Sequence[SourceRecord]) -> SourceRecord:
     reading = {name: x for name, x in first.items() if all(one.get(name) == x for one in others)}
     selections = [part.selection for part in parts]
     if shared.get("sha256") and any(one != selections[0] for one in selections):
-        reading["where"] = {
-            column: sorted(set().union(*(one[column] for one in selections)))
-            for column in selections[0]
-            if all(column in one for one in selections)
-        }
-    if "tables" not in shared and all(source.tables for source in sources):
-        shared["tables"] = [one.replace(file=None, sha256=None) for one in sources[0].tables or ()]
+        reading["where"] = Selection.covering(selections)
+    for name in ("tables", "interval_tables"):
+        if name not in shared and all(getattr(source, name) for source in sources):
+            shared[name] = [
+                one.replace(file=None, sha256=None) for one in getattr(sources[0], name)
+            ]
     caps = {str(cap): cap for source in sources for cap in source.caps or ()}
     return SourceRecord.model_validate(
         shared

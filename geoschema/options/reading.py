@@ -20,6 +20,8 @@ DIP_SIGNS = (*DOWNWARD, "all-down", "from-vertical")
 ANGLE_UNITS = ("degrees", "radians", "gons")
 METHODS = ("minimum-curvature", "balanced-tangent", "tangent")
 _POLICIES = ("half", "limit", "zero", "missing")
+_ORIGINS = ("collar", "contact")
+_OVERLAPS = ("first", "mean")
 _MARKS = ("point", "comma")
 _NEEDS = {
     "survey": "collar",
@@ -28,6 +30,10 @@ _NEEDS = {
     "survey_columns": "survey",
     "survey_sheet": "survey",
     "min_assayed": "composite",
+    "composite_from": "composite",
+    "intervals_columns": "intervals",
+    "intervals_sheet": "intervals",
+    "group": "by",
 }
 
 
@@ -73,6 +79,13 @@ class ReadingKeywords(TableKeywords, total=False):
     skip_faulty_rows: bool
     angle_unit: Literal["degrees", "radians", "gons"] | None
     use_collar_direction: bool
+    intervals: Any
+    intervals_columns: str | Mapping[str, Column] | None
+    intervals_sheet: str | int | Sequence[str | int] | None
+    group: str | Sequence[str] | Mapping[str, Any] | None
+    composite_from: Literal["collar", "contact"] | None
+    unassayed: float | None
+    overlaps: Literal["first", "mean"] | None
 
 
 @grouped
@@ -103,10 +116,23 @@ class _RowOptions(Group):
     by: str | None = option("COL", "", check=label_of)
     where: Mapping[str, list[str]] | None = option(
         "COL=VALUE",
-        "Use only these rows. Repeat for more values or columns.",
+        "Use only these rows; also !=, <, <=, > and >=. Repeat for more values or columns.",
         list,
         check=checks.conditions,
-        step=Step("rows", "a selection of rows", "kept the rows where {}", ["domain=oxide"], True),
+        step=Step(
+            "rows",
+            "a selection of rows",
+            "kept the rows where {}",
+            ["domain=oxide", "z>=270"],
+            True,
+        ),
+    )
+    group: Mapping[str, list[str]] | None = option(
+        "NAME=A,B,C",
+        "Join these codes of the --by column into one domain. Repeatable.",
+        list,
+        check=checks.groups,
+        step=Step("rows", "a group of codes", "joined codes into {}", ["oxide=oxide,sulphide"]),
     )
     categorical: bool = option(None, "", bool, check=bool, default=False)
     missing: Sequence[str] = option(
@@ -235,6 +261,13 @@ class Reading(TableOptions, _RowOptions):
 
     collar: Any = _of_holes("FILE", "The collar table. The samples are then desurveyed.")
     survey: Any = _of_holes("FILE", "The table of downhole surveys.")
+    intervals: Sequence[Any] = _of_holes(
+        "FILE",
+        "A from-to table, such as lithology, whose columns serve --by and --where. Repeatable.",
+        list,
+        check=checks.tables,
+        default=(),
+    )
     collar_columns: Mapping[str, str] | None = _of_holes(
         "PART=COL,...",
         "Any of hole, x, y, z, azimuth, dip and length. Default: found by name.",
@@ -245,8 +278,16 @@ class Reading(TableOptions, _RowOptions):
         "Any of hole, depth, azimuth and dip. Default: found by name.",
         check=partial(checks.columns, "survey"),
     )
+    intervals_columns: Mapping[str, str] | None = _of_holes(
+        "PART=COL,...",
+        "Any of hole, from and to. Default: found by name.",
+        check=partial(checks.columns, "intervals"),
+    )
     collar_sheet: str | int | None = _of_holes("NAME", "The collars' sheet of a workbook.")
     survey_sheet: str | int | None = _of_holes("NAME", "The surveys' sheet of a workbook.")
+    intervals_sheet: Sequence[str] = _of_holes(
+        "NAME", "The sheet of each --intervals, in turn.", list, check=checks.texts, default=()
+    )
     collection: str | None = _of_holes(
         "NAME", "Of an Evo downhole-collection. Default: the one that has the values."
     )
@@ -275,6 +316,25 @@ class Reading(TableOptions, _RowOptions):
         check=bool,
         default=False,
     )
+    overlaps: str | None = _of_holes(
+        None,
+        "Where intervals overlap, take the first in the file, or their mean.",
+        choices=_OVERLAPS,
+        check=partial(checks.choice, "--overlaps", _OVERLAPS),
+        step=Step(
+            "values",
+            "a rule for overlaps",
+            "took the {} of overlapping intervals",
+            demanded=True,
+        ),
+    )
+    unassayed: float | None = _of_holes(
+        "GRADE",
+        "Give blank and unsampled length this background grade.",
+        float,
+        check=checks.unassayed,
+        step=Step("values", "a background grade", "gave unassayed length a grade of {}", [0.05]),
+    )
     composite: float | None = _of_holes(
         "LENGTH",
         "Composite to this length.",
@@ -282,9 +342,22 @@ class Reading(TableOptions, _RowOptions):
         check=checks.composite,
         step=Step("values", "composites", "composited to a length of {}", [6, 10]),
     )
+    composite_from: str | None = _of_holes(
+        None,
+        "contact divides each run of a domain equally. Default: contact with --intervals.",
+        choices=_ORIGINS,
+        check=partial(checks.choice, "--composite-from", _ORIGINS),
+        step=Step(
+            "values",
+            "composites from contacts",
+            "began the composites at each {}",
+            ["contact"],
+            idle="collar",
+        ),
+    )
     min_assayed: float | None = _of_holes(
         "SHARE",
-        "Keep a composite if so much of it is assayed. Default: 50%.",
+        "Keep a composite if so much of LENGTH is assayed. Default: 50%, or half an intercept.",
         check=checks.min_assayed,
         step=Step(
             "rows",
@@ -305,9 +378,13 @@ class Reading(TableOptions, _RowOptions):
         """Itself, if its options go together. A record's do not until its tables are added."""
         if self.coords and (self.grid or self.spacing or self.origin):
             raise OptionError("--coords cannot go with --grid, --spacing or --origin")
+        given = self.given
         for name, needed in _NEEDS.items():
-            if getattr(self, name) is not None and getattr(self, needed) is None:
+            if name in given and needed not in given:
                 raise OptionError(f"{flag_of(name)} applies only with {flag_of(needed)}")
+        if self.unassayed is not None and (self.trim or self.categorical):
+            cause = "trimmed values would get it too" if self.trim else "labels have no grade"
+            raise OptionError(f"--unassayed cannot be used here, as {cause}")
         return self
 
     @property
@@ -318,5 +395,5 @@ class Reading(TableOptions, _RowOptions):
 
 def files_read(data: object, reading: Mapping[str, object]) -> list[str]:
     """The samples' file and its drillhole tables, which no output may replace."""
-    given = (data, *(reading.get(table) for table in checks.PARTS))
+    given = (data, *(one for role in checks.PARTS for one in checks.tables(reading.get(role))))
     return [os.fspath(one) for one in given if isinstance(one, str | os.PathLike)]

@@ -16,6 +16,7 @@ from geoschema.text import label_of
 
 BLANKS = " "
 DELIMITERS = {"tab": "\t", "\\t": "\t", "blank": BLANKS}
+OPERATORS = ("!=", "<=", ">=", "<", ">")
 # What each drillhole table's columns can be.
 PARTS = {
     "collar": ("hole", "x", "y", "z", "azimuth", "dip", "length"),
@@ -50,15 +51,52 @@ def choice(flag: str, choices: Sequence[str], given: Any) -> str:
 
 
 def conditions(given: Any) -> dict[str, list[str]]:
+    """Keyed by the column, followed by the operator unless that is =."""
     if isinstance(given, Mapping):
         return {label_of(column): texts(wanted) for column, wanted in given.items()}
     found: dict[str, list[str]] = {}
     for condition in texts(given):
-        column, equals, wanted = condition.partition("=")
-        if not equals or not column.strip() or column.endswith(("<", ">", "!")):
-            raise OptionError(f"expected --where COL=VALUE, not {condition!r}")
-        found.setdefault(column.strip(), []).append(wanted.strip())
+        # Names and labels may hold < and >, so these count only where there is no =.
+        signs = "(.*?)([!<>]?=)(.*)" if "=" in condition else "(.*)([<>])(.*)"
+        if not (read := re.fullmatch(signs, condition, re.DOTALL)) or not read[1].strip():
+            raise OptionError(
+                f"expected --where COL=VALUE, or one of !=, <, <=, > and >=, not {condition!r}"
+            )
+        key = read[1].strip() + ("" if read[2] == "=" else read[2])
+        found.setdefault(key, []).append(read[3].strip())
     return found
+
+
+def column_and_operator(key: str) -> tuple[str, str]:
+    """Of a key of `conditions`."""
+    sign = next((sign for sign in OPERATORS if key.endswith(sign)), None)
+    return (key.removesuffix(sign).strip(), sign) if sign else (key, "=")
+
+
+def groups(given: Any) -> dict[str, list[str]]:
+    import csv
+
+    pairs = (
+        given.items()
+        if isinstance(given, Mapping)
+        else (t.partition("=")[::2] for t in texts(given))
+    )
+    found: dict[str, list[str]] = {}
+    for name, members in pairs:
+        if isinstance(members, str):
+            members = next(csv.reader([" ".join(members.splitlines())], skipinitialspace=True), [])
+        if not label_of(name) or not (codes := texts(members)) or not all(codes):
+            raise OptionError(f"expected --group NAME=A,B,C, not {given!r:.80}")
+        found[label_of(name)] = sorted({*found.get(label_of(name), ()), *codes})
+    codes = [code for members in found.values() for code in members]
+    for code in (code for code in codes if codes.count(code) > 1):
+        raise OptionError(f"--group puts {code!r} in two domains; keep it in one")
+    return found
+
+
+def tables(given: Any) -> list[Any]:
+    """One table or several. A dict is one: its columns."""
+    return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def missing(given: Any) -> list[str]:
@@ -144,6 +182,12 @@ def composite(given: Any) -> float:
     if not 0 < (length := _number(given)) < math.inf:
         raise OptionError(f"--composite must be a length above zero, not {given!r:.40}")
     return length
+
+
+def unassayed(given: Any) -> float:
+    if not math.isfinite(grade := _number(given)):
+        raise OptionError(f"--unassayed must be a grade, such as 0, not {given!r:.40}")
+    return grade
 
 
 def min_assayed(given: Any) -> float:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pyarrow as pa
 
+from geoschema.errors import OptionError
 from geoschema.objects.records.diagnostic import say
 from geoschema.options.preparation import Preparation
 from geoschema.preparation.points import through_steps
 from geoschema.preparation.variable import Variable
+from geoschema.samples.drillholes.metal import balance_of
 from geoschema.samples.overview import domains_of, statistics_of
 from geoschema.samples.samples import Samples, checked_samples
 
@@ -56,3 +58,38 @@ def describe_samples(samples: Samples, *, cap: float | str | None = None) -> pa.
     [{'count': 2, 'cv': 0.5}]
     """
     return pa.Table.from_pylist(statistics_of(capped_samples(samples, cap)))
+
+
+def metal_balance(samples: Samples, *, cap: float | str | None = None) -> pa.Table:
+    """Length and metal in each domain, before and after compositing and capping.
+
+    Parameters
+    ----------
+    samples : Samples
+        Drillhole samples that were read with their from and to.
+    cap : float or str, optional
+        Adds a stage, capped as `estimate` would cap it.
+
+    Returns
+    -------
+    pyarrow.Table
+        A row for each `variable`, `domain` and `stage` ("assays", "composites" or "capped"), with
+        the `length` that has a value, the `metal` as the sum of length times grade, and their
+        ratio, the `weighted_mean`.
+
+    Raises
+    ------
+    OptionError
+        If the samples have no lengths.
+
+    Examples
+    --------
+    >>> from geoschema import read_samples
+    >>> assays = {"hole": ["A", "A"], "from": [0, 1], "to": [1, 3], "cu": [6, 3]}
+    >>> metal_balance(read_samples(assays, composite=3))["metal"].to_pylist()
+    [12.0, 12.0]
+    """
+    if checked_samples(samples).intervals is None:
+        raise OptionError("these samples have no lengths; read them with hole, from and to")
+    capped = None if cap is None else capped_samples(samples, cap)
+    return pa.Table.from_pylist(balance_of(samples, capped))

@@ -9,11 +9,11 @@ import numpy as np
 
 from geoschema.errors import InputError, OptionError, silenced, warn
 from geoschema.objects.provenance import STEPS, Difference, Provenance
-from geoschema.objects.records.estimate import EstimateRecord, SourceRecord, TableRecord
+from geoschema.objects.records.estimate import EstimateRecord, FileRecord, SourceRecord, TableRecord
 from geoschema.options.checks import one_of
 from geoschema.options.preparation import Preparation, PreparationKeywords
 from geoschema.options.reading import Reading, ReadingKeywords, TableOptions
-from geoschema.options.reading_checks import PARTS
+from geoschema.options.reading_checks import PARTS, tables
 from geoschema.samples.reading import read_with
 from geoschema.samples.samples import Samples, SourceFile
 from geoschema.samples.sources import open_table
@@ -104,8 +104,12 @@ class SampleSource:
         if lacking := [role for role in files if role not in self.given]:
             flags = " ".join(f"--{role} {files[role] or 'FILE'}" for role in lacking)
             raise InputError(f"its samples were desurveyed; add {flags}")
+        logs, given = recorded.interval_tables or (), Reading.of(self.given).given
+        if logs and len(given.get("intervals", ())) < len(logs):
+            flags = " ".join(f"--intervals {table.file or 'FILE'}" for table in logs)
+            raise InputError(f"its assays were cut by other tables; give {flags}")
         for role in PARTS if recorded.reading is not None else ():
-            if role not in files and role in self.given:
+            if role in given and not (logs if role == "intervals" else role in files):
                 raise InputError(f"it was estimated with no {role} table; leave --{role} out")
         stored = recorded.reading or {}
         for name in stored.keys() - Reading.declared().keys():
@@ -123,12 +127,20 @@ class SampleSource:
     def _check_files(self, recorded: SourceRecord, samples: Samples) -> None:
         if samples.source is None:
             return
-        files: list[tuple[SourceRecord | TableRecord, str | None, Any, str]]
+        files: list[tuple[SourceRecord | TableRecord | FileRecord, str | None, Any, str]]
         files = [(recorded, samples.source.sha256, self.data, "this file")]
         found = {table.role: table.sha256 for table in samples.source.tables}
         for table in recorded.tables or ():
             role = table.role
             files.append((table, found.get(role), self.given.get(role), f"this {role} table"))
+        given = zip(
+            samples.source.interval_tables, tables(self.given.get("intervals")), strict=False
+        )
+        logs = [(read.sha256, data, read.file) for read, data in given]
+        for log in recorded.interval_tables or () if logs else ():
+            # They may be given in any order.
+            best = max(logs, key=lambda one: (bool(_is_same(log, *one[:2])), one[2] == log.file))
+            files.append((log, *best[:2], "this interval table"))
         for expected, digest, data, what in files:
             if _is_same(expected, digest, data) is False:
                 raise InputError(
@@ -151,7 +163,7 @@ class SampleSource:
             )
         )
         # A part of the rows that the object had is a fair test of it, though it cannot repeat it.
-        is_part = all(theirs.selection.get(by, {None}) <= x for by, x in ours.selection.items())
+        is_part = theirs.selection.is_within(ours.selection)
         for one in ours.differences(theirs):
             selects = one.option in ("domain", "where")
             fewer = is_part if selects else one.ours is None and STEPS[one.option].changes == "rows"
@@ -175,10 +187,13 @@ def source_record(samples: Samples) -> SourceRecord:
         rows_used=len(samples),
         crs=source.crs,
         tables=source.tables or None,
+        interval_tables=source.interval_tables or None,
     )
 
 
-def _is_same(recorded: SourceRecord | TableRecord, digest: str | None, data: Any) -> bool | None:
+def _is_same(
+    recorded: SourceRecord | TableRecord | FileRecord, digest: str | None, data: Any
+) -> bool | None:
     if not (recorded.sha256 and digest):
         return None
     return digest == recorded.sha256 or same_but_for_line_endings(data, recorded.sha256)
@@ -220,7 +235,7 @@ def _refuse_unread(samples: Samples, asked: Reading) -> None:
     ).selection
     for name, setting in asked.recorded.items():
         if name == "where":
-            done = all(read.selection.get(column, {None}) <= x for column, x in selection.items())
+            done = read.selection.is_within(selection)
         else:
             done = name == "value" or getattr(read.reading, name) == setting
         if not done:

@@ -8,6 +8,7 @@ from typing import Any
 
 from geoschema.objects.catalogue import Variogram
 from geoschema.objects.provenance import STEPS
+from geoschema.options.reading_checks import tables
 from geoschema.reporting.inputs import Input
 from geoschema.samples import Samples
 from geoschema.storage import as_path
@@ -20,7 +21,7 @@ _MOST_FACTS, _LONGEST = 30, 500
 _RESULTS = {"sums", "planes", "sources", "samples", "rows", "directions", "error", "runners_up"}
 _RESULTS |= {"cautions", "notes", "undetermined", "cross_validation", "intervals", "diagnostics"}
 # A folder on the author's machine means nothing to the reader.
-_FILES = ("source", "collar", "survey", "blobs")
+_FILES = ("source", "collar", "survey", "intervals", "blobs")
 
 
 def _of_record(obj: Variogram) -> Iterator[tuple[str, Any]]:
@@ -28,6 +29,7 @@ def _of_record(obj: Variogram) -> Iterator[tuple[str, Any]]:
     for source in provenance.sources:
         files = [("samples", source.file, source.sha256)]
         files += [(table.role, table.file, table.sha256) for table in source.tables or ()]
+        files += [("intervals", table.file, table.sha256) for table in source.interval_tables or ()]
         for role, file, digest in files:
             yield words(role), (file or "from memory") + (f", SHA-256 {digest}" if digest else "")
         yield "Read with", options_text(source.reading or {})
@@ -56,6 +58,9 @@ def of_samples(samples: Samples) -> tuple[str, Facts]:
     if (source := samples.source) is None:
         return "The samples of this report, from memory", []
     tables = [(words(x.role), f"{x.file}, SHA-256 {x.sha256}") for x in source.tables if x.file]
+    tables += [
+        ("Intervals", f"{x.file}, SHA-256 {x.sha256}") for x in source.interval_tables if x.file
+    ]
     facts = _facts(
         [("SHA-256", source.sha256), *tables, ("Read with", options_text(source.options))]
     )
@@ -64,8 +69,11 @@ def of_samples(samples: Samples) -> tuple[str, Facts]:
 
 def options_text(options: Mapping[str, Any]) -> str:
     """Tables in memory are left out: the chapters say where their samples came from."""
-    files = {name: options.get(name) for name in _FILES}
     names = {
-        n: as_path(x).name if isinstance(x, str | os.PathLike) else None for n, x in files.items()
+        name: [
+            as_path(x).name for x in tables(options.get(name)) if isinstance(x, str | os.PathLike)
+        ]
+        or None
+        for name in _FILES
     }
     return setting_text({name: x for name, x in {**options, **names}.items() if x is not None})

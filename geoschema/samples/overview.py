@@ -15,6 +15,7 @@ from geoschema.objects.summary import Summary, SummaryTable, stated
 from geoschema.options.reading import Reading
 from geoschema.samples.cells import read_labels
 from geoschema.samples.drillholes.assays import Assays
+from geoschema.samples.drillholes.metal import balance_of
 from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.reading import read_with
 from geoschema.samples.samples import Samples
@@ -67,7 +68,7 @@ def _is_mostly_numbers(table: Table, column: int) -> bool:
     return 2 * sum(numeric) > len(numeric)
 
 
-def overview_of(samples: Samples) -> Summary:
+def overview_of(samples: Samples, capped: Samples | None = None) -> Summary:
     dropped = ", ".join(f"{count:,} ({reason})" for reason, count in samples.dropped.items())
     facts = stated(
         rows=f"{len(samples):,}" + (f" of {samples.rows_read:,}" if dropped else ""),
@@ -79,7 +80,10 @@ def overview_of(samples: Samples) -> Summary:
         extent = ", ".join(f"{name} {_span(column, 9)}" for name, column in axes)
         facts += stated(extent=extent, spacing=_spacing(samples), lengths=_lengths(samples))
     title = samples.source.name if samples.source and samples.source.name else "samples"
-    return Summary(title, facts, [_statistics_table(samples)])
+    tables = [_statistics_table(samples if capped is None else capped)]
+    if balance := balance_of(samples, capped):
+        tables.append(_balance_table(balance, by_domain=samples.domains is not None))
+    return Summary(title, facts, tables)
 
 
 def _span(numbers: Floats, digits: int) -> str:
@@ -120,6 +124,28 @@ def _statistics_table(samples: Samples) -> SummaryTable:
         for row in statistics_of(samples)
     ]
     return SummaryTable("", [*labels, *counts, *figures], rows)
+
+
+def _balance_table(balance: list[dict[str, Any]], *, by_domain: bool) -> SummaryTable:
+    labels = ["variable", "domain", "stage"] if by_domain else ["variable", "stage"]
+    rows, assays = [], balance[0]
+    for row in balance:
+        assays = row if row["stage"] == "assays" else assays
+        cells = [row[name] or "(none)" for name in labels]
+        for name in ("length", "metal"):
+            share = row[name] / assays[name] if assays[name] > 0 else np.nan
+            change = (
+                ""
+                if row is assays or np.isnan(share)
+                else f"{round(100 * share - 100, 1) + 0.0:+.1f}%"
+            )
+            cells += [number_text(row[name]), change]
+        rows.append([*cells, number_text(row["weighted_mean"], 4)])
+    header = [*labels, "length", "change", "metal", "change", "length-weighted mean"]
+    if all(row["stage"] == "assays" for row in balance):
+        kept = [k for k, name in enumerate(header) if name not in ("stage", "change")]
+        header, *rows = ([row[k] for k in kept] for row in (header, *rows))
+    return SummaryTable("Assayed length, and metal as length × grade", header, rows)
 
 
 def domains_of(samples: Samples) -> Iterator[tuple[str | None, Mask]]:

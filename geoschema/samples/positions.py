@@ -14,7 +14,7 @@ from geoschema.samples.columns import coords_flag, is_latitude, is_longitude, le
 from geoschema.samples.crs.degrees import are_named_degrees, fit_degrees
 from geoschema.samples.crs.projection import project
 from geoschema.samples.crs.systems import Crs, check_lengths, metres_in, record_of
-from geoschema.samples.roles import Roles
+from geoschema.samples.roles import Roles, distinct_names
 from geoschema.samples.samples import Samples
 from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
@@ -46,9 +46,10 @@ def placed(
 
 def apart_from_values(samples: Samples, table: Table, roles: Roles, *, chosen: bool) -> Samples:
     """A surface often has its height twice, as z and as a height or a depth. It is then 2-D."""
-    for name, column, values in zip(samples.names, roles.values, samples.values.T, strict=True):
+    columns = dict(zip(distinct_names(table, roles.values), roles.values, strict=True))
+    for name, values in zip(samples.names, samples.values.T, strict=True):
         for axis, (coordinate, positions) in enumerate(zip(roles.coords, samples.coords.T)):  # noqa: B905
-            if column == coordinate or not (
+            if columns.get(name) == coordinate or not (
                 _repeats(values, positions) or (axis == 2 and _repeats(values, -positions))
             ):
                 continue

@@ -3,30 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from geoschema.deferred import Floats, Mask
-from geoschema.errors import InputError, note, warn
-from geoschema.numerals import is_missing, plain_number
+from geoschema.deferred import Floats
+from geoschema.errors import InputError
 from geoschema.options.definition import spelt_out
 from geoschema.options.reading import Reading, ReadingKeywords
-from geoschema.samples.cells import read_labels
 from geoschema.samples.drillholes.assays import Assays
-from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.positions import apart_from_values, placed
-from geoschema.samples.roles import Roles, distinct_names
-from geoschema.samples.samples import Samples, SourceFile, Texts, code_labels
+from geoschema.samples.roles import distinct_names
+from geoschema.samples.rows import RowReader
+from geoschema.samples.samples import Samples, SourceFile
 from geoschema.samples.sentinels import warn_of_origin
 from geoschema.samples.sources import open_table
 from geoschema.samples.sources.arrays import as_matrix
-from geoschema.samples.table import NoSuchLabelError, Table
+from geoschema.samples.table import Table
 from geoschema.storage import Blobs, recorded_name
-from geoschema.text import counted, listing, matching_labels, quoted
+from geoschema.text import counted, listing
 
 
 @spelt_out(ReadingKeywords, Reading)
@@ -53,7 +50,10 @@ def read_samples(
     by : column, optional
         The domains, for `Samples.split`.
     where : str, list of str or dict, optional
-        Keeps the rows with these labels, as in "domain=oxide".
+        Keeps the rows that meet these conditions, as in "domain=oxide", "rock!=till" or
+        {"cu>=": 0.1}.
+    group : str, list of str or dict, optional
+        Joins codes of the `by` column into one domain, as in {"west": ["A", "B"]}.
     missing : str, float or a list of them, optional
         More numbers or words that mean no value. An undeclared -999 or 1e31 is an error unless
         `keep_sentinels`.
@@ -77,16 +77,29 @@ def read_samples(
         The tables by which drillhole intervals are placed, with `collar_sheet` and `survey_sheet`
         in a workbook. `collar_columns` and `survey_columns` name what is not found, as in
         {"z": "Top"}.
+    intervals : as `source`, or a list of them, optional
+        From-to tables such as lithology, whose columns serve `by`, `where` and `value`. The assays
+        are split at their contacts. `intervals_columns` and `intervals_sheet` are as for collars.
     desurvey : {"minimum-curvature", "balanced-tangent", "tangent"}, optional
-    dip_sign : {"positive-down", "negative-down"}, optional
+    dip_sign : {"positive-down", "negative-down", "all-down", "from-vertical"}, optional
         By default, as most holes have it.
+    angle_unit : {"degrees", "radians", "gons"}, optional
+        Of azimuths and dips. By default, as their headings say, or else degrees.
+    use_collar_direction : bool
+        Take a collar's azimuth and dip as a station at depth 0, where the survey has none.
+    overlaps : {"first", "mean"}, optional
+        What a length that several rows describe becomes. Without it, that is an error.
+    unassayed : float, optional
+        The grade of blank and unsampled length.
     composite : float, optional
         A length, in the unit of the depths, to average the intervals to. The share `min_assayed`
-        (0.5) of it must have a value.
+        of it must have a value: by default a half, or half of an intercept that is shorter.
+    composite_from : {"collar", "contact"}, optional
+        "contact" divides each run of a domain equally, and is the default with `intervals`.
     collection : str, optional
         Chooses in an Evo downhole-collection.
-    skip_faulty_holes : bool
-        Leave out holes with faults, and go on.
+    skip_faulty_holes, skip_faulty_rows : bool
+        Leave out the holes with faults, or only the rows at fault, and go on.
 
     Returns
     -------
@@ -114,139 +127,80 @@ def read_part(part: pa.Table, options: Reading, label: str) -> Samples:
 
 def _read(table: Table, options: Reading, *, whole: bool) -> Samples:
     assays = Assays(table, options)
-    reader = _Reader(assays.table, options, assays.roles, whole=whole)
-    samples, crs = reader.samples(), None
+    reader = RowReader(assays.table, assays.options, assays.roles, whole=whole)
+    samples, crs = _samples(reader), None
     if whole:
-        samples = assays.finished(samples, reader.rows)
+        samples = assays.finished(samples, reader)
         samples, crs = placed(samples, assays.table, assays.roles, assays.options)
         crs = crs or assays.crs
     else:  # One part cannot decide for all to leave z out, so this only warns.
         apart_from_values(samples, assays.table, assays.roles, chosen=True)
     digest = table.sha256()
     name = recorded_name(table.label) if digest else None
-    return samples._with(source=SourceFile(name, digest, options.recorded, crs, assays.records))
+    recorded = replace(options, **assays.implied).recorded
+    source = SourceFile(name, digest, recorded, crs, assays.records, assays.logs.records)
+    return samples._with(source=source)
 
 
-class _Reader:
-    def __init__(self, table: Table, options: Reading, roles: Roles, *, whole: bool) -> None:
-        self.table, self.options, self.roles, self.whole = table, options, roles, whole
-        labels = roles.labels + (roles.values if options.categorical else [])
-        table.load([*roles.coords, *roles.depths, *roles.values], labels)
-        if whole and not len(table):
-            raise InputError(f"{table.label}: there are no rows of data")
-        self.rows = self._selection() if roles.where else None
-        self.numbers = NumberReader(table, options, self.rows)
-
-    def samples(self) -> Samples:
-        table, roles = self.table, self.roles
-        depths = self._depths()
-        coords, coord_names = self._coordinates(depths)
-        names = distinct_names(table, roles.values)
-        columns, categories = [], {}
-        for name, column in zip(names, roles.values, strict=True):
-            if self.options.categorical:
-                values, categories[name] = code_labels(self._categories(column))
-            else:
-                values = self.numbers.values(column)
-            if self.whole and np.isnan(values).all():
-                raise InputError(
-                    f"{table.label}: column {quoted(name)} has no numeric values in the "
-                    f"{counted(len(values), 'row')} read; check --value, --missing and --trim"
-                )
-            columns.append(values)
-        samples = Samples(
-            coords,
-            np.column_stack(columns),
-            names=names,
-            coord_names=coord_names,
-            holes=None if roles.hole is None else self._labels(roles.hole),
-            depths=depths,
-            domains=None if roles.by is None else self._labels(roles.by),
-            categories=categories,
+def _samples(reader: RowReader) -> Samples:
+    table, roles = reader.table, reader.roles
+    depths = _depths(reader)
+    coords, coord_names = _coordinates(reader, depths)
+    columns, categories = reader.variables()
+    # The values may all be in interval tables, and come later.
+    columns = columns or {"": np.full(len(coords), np.nan)}
+    samples = Samples(
+        coords,
+        np.column_stack([*columns.values()]),
+        names=[*columns],
+        coord_names=coord_names,
+        holes=None if reader.holes is None else reader.holes.texts,
+        depths=depths,
+        domains=None if reader.domains is None else reader.domains.texts,
+        categories=categories,
+    )
+    if reader.whole and not len(samples):
+        empty = np.array(coord_names)[np.isnan(coords).all(axis=0)].tolist()
+        cause = f"no number in {listing(empty)}" if empty else "no row has them all"
+        raise InputError(
+            f"{table.label}: the coordinates are {listing(coord_names)}, but {cause}; "
+            "name the ones to use with --coords"
         )
-        if self.whole and not len(samples):
-            empty = np.array(coord_names)[np.isnan(coords).all(axis=0)].tolist()
-            cause = f"no number in {listing(empty)}" if empty else "no row has them all"
+    if reader.whole:
+        reader.numbers.mention_unmatched([*roles.numbers, *roles.labels])
+    unselected = 0 if reader.rows is None else int((~reader.rows).sum())
+    dropped = {"not selected": unselected} if unselected else {}
+    located = bool(roles.coords or roles.grid)
+    return samples._with(dropped={**dropped, **samples.dropped}, has_coords=located)
+
+
+def _coordinates(reader: RowReader, depths: Floats | None) -> tuple[Floats, list[str]]:
+    table, roles = reader.table, reader.roles
+    if roles.grid:
+        cells, shape = math.prod(roles.grid.shape), " × ".join(map(str, roles.grid.shape))
+        if cells != len(table):
             raise InputError(
-                f"{table.label}: the coordinates are {listing(coord_names)}, but {cause}; "
-                "name the ones to use with --coords"
+                f"{table.label}: a grid of {shape} has {cells:,} cells, but there are "
+                f"{counted(len(table), 'row')}; check --grid, and keep one realisation a file"
             )
-        if self.whole:
-            self.numbers.mention_unmatched(roles.columns)
-        unselected = 0 if self.rows is None else int((~self.rows).sum())
-        dropped = {"not selected": unselected} if unselected else {}
-        located = bool(roles.coords or roles.grid)
-        return samples._with(dropped={**dropped, **samples.dropped}, has_coords=located)
+        return reader.selected(roles.grid.centres()), roles.grid.names
+    if not roles.coords and depths is not None:
+        return depths, ["depth"]
+    coords = np.column_stack([reader.numbers.positions(column) for column in roles.coords])
+    warn_of_origin(coords, reader.numbers.place)
+    return coords, distinct_names(table, roles.coords)
 
-    def _selection(self) -> Mask:
-        table = self.table
-        rows = np.ones(len(table), dtype=bool)
-        for column, choices in self.roles.where.items():
-            distinct, codes = read_labels(table.cells(column))
-            labels = distinct.tolist()
-            matches = [matching_labels(wanted, labels) for wanted in choices]
-            if self.whole and [] in matches:
-                raise NoSuchLabelError(
-                    f"{table.label}: column {quoted(table.names[column])} is never "
-                    f"{quoted(choices[matches.index([])])}; it has {listing(labels)}"
-                )
-            rows &= np.isin(distinct, [label for match in matches for label in match])[codes]
-        if self.whole and not rows.any():
-            raise NoSuchLabelError(f"{table.label}: no row meets every --where at once")
-        return rows
 
-    def _coordinates(self, depths: Floats | None) -> tuple[Floats, list[str]]:
-        table, roles = self.table, self.roles
-        if roles.grid:
-            cells, shape = math.prod(roles.grid.shape), " × ".join(map(str, roles.grid.shape))
-            if cells != len(table):
-                raise InputError(
-                    f"{table.label}: a grid of {shape} has {cells:,} cells, but there are "
-                    f"{counted(len(table), 'row')}; check --grid, and keep one realisation a file"
-                )
-            return self._selected(roles.grid.centres()), roles.grid.names
-        if not roles.coords and depths is not None:
-            return depths, ["depth"]
-        coords = np.column_stack([self.numbers.positions(column) for column in roles.coords])
-        warn_of_origin(coords, self.numbers.place)
-        return coords, distinct_names(table, roles.coords)
-
-    def _depths(self) -> Floats | None:
-        if not self.roles.depths:
-            return None
-        ends = [self.numbers.positions(column) for column in self.roles.depths]
-        top, bottom = ends[0], ends[-1]
-        if (backwards := np.flatnonzero(bottom < top)).size:
-            row = backwards[0]
-            raise InputError(
-                f"{self.numbers.place(row)}: the interval runs back from {top[row]:g} to "
-                f"{bottom[row]:g}; correct it, or name the columns with --depth FROM,TO"
-            )
-        return (top + bottom) / 2
-
-    def _labels(self, column: int) -> Texts:
-        """A text column, with "" for what means no value."""
-        labels, codes = read_labels(self.table.cells(column))
-        codes = self._selected(codes)
-        distinct = labels[np.bincount(codes, minlength=len(labels)) > 0].tolist()
-        absent = [text for text in distinct if text and is_missing(text)]
-        if absent:
-            note(f"{listing(absent)} in {self.table.names[column]} is read as missing")
-        spellings = Counter(text.casefold() for text in distinct if text not in absent)
-        if alike := [text for text in distinct if spellings[text.casefold()] > 1]:
-            warn(f"{listing(alike)} in {self.table.names[column]} differ only in case: kept apart")
-        declared = self.options.missing_words
-        absent += [text for text in distinct if text.lower() in declared]
-        return np.where(np.isin(labels, absent), "", labels).take(codes)
-
-    def _categories(self, column: int) -> Texts:
-        """Texts, among which numeric codes are missing by the same rules as any value."""
-        labels = self._labels(column)
-        distinct, rows = np.unique(labels, return_inverse=True)
-        codes = np.array([plain_number(label) for label in distinct.tolist()], dtype=float)[rows]
-        numeric = ~np.isnan(codes)
-        labels[numeric & np.isnan(self.numbers.without_missing(codes, column, "label"))] = ""
-        return labels
-
-    def _selected(self, array: NDArray[Any]) -> NDArray[Any]:
-        return array if self.rows is None else array[self.rows]
+def _depths(reader: RowReader) -> Floats | None:
+    if not reader.roles.depths:
+        return None
+    ends = [reader.numbers.positions(column) for column in reader.roles.depths]
+    top, bottom = ends[0], ends[-1]
+    if (backwards := np.flatnonzero(bottom < top)).size:
+        row = backwards[0]
+        raise InputError(
+            f"{reader.numbers.place(row)}: the interval runs back from {top[row]:g} to "
+            f"{bottom[row]:g}; correct it, name the columns with --depth FROM,TO, or leave it out "
+            "with --skip-faulty-rows"
+        )
+    return (top + bottom) / 2

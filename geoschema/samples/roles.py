@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.options.reading import Reading
+from geoschema.options.reading_checks import column_and_operator
 from geoschema.samples.columns import (
     find_coordinates,
     find_depths,
@@ -25,6 +28,25 @@ class NoValueChosenError(OptionError):
     """A table of several variables, none of which is named."""
 
 
+class Condition(NamedTuple):
+    column: int
+    operator: str
+    wanted: list[str]
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.operator not in ("=", "!=")
+
+
+def conditions_in(table: Table, where: Mapping[str, list[str]] | None) -> list[Condition]:
+    """One for each column and operator, however the column was spelt."""
+    found: dict[tuple[int, str], list[str]] = {}
+    for key, wanted in (where or {}).items():
+        name, operator = (key, "=") if key in table.names else column_and_operator(key)
+        found.setdefault((table.find(name), operator), []).extend(wanted)
+    return [Condition(*key, wanted) for key, wanted in found.items()]
+
+
 @dataclass(frozen=True)
 class Roles:
     values: list[int]
@@ -33,26 +55,33 @@ class Roles:
     hole: int | None
     depths: list[int]
     by: int | None
-    where: dict[int, list[str]]
+    where: list[Condition]
 
     @property
     def labels(self) -> list[int]:
         """The columns that are read as text."""
-        return [column for column in (self.hole, self.by, *self.where) if column is not None]
+        matched = (one.column for one in self.where if not one.is_numeric)
+        return [column for column in (self.hole, self.by, *matched) if column is not None]
 
     @property
-    def columns(self) -> list[int]:
-        """All those that play a part."""
-        return [*self.values, *self.coords, *self.depths, *self.labels]
+    def numbers(self) -> list[int]:
+        compared = (one.column for one in self.where if one.is_numeric)
+        return [*self.values, *self.coords, *self.depths, *compared]
 
 
 def assign_roles(
-    table: Table, options: Reading, *, desurveyed: bool = False, any_values: bool = False
+    table: Table,
+    options: Reading,
+    *,
+    desurveyed: bool = False,
+    any_values: bool = False,
+    has_values: bool = False,
 ) -> Roles:
     """Find every column that the options name or imply, and say which were taken.
 
     Intervals that are to be `desurveyed` get their coordinates from other tables. With
-    `any_values`, the values are by default all the columns that are left, however many.
+    `any_values`, the values are by default all the columns that are left, however many. If
+    another table `has_values`, this one needs none.
     """
     values = [table.find(name) for name in options.value]
     coords = [table.find(name) for name in options.coords]
@@ -63,16 +92,15 @@ def assign_roles(
         hole = _found_hole(table, [*values, *coords, *depths])
     else:
         hole = None if options.hole is None else table.find(options.hole)
-    where: dict[int, list[str]] = {}
-    for name, wanted in (options.where or {}).items():
-        where.setdefault(table.find(name), []).extend(wanted)
+    where = conditions_in(table, options.where)
+    selecting = [one.column for one in where if not one.is_numeric]
     for flag, columns in (("--value", values), ("--coords", coords), ("--depth", depths)):
         if len(set(columns)) < len(columns):
             raise OptionError(f"{flag} names one column twice: {listing(_names(table, columns))}")
 
     labels = [column for column in (hole, by) if column is not None]
     if not coords and not options.grid and not desurveyed:
-        coords = _found_coordinates(table, values, [*labels], [*where])
+        coords = _found_coordinates(table, values, [*labels], selecting)
     if both := sorted(set(values) & set(coords)):
         warn(f"{listing(_names(table, both))} is both a value and, by --coords, a coordinate")
     if len({length_unit(name) for name in _names(table, coords)} - {None}) > 1:
@@ -83,8 +111,8 @@ def assign_roles(
     grid = _grid(table, options, located=bool(coords))
     if not coords and not grid and (hole is None or not depths):
         raise InputError(f"{table.label}: no coordinates found; {_ways_out(table)}")
-    if not values:
-        used = {*coords, *depths, *labels, *where, *table.geometry}
+    if not values and not has_values:
+        used = {*coords, *depths, *labels, *selecting, *table.geometry}
         values = [column for column in range(len(table.names)) if column not in used]
         heights = [column for column in table.geometry[2:3] if table.names[column] == "z"]
         if not values and heights and not options.coords:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError, OptionError
-from geoschema.objects.records.estimate import CrsRecord, TableRecord
+from geoschema.objects.records.estimate import CrsRecord, FileRecord, TableRecord
 from geoschema.samples.dimensions import on_grid
 from geoschema.samples.grid import Grid
 from geoschema.text import label_of, listing, matching_labels
@@ -21,7 +21,7 @@ from geoschema.text import label_of, listing, matching_labels
 Texts = NDArray[np.str_]
 NO_COORDINATES = "no coordinates"
 _TIMES = (date, time, timedelta, np.datetime64, np.timedelta64)
-_PER_SAMPLE = ("coords", "values", "holes", "depths", "domains", "intervals", "_rows")
+_PER_SAMPLE = ("coords", "values", "holes", "depths", "domains", "intervals", "_rows", "_assayed")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class SourceFile:
     """The system of the coordinates, where the file states one or they were projected."""
     tables: tuple[TableRecord, ...] = ()
     """The collar and survey tables that placed the samples."""
+    interval_tables: tuple[FileRecord, ...] = ()
 
 
 class Samples:
@@ -69,6 +70,10 @@ class Samples:
     intervals: Floats | None = None
     """The from and to of each drillhole sample that was read with them."""
     _rows: NDArray[np.intp] | None = None
+    _assayed: Floats | None = None
+    """The length of each composite that has a value, for each variable."""
+    _uncomposited: Mapping[tuple[str, str | None], tuple[float, float]] | None = None
+    """The length and the metal that went into the composites, by variable and domain."""
     _headings: Mapping[str, str] = {}
     """The names of the columns that `hole` and `by` found."""
 

@@ -14,6 +14,7 @@ import click
 from geoschema.cli.parsing.arguments import CommandLine, options_of, takes_either, takes_path
 from geoschema.errors import OptionError, note
 from geoschema.options.preparation import INDICATORS
+from geoschema.options.reading_checks import OPERATORS
 from geoschema.storage import as_path, is_url, named
 from geoschema.text import did_you_mean, quoted
 
@@ -125,7 +126,8 @@ def _texts(parameter: click.Parameter, value: Any, folder: Path, place: str) -> 
     """One text for each time that the parameter would be given."""
     repeatable = parameter.multiple or isinstance(parameter, click.Argument)
     if isinstance(value, dict) and "=" in (parameter.metavar or ""):
-        value = [f"{k}={_text(one, place)}" for k, v in value.items() for one in _listed(v)]
+        keys = {key: key if key.endswith(OPERATORS) else f"{key}=" for key in value}
+        value = [keys[k] + _text(one, place) for k, v in value.items() for one in _listed(v)]
     if re.match(r"\w+,", parameter.metavar or "") and _are_numbers(value):
         repeatable = False  # One number is too few, so `direction = [30, 0]` is one direction.
     for item in _listed(value) if repeatable else [value]:

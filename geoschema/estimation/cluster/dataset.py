@@ -18,6 +18,7 @@ from geoschema.errors import InputError, OptionError, note, silenced, warn
 from geoschema.options.reading import Reading
 from geoschema.samples import Samples, read_table
 from geoschema.samples.reading import read_part
+from geoschema.samples.roles import conditions_in
 from geoschema.samples.samples import SourceFile
 from geoschema.samples.sources.frames import damaged
 from geoschema.text import counted, listing, matching_labels, quoted
@@ -63,8 +64,9 @@ class DatasetPart:
             table = fragment.to_table(schema=self.schema, columns=self.columns)
         with silenced() as of_the_header:  # The client has said these.
             read_part(table.slice(0, 0), self.reading, self.label)
-            texts = read_table(table, label=self.label).texts
-        labels = {column: set(texts(column).tolist()) for column in self.reading.where or ()}
+            read = read_table(table, label=self.label)
+        matched = (column for column in self.reading.where or () if column in read.names)
+        labels = {column: set(read.texts(column).tolist()) for column in matched}
         with silenced() as said:
             samples = read_part(table, self.reading, self.label)
         return samples, labels, [each for each in said if each not in of_the_header]
@@ -111,12 +113,19 @@ class Dataset:
         options = Reading.of(reading)
         template = read_part(schema.empty_table(), options, label)
         with silenced():
-            find = read_table(schema.empty_table(), label=label).find
+            header = read_table(schema.empty_table(), label=label)
+        find, conditions = header.find, conditions_in(header, options.where)
         # By their exact names, which still hold once the other columns are left unread.
-        where = {schema.names[find(key)]: wanted for key, wanted in (options.where or {}).items()}
+        where = {
+            header.names[one.column] + ("" if one.operator == "=" else one.operator): one.wanted
+            for one in conditions
+        }
         resolved = replace(options, value=template.names, coords=template.coord_names, where=where)
-        used = (*template.names, *template.coord_names, *where)
-        columns = [schema.names[index] for index in sorted({find(name) for name in used})]
+        used = {
+            *map(find, (*template.names, *template.coord_names)),
+            *(x.column for x in conditions),
+        }
+        columns = [schema.names[index] for index in sorted(used)]
         parts = [
             DatasetPart(*piece, schema, columns, resolved)
             for file in fragments
@@ -128,9 +137,9 @@ class Dataset:
 
     def check_selection(self, seen: list[LabelsSeen], place: str) -> None:
         """A label that no part holds is a mistake, though any one part may lack it."""
-        for column, choices in (self.parts[0].reading.where or {}).items():
+        for column in seen[0]:
             labels = sorted(set().union(*(part[column] for part in seen)))
-            for wanted in choices:
+            for wanted in (self.parts[0].reading.where or {})[column]:
                 if not matching_labels(wanted, labels):
                     raise InputError(
                         f"{place}column {quoted(column)} is never {quoted(wanted)}; "

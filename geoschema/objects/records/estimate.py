@@ -99,6 +99,13 @@ class TableRecord(Open):
     sha256: str | None = None
 
 
+class FileRecord(Open):
+    """A from-to table, such as lithology, that was laid over the samples. A frame has no file."""
+
+    file: str | None = None
+    sha256: str | None = None
+
+
 class SourceRecord(Open):
     """One set of samples. `reading` holds the options with which to read `file` again.
 
@@ -115,6 +122,7 @@ class SourceRecord(Open):
     sample: Count | None = None
     seed: Count | None = None
     tables: Items[TableRecord] | None = None
+    interval_tables: Items[FileRecord] | None = None
     crs: CrsRecord | None = None
     caps: Items[CapRecord] | None = None
     neighbour_likeness: float | None = None

@@ -4,131 +4,174 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
-from geoschema.deferred import Floats, Integers, Mask
+from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError, OptionError, silenced
 from geoschema.objects.records.estimate import CrsRecord, TableRecord
-from geoschema.options.definition import grouped
-from geoschema.options.reading import Reading, TableOptions
+from geoschema.options.reading import Reading
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole
-from geoschema.samples.drillholes.compositing import composited, moved_along
+from geoschema.samples.drillholes.collars import NONE, places_in
+from geoschema.samples.drillholes.cutting import Cutting, moved_along
 from geoschema.samples.drillholes.faults import Faults
 from geoschema.samples.drillholes.intervals import Intervals, warn_of_unequal
+from geoschema.samples.drillholes.logs import Logs
 from geoschema.samples.drillholes.paths import Paths
+from geoschema.samples.drillholes.soundness import (
+    at_odds,
+    impossible,
+    overlapping,
+    past_the_end,
+    without_length,
+)
+from geoschema.samples.drillholes.tables import file_record, placing_tables
 from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.roles import assign_roles
+from geoschema.samples.rows import RowReader
 from geoschema.samples.samples import NO_COORDINATES, Samples
-from geoschema.samples.sources import open_table
 from geoschema.samples.sources.evo.downhole import DownholeCollection, DownholeTable
 from geoschema.samples.table import Table
-from geoschema.storage import recorded_name
 from geoschema.text import flag_of, listing
+
+# Any of these has the rows taken as intervals down holes.
+_IN_HOLES = ("composite", "intervals", "overlaps", "unassayed", "skip_faulty_rows")
 
 
 class Assays:
     """`table` is to be read with `roles`, and those samples then go through `finished`."""
 
     def __init__(self, table: Table, options: Reading, *, any_values: bool = False) -> None:
-        self._tables = _opened(options)
-        self.records = tuple(_record(role, one) for role, one in self._tables.items())
+        self._tables = placing_tables(options)
+        self.records = tuple(
+            TableRecord.model_validate({"role": role, **file_record(one)})
+            for role, one in self._tables.items()
+        )
+        self.implied: dict[str, Any] = {}
+        """Settings that follow from the tables, and are recorded as if they had been given."""
+        if options.intervals and options.composite and not options.composite_from:
+            self.implied["composite_from"] = "contact"
         if isinstance(table, DownholeCollection):
             table, options = self._unpacked(table, options)
         elif options.collection is not None:
             raise OptionError(f"{table.label} is no downhole-collection; leave --collection out")
-        self._works = bool(self._tables or options.composite)
-        _check(options, desurveyed=bool(self._tables))
+        asked = [name for name in _IN_HOLES if name in options.given]
+        self._works = bool(self._tables or asked)
+        _check(options, desurveyed=bool(self._tables), in_holes=self._works)
+        self.logs = Logs(table, replace(options, **self.implied))
+        has_values, options = bool(options.value), self.logs.of_assays
         if isinstance(table, DownholeTable):
             named = options.hole not in (None, "auto")
             hole = options.hole if named else table.hole
             options = replace(options, hole=hole, depth=options.depth or list(table.depths))
         elif self._works and options.hole in (None, "auto"):
             options = replace(options, hole=_hole_column(table))
-        if self._tables and not options.depth:
+        if self._works and not options.depth:
             _check_depths(table)
-        roles = assign_roles(table, options, desurveyed=bool(self._tables), any_values=any_values)
+        roles = assign_roles(
+            table,
+            options,
+            desurveyed=bool(self._tables),
+            any_values=any_values,
+            has_values=has_values,
+        )
         self.table, self._options = table, options
         # It is the collars that are projected, before any depth is added to them.
         self.options = replace(options, project=None) if self._tables else options
         self.crs: CrsRecord | None = None
         self._depths = roles.depths or (_unasked_intervals(table) if roles.hole is None else [])
-        if options.composite and len(self._depths) < 2:
-            raise InputError(
-                f"{table.label}: --composite needs intervals; name their columns with "
-                f"--depth FROM,TO\n{table.contents()}"
-            )
+        for name in {"composite", "unassayed", "overlaps"}.intersection(asked):
+            if len(self._depths) < 2:
+                raise InputError(
+                    f"{table.label}: {flag_of(name)} needs intervals; name their columns with "
+                    f"--depth FROM,TO\n{table.contents()}"
+                )
         # Given one depth, the reader leaves the faults of intervals to be found here, by hole.
         self.roles = replace(roles, depths=roles.depths[-1:]) if self._works else roles
-        table.load([*roles.coords, *self._depths, *roles.values], roles.labels)
+        table.load([*roles.numbers, *self._depths], roles.labels)
 
-    def finished(self, samples: Samples, selected: Mask | None) -> Samples:
-        """`selected` are the rows of the table that were read, if not all."""
+    def finished(self, samples: Samples, reader: RowReader) -> Samples:
         labels = {"hole": self.roles.hole, "by": self.roles.by}
         headings = {role: self.table.names[k] for role, k in labels.items() if k is not None}
         samples = samples._with(_headings=headings)
-        if selected is not None:
-            samples = samples._with(_rows=np.flatnonzero(selected)[samples._table_rows()])
+        if reader.rows is not None:
+            samples = samples._with(_rows=np.flatnonzero(reader.rows)[samples._table_rows()])
         if self._works:
-            samples = self._placed(samples, selected)
+            samples = self._placed(samples, reader)
         elif len(self._depths) == 2:
             with silenced(), suppress(InputError):
-                samples = samples._with(intervals=self._ends(selected)[samples._table_rows()])
+                samples = samples._with(intervals=self._ends(reader.rows)[samples._table_rows()])
         if samples.intervals is not None and not self._options.composite:
             assayed = samples.intervals[~np.isnan(samples.values).all(axis=1)]
             warn_of_unequal(assayed[:, 1] - assayed[:, 0], self.table.label)
         return samples
 
-    def _placed(self, samples: Samples, selected: Mask | None) -> Samples:
-        label, options, faults = self.table.label, self._options, Faults(self._options)
-        samples, intervals = self._in_holes(samples, selected)
-        intervals.check(faults)
-        paths = None
-        if self._tables:
-            paths = Paths.of(intervals, self._tables, options, faults)
-            self.crs = paths.crs
+    def _placed(self, samples: Samples, reader: RowReader) -> Samples:
+        options, faults = self._options, Faults(self._options)
+        samples, rows = self._in_holes(samples, reader)
+        wrong = impossible(rows, faults)
+        paths = Paths.of(rows, self._tables, options, faults) if self._tables else None
+        lengths = np.full(len(rows.names), np.nan) if paths is None else paths.lengths
+        wrong |= past_the_end(rows, lengths, faults)
+        if not options.overlaps:
+            rest = rows[~wrong]
+            wrong[~wrong] = at_odds(rest, overlapping(rest), faults)
+        logs = self.logs.read(rows, faults)
         faults.settle()
-        if faults.holes:
-            sound = ~np.isin(intervals.names, list(faults.holes))[intervals.holes]
-            samples, intervals = samples._keep(sound, "in a faulty hole"), intervals[sound]
-            _check_left(samples, label)
-        holes, ends = intervals.holes, np.column_stack([intervals.tops, intervals.bottoms])
-        samples = samples._with(
-            depths=(intervals.tops + intervals.bottoms) / 2,
-            intervals=ends if len(self._depths) == 2 else None,
+        in_faulty_hole = np.isin(rows.names, list(faults.holes))[rows.holes]
+        samples = samples._keep(~in_faulty_hole, "in a faulty hole")
+        samples, rows = (
+            samples._keep(~wrong[~in_faulty_hole], "at fault"),
+            rows[~(wrong | in_faulty_hole)],
         )
-        raw = samples
-        if options.composite:
-            others = None if selected is None else self._unselected(intervals, ~selected)
-            samples, holes = composited(samples, intervals, others, options)
+        empty = without_length(rows)
+        samples, rows = samples._keep(~empty, "no length"), rows[~empty]
+        _check_left(samples, self.table.label)
+        ends = np.column_stack([rows.tops, rows.bottoms]) if len(self._depths) == 2 else None
+        samples = raw = samples._with(depths=rows.middles, intervals=ends)
+        holes = rows.holes
+        if options.composite or options.overlaps or options.unassayed is not None or logs:
+            others = None if reader.rows is None else self._unselected(rows, ~reader.rows)
+            cutting = Cutting(reader, logs, self.logs.value_tables, others, lengths)
+            samples, holes = cutting.samples(samples, rows)
         assert samples.depths is not None
         if paths is not None:
-            coords = paths.points(holes, samples.depths)
+            self.crs, coords = paths.crs, paths.points(holes, samples.depths)
             return samples._with(coords=coords, coord_names=("x", "y", "z"), has_coords=True)
-        if raw.has_coords:
-            return moved_along(samples, holes, raw, intervals)
-        return samples._with(coords=samples.depths[:, None])
+        if not raw.has_coords:
+            return samples._with(coords=samples.depths[:, None])
+        return samples if samples is raw else moved_along(samples, holes, raw.coords, rows)
 
-    def _in_holes(self, samples: Samples, selected: Mask | None) -> tuple[Samples, Intervals]:
+    def _in_holes(self, samples: Samples, reader: RowReader) -> tuple[Samples, Intervals]:
         """The samples that have a hole and a depth."""
-        table, ends = self.table, self._ends(selected)
-        assert self.roles.hole is not None and samples.holes is not None
+        table, ends = self.table, self._ends(reader.rows)
+        assert reader.holes is not None and self.roles.hole is not None
         if not samples.has_coords:
             reasons = samples.dropped.items()
             dropped = {"no depth" if why == NO_COORDINATES else why: n for why, n in reasons}
             samples = samples._with(dropped=dropped)
-        samples = samples._keep(np.asarray(samples.holes != ""), "no hole")
-        samples = samples._keep(~np.isnan(ends.sum(axis=1))[samples._table_rows()], "no depth")
+        # Where each row of the table is among the selected ones.
+        places = np.arange(len(table)) if reader.rows is None else np.cumsum(reader.rows) - 1
+        samples = samples._keep(reader.holes.codes[places[samples._table_rows()]] > 0, "no hole")
+        samples = samples._keep(
+            ~np.isnan(ends[:, 0] + ends[:, -1])[samples._table_rows()], "no depth"
+        )
         _check_left(samples, table.label)
-        rows, (names, codes) = samples._table_rows(), read_labels(table.cells(self.roles.hole))
-        used = np.bincount(codes[rows], minlength=len(names)) > 0
-        self._holes: Integers = np.where(used, np.cumsum(used) - 1, -1)[codes]
-        headings = [table.names[k] for k in (self.roles.hole, *self._depths)]
-        tops, bottoms = ends[rows, 0], ends[rows, -1]
+        rows = samples._table_rows()
+        codes = reader.holes.codes[places[rows]]
+        used = np.bincount(codes, minlength=len(reader.holes.labels)) > 0
         return samples, Intervals(
-            table, headings, names[used], rows, self._holes[rows], tops, bottoms
+            table,
+            [table.names[k] for k in (self.roles.hole, *self._depths)],
+            reader.holes.labels[used],
+            rows,
+            (np.cumsum(used) - 1)[codes],
+            ends[rows, 0],
+            ends[rows, -1],
+            samples.values[:, : len(self.roles.values)],
+            None if reader.domains is None else reader.domains.codes[places[rows]],
         )
 
     def _ends(self, rows: Mask | None) -> Floats:
@@ -140,14 +183,24 @@ class Assays:
         ends[slice(None) if rows is None else rows] = read
         return ends
 
-    def _unselected(self, intervals: Intervals, rows: Mask) -> Intervals:
+    def _unselected(self, selected: Intervals, rows: Mask) -> Intervals:
         """The rows that --where passed over, in the same holes: their contacts end composites."""
-        rows = rows & (self._holes >= 0)
-        tops, bottoms = self._ends(rows).T
-        everything = replace(
-            intervals, rows=np.arange(len(rows)), holes=self._holes, tops=tops, bottoms=bottoms
+        assert self.roles.hole is not None
+        names, codes = read_labels(self.table.cells(self.roles.hole))
+        holes = places_in(selected.names, names)[codes]
+        ends = self._ends(rows & (holes != NONE))
+        others = np.flatnonzero(ends[:, -1] > ends[:, 0])
+        blank = np.full((len(others), selected.values.shape[1]), np.nan)
+        tops, bottoms = ends[others, 0], ends[others, -1]
+        return replace(
+            selected,
+            rows=others,
+            holes=holes[others],
+            tops=tops,
+            bottoms=bottoms,
+            values=blank,
+            domains=None,
         )
-        return everything[bottoms > tops]
 
     def _unpacked(self, whole: DownholeCollection, options: Reading) -> tuple[Table, Reading]:
         if self._tables:
@@ -162,37 +215,7 @@ class Assays:
         )
 
 
-@grouped
-class _RoleOptions(TableOptions):
-    """For the collar table or the survey table."""
-
-    role: str
-
-    @property
-    def sheet_flag(self) -> str:
-        return f"--{self.role}-sheet"
-
-
-def _opened(options: Reading) -> dict[str, Table]:
-    tables = {}
-    for role in ("collar", "survey"):
-        if (source := getattr(options, role)) is not None:
-            sheet = getattr(options, f"{role}_sheet")
-            own = _RoleOptions(
-                role=role, sheet=sheet, decimal=options.decimal, encoding=options.encoding
-            )
-            is_file = isinstance(source, str | PurePath) or hasattr(source, "read")
-            tables[role] = open_table(source, own, None if is_file else f"the {role} table")
-    return tables
-
-
-def _record(role: str, table: Table) -> TableRecord:
-    digest = table.sha256()
-    name = recorded_name(table.label) if digest else None
-    return TableRecord.model_validate({"role": role, "file": name, "sha256": digest})
-
-
-def _check(options: Reading, *, desurveyed: bool) -> None:
+def _check(options: Reading, *, desurveyed: bool, in_holes: bool) -> None:
     for name in ("coords", "grid") if desurveyed else ():
         if getattr(options, name):
             raise OptionError(
@@ -204,8 +227,10 @@ def _check(options: Reading, *, desurveyed: bool) -> None:
     ):
         if getattr(options, name):
             raise OptionError(f"{flag_of(name)} applies only with --collar")
-    if options.skip_faulty_holes and not (desurveyed or options.composite):
-        raise OptionError("--skip-faulty-holes applies only with --collar or --composite")
+    if options.skip_faulty_holes and not in_holes:
+        raise OptionError(
+            "--skip-faulty-holes applies only with --collar, --intervals or --composite"
+        )
 
 
 def _hole_column(table: Table) -> str:

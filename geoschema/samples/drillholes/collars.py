@@ -123,7 +123,7 @@ class Collars(HoleRows):
         if not len(collars):
             return points, None
         roles = Roles(
-            [columns["hole"]], [columns[axis] for axis in "xyz"], None, None, [], None, {}
+            [columns["hole"]], [columns[axis] for axis in "xyz"], None, None, [], None, []
         )
         collars, crs = placed(collars, table, roles, self._options)
         if any(is_longitude(name) or is_latitude(name) for name in collars.coord_names):

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geoschema.deferred import Floats, Integers, Mask
 from geoschema.errors import InputError, OptionError, note, warn
 from geoschema.options.reading import Reading
-from geoschema.samples.drillholes.desurvey import interpolated
-from geoschema.samples.drillholes.intervals import Intervals
-from geoschema.samples.samples import Samples
-from geoschema.text import counted, listing
+from geoschema.samples.cells import read_labels
+from geoschema.samples.columns import stem
+from geoschema.samples.drillholes.intervals import Intervals, changes
+from geoschema.samples.drillholes.metal import Totals, totals
+from geoschema.samples.samples import Samples, Texts
+from geoschema.text import counted, quoted
 
 # In composite lengths: 0.3 is a multiple of 0.1.
 _ROUNDING = 1e-9
 _MOST_PIECES = 20_000_000
 _HALF = 0.5
-_MUCH_LOST = 0.2
+_MUCH_LOST = 0.1
+_OF_DOMAINS = ("dom", "lith", "rock", "zone", "facies", "vein")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +39,17 @@ class Composites:
     """Each composite's from and to: those of the rows in it, at most."""
 
     @classmethod
-    def cut(cls, tops: Floats, bottoms: Floats, breaks: Mask, length: float) -> Composites:
+    def cut(
+        cls,
+        tops: Floats,
+        bottoms: Floats,
+        breaks: Mask,
+        length: float,
+        grids: tuple[Floats, Floats] | None = None,
+    ) -> Composites:
         """Cut sorted intervals at each multiple of `length`, and above each row in `breaks`.
+
+        `grids` gives each row a depth to count from and a step, in place of 0 and `length`.
 
         >>> tops, bottoms = np.array([0, 1.5, 2.5, 4]), np.array([1.5, 2.5, 4, 5])
         >>> composites = Composites.cut(tops, bottoms, np.zeros(4, bool), 2)
@@ -48,13 +61,16 @@ class Composites:
                 f"--composite {length:g} would cut a length of {total:g} into too many pieces; "
                 "give a longer one"
             )
-        first = np.floor(tops / length + _ROUNDING)
-        counts = np.maximum(np.ceil(bottoms / length - _ROUNDING) - first, 1).astype(np.int64)
+        origins, steps = grids or (0.0, length)
+        first = np.floor((tops - origins) / steps + _ROUNDING)
+        last = np.ceil((bottoms - origins) / steps - _ROUNDING)
+        counts = np.maximum(last - first, 1).astype(np.int64)
         rows, heads = np.repeat(np.arange(len(tops)), counts), np.cumsum(counts) - counts
         windows = (first - heads)[rows] + np.arange(len(rows))
-        upper, lower = windows * length, (windows + 1) * length
+        upper = windows * length if grids is None else grids[0][rows] + windows * grids[1][rows]
+        lower = np.roll(upper, -1)
         upper[heads], lower[heads + counts - 1] = tops, bottoms
-        begins = np.append(True, windows[1:] != windows[:-1])
+        begins = changes(windows)
         begins[heads[breaks]] = True
         firsts = np.flatnonzero(begins)
         intervals = np.column_stack([upper[firsts], lower[np.append(firsts[1:], len(rows)) - 1]])
@@ -83,81 +99,123 @@ class Composites:
         found[groups] = pairs.imag[best]
         return found, assayed
 
-    def have_enough(self, assayed: Floats, share: float) -> Mask:
-        return assayed >= (share - _ROUNDING) * self.length
-
 
 def composited(
-    samples: Samples, given: Intervals, unselected: Intervals | None, options: Reading
-) -> tuple[Samples, Integers]:
-    """The composites, as yet at the coordinates of their first rows, and the hole of each."""
-    label, length = given.table.label, options.composite or 0
-    share = _HALF if options.min_assayed is None else options.min_assayed
-    if not len(order := given.order):
+    samples: Samples,
+    pieces: Intervals,
+    labels: Texts | None,
+    unselected: Intervals | None,
+    options: Reading,
+) -> tuple[Samples, Intervals]:
+    """The composites of sorted pieces, and `samples` with the account of them.
+
+    `labels` are those of the pieces' domains.
+    """
+    label, length, given = pieces.table.label, options.composite or 0, len(pieces)
+    if not len(pieces := pieces[pieces.lengths > 0]):
         raise InputError(f"{label}: no interval has any length to composite; check --depth")
-    intervals = given[order]
-    breaks = np.append(True, intervals.holes[1:] != intervals.holes[:-1])
-    # Overlaps are no more than rounding by now.
-    tops = np.clip(np.where(breaks, 0, np.roll(intervals.bottoms, 1)), intervals.tops, None)
-    tops = np.minimum(tops, intervals.bottoms)
-    if samples.domains is not None:
-        domains = samples.domains[order]
-        breaks[1:] |= domains[1:] != domains[:-1]
-    if unselected is not None:
-        breaks |= intervals.parted_by(unselected)
-    cut = Composites.cut(tops, intervals.bottoms, breaks, length)
+    dropped = Counter(samples.dropped) + Counter({"no length": given - len(pieces)})
+    pieces, cut, whole = _cut(pieces, unselected, options)
+    share = _HALF if options.min_assayed is None else options.min_assayed
+    needed = (share - _ROUNDING) * whole
 
-    columns, lost, short = [], {}, f"less than {100 * share:g}% assayed"
-    for name, column in zip(samples.names, samples.values.T, strict=True):
-        values, assayed = (cut.majorities if name in samples.categories else cut.means)(
-            column[order]
-        )
-        enough = cut.have_enough(assayed, share)
-        columns.append(np.where(enough, values, np.nan))
-        lost[name] = float(assayed[~enough].sum() / assayed.sum()) if assayed.any() else 0.0
-    firsts = order[cut.rows[cut.firsts]]
-    dropped = {**samples.dropped, "no length": len(given.rows) - len(order)}
-    composites = samples._with(
-        coords=samples.coords[firsts],
-        values=np.column_stack(columns),
-        holes=given.names[given.holes[firsts]],
-        depths=(cut.intervals[:, 0] + cut.intervals[:, 1]) / 2,
-        intervals=cut.intervals,
-        domains=None if samples.domains is None else samples.domains[firsts],
-        # The others are counted in intervals, but so many would dwarf the count of composites.
-        dropped={why: count for why, count in dropped.items() if count and why != "not selected"},
-        _rows=None,
-    )
-    kept = np.any(~np.isnan(composites.values), axis=1)
+    columns, lengths = [], []
+    for name, column in zip(samples.names, pieces.values.T, strict=True):
+        values, assayed = (cut.majorities if name in samples.categories else cut.means)(column)
+        columns.append(np.where(assayed >= needed, values, np.nan))
+        lengths.append(assayed)
+    tops, bottoms = cut.intervals.T
+    firsts = replace(pieces, values=pieces.values[:, :0], zones=None)[cut.rows[cut.firsts]]
+    made = replace(firsts, tops=tops, bottoms=bottoms, values=np.column_stack(columns))
+    kept, short = np.any(~np.isnan(made.values), axis=1), f"less than {100 * share:g}% assayed"
     if not kept.any():
-        raise InputError(
-            f"{label}: every composite of {length:g} is {short}; "
-            "give a shorter --composite, or a lower --min-assayed"
+        raise InputError(f"{label}: every composite of {length:g} is {short}; {_remedies(options)}")
+    # The others are counted in intervals, but so many would dwarf the count of composites.
+    passed = f" ({count:,} more not selected)" if (count := dropped.pop("not selected", 0)) else ""
+    done = f"{counted(len(pieces), 'interval')}{passed} into {counted(len(kept), 'composite')}"
+    before = totals(samples, pieces.values, pieces.lengths[:, None], labels, pieces.domains)
+    after = totals(samples, made.values, assayed := np.column_stack(lengths), labels, made.domains)
+    _account_for(f"cut {done}", before, after, short, options)
+    if narrow := int((kept & (whole < length * (_HALF - _ROUNDING))).sum()):
+        note(
+            f"kept {counted(narrow, 'intercept')} shorter than {length / 2:g}, each as one "
+            "composite; --min-assayed 50% leaves them out"
         )
-    passed = f" ({count:,} more not selected)" if (count := dropped.get("not selected")) else ""
-    made = f"{counted(len(order), 'interval')}{passed} into {counted(len(kept), 'composite')}"
-    _account_for(f"cut {made} of {length:g}", lost, short)
-    return composites._keep(kept, short), given.holes[firsts][kept]
+    dropped += Counter({short: int((~kept).sum())})
+    return samples._with(dropped=dict(dropped), _assayed=assayed[kept], _uncomposited=before), made[
+        kept
+    ]
 
 
-def _account_for(done: str, lost: dict[str, float], short: str) -> None:
-    if parts := [f"{100 * share:.3g}% of {name}" for name, share in lost.items() if share]:
-        done += f"; leaving out those {short} loses, by length, {', '.join(parts)}"
-    if max(lost.values()) > _MUCH_LOST:
-        warn(f"{done}; try a shorter --composite, or a lower --min-assayed")
-    else:
-        note(done)
+def _cut(
+    pieces: Intervals, unselected: Intervals | None, options: Reading
+) -> tuple[Intervals, Composites, Floats]:
+    """The pieces that were sampled, their composites, and the length that each should have."""
+    length, breaks = options.composite or 0, pieces.begins_hole
+    # Overlaps are no more than rounding by now.
+    tops = np.clip(np.where(breaks, 0, np.roll(pieces.bottoms, 1)), pieces.tops, None)
+    tops = np.minimum(tops, pieces.bottoms)
+    for codes in (pieces.domains, pieces.zones):
+        breaks |= codes is not None and changes(codes)
+    if options.composite_from != "contact":
+        breaks |= unselected is not None and pieces.parted_by(unselected)
+        cut = Composites.cut(tops, pieces.bottoms, breaks, length)
+        return pieces, cut, np.full(len(cut.firsts), length)
+    breaks |= pieces.follows_gap
+    starts, runs = tops[breaks], np.cumsum(breaks) - 1
+    spans = np.maximum(pieces.bottoms[np.roll(breaks, -1)] - starts, _ROUNDING * length)
+    steps = spans / np.maximum(np.rint(spans / length), 1)
+    if (sampled := pieces.sampled) is not None:
+        pieces, tops, runs = pieces[sampled], tops[sampled], runs[sampled]
+    cut = Composites.cut(tops, pieces.bottoms, changes(runs), length, (starts[runs], steps[runs]))
+    # Unless a share is stated, a narrow vein is not lost for being narrow.
+    whole = np.minimum(steps[runs[cut.rows[cut.firsts]]], length)
+    return pieces, cut, whole if options.min_assayed is None else np.full(len(whole), length)
 
 
-def moved_along(composites: Samples, holes: Integers, raw: Samples, given: Intervals) -> Samples:
-    """Each composite where the middles of the `raw` samples show its own middle to be."""
-    assert raw.depths is not None and composites.depths is not None
-    order, count = given.order, len(given.names)
-    lone = np.bincount(given.holes[order], minlength=count) == 1
-    if names := given.names[lone & (np.bincount(holes, minlength=count) > 1)].tolist():
-        warn(
-            f"{given.table.label}: one interval does not show which way a hole runs, so the "
-            f"composites of each of {listing(names)} lie at one point; give --collar and --survey"
+def _account_for(done: str, before: Totals, after: Totals, short: str, options: Reading) -> None:
+    length = options.composite or 0
+    done += (
+        f" of about {length:g}, from each contact"
+        if options.composite_from == "contact"
+        else f" of {length:g}"
+    )
+    parts, heavy = [], []
+    for name in dict.fromkeys(name for name, _ in before):
+        had, has = (
+            sum(x[0] for key, x in one.items() if key[0] == name) for one in (before, after)
         )
-    known = given.holes[order], raw.depths[order], raw.coords[order]
-    return composites._with(coords=interpolated(*known, holes, composites.depths))
+        if has < had * (1 - _ROUNDING):
+            parts.append(f"{100 * (1 - has / had):.3g}% of {name}")
+    note(
+        f"{done}; leaving out those {short} loses, by length, {', '.join(parts)}" if parts else done
+    )
+    for (name, domain), whole in before.items():
+        left = after.get((name, domain), (0, 0))
+        lost = [1 - part / one if one > 0 else 0 for part, one in zip(left, whole, strict=True)]
+        if domain != "" and max(lost) > _MUCH_LOST + _ROUNDING:
+            place = name if domain is None else f"{name} in {quoted(domain)}"
+            metal = f" and {100 * lost[1]:.3g}% of its metal" if whole[1] > 0 else ""
+            heavy.append(f"{place} loses {100 * lost[0]:.3g}% of its length{metal}")
+    if heavy:
+        warn("\n".join([*heavy, f"that is in composites {short}; {_remedies(options)}"]))
+
+
+def _remedies(options: Reading) -> str:
+    first = "" if options.composite_from == "contact" else "--composite-from contact, "
+    return f"try {first}a shorter --composite, or a lower --min-assayed"
+
+
+def mention_mixing(pieces: Intervals, length: float) -> None:
+    """Where a column that looks like a domain is not used, a composite may mix ore and waste."""
+    table = pieces.table
+    for column in [k for k, name in enumerate(table.names) if stem(name).startswith(_OF_DOMAINS)][
+        :1
+    ]:
+        codes = read_labels(table.cells(column))[1][pieces.rows]
+        within = np.abs(pieces.tops / length - np.rint(pieces.tops / length)) > _ROUNDING
+        if count := int((changes(codes) & ~pieces.follows_gap & within).sum()):
+            note(
+                f"{table.names[column]} changes inside a composite at {counted(count, 'contact')}; "
+                "to keep its codes apart, name it with --by"
+            )

@@ -1,22 +1,25 @@
-"""The assay table's holes, froms and tos."""
+"""Lengths of holes: the rows of a from-to table, or the pieces that they are cut into."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoschema.deferred import Floats, Integers, Mask
 from geoschema.errors import warn
 from geoschema.samples.drillholes.desurvey import last_above
-from geoschema.samples.drillholes.faults import Faults
+from geoschema.samples.drillholes.faults import Cause
 from geoschema.samples.samples import Texts
 from geoschema.samples.table import Table
 from geoschema.text import number_text
 
-# Of a depth. Single precision and conversion from feet leave overlaps of this size.
-_ROUNDING = 1e-6
+# Of a depth. Single precision and conversion from feet leave overlaps and gaps of this size.
+ROUNDING = 1e-6
+_EACH = ("rows", "holes", "tops", "bottoms", "values", "domains", "zones", "sampled")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,39 +34,78 @@ class Intervals:
     holes: Integers
     tops: Floats
     bottoms: Floats
+    values: Floats
+    """A column for each variable."""
+    domains: Integers | None = None
+    """Codes, with 0 for none."""
+    zones: Integers | None = None
+    """A number that changes at each contact of the interval tables."""
+    sampled: Mask | None = None
+    """False for a length between the rows, if there is any here."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
 
     def __getitem__(self, some: Integers | Mask) -> Intervals:
-        arrays = {name: getattr(self, name)[some] for name in ("rows", "holes", "tops", "bottoms")}
-        return replace(self, **arrays)
+        if some.dtype == bool and some.all():
+            return self
+        arrays = {name: getattr(self, name) for name in _EACH}
+        return replace(self, **{k: x[some] for k, x in arrays.items() if x is not None})
+
+    def __add__(self, more: Intervals) -> Intervals:
+        pairs = {name: (getattr(self, name), getattr(more, name)) for name in _EACH}
+        joined: dict[str, Any] = {
+            k: np.concatenate(x) for k, x in pairs.items() if x[0] is not None
+        }
+        return replace(self, **joined)
 
     @cached_property
     def order(self) -> Integers:
-        """By hole and then depth, without those that have no length."""
-        rows = np.flatnonzero(self.bottoms > self.tops)
-        places = (self.holes + 1j * self.tops)[rows]
-        return rows[np.argsort(places, kind="stable")]
+        """By hole and then depth."""
+        return np.argsort(self.holes + 1j * self.tops, kind="stable")
 
-    def check(self, faults: Faults) -> None:
-        def add(some: Integers, cause: str, others: Integers | None = None) -> None:
-            def described(k: int) -> str:
-                rival = "" if others is None else f" {self._span(others[k])} in {place(others[k])}"
-                return f"{self._span(some[k])} {cause}{rival}"
+    @cached_property
+    def in_order(self) -> Intervals:
+        holes, tops = np.diff(self.holes), np.diff(self.tops)
+        return self if ((holes > 0) | ((holes == 0) & (tops >= 0))).all() else self[self.order]
 
-            faults.add(self.table, self.rows[some], self.names[self.holes[some]], described)
+    @property
+    def lengths(self) -> Floats:
+        return self.bottoms - self.tops
 
-        def place(row: int) -> str:
-            return self.table.locate(int(self.rows[row]))
+    @property
+    def middles(self) -> Floats:
+        return (self.tops + self.bottoms) / 2
 
-        add(np.flatnonzero(self.bottoms < self.tops), "is reversed")
-        add(np.flatnonzero(self.tops < 0), "begins above the collar")
-        upper, lower = self.order[:-1], self.order[1:]
-        overlap = self.tops[lower] < self.bottoms[upper] * (1 - _ROUNDING)
-        overlap &= self.holes[upper] == self.holes[lower]
-        add(lower[overlap], "overlaps", upper[overlap])
+    @property
+    def begins_hole(self) -> Mask:
+        """Of sorted intervals, as is the rest."""
+        return changes(self.holes)
+
+    @property
+    def reach(self) -> Floats:
+        """How deep the intervals before each one go in its hole."""
+        # Complex numbers are ordered by their real parts first.
+        deepest = np.maximum.accumulate(self.holes + 1j * self.bottoms).imag
+        return np.where(self.begins_hole, 0, np.roll(deepest, 1))
+
+    @property
+    def follows_gap(self) -> Mask:
+        return self.begins_hole | (self.tops * (1 - ROUNDING) > np.roll(self.bottoms, 1))
+
+    def at_fault(self, some: Integers, cause: Cause) -> tuple[Table, Integers, Texts, Cause]:
+        """What `Faults` and `warn_of` take. `cause` is given a place among these intervals."""
+        names = self.names[self.holes[some]]
+        return (
+            self.table,
+            self.rows[some],
+            names,
+            lambda k: f"{self.span(some[k])} {cause(some[k])}",
+        )
 
     def parted_by(self, others: Intervals) -> Mask:
         """Of sorted intervals, those that one of the `others` parts from the interval above."""
-        middles = (others.tops + others.bottoms) / 2
+        middles = others.middles
         above = last_above(self.holes, self.tops, others.holes, middles)
         between = (above >= 0) & (self.holes[above] == others.holes)
         between &= middles > self.bottoms[above]
@@ -71,9 +113,26 @@ class Intervals:
         parted[above[between] + 1] = True
         return parted[:-1]
 
-    def _span(self, row: int) -> str:
+    def span(self, row: int) -> str:
         top, bottom = (number_text(ends[row], 9) for ends in (self.tops, self.bottoms))
         return f"the interval {top} to {bottom}" if len(self.headings) > 2 else f"the depth {top}"
+
+
+def changes(codes: NDArray[Any]) -> Mask:
+    """Where a run of equal codes begins."""
+    begins = np.ones(len(codes), bool)
+    begins[1:] = codes[1:] != codes[:-1]
+    return begins
+
+
+def spread(counts: Integers) -> tuple[Integers, Integers]:
+    """For things cut into so many pieces each: each piece's thing, and its number within that.
+
+    >>> [part.tolist() for part in spread(np.array([2, 1, 3]))]
+    [[0, 0, 1, 2, 2, 2], [0, 1, 0, 0, 1, 2]]
+    """
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
 
 
 def warn_of_unequal(lengths: Floats, label: str) -> None:

@@ -218,11 +218,11 @@ def _check_ids(survey: HoleRows, collars: Collars) -> None:
 
 def _no_collar(name: str, collars: Collars) -> str:
     known = collars.names.tolist()
-    alike = [other for other in known if _bare(other) == _bare(name)]
+    alike = [other for other in known if bare_id(other) == bare_id(name)]
     hint = did_you_mean(alike[0] if alike else name, known)
     return f"it has no collar in {collars.table.label}{hint and '; '}{hint}"
 
 
-def _bare(name: str) -> str:
+def bare_id(name: str) -> str:
     """Without what is easily mistyped: case, separators, leading zeros, and letters for digits."""
     return re.sub(r"(?<!\d)0+(?=\d)|[\W_]", "", name.casefold().translate(_LOOKALIKES))

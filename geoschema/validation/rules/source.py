@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,8 @@ from geoschema.errors import GeoschemaError, MissingDependencyError, note, warn
 from geoschema.geometry.axes import Floats
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
-from geoschema.options.reading import Reading
+from geoschema.options.reading import Reading, files_read
+from geoschema.options.reading_checks import column_and_operator
 from geoschema.storage import is_file
 from geoschema.validation.findings import Findings, TablePlace, rule, shown
 from geoschema.validation.rules.tables import Mask
@@ -183,12 +183,13 @@ class SourceChecker:
         from geoschema.samples.table import NoSuchColumnError, NoSuchLabelError
 
         asked = Reading.of(self._source.given)
-        named = (*asked.value, *asked.coords, *(asked.where or ()), asked.by, asked.hole)
+        selecting = (column_and_operator(key)[0] for key in asked.where or ())
+        named = (*asked.value, *asked.coords, *selecting, asked.by, asked.hole)
         if isinstance(error, NoSuchColumnError) and error.column in named:
             return True
         if isinstance(error, NoSuchLabelError) and asked.where:
             return True
-        tables = [one for one in (asked.collar, asked.survey) if isinstance(one, str | os.PathLike)]
+        tables = files_read(None, self._source.given)
         return not all(map(is_file, tables)) or not self._source.has_rows(model._provenance)
 
 

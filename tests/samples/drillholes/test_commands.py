@@ -70,7 +70,9 @@ def test_samples_prints_what_was_read(tables, cli):
         "spacing 2 between samples, 30.4 between holes",
         "lengths all 2; total 10",
     ]
-    assert lines[-1] == "cu ox 3 0 2 0.4082 1 1.5 2 2.5 2.98 3"
+    assert "cu ox 3 0 2 0.4082 1 1.5 2 2.5 2.98 3" in lines
+    assert lines[-4] == "variable domain length metal length-weighted mean"
+    assert lines[-2:] == ["cu fr 4 18 4.5", "cu ox 6 12 2"]
 
 
 def test_a_column_that_cannot_be_read_is_passed_over_with_its_cause(cli, tmp_path):

@@ -126,7 +126,7 @@ def test_a_composite_lies_on_the_path_of_its_hole(read):
 
 
 def test_losing_much_draws_a_warning_and_losing_all_is_an_error(read):
-    with pytest.warns(match="by length, 40% of cu; try a shorter --composite"):
+    with pytest.warns(match="cu loses 40% of its length and 53.3% of its metal"):
         read(composite=10)
     with pytest.raises(InputError, match="every composite of 20 is less than 50% assayed"):
         read(composite=20)

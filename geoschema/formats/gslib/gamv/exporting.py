@@ -149,7 +149,8 @@ def _differences(
             STEPS[name].noun: STEPS[name].changes != "rows" and request.options.get(name) != setting
             for name, setting in provenance.taken.items()
         },
-        "desurveying": any(source.tables for source in sources),
+        "desurveying": any(one.tables or "desurvey" in (one.reading or {}) for one in sources),
+        "interval tables": any(source.interval_tables for source in sources),
         "a projection": any(source.crs and source.crs.projected_from for source in sources),
         STEPS["sample"].noun: any(source.sample for source in sources),
         "this distance": record.distance is not None and record.distance.name != "euclidean",
