@@ -5,13 +5,14 @@ from __future__ import annotations
 import logging
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 LOGGER = logging.getLogger("geoschema")
 _HELD: ContextVar[list[tuple[str, str]] | None] = ContextVar("held", default=None)
+_FLAGS: ContextVar[Collection[str] | None] = ContextVar("flags", default=None)
 
 
 class GeoschemaError(Exception):
@@ -94,6 +95,26 @@ def silenced() -> Iterator[list[tuple[str, str]]]:
         yield held
     finally:
         _HELD.reset(token)
+
+
+@contextmanager
+def offering(flags: Collection[str]) -> Iterator[None]:
+    """Tell messages which flags the running command has."""
+    token = _FLAGS.set(flags)
+    try:
+        yield
+    finally:
+        _FLAGS.reset(token)
+
+
+def suggest(usage: str, command: str) -> str:
+    """A flag and its value, for a message; with `command` named if the running one lacks the flag.
+
+    Not for a `Diagnostic`, which is stored and so must read the same in every command.
+    """
+    flags = _FLAGS.get()
+    here = flags is None or usage.split()[0] in flags
+    return usage if here else f"{usage} (in `geoschema {command}`)"
 
 
 def printable(text: str) -> str:

@@ -14,6 +14,7 @@ from geoschema.cli.parsing.arguments import CommandLine
 from geoschema.cli.parsing.headings import with_headings
 from geoschema.cli.parsing.job_file import offer_config, with_job_file
 from geoschema.cli.printing.messages import reporting
+from geoschema.errors import offering
 
 COMMANDS = (
     "samples",
@@ -49,6 +50,7 @@ class Commands(click.Group):
         name, command, words = super().resolve_command(ctx, args)
         if command is not None and not ctx.resilient_parsing:
             words = with_job_file(CommandLine.of(command, words), COMMANDS).words()
+            ctx.with_resource(offering({flag for one in command.params for flag in one.opts}))
         return name, command, words
 
     def main(self, *arguments: Any, **options: Any) -> Any:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from geoschema.errors import InputError, note, warn
+from geoschema.errors import InputError, note, suggest, warn
 from geoschema.estimation.directions import Direction, Downhole, Plane, Surface
 from geoschema.estimation.options import EstimateOptions, axis_directions
 from geoschema.estimation.statistics import PointStatistics
@@ -26,14 +26,15 @@ def check_coordinates(samples: Samples, options: EstimateOptions, place: str) ->
     if not samples.has_coords and not all(isinstance(one, Downhole) for one in options.asked):
         raise InputError(
             f"{place}the samples have depths but no coordinates, so only downhole pairs can be "
-            "measured; use --downhole alone, or name the coordinates with --coords"
+            f"measured; use {suggest('--downhole alone', 'estimate')}, "
+            "or name the coordinates with --coords"
         )
     names = samples.coord_names
     if options.metric.name == "haversine":
         if samples.source and (crs := samples.source.crs) and crs.unit:
             raise InputError(
                 f"{place}haversine distance needs degrees, but the coordinates are in {crs.unit}; "
-                "leave --distance out, or use --project EPSG:4326"
+                f"leave {suggest('--distance out', 'estimate')}, or use --project EPSG:4326"
             )
         if len(names) != 2 or is_latitude(names[0]) or is_longitude(names[1]):
             raise InputError(

@@ -13,6 +13,7 @@ from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import Provenance, say_differences
 from geoschema.objects.records.diagnostic import Diagnostic, diagnostics_of, record_fields, say
 from geoschema.preparation.replay import SampleSource
+from geoschema.samples.roles import NoValueChosenError
 
 _BACK_TRANSFORMED = Diagnostic.note(
     "model.back-transformed",
@@ -26,7 +27,13 @@ def in_values(model: VariogramModel, source: SampleSource) -> VariogramModel:
     fit, provenance = model.record.fit, _of_scores(model)
     value = source.given.get("value") or provenance.record.value or model.attribute
     with silenced():
-        replayed, options = as_estimated(provenance, source, value)
+        try:
+            replayed, options = as_estimated(provenance, source, value)
+        except NoValueChosenError:
+            raise FitError(
+                "the variogram names no variable, and --source has several columns of values; "
+                "give it a table with only that one"
+            ) from None
         unscored = replace(options.preparation, transform=None, spread_ties=False)
         scores, values = (
             prepared_points(replayed.samples, one).values[:, 0]

@@ -6,7 +6,7 @@ import os
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Unpack, cast
 
-from geoschema.errors import InputError, InvalidObjectError, OptionError
+from geoschema.errors import InputError, InvalidObjectError, OptionError, suggest
 from geoschema.formats.evo import with_blobs
 from geoschema.formats.evo.packing import unpack_each
 from geoschema.formats.registry import reader_for, unknown
@@ -109,7 +109,10 @@ def read_each(
 
 def only(path: PathLike, objects: list[Variogram]) -> Variogram:
     if len(objects) != 1:
-        raise InputError(f"{path} holds {choices(_names(objects))}\nchoose one with --select")
+        raise InputError(
+            f"{path} holds {choices(_names(objects))}\nchoose one with "
+            f"{suggest('--select', 'convert')}"
+        )
     return objects[0]
 
 

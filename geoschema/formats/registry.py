@@ -6,7 +6,7 @@ import importlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from geoschema.errors import ConversionError, OptionError
+from geoschema.errors import ConversionError, OptionError, suggest
 from geoschema.formats.evo.with_blobs import starts_as_json
 from geoschema.formats.shared.file_format import Format, UnknownFileError, Variogram, accepted
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
@@ -75,7 +75,8 @@ def reader_for(path: Path, name: str | None) -> Format:
         # Its reader can say which line is wrong, and what it expected there.
         return next(_named(name or "evo"))
     looks = describe(head) if head.strip() else "the file is empty"
-    raise UnknownFileError(f"{path}: {looks or unknown() + '; if it is one, name it with --from'}")
+    way = f"if it is one, name it with {suggest('--from', 'convert')}"
+    raise UnknownFileError(f"{path}: {looks or f'{unknown()}; {way}'}")
 
 
 def unknown() -> str:

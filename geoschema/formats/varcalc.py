@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import InputError, note
+from geoschema.errors import InputError, note, suggest
 from geoschema.formats.shared.file_format import Format, UnknownFileError
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.formats.shared.import_options import ImportOptions, table_reader, variances
@@ -77,7 +77,7 @@ def _type(table: Table, rows: Rows, labels: list[Any]) -> str:
     if code not in (_DIRECT, _CROSS):
         raise InputError(
             f"{table.place(int(rows[0]))}: of varcalc's types only 1 and 2 are known, not "
-            f"{code:g}; say what the values are with --variogram-type"
+            f"{code:g}; say what the values are with {suggest('--variogram-type', 'convert')}"
         )
     if code == _CROSS:
         return "cross-variogram"

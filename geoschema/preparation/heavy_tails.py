@@ -40,8 +40,8 @@ def of_extremes(variable: Variable, rows: NDArray[np.intp]) -> Diagnostic | None
     return Diagnostic.caution(
         "values.extreme",
         f"{subject} of {variable.name} {'make' if len(found) > 1 else 'makes'} {share:.0%} of its "
-        f"variance: {listed}\nif that is no mistake, use --cap {percentile}%, --estimator cressie "
-        "or --transform normal-score",
+        f"variance: {listed}\nif that is no mistake, use --cap {percentile}% or "
+        "--transform normal-score, or estimate with --estimator cressie",
         count=len(found),
         share=share,
     )

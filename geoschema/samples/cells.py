@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from geoschema.columns import to_arrow, to_numpy
-from geoschema.errors import InputError, note, warn
+from geoschema.errors import InputError, note, suggest, warn
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import MISSING_WORDS, Mark, Numeral, marks_in, read_numeral
 from geoschema.samples.samples import Texts
@@ -144,7 +144,8 @@ class NumberColumn:
         mark = proofs[0][1] if proofs and not spelling.certain else spelling.mark
         for row, other in proofs:
             if other != mark:
-                why = "--decimal says" if spelling.certain else "cells above it have"
+                told = f"{suggest('--decimal', 'convert')} says"
+                why = told if spelling.certain else "cells above it have"
                 cause = f"with a decimal {other}, but {why} a {mark}; use one mark throughout"
                 raise self._refusal(row, cells[row], cause)
         # What is left in doubt is 1,234 under a decimal point, and 1.234 under a comma.
@@ -156,12 +157,16 @@ class NumberColumn:
         numeral = written[row]
         if mark is None or (mark != spelling.mark if proofs else spelling.assumed):
             cause = f"which may be {numeral.point:g} or {numeral.comma:g}"
-            raise self._refusal(row, cells[row], f"{cause}; add --decimal point or --decimal comma")
+            raise self._refusal(
+                row,
+                cells[row],
+                f"{cause}; add --decimal point or {suggest('--decimal comma', 'convert')}",
+            )
         if not proofs:
             warn(
                 f"{self.place(row)}: {quoted(label_of(cells[row]))} in {self.name} is read as "
                 f"{getattr(numeral, mark):g}, since other columns have a decimal {mark}; "
-                f"confirm it with --decimal {mark}"
+                f"confirm it with {suggest(f'--decimal {mark}', 'convert')}"
             )
         return mark
 

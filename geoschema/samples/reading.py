@@ -151,7 +151,7 @@ class _Reader:
             if self.whole and np.isnan(values).all():
                 raise InputError(
                     f"{table.label}: column {quoted(name)} has no numeric values in the "
-                    f"{counted(len(values), 'row')} read; check --value, --missing and --trim"
+                    f"{counted(len(values), 'row')} read; check the column, --missing and --trim"
                 )
             columns.append(values)
         samples = Samples(

@@ -127,7 +127,7 @@ def _found_hole(table: Table, taken: list[int]) -> int | None:
     found = [column for column in find_hole(table.names) if column not in taken]
     found = [] if table.grid else found
     if len(found) > 1:
-        note(f"{table.label}: any of {listing(_names(table, found))} may be holes; see --downhole")
+        note(f"{table.label}: any of {listing(_names(table, found))} may be holes; see --hole")
     return found[0] if len(found) == 1 else None
 
 
@@ -139,7 +139,8 @@ def _ways_out(table: Table) -> str:
             holes = _names(table, find_hole(names))
             hole = holes[0] if len(holes) == 1 and holes[0].isidentifier() else "HOLECOL"
             ways = (
-                f"pair along the holes with --downhole {hole}, place the intervals with "
+                f"name the holes with --hole {hole} (to pair along them, estimate with "
+                f"--downhole {hole}), place the intervals with "
                 "--collar FILE and --survey FILE, or name the columns with --coords X,Y[,Z]"
             )
     return f"{ways}\n{table.contents()}"

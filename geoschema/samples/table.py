@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from geoschema.deferred import Floats, Mask
-from geoschema.errors import InputError
+from geoschema.errors import InputError, suggest
 from geoschema.samples.cells import Cells, NumberColumn, Spelling, read_labels
 from geoschema.samples.columns import candidates
 from geoschema.samples.grid import Grid
@@ -77,7 +77,7 @@ class Table:
         if self.headerless:
             return (
                 f"no header fits the rows, so the columns go by number, 1 to {len(self.names)} "
-                "(or add --header-line N)"
+                f"(or add {suggest('--header-line N', 'convert')})"
             )
         return f"the columns are {listing(self.names)}"
 

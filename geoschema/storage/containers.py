@@ -14,7 +14,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geoschema.errors import InputError, OptionError
+from geoschema.errors import InputError, OptionError, suggest
 from geoschema.storage import Blobs, Bytes, as_path, is_stand_in, is_url, limits, named
 from geoschema.storage.atomic import BLOB_FOLDER, PathLike
 from geoschema.storage.limits import LimitError, check_size
@@ -131,7 +131,8 @@ class ObjectSource:
             raise MissingBlobError("the table is not loaded; open the object with geoschema.read")
         raise MissingBlobError(
             f"blob {reference} was not found in {', '.join(sought)} (with or without .parquet); "
-            "name its folder with --blobs, or skip blobs with validate --no-blobs"
+            f"name its folder with {suggest('--blobs', 'convert')}, "
+            "or skip blobs with validate --no-blobs"
         )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import ConversionError, InputError, note, warn
+from geoschema.errors import ConversionError, InputError, note, suggest, warn
 from geoschema.formats.gstat.prints import unprinted
 from geoschema.formats.shared.file_format import Format
 from geoschema.formats.shared.foreign_structures import at
@@ -105,7 +105,8 @@ def _type(name: str, names: list[str], lags: LagRows, rows: Rows, supplied: Impo
     if "." in name and even and len(names) == 1:
         raise InputError(
             f"{lags.table.label}: id {quoted(name)} may be one variable or two, whose pairs gstat "
-            "counts twice; add --variogram-type variogram or --variogram-type cross-variogram"
+            "counts twice; add --variogram-type variogram or "
+            f"{suggest('--variogram-type cross-variogram', 'convert')}"
         )
     return "variogram"
 
@@ -118,7 +119,10 @@ def _window(
     horizontal, vertical = (table.numbers(name) for name in _NUMBERS[3:])
     azimuth, dip = float(horizontal[row]), (float(vertical[row]) + 180) % 360 - 180
     if not (kind or azimuth or dip) and len(directions) == 1 and supplied.angle_tolerance is None:
-        note(f"{table.label}: read as omnidirectional; if it runs north, add --angle-tolerance")
+        note(
+            f"{table.label}: read as omnidirectional; if it runs north, "
+            f"add {suggest('--angle-tolerance', 'convert')}"
+        )
         return {}
     if abs(dip) > 90:
         azimuth, dip = azimuth + 180, np.sign(dip) * 180 - dip

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from geoschema.errors import ConversionError, OptionError, warn
+from geoschema.errors import ConversionError, OptionError, suggest, warn
 from geoschema.geometry.ellipsoid import are_similar, from_transform, on_shared_axes, transform_of
 from geoschema.objects.model.shapes import SHAPES
 from geoschema.objects.model.validity import numbered
@@ -51,7 +51,10 @@ def holdable(model: VariogramModel, capability: Capability, *, approximate: bool
 
 def _beyond_any_fit(model: VariogramModel, target: Capability) -> Iterator[str]:
     if not isinstance(model.sill, float) and not target.matrices:
-        yield "matrix coefficients; convert a model of one variable, or use --to inline-json"
+        yield (
+            "matrix coefficients; convert a model of one variable, "
+            f"or use {suggest('--to inline-json', 'convert')}"
+        )
     if model.distance is not None and not target.haversine:
         yield "a model of haversine distance; project the samples, then estimate and fit again"
     if not model.structures and not target.nugget_alone:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoschema.errors import InputError, InvalidObjectError, note, warn
+from geoschema.errors import InputError, InvalidObjectError, note, suggest, warn
 from geoschema.formats.shared.foreign_structures import imported
 from geoschema.formats.shared.import_options import is_checking
 from geoschema.geometry.axes import Floats
@@ -51,7 +51,8 @@ def models_of(terms: Sequence[CoregionalTerm], name: str, *, matrix: bool) -> li
         else:
             note(
                 f"{term.place}: the cross term {term.name!r:.60} is negative or zero, which no "
-                "model of one variable can be, so it is left out; --matrix reads the whole model"
+                "model of one variable can be, so it is left out; "
+                f"{suggest('--matrix', 'convert')} reads the whole model"
             )
     if not models:
         raise InputError(f"{terms[0].place}: a negative cross term is no model by itself")

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import InputError, OptionError
+from geoschema.errors import InputError, OptionError, suggest
 from geoschema.formats.shared.file_format import Variogram, refuse_unused
 from geoschema.geometry.axes import Floats
 from geoschema.numerals import number_list
@@ -76,7 +76,7 @@ def variances(
         raise OptionError(f"{source}: expected --data-variance {usage}, not {given!r:.60}")
     raise InputError(
         f"{source} does not record the variance of the data, which Evo requires; "
-        f"add --data-variance {usage}"
+        f"add {suggest(f'--data-variance {usage}', 'convert')}"
     )
 
 
@@ -115,7 +115,7 @@ class ImportOptions:
                 return {"azimuth_tolerance": 22.5, "dip_tolerance": 22.5}
             raise InputError(
                 f"{source} does not record its directions' tolerances; "
-                f"add --angle-tolerance AZTOL,DIPTOL as half-angles{hint}"
+                f"add {suggest('--angle-tolerance AZTOL,DIPTOL', 'convert')} as half-angles{hint}"
             )
         angles = numbers_of("--angle-tolerance", self.angle_tolerance)
         if len(angles) > 2 or min(angles, default=0) <= 0:

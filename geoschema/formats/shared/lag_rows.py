@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoschema.deferred import Floats, Mask
-from geoschema.errors import InputError, note
+from geoschema.errors import InputError, note, suggest
 from geoschema.samples import Table
 from geoschema.text import quoted
 
@@ -120,5 +120,5 @@ def lag_columns(start: Floats, end: Floats, means: Any, values: Any, pairs: Any)
 def note_unbounded(label: str) -> None:
     note(
         f"{label} has no lag bounds, so each lag starts and ends at its distance; "
-        "give them with --edges or --lag-width"
+        f"give them with --edges or {suggest('--lag-width', 'convert')}"
     )

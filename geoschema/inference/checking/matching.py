@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from geoschema.errors import silenced
+from geoschema.errors import silenced, suggest
 from geoschema.estimation.in_memory import prepared_points
 from geoschema.estimation.options import EstimateOptions
 from geoschema.geometry.distances import Distance
@@ -46,7 +46,7 @@ def match(model: VariogramModel, source: SampleSource) -> Matched:
     if provenance.domain and not selects:
         raise UnmatchedError(
             f"it is of the domain {quoted(provenance.domain)}; say which rows those are with "
-            "--by COL or --where COL=VALUE"
+            f"{suggest('--by COL', 'validate')} or --where COL=VALUE"
         )
     with silenced():
         try:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.text import Text
 
-from geoschema.errors import OptionError, note
+from geoschema.errors import OptionError, note, suggest
 from geoschema.objects.catalogue import Variogram
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
@@ -153,7 +153,10 @@ def _draw_panels(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
     _share_scales(cells, grid, 0.5 if style.split_scales and not style.panels else 0)
     most = max(len(content.curves) for content in cells.values())
     if style.color is None and most > len(COLORS) and not style.panels:
-        note(f"{most} curves share {len(COLORS)} colours; --panels gives each direction its own")
+        note(
+            f"{most} curves share {len(COLORS)} colours; "
+            f"{suggest('--panels', 'plot')} gives each direction its own"
+        )
     return grid[0, 0] if grid.size == 1 else grid
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geoschema.errors import suggest
 from geoschema.geometry.axes import Floats
 from geoschema.samples.columns import is_latitude, is_longitude
 
@@ -52,12 +53,14 @@ def degrees_warning(names: Sequence[str], box: Floats, distance: str) -> str | N
     named = are_named_degrees(names)
     if not fit_degrees(corners) or not (named or _seem_degrees(corners)):
         return None
-    remedy = "use --project auto, or for no directions --distance haversine"
+    remedy = (
+        f"use --project auto, or for no directions {suggest('--distance haversine', 'estimate')}"
+    )
     if len(names) > 2:
         remedy = "use --project auto"
     # A box across the 180th meridian seems to go round the world.
     if np.ptp(corners[:, 0]) < 350 and not _projects(corners):
-        remedy = "use --distance haversine"
+        remedy = f"use {suggest('--distance haversine', 'estimate')}"
     verdict = f"{'look like' if named else 'may be'} longitude and latitude"
     verdict = "are in degrees" if names[0].endswith("longitude") else verdict
     return (

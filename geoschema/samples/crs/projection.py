@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import InputError, OptionError, note, warn
+from geoschema.errors import InputError, OptionError, note, suggest, warn
 from geoschema.geometry.axes import Floats
 from geoschema.objects.records.estimate import CrsRecord
 from geoschema.samples.crs.degrees import MOST_DISTORTION, centre_of, local_distortion, wrapped
@@ -42,7 +42,8 @@ def project(
             if slow and not crs.equals(source, ignore_axis_order=True):
                 warn(
                     f"{label}: once projected, its {len(coords):,} cells are no grid and are slow "
-                    "to pair; take fewer with --sample N or --window, or shorten --maxlag"
+                    "to pair; take fewer with --window, or estimate with --sample N or a shorter "
+                    "--maxlag"
                 )
     note(f"{label}: projected from {source.name} to {record.name}")
     heights = coords[:, 2:] * (metres_in(source, 2) / metres_in(crs.to_2d(), 2))
@@ -68,7 +69,7 @@ def _local_system(pyproj: Any, degrees: Floats, label: str) -> Crs:
         raise InputError(
             f"{label}: over so wide an area a flat map would stretch lengths by {amount}; "
             "select a region, or replace --project auto with --project EPSG:4326 "
-            "--distance haversine"
+            f"{suggest('--distance haversine', 'estimate')}"
         )
     east, north = centre_of(degrees)
     local = pyproj.CRS(f"+proj=aeqd +lon_0={east} +lat_0={north} +datum=WGS84 +units=m")

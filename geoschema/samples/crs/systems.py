@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import MissingExtraError, note, warn
+from geoschema.errors import MissingExtraError, note, suggest, warn
 from geoschema.geometry.axes import Floats
 from geoschema.objects.records.estimate import CrsRecord
 from geoschema.samples.crs.degrees import MOST_DISTORTION, local_distortion, wrapped
@@ -125,7 +125,8 @@ def check_lengths(crs: Crs, coords: Floats, label: str) -> None:
     stretch = (np.hypot(*steps.T) * metres_in(crs))[:, np.newaxis] / ground - 1
     if abs(worst := stretch.flat[np.abs(stretch).argmax()]) > _TOLERATED:
         fits = local_distortion(np.column_stack(start)) <= MOST_DISTORTION
-        remedy = "--project auto" if fits else "--project EPSG:4326 --distance haversine"
+        spherical = f"--project EPSG:4326 {suggest('--distance haversine', 'estimate')}"
+        remedy = "--project auto" if fits else spherical
         warn(
             f"{label}: in {quoted(crs.name)}, lengths here are up to {abs(worst):.0%} "
             f"{'longer' if worst > 0 else 'shorter'} than on the ground; use {remedy}"

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from geoschema.errors import InputError
+from geoschema.errors import InputError, suggest
 from geoschema.options.reading import Reading
 from geoschema.samples.grid import Grid
 from geoschema.samples.sources.frames import dict_table, one_by_one
@@ -61,7 +61,8 @@ def as_matrix(table: Table, options: Reading) -> Table:
     if not (evident or options.spacing or options.origin):
         raise InputError(
             f"{table.label}: no header, so its {len(columns)} columns may be samples or a grid; "
-            "add --coords 1,2 --value 3 for samples, or --spacing 1 for a grid"
+            f"add --coords 1,2 {suggest('--value 3', 'estimate')} for samples, "
+            "or --spacing 1 for a grid"
         )
     words, policy = options.missing_words, options.below_detection
     cells = [table.numbers(k, missing=words, below_detection=policy) for k in columns]

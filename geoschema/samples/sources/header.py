@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from geoschema.errors import InputError, note, warn
+from geoschema.errors import InputError, note, suggest, warn
 from geoschema.numerals import is_missing, is_number
 from geoschema.text import counted
 
@@ -116,7 +116,8 @@ def find_layout(rows: Sequence[TextRow], header_line: int | None, label: str) ->
         at = next((k for k, row in enumerate(rows) if row.line == header_line), None)
         if at is None:
             raise InputError(
-                f"{label}: line {header_line} has no column names; check --header-line"
+                f"{label}: line {header_line} has no column names; "
+                f"check {suggest('--header-line', 'convert')}"
             )
     else:
         at = None if header_line == 0 else _header_index(rows)
@@ -137,7 +138,10 @@ def note_skipped(rows: Sequence[TextRow], layout: HeaderLayout, label: str) -> N
     lines = [r.line for r in rows if r.line < layout.first_line and r is not layout.header]
     if lines:
         which = f"line {lines[0]}" if len(lines) == 1 else f"lines {', '.join(map(str, lines))}"
-        note(f"{label}: skipped {which} as title or units; if wrong add --header-line N")
+        note(
+            f"{label}: skipped {which} as title or units; "
+            f"if wrong add {suggest('--header-line N', 'convert')}"
+        )
 
 
 def _usual_width(rows: Sequence[TextRow]) -> int:

@@ -14,11 +14,11 @@ from geoschema.estimation.estimators import ESTIMATORS
 from geoschema.formats.gslib.gamv.companion import Companion, find_companion, fingerprint
 from geoschema.formats.gslib.gamv.job import CORRELOGRAM, COVARIANCE, CROSS, Job, Request
 from geoschema.formats.gslib.gamv.matching import (
-    WRONG_JOB,
     by_request,
     check_data,
     data_variances,
     own_job,
+    wrong_job,
 )
 from geoschema.formats.gslib.gamv.output import (
     LAST_DISTANCE_DIGIT,
@@ -105,20 +105,20 @@ def _curve(
     doubled = window.get("azimuth_tolerance", 90) >= 90 and request.type != CROSS and not job.grid
     rows = block.rows[job.first_lag_row :][: len(start)]
     if len(rows) != len(start) or len(end) != len(start):
-        raise InputError(f"{block.place}: expected {len(start)} lags; {WRONG_JOB}")
+        raise InputError(f"{block.place}: expected {len(start)} lags; {wrong_job()}")
     for row, low, high in zip(rows, start, end, strict=True):
         # gamv sums in single precision.
         slack = LAST_DISTANCE_DIGIT + 1e-4 * high
         if row.pairs and not low - slack <= row.distance <= high + slack:
             raise InputError(
                 f"{row.place}: expected a distance from {low:g} to {high:g}, "
-                f"found {row.distance:g}; {WRONG_JOB}"
+                f"found {row.distance:g}; {wrong_job()}"
             )
         # With two variables, trimming can take away one order of a pair and leave the other.
         if doubled and row.pairs % 2 and request.tail == request.head:
             raise InputError(
                 f"{row.place}: expected an even count, since gamv doubles this direction, "
-                f"found {row.pairs}; {WRONG_JOB}"
+                f"found {row.pairs}; {wrong_job()}"
             )
     pairs = np.array([(row.pairs + 1) // 2 if doubled else row.pairs for row in rows])
     means, values = [row.distance for row in rows], [row.value for row in rows]

@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
-from geoschema.errors import GeoschemaError, InputError, silenced
+from geoschema.errors import GeoschemaError, InputError, silenced, suggest
 from geoschema.formats.gslib.gamv.job import CUTOFF, LOGARITHMS, TYPES, Job, Request
 from geoschema.formats.gslib.gamv.output import LAST_VALUE_DIGIT, OutputBlock
 from geoschema.formats.gslib.gamv.parameters import read_job
@@ -19,9 +19,12 @@ from geoschema.preparation.steps.transform import logarithms
 from geoschema.samples import Samples
 from geoschema.text import counted, listing, quoted
 
-WRONG_JOB = "name the parameter file that made it with --par"
 # gamv sums in single precision.
 _SAME = 1e-3
+
+
+def wrong_job() -> str:
+    return f"name the parameter file that made it with {suggest('--par', 'convert')}"
 
 
 def own_job(path: Path, blocks: list[OutputBlock]) -> Path:
@@ -40,7 +43,7 @@ def own_job(path: Path, blocks: list[OutputBlock]) -> Path:
         return makers[0]
     beside = f"; beside it are {listing([par.name for par in makers or jobs])}" if jobs else ""
     raise InputError(
-        f"{path}: gamv or gam output records no angles or lag bounds; {WRONG_JOB}{beside}"
+        f"{path}: gamv or gam output records no angles or lag bounds; {wrong_job()}{beside}"
     )
 
 
@@ -72,7 +75,7 @@ def by_request(blocks: list[OutputBlock], job: Job, path: Path) -> list[list[Out
     for block in blocks:
         if len(block.rows) != rows:
             cut = block is blocks[-1] and len(block.rows) < rows
-            cause = f"it may be cut off, or else {WRONG_JOB}" if cut else WRONG_JOB
+            cause = f"it may be cut off, or else {wrong_job()}" if cut else wrong_job()
             raise InputError(
                 f"{block.place}: expected {rows} rows under this title, as {job.path} has it, "
                 f"found {len(block.rows)}; {cause}"
@@ -80,13 +83,13 @@ def by_request(blocks: list[OutputBlock], job: Job, path: Path) -> list[list[Out
     if len(blocks) != count * len(job.requests):
         raise InputError(
             f"{path}: expected {count * len(job.requests)} titles, as {job.path} has it, "
-            f"found {len(blocks)}; {WRONG_JOB}"
+            f"found {len(blocks)}; {wrong_job()}"
         )
     for index, block in enumerate(blocks):
         title = TYPES[job.requests[index // count].type][0]
         if block.title != title:
             raise InputError(
-                f"{block.place}: expected {title!r}, found {quoted(block.title)}; {WRONG_JOB}"
+                f"{block.place}: expected {title!r}, found {quoted(block.title)}; {wrong_job()}"
             )
     return [blocks[first : first + count] for first in range(0, len(blocks), count)]
 
@@ -101,7 +104,10 @@ def data_variances(samples: Samples, request: Request) -> tuple[float, float]:
     elif request.type == LOGARITHMS:
         values = logarithms(values, request.place)
     if not present.any():
-        raise InputError(f"{request.place}: no row has both variables; add --data-variance")
+        raise InputError(
+            f"{request.place}: no row has both variables; "
+            f"add {suggest('--data-variance', 'convert')}"
+        )
     centred = values[present] - values[present].mean(axis=0)
     each = np.nanvar(values, axis=0)
     return float(np.mean(centred[:, 0] * centred[:, -1])), math.sqrt(each[0] * each[-1])
@@ -117,5 +123,6 @@ def check_data(samples: Samples, request: Request, block: OutputBlock, data: Pat
     if first.pairs < count or (first.pairs in (count, 2 * count) and other_mean):
         raise InputError(
             f"{first.place}: this row was not made from {data}, which has "
-            f"{counted(count, 'value')} of mean {mean:g}; add --data-variance"
+            f"{counted(count, 'value')} of mean {mean:g}; "
+            f"add {suggest('--data-variance', 'convert')}"
         )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from geoschema.errors import ConversionError, InputError, note
+from geoschema.errors import ConversionError, InputError, note, suggest
 from geoschema.formats.shared.foreign_structures import at
 from geoschema.formats.shared.lag_rows import expect
 from geoschema.formats.shared.table_columns import FIELDS, read_fields, shared_value, unread
@@ -149,7 +149,7 @@ def _ellipsoid_columns(table: Table, angles: str | None) -> tuple[Convention, di
     if not stated and angles is None:
         raise InputError(
             f"{table.label}: its angles {listing([table.names[k] for k in turns])} name no "
-            f"convention; add --angles with one of {', '.join(NAMES)}"
+            f"convention; add {suggest('--angles', 'convert')} with one of {', '.join(NAMES)}"
         )
     with at(table.label):
         chosen = convention(next(iter(stated), angles))

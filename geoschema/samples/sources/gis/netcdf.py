@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.errors import InputError, OptionError, note
+from geoschema.errors import InputError, OptionError, note, suggest
 from geoschema.options.reading import TableOptions
 from geoschema.samples.cells import Cells
 from geoschema.samples.columns import candidates
@@ -148,7 +148,10 @@ def _chosen(
         return keys, (wanted or widest)[0], step
     if len(widest) == 1 or (widest and dataset[widest[0]].ndim == 1):
         return keys if dataset[widest[0]].ndim == 1 else widest, widest[0], step
-    raise OptionError(f"{label}: choose a variable with --value; there are {listing(names)}")
+    raise OptionError(
+        f"{label}: choose a variable with {suggest('--value', 'estimate')}; "
+        f"there are {listing(names)}"
+    )
 
 
 def _positions(dataset: Any, variable: Any) -> list[Any]:

@@ -8,7 +8,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from geoschema.errors import InputError, note, warn
+from geoschema.errors import InputError, note, suggest, warn
 from geoschema.samples.vocabulary import CODE_PAGES, speaks
 
 MAX_LINE = 1_000_000
@@ -33,7 +33,7 @@ def as_utf8(data: bytes, label: str, encoding: str | None = None) -> bytes:
             if encoding:
                 raise InputError(
                     f"{label}: not valid {encoding} ({getattr(error, 'reason', error)}); "
-                    "it may be cut off, or need another --encoding"
+                    f"it may be cut off, or need another {suggest('--encoding', 'convert')}"
                 ) from None
             _refuse_binary(data, label)
             text = _as_windows(data, label)
@@ -71,18 +71,25 @@ def _as_windows(data: bytes, label: str) -> str:
         if speaks(data[:4096].decode(page, errors="replace"), language):
             with contextlib.suppress(UnicodeDecodeError):
                 text = data.decode(page)
-                note(f"{label}: its names are {language}, so it is read as --encoding {page}")
+                note(
+                    f"{label}: its names are {language}, "
+                    f"so it is read as {suggest(f'--encoding {page}', 'convert')}"
+                )
                 return text
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         raise InputError(
-            f"{label}: neither UTF-8 nor Windows-1252; name its encoding with --encoding"
+            f"{label}: neither UTF-8 nor Windows-1252; "
+            f"name its encoding with {suggest('--encoding', 'convert')}"
         ) from None
     if re.search(rb"[\xc2\xc3][\x80-\xbf]", data):
         warn(f"{label}: only partly UTF-8, so read as Windows-1252; check its accented names")
     else:
-        note(f"{label}: not UTF-8, so read as Windows-1252; if names look wrong add --encoding")
+        note(
+            f"{label}: not UTF-8, so read as Windows-1252; "
+            f"if names look wrong add {suggest('--encoding', 'convert')}"
+        )
     return text
 
 

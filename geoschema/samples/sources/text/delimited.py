@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from geoschema.columns import to_arrow
-from geoschema.errors import InputError, note
+from geoschema.errors import InputError, note, suggest
 from geoschema.numerals import MISSING_WORDS
 from geoschema.options.reading import TableOptions
 from geoschema.options.reading_checks import BLANKS
@@ -193,12 +193,13 @@ class _Text:
         header = self.layout.header
         norm = f"the header on line {header.line} has" if header else "other rows have"
         count = len(row.cells)
+        check = f"check --delimiter and {suggest('--header-line', 'convert')}"
         if count > self.width:
-            way_out = "quote cells that hold the delimiter, or check --delimiter and --header-line"
+            way_out = f"quote cells that hold the delimiter, or {check}"
         elif is_last:
             way_out = "the file seems cut off, so copy it again or remove that line"
         else:
-            way_out = "write NA for a missing cell, or check --delimiter and --header-line"
+            way_out = f"write NA for a missing cell, or {check}"
         return InputError(
             f"{self.label}, line {row.line}: {counted(count, 'cell')}, but {norm} {self.width}; "
             + way_out
