@@ -6,7 +6,8 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
-from geoschema.cli import main
+from geoschema.cli import COMMANDS, main
+from tests.support.flags import FLAG, foreign_flags
 
 ROOT = Path(__file__).parent.parent
 
@@ -61,10 +62,16 @@ def deposit():
 
 @pytest.fixture
 def cli():
-    """Run the command line in this process; a traceback fails the test."""
+    """Run the command line in this process; a traceback or a foreign flag fails the test."""
 
     def run(*arguments, stdin=None):
         arguments = [str(argument) for argument in arguments]
-        return CliRunner().invoke(main, arguments, input=stdin, catch_exceptions=False)
+        result = CliRunner().invoke(main, arguments, input=stdin, catch_exceptions=False)
+        if arguments and (command := arguments[0]) in COMMANDS and "--help" not in arguments:
+            said = result.output if command == "validate" else result.stderr
+            # A flag that was typed may be quoted back, as unknown.
+            foreign = foreign_flags(said, command) - set(FLAG.findall(" ".join(arguments)))
+            assert not foreign, f"{command} has no {', '.join(foreign)}, but says:\n{said}"
+        return result
 
     return run
