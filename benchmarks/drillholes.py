@@ -86,12 +86,12 @@ def costs(holes: int, intervals: int) -> tuple[float, float, float, int]:
     """The time to read the assays, to place and composite them, and that by rock; its memory."""
     with tempfile.TemporaryDirectory() as folder:
         paths = write_tables(holes, intervals, Path(folder))
-        by_rock = {"intervals": paths.pop("lithology"), "by": "rock", "composite": 6}
+        by_rock: dict[str, Any] = {"intervals": paths.pop("lithology"), "by": "rock"}
         return (
             processor_time(paths["assay"]),
             processor_time(**paths, composite=6),
-            processor_time(**paths, **by_rock),
-            peak_memory(**paths, **by_rock),
+            processor_time(**paths, **by_rock, composite=6),
+            peak_memory(**paths, **by_rock, composite=6),
         )
 
 

@@ -129,7 +129,7 @@ class _RowOptions(Group):
     )
     group: Mapping[str, list[str]] | None = option(
         "NAME=A,B,C",
-        "Join these codes of the --by column into one domain. Repeatable.",
+        "Join these codes of the column of domains into one. Repeatable.",
         list,
         check=checks.groups,
         step=Step("rows", "a group of codes", "joined codes into {}", ["oxide=oxide,sulphide"]),
@@ -263,7 +263,7 @@ class Reading(TableOptions, _RowOptions):
     survey: Any = _of_holes("FILE", "The table of downhole surveys.")
     intervals: Sequence[Any] = _of_holes(
         "FILE",
-        "A from-to table, such as lithology, whose columns serve --by and --where. Repeatable.",
+        "A from-to table, such as lithology, whose columns give domains. Repeatable.",
         list,
         check=checks.tables,
         default=(),

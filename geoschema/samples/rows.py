@@ -82,7 +82,7 @@ class RowReader:
             if self.whole and np.isnan(values).all():
                 raise InputError(
                     f"{table.label}: column {quoted(name)} has no numeric values in the "
-                    f"{counted(len(values), 'row')} read; check --value, --missing and --trim"
+                    f"{counted(len(values), 'row')} read; check the column, --missing and --trim"
                 )
             found.columns[name] = values
         return found

@@ -129,13 +129,13 @@ class Assays:
         empty = without_length(rows)
         samples, rows = samples._keep(~empty, "no length"), rows[~empty]
         _check_left(samples, self.table.label)
-        ends = np.column_stack([rows.tops, rows.bottoms]) if len(self._depths) == 2 else None
-        samples = raw = samples._with(depths=rows.middles, intervals=ends)
-        holes = rows.holes
+        raw, holes = samples, rows.holes
         if options.composite or options.overlaps or options.unassayed is not None or logs:
             others = None if reader.rows is None else self._unselected(rows, ~reader.rows)
             cutting = Cutting(reader, logs, self.logs.value_tables, others, lengths)
             samples, holes = cutting.samples(samples, rows)
+        else:
+            samples = raw = samples._with(depths=rows.middles, intervals=rows.ends)
         assert samples.depths is not None
         if paths is not None:
             self.crs, coords = paths.crs, paths.points(holes, samples.depths)

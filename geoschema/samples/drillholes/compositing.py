@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geoschema.deferred import Floats, Integers, Mask
-from geoschema.errors import InputError, OptionError, note, warn
+from geoschema.errors import InputError, OptionError, note, suggest, warn
 from geoschema.options.reading import Reading
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import stem
@@ -66,15 +66,21 @@ class Composites:
         last = np.ceil((bottoms - origins) / steps - _ROUNDING)
         counts = np.maximum(last - first, 1).astype(np.int64)
         rows, heads = np.repeat(np.arange(len(tops)), counts), np.cumsum(counts) - counts
-        windows = (first - heads)[rows] + np.arange(len(rows))
-        upper = windows * length if grids is None else grids[0][rows] + windows * grids[1][rows]
-        lower = np.roll(upper, -1)
-        upper[heads], lower[heads + counts - 1] = tops, bottoms
-        begins = changes(windows)
-        begins[heads[breaks]] = True
+        upper, lower, begins = tops[rows], bottoms[rows], ~changes(rows)
+        cuts = np.flatnonzero(begins)
+        owners = rows[cuts]
+        windows = first[owners] + cuts - heads[owners]
+        depths = (
+            windows * length if grids is None else grids[0][owners] + windows * grids[1][owners]
+        )
+        upper[cuts] = lower[cuts - 1] = depths
+        begins[heads] = breaks | (first != np.roll(first + counts - 1, 1))
+        begins[0] = True
         firsts = np.flatnonzero(begins)
-        intervals = np.column_stack([upper[firsts], lower[np.append(firsts[1:], len(rows)) - 1]])
-        return cls(length, rows, lower - upper, np.cumsum(begins) - 1, firsts, intervals)
+        sizes = np.diff(firsts, append=len(rows))
+        intervals = np.column_stack([upper[firsts], lower[firsts + sizes - 1]])
+        groups = np.repeat(np.arange(len(firsts)), sizes)
+        return cls(length, rows, lower - upper, groups, firsts, intervals)
 
     def means(self, values: Floats) -> tuple[Floats, Floats]:
         """Each composite's length-weighted mean, and the length that has a value."""
@@ -112,7 +118,7 @@ def composited(
     `labels` are those of the pieces' domains.
     """
     label, length, given = pieces.table.label, options.composite or 0, len(pieces)
-    if not len(pieces := pieces[pieces.lengths > 0]):
+    if not len(pieces := pieces[pieces.bottoms > pieces.tops]):
         raise InputError(f"{label}: no interval has any length to composite; check --depth")
     dropped = Counter(samples.dropped) + Counter({"no length": given - len(pieces)})
     pieces, cut, whole = _cut(pieces, unselected, options)
@@ -153,8 +159,9 @@ def _cut(
     """The pieces that were sampled, their composites, and the length that each should have."""
     length, breaks = options.composite or 0, pieces.begins_hole
     # Overlaps are no more than rounding by now.
-    tops = np.clip(np.where(breaks, 0, np.roll(pieces.bottoms, 1)), pieces.tops, None)
-    tops = np.minimum(tops, pieces.bottoms)
+    tops = np.roll(pieces.bottoms, 1)
+    tops[breaks] = 0
+    np.minimum(np.maximum(tops, pieces.tops, out=tops), pieces.bottoms, out=tops)
     for codes in (pieces.domains, pieces.zones):
         breaks |= codes is not None and changes(codes)
     if options.composite_from != "contact":
@@ -162,11 +169,13 @@ def _cut(
         cut = Composites.cut(tops, pieces.bottoms, breaks, length)
         return pieces, cut, np.full(len(cut.firsts), length)
     breaks |= pieces.follows_gap
-    starts, runs = tops[breaks], np.cumsum(breaks) - 1
+    heads = np.flatnonzero(breaks)
+    starts, runs = tops[heads], np.repeat(np.arange(len(heads)), np.diff(heads, append=len(tops)))
     spans = np.maximum(pieces.bottoms[np.roll(breaks, -1)] - starts, _ROUNDING * length)
     steps = spans / np.maximum(np.rint(spans / length), 1)
     if (sampled := pieces.sampled) is not None:
-        pieces, tops, runs = pieces[sampled], tops[sampled], runs[sampled]
+        pieces = replace(pieces, zones=None, sampled=None)[sampled]
+        tops, runs = tops[sampled], runs[sampled]
     cut = Composites.cut(tops, pieces.bottoms, changes(runs), length, (starts[runs], steps[runs]))
     # Unless a share is stated, a narrow vein is not lost for being narrow.
     whole = np.minimum(steps[runs[cut.rows[cut.firsts]]], length)
@@ -217,5 +226,5 @@ def mention_mixing(pieces: Intervals, length: float) -> None:
         if count := int((changes(codes) & ~pieces.follows_gap & within).sum()):
             note(
                 f"{table.names[column]} changes inside a composite at {counted(count, 'contact')}; "
-                "to keep its codes apart, name it with --by"
+                f"to keep its codes apart, name it with {suggest('--by', 'samples')}"
             )

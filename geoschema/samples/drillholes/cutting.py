@@ -9,7 +9,7 @@ import numpy as np
 from geoschema.deferred import Floats, Integers
 from geoschema.errors import OptionError, warn
 from geoschema.samples.drillholes.compositing import composited, mention_mixing
-from geoschema.samples.drillholes.desurvey import interpolated
+from geoschema.samples.drillholes.desurvey import along_holes, interpolated
 from geoschema.samples.drillholes.intervals import Intervals
 from geoschema.samples.drillholes.logs import Log
 from geoschema.samples.drillholes.soundness import note_overlaps, overlapping, resolved
@@ -67,13 +67,12 @@ class Cutting:
             ):
                 mention_mixing(pieces, options.composite)
             found, pieces = composited(found, pieces, labels, self.unselected, options)
-        ends = np.column_stack([pieces.tops, pieces.bottoms])
         return found._with(
             coords=np.empty((len(pieces), 0)),
             values=np.ascontiguousarray(pieces.values),
             holes=pieces.names[pieces.holes],
             depths=pieces.middles,
-            intervals=None if raw.intervals is None else ends,
+            intervals=pieces.ends,
             domains=None if labels is None else labels[pieces.domains],
         ), pieces.holes
 
@@ -106,7 +105,7 @@ class Cutting:
 def moved_along(samples: Samples, holes: Integers, points: Floats, rows: Intervals) -> Samples:
     """Each sample where the `points` of the rows, taken as their middles, show its middle to be."""
     assert samples.depths is not None
-    count, order = len(rows.names), np.argsort(rows.holes + 1j * rows.middles, kind="stable")
+    count, order = len(rows.names), np.argsort(along_holes(rows.holes, rows.middles), kind="stable")
     lone = np.bincount(rows.holes, minlength=count) == 1
     if names := rows.names[lone & (np.bincount(holes, minlength=count) > 1)].tolist():
         warn(

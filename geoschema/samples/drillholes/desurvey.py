@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoschema.deferred import Floats, Integers
 
@@ -23,10 +24,16 @@ def angles_between(ones: Floats, others: Floats) -> Floats:
     return angles
 
 
+def along_holes(holes: Integers, depths: Floats) -> NDArray[np.complex128]:
+    """Keys that sort by hole and then depth: complex numbers go by their real parts first."""
+    keys = np.empty(len(holes), complex)
+    keys.real, keys.imag = holes, depths
+    return keys
+
+
 def last_above(holes: Integers, depths: Floats, of_holes: Integers, at: Floats) -> Integers:
     """For each place, the last of the sorted (hole, depth) rows that does not come after it."""
-    # Complex numbers are ordered by their real parts first.
-    return np.searchsorted(holes + 1j * depths, of_holes + 1j * at, side="right") - 1
+    return np.searchsorted(along_holes(holes, depths), along_holes(of_holes, at), "right") - 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from geoschema.deferred import Floats, Integers, Mask
 from geoschema.errors import warn
-from geoschema.samples.drillholes.desurvey import last_above
+from geoschema.samples.drillholes.desurvey import along_holes, last_above
 from geoschema.samples.drillholes.faults import Cause
 from geoschema.samples.samples import Texts
 from geoschema.samples.table import Table
@@ -50,19 +50,24 @@ class Intervals:
         if some.dtype == bool and some.all():
             return self
         arrays = {name: getattr(self, name) for name in _EACH}
-        return replace(self, **{k: x[some] for k, x in arrays.items() if x is not None})
+        places = np.flatnonzero(some) if some.dtype == bool else some
+        return replace(self, **{k: x.take(places, 0) for k, x in arrays.items() if x is not None})
 
-    def __add__(self, more: Intervals) -> Intervals:
+    def inserted(self, more: Intervals, places: Integers | None = None) -> Intervals:
+        """With `more` before these places, or at the end."""
+        at = np.full(len(more), len(self)) if places is None else places
         pairs = {name: (getattr(self, name), getattr(more, name)) for name in _EACH}
         joined: dict[str, Any] = {
-            k: np.concatenate(x) for k, x in pairs.items() if x[0] is not None
+            name: np.insert(ours, at, theirs, axis=0)
+            for name, (ours, theirs) in pairs.items()
+            if ours is not None
         }
         return replace(self, **joined)
 
     @cached_property
     def order(self) -> Integers:
         """By hole and then depth."""
-        return np.argsort(self.holes + 1j * self.tops, kind="stable")
+        return np.argsort(along_holes(self.holes, self.tops), kind="stable")
 
     @cached_property
     def in_order(self) -> Intervals:
@@ -78,6 +83,11 @@ class Intervals:
         return (self.tops + self.bottoms) / 2
 
     @property
+    def ends(self) -> Floats | None:
+        """From and to, unless the table has one depth."""
+        return np.column_stack([self.tops, self.bottoms]) if len(self.headings) > 2 else None
+
+    @property
     def begins_hole(self) -> Mask:
         """Of sorted intervals, as is the rest."""
         return changes(self.holes)
@@ -85,8 +95,7 @@ class Intervals:
     @property
     def reach(self) -> Floats:
         """How deep the intervals before each one go in its hole."""
-        # Complex numbers are ordered by their real parts first.
-        deepest = np.maximum.accumulate(self.holes + 1j * self.bottoms).imag
+        deepest = np.maximum.accumulate(along_holes(self.holes, self.bottoms)).imag
         return np.where(self.begins_hole, 0, np.roll(deepest, 1))
 
     @property

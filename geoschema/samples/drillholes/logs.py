@@ -19,10 +19,10 @@ from geoschema.options.reading_checks import column_and_operator
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole, folded, length_unit
 from geoschema.samples.drillholes.collars import NONE, HoleRows, places_in
-from geoschema.samples.drillholes.desurvey import last_above
+from geoschema.samples.drillholes.desurvey import along_holes
 from geoschema.samples.drillholes.faults import Faults, file_name
 from geoschema.samples.drillholes.headings import Columns
-from geoschema.samples.drillholes.intervals import ROUNDING, Intervals, spread
+from geoschema.samples.drillholes.intervals import ROUNDING, Intervals
 from geoschema.samples.drillholes.paths import bare_id
 from geoschema.samples.drillholes.soundness import (
     at_odds,
@@ -143,18 +143,29 @@ class Log:
 
         Also the piece that each came from, whether it is covered, and whether it is selected.
         """
-        slack = np.minimum(ROUNDING * pieces.bottoms, pieces.lengths / 2)
-        first, last = (
-            last_above(self._holes, self._tops, pieces.holes, depths)
-            for depths in (pieces.tops + slack, pieces.bottoms - slack)
+        holes, contacts, slack = (
+            self._holes[1:],
+            self._tops[1:],
+            np.full(len(self._tops) - 1, -ROUNDING),
         )
-        # A point at the very end of a logged length still belongs to it.
-        at_end = (self._rows[first] == len(self.table)) & (self._tops[first] == pieces.bottoms)
-        first -= at_end & (self._holes[first] == pieces.holes)
-        owners, steps = spread(np.where(slack > 0, np.maximum(last - first, 0), 0) + 1)
-        zones, pieces = first[owners] + steps, pieces[owners]
-        cuts, rows = np.flatnonzero(steps), self._rows[zones]
-        pieces.tops[cuts] = pieces.bottoms[cuts - 1] = self._tops[zones[cuts]]
+        if not (pieces.bottoms > pieces.tops).any():
+            # A point at the very end of a logged length still belongs to it.
+            slack[self._rows[1:] == len(self.table)] = ROUNDING
+        # The contacts are fewer than the assays, so it is they that are looked up.
+        places = along_holes(holes, contacts * (1 + slack))
+        above = np.searchsorted(along_holes(pieces.holes, pieces.tops), places) - 1
+        within = (above >= 0) & (pieces.holes[above] == holes)
+        within &= contacts < pieces.bottoms[above] * (1 - ROUNDING)
+        starts = np.maximum.accumulate(above + 1 + np.cumsum(within) - within)
+        owners = np.repeat(
+            np.arange(len(pieces)), np.bincount(above[within], minlength=len(pieces)) + 1
+        )
+        pieces, cuts = pieces[owners], starts[within]
+        pieces.tops[cuts] = pieces.bottoms[cuts - 1] = contacts[within]
+        zones = np.repeat(
+            np.arange(len(self._tops)), np.diff(starts, prepend=0, append=len(pieces))
+        )
+        rows = self._rows[zones]
         pieces = replace(
             pieces,
             values=np.column_stack([pieces.values, *(x[rows] for x in self._values)]),
@@ -223,9 +234,10 @@ class Log:
         return resolved(rows, sets, mean=False).in_order
 
     def _count(self, pieces: Intervals, covered: Mask) -> None:
-        lengths = pieces.lengths if pieces.sampled is None else pieces.lengths * pieces.sampled
-        if not (weights := lengths if lengths.any() else np.ones(len(pieces)))[~covered].any():
+        if (covered if pieces.sampled is None else covered | ~pieces.sampled).all():
             return
+        lengths = pieces.lengths if pieces.sampled is None else pieces.lengths * pieces.sampled
+        weights = lengths if lengths.any() else np.ones(len(pieces))
         missed, total = (number_text(x.sum()) for x in (weights[~covered], weights))
         what = (
             f"a length of {missed} of the {total} sampled"

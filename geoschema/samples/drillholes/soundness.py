@@ -8,7 +8,7 @@ import numpy as np
 
 from geoschema.deferred import Floats, Integers, Mask
 from geoschema.errors import note
-from geoschema.samples.drillholes.desurvey import last_above
+from geoschema.samples.drillholes.desurvey import along_holes, last_above
 from geoschema.samples.drillholes.faults import Faults, file_name, warn_of
 from geoschema.samples.drillholes.intervals import ROUNDING, Intervals, changes, spread
 from geoschema.text import counted, number_text
@@ -27,6 +27,8 @@ def impossible(intervals: Intervals, faults: Faults) -> Mask:
 
 def past_the_end(intervals: Intervals, lengths: Floats, faults: Faults) -> Mask:
     """Those to leave out. The collar table may be what is wrong, so unasked this only warns."""
+    if np.isnan(lengths).all():
+        return np.zeros(len(intervals), bool)
     excess = intervals.bottoms - lengths[intervals.holes]
     past, skip = excess > _PAST_THE_END, faults.options.skip_faulty_rows
 
@@ -50,8 +52,7 @@ def without_length(intervals: Intervals) -> Mask:
 
 def overlapping(intervals: Intervals) -> list[Integers]:
     """Each set of intervals that overlap one another, as places among them, from the top down."""
-    rows = np.flatnonzero(intervals.lengths > 0)
-    some = intervals[intervals.lengths > 0]
+    some = intervals[has_length := intervals.bottoms > intervals.tops]
     ordered = some.in_order
     if not (ordered.tops < np.roll(ordered.bottoms, 1) * (1 - ROUNDING))[
         ~ordered.begins_hole
@@ -59,7 +60,9 @@ def overlapping(intervals: Intervals) -> list[Integers]:
         return []
     apart = ordered.tops >= ordered.reach * (1 - ROUNDING)
     shared = ~(apart & np.append(apart[1:], True))
-    return np.split(rows[some.order][shared], np.flatnonzero(apart[shared])[1:])
+    return np.split(
+        np.flatnonzero(has_length)[some.order][shared], np.flatnonzero(apart[shared])[1:]
+    )
 
 
 def at_odds(intervals: Intervals, sets: list[Integers], faults: Faults) -> Mask:
@@ -79,7 +82,9 @@ def at_odds(intervals: Intervals, sets: list[Integers], faults: Faults) -> Mask:
 
     faults.add_rows(*intervals.at_fault(np.array(sorted(rivals), np.int64), cause))
     faults.has_overlaps |= bool(rivals)
-    return np.isin(np.arange(len(intervals)), list(rivals))
+    left_out = np.zeros(len(intervals), bool)
+    left_out[list(rivals)] = True
+    return left_out
 
 
 def _most_apart(tops: list[float], bottoms: list[float]) -> list[int]:
@@ -99,7 +104,7 @@ def resolved(intervals: Intervals, sets: list[Integers], *, mean: bool) -> Inter
     if not sets:
         return intervals
     shared = intervals[rows := np.concatenate(sets)]
-    edges = np.unique(np.tile(shared.holes, 2) + 1j * np.append(shared.tops, shared.bottoms))
+    edges = np.unique(along_holes(np.tile(shared.holes, 2), np.append(shared.tops, shared.bottoms)))
     edges = edges[changes(edges.real) | (edges.imag * (1 - ROUNDING) > np.roll(edges.imag, 1))]
     holes, depths = edges.real.astype(np.int64), edges.imag
     first, last = (
@@ -123,7 +128,7 @@ def resolved(intervals: Intervals, sets: list[Integers], *, mean: bool) -> Inter
     alike = np.isclose(values, np.roll(values, 1, axis=0), 0, 0, equal_nan=True).all(axis=1)
     begins = changes(pieces.rows) | pieces.follows_gap | ~alike
     pieces = replace(pieces[begins], bottoms=pieces.bottoms[np.roll(begins, -1)])
-    return intervals[~np.isin(np.arange(len(intervals)), rows)] + pieces
+    return intervals[~np.isin(np.arange(len(intervals)), rows)].inserted(pieces)
 
 
 def note_overlaps(intervals: Intervals, sets: list[Integers], rule: str) -> None:

@@ -22,13 +22,19 @@ def with_gaps(
     A gap between two rows of one domain is of that domain. Unless `all_selected`, it is selected
     only between two rows that are.
     """
-    every = assays if unselected is None else (replace(assays, domains=None) + unselected).in_order
-    reach, lasts = every.reach, np.roll(every.begins_hole, -1)
-    holes = np.append(every.holes, every.holes[lasts])
-    tops = np.append(reach, np.maximum(reach, every.bottoms)[lasts])
-    bottoms = np.append(every.tops, ends[every.holes[lasts]])
+    every = (
+        assays
+        if unselected is None
+        else replace(assays, domains=None).inserted(unselected).in_order
+    )
+    reach, lasts = every.reach, np.flatnonzero(np.roll(every.begins_hole, -1))
+    below = np.flatnonzero(every.tops > reach)
+    holes = every.holes[np.append(below, lasts)]
+    tops = np.append(reach[below], np.maximum(reach[lasts], every.bottoms[lasts]))
+    bottoms = np.append(every.tops[below], ends[every.holes[lasts]])
     kept = (bottoms * (1 - ROUNDING) > tops) & np.isin(holes, assays.holes[assays.begins_hole])
-    holes, tops, bottoms = holes[kept], tops[kept], bottoms[kept]
+    order = np.flatnonzero(kept)[np.lexsort((tops[kept], holes[kept]))]
+    holes, tops, bottoms = holes[order], tops[order], bottoms[order]
 
     above = last_above(assays.holes, assays.tops, holes, tops)
     upper, lower = assays[above], assays[(above + 1) % len(assays)]
@@ -46,10 +52,10 @@ def with_gaps(
         values=blank,
         domains=domains,
         sampled=sampled,
-    )[between | all_selected]
+    )[kept := between | all_selected]
     if not len(gaps):
         return assays
-    return (replace(assays, sampled=np.ones(len(assays), bool)) + gaps).in_order
+    return replace(assays, sampled=np.ones(len(assays), bool)).inserted(gaps, above[kept] + 1)
 
 
 def with_background(

@@ -59,7 +59,7 @@ def test_a_row_that_comes_first_stays_one_sample(read, said):
 @pytest.mark.parametrize("row", ["A1,9,8", "A1,-2,0", "A1,1,3", "A1,4,6", "A1,0,60"])
 def test_one_faulty_row_costs_one_row(read, row):
     change = ("B2,0,2,3", f"{row},9,ox\nB2,0,2,3")
-    with pytest.raises(InputError, match="(?s)line 5, hole 'A1'.*1 row with --skip-faulty-rows"):
+    with pytest.raises(InputError, match=r"(?s)line 5, hole 'A1'.*1 row with --skip-faulty-rows"):
         read(assay=change)
     with pytest.warns(match="left out 1 row, by --skip-faulty-rows"):
         found = read(assay=change, skip_faulty_rows=True)
