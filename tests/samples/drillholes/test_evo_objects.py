@@ -65,7 +65,11 @@ def collection(saved):
         distance_unit="m",
         desurvey=None,
     )
-    return lambda **changes: saved(typed.DownholeCollection, data, **changes)
+
+    def save(path=data.path, **changes):
+        return saved(typed.DownholeCollection, replace(data, path=path), **changes)
+
+    return save
 
 
 def same(found, expected):
@@ -79,6 +83,14 @@ def same(found, expected):
 def test_a_collection_is_desurveyed_by_its_own_method(collection, saved, read, method):
     found = read_samples(collection(desurvey=method), value="cu", composite=3, blobs=saved.blobs)
     same(found, read(composite=3, desurvey=method))
+
+
+def test_stations_with_blank_angles_are_vertical(collection, saved):
+    path = {"distance": [0.0, 0, 30], "azimuth": [0, np.nan, 90], "dip": [90, np.nan, 60]}
+    given = {"value": "cu", "blobs": saved.blobs, "desurvey": "tangent"}
+    with pytest.warns(match="1 station with no dip, taken as vertical"):
+        found = read_samples(collection(pd.DataFrame(path)), **given)
+    assert found.coords[-1].tolist() == [100, 200, 45]
 
 
 def test_the_collection_is_chosen_by_its_values_or_its_name(collection, saved):

@@ -9,13 +9,13 @@ from typing import Any, NoReturn
 import numpy as np
 import pyarrow as pa
 
-from geoschema.columns import to_numpy
+from geoschema.columns import to_arrow, to_numpy
 from geoschema.errors import InputError, note, warn
 from geoschema.samples.columns import candidates
 from geoschema.samples.crs.systems import record_of
 from geoschema.samples.sources.evo.stored import StoredObject, attributes_of
 from geoschema.samples.table import Table
-from geoschema.text import listing, quoted
+from geoschema.text import counted, listing, quoted
 
 _METHODS = {None: None, "minimum_curvature": None, "balanced_tangent": "balanced-tangent"}
 
@@ -107,6 +107,10 @@ class DownholeCollection(Table):
         collar = self.stored.located(collar, [x, y, z], self.document)
         if unlike := _unlike_units(self.document.get("distance_unit"), collar):
             raise InputError(f"{self.label}: {unlike}, and none is converted; correct the object")
+        if (blank := np.isnan(angles := to_numpy(dips.cast(pa.float64())))).any():
+            stations = counted(int(blank.sum()), "station")
+            warn(f"{self.label}: {stations} with no dip, taken as vertical, as Evo's SDK does")
+            dips = pa.chunked_array([to_arrow(np.where(blank, 90.0, angles), pa.float64())])
         survey = {"depth": distances, "azimuth": azimuths, "dip": dips}
         survey = {"hole_id": self._holes_of(location, len(dips)), **survey}
         tables = {"collar": collar}
