@@ -17,11 +17,12 @@ from geoschema.samples.crs.degrees import degrees_warning
 from geoschema.samples.crs.systems import metres_in
 from geoschema.samples.drillholes.faults import Faults, warn_of
 from geoschema.samples.drillholes.headings import Columns
+from geoschema.samples.drillholes.plausibility import stray_collars
 from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.positions import placed
 from geoschema.samples.roles import Roles
 from geoschema.samples.samples import Samples, Texts
-from geoschema.samples.sentinels import equal_to, warn_of_origin
+from geoschema.samples.sentinels import warn_of_origin
 from geoschema.text import counted
 
 NONE = -1
@@ -52,19 +53,8 @@ class HoleRows:
     def names_of(self, rows: Integers) -> Texts:
         return self.names[self.codes[rows]]
 
-    @cached_property
-    def dips(self) -> Floats:
-        return self.numbers("dip")
-
     def numbers(self, part: str) -> Floats:
-        column, options = self.columns[part], self._options
-        if part not in ("azimuth", "dip"):
-            return NumberReader(self.table, options).positions(column)
-        angles = self.table.numbers(column, missing=options.missing_words)
-        # --missing -9 is about the grades: it must not take away a dip of -9.
-        possible = np.abs(angles) <= 90 if part == "dip" else (angles >= 0) & (angles <= 360)
-        angles[equal_to(angles, options.missing_numbers) & ~possible] = np.nan
-        return angles
+        return NumberReader(self.table, self._options).positions(self.columns[part])
 
     def without_repeats(
         self, rows: Integers, keys: Floats, values: Floats, what: str, faults: Faults
@@ -80,9 +70,9 @@ class HoleRows:
         names = self.names_of(rows[copies])
         warn_of(self.table, rows[copies], names, lambda k: f"{earlier(copies, k)}, left out")
         names = self.names_of(rows[rivals])
-        faults.add(
-            self.table, rows[rivals], names, lambda k: f"{earlier(rivals, k)}, with other numbers"
-        )
+        # A hole can do without a station, but not without knowing where it begins.
+        add = faults.add_rows if what == "station" else faults.add
+        add(self.table, rows[rivals], names, lambda k: f"{earlier(rivals, k)}, with other numbers")
         return np.delete(rows, again)
 
 
@@ -100,7 +90,12 @@ class Collars(HoleRows):
         warn_of_origin(points[rows], lambda k: table.place(int(rows[k])))
         lacking = rows[np.isnan(points[rows]).any(axis=1)]
         faults.add(table, lacking, self.names_of(lacking), lambda _: "its collar lacks x, y or z")
+        located = rows[~np.isin(rows, lacking) & (points[rows, :2] != 0).any(axis=1)]
         points, self.crs = self._on_a_map(points)
+        self.all_points = points
+        strays = stray_collars(points, located)
+        far = np.array([*strays], np.int64)
+        warn_of(table, far, self.names_of(far), lambda k: strays[far[k]])
         self.rows = np.full(len(wanted), NONE)
         self.rows[self.holes[rows]] = rows
         self.points = np.where(self.rows[:, None] == NONE, np.nan, points[self.rows])

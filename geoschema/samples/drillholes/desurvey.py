@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoschema.deferred import Floats, Integers
+from geoschema.deferred import Floats, Integers, Mask
 
 
 def tangents(azimuths: Floats, dips: Floats) -> Floats:
@@ -23,6 +23,18 @@ def angles_between(ones: Floats, others: Floats) -> Floats:
     return angles
 
 
+def sideways(bends: Floats, method: str) -> Floats:
+    """How far a leg of length 1 that bends by these radians ends from one that is straight.
+
+    The straight one has the direction of the lower station throughout.
+    """
+    half = bends / 2
+    if method != "minimum-curvature":
+        return np.sin(half) * (2 if method == "tangent" else 1)
+    chords = np.sinc(half / np.pi)
+    return np.hypot(1 - chords * np.cos(half), chords * np.sin(half))
+
+
 def last_above(holes: Integers, depths: Floats, of_holes: Integers, at: Floats) -> Integers:
     """For each place, the last of the sorted (hole, depth) rows that does not come after it."""
     # Complex numbers are ordered by their real parts first.
@@ -36,6 +48,14 @@ class Stations:
     holes: Integers
     depths: Floats
     directions: Floats
+
+    def __getitem__(self, some: Integers | Mask | slice) -> Stations:
+        return Stations(self.holes[some], self.depths[some], self.directions[some])
+
+    def bends(self) -> Floats:
+        """In degrees from each station to the next, and 0 from one hole to the next."""
+        bends = np.degrees(angles_between(self.directions[:-1], self.directions[1:]))
+        return np.where(self.holes[:-1] == self.holes[1:], bends, 0)
 
     def offsets(self, holes: Integers, depths: Floats, method: str) -> Floats:
         """From the collar to each of these depths, in holes that have a station.
