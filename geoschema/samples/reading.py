@@ -113,7 +113,7 @@ def read_part(part: pa.Table, options: Reading, label: str) -> Samples:
 
 
 def _read(table: Table, options: Reading, *, whole: bool) -> Samples:
-    assays = Assays(table, options)
+    assays = Assays(table, options, whole=whole)
     reader = _Reader(assays.table, options, assays.roles, whole=whole)
     samples, crs = reader.samples(), None
     if whole:

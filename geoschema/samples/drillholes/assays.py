@@ -17,6 +17,7 @@ from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole
 from geoschema.samples.drillholes.compositing import composited, moved_along
 from geoschema.samples.drillholes.faults import Faults
+from geoschema.samples.drillholes.flat import own_tables
 from geoschema.samples.drillholes.intervals import Intervals, warn_of_unequal
 from geoschema.samples.drillholes.paths import Paths
 from geoschema.samples.missing_values import NumberReader
@@ -32,13 +33,22 @@ from geoschema.text import flag_of, listing
 class Assays:
     """`table` is to be read with `roles`, and those samples then go through `finished`."""
 
-    def __init__(self, table: Table, options: Reading, *, any_values: bool = False) -> None:
+    def __init__(
+        self, table: Table, options: Reading, *, any_values: bool = False, whole: bool = True
+    ) -> None:
         self._tables = _opened(options)
         self.records = tuple(_record(role, one) for role, one in self._tables.items())
         if isinstance(table, DownholeCollection):
             table, options = self._unpacked(table, options)
         elif options.collection is not None:
             raise OptionError(f"{table.label} is no downhole-collection; leave --collection out")
+        own = {} if self._tables or isinstance(table, DownholeTable) else own_tables(table, options)
+        if own and not whole:
+            raise InputError(
+                f"{table.label}: its rows repeat their collars, and a cluster cannot desurvey "
+                "them; prepare the samples first with `geoschema samples`"
+            )
+        self._tables |= own
         self._works = bool(self._tables or options.composite)
         _check(options, desurveyed=bool(self._tables))
         if isinstance(table, DownholeTable):
@@ -49,7 +59,11 @@ class Assays:
             options = replace(options, hole=_hole_column(table))
         if self._tables and not options.depth:
             _check_depths(table)
-        roles = assign_roles(table, options, desurveyed=bool(self._tables), any_values=any_values)
+        # Like a geometry's, the columns that place a flat table are not its values.
+        placing = {name for one in own.values() for name in one.names}
+        geometry = tuple(k for k, name in enumerate(table.names) if name in placing)
+        seen = replace(table, geometry=geometry) if own else table
+        roles = assign_roles(seen, options, desurveyed=bool(self._tables), any_values=any_values)
         self.table, self._options = table, options
         # It is the collars that are projected, before any depth is added to them.
         self.options = replace(options, project=None) if self._tables else options
