@@ -106,17 +106,15 @@ def _repeats_places(table: Table, columns: list[int], options: Reading) -> bool:
     """Whether some x, y and z come at several depths, among the first rows and a spread of all."""
     some = np.zeros(len(table), bool)
     some[:_GLANCE] = some[:: 1 + len(some) // _GLANCE] = True
-    numbers = _numbers(table, columns, options, some)
+    numbers = _numbers(_part(table, np.flatnonzero(some), columns), range(len(columns)), options)
     numbers = numbers[~np.isnan(numbers).any(axis=1)]
     numbers = numbers[np.lexsort(numbers.T[::-1])]
     return bool((_changes(numbers) & ~_changes(numbers[:, :3])).sum() > len(numbers) / 500)
 
 
-def _numbers(
-    table: Table, columns: Sequence[int], options: Reading, rows: Mask | None = None
-) -> Floats:
+def _numbers(table: Table, columns: Sequence[int], options: Reading) -> Floats:
     words = options.missing_words
-    return np.column_stack([table.numbers(k, rows=rows, missing=words) for k in columns])
+    return np.column_stack([table.numbers(k, missing=words) for k in columns])
 
 
 def _changes(keys: Floats | Integers) -> Mask:
