@@ -126,7 +126,7 @@ def read_part(part: pa.Table, options: Reading, label: str) -> Samples:
 
 
 def _read(table: Table, options: Reading, *, whole: bool) -> Samples:
-    assays = Assays(table, options)
+    assays = Assays(table, options, whole=whole)
     reader = RowReader(assays.table, assays.options, assays.roles, whole=whole)
     samples, crs = _samples(reader), None
     if whole:

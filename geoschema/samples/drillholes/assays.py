@@ -11,12 +11,13 @@ import numpy as np
 from geoschema.deferred import Floats, Mask
 from geoschema.errors import InputError, OptionError, silenced
 from geoschema.objects.records.estimate import CrsRecord, TableRecord
-from geoschema.options.reading import Reading
+from geoschema.options.reading import METHODS, Reading
 from geoschema.samples.cells import read_labels
 from geoschema.samples.columns import find_depths, find_hole
 from geoschema.samples.drillholes.collars import NONE, places_in
 from geoschema.samples.drillholes.cutting import Cutting, moved_along
 from geoschema.samples.drillholes.faults import Faults
+from geoschema.samples.drillholes.flat import own_tables
 from geoschema.samples.drillholes.intervals import Intervals, warn_of_unequal
 from geoschema.samples.drillholes.logs import Logs
 from geoschema.samples.drillholes.paths import Paths
@@ -43,7 +44,9 @@ _IN_HOLES = ("composite", "intervals", "overlaps", "unassayed", "skip_faulty_row
 class Assays:
     """`table` is to be read with `roles`, and those samples then go through `finished`."""
 
-    def __init__(self, table: Table, options: Reading, *, any_values: bool = False) -> None:
+    def __init__(
+        self, table: Table, options: Reading, *, any_values: bool = False, whole: bool = True
+    ) -> None:
         self._tables = placing_tables(options)
         self.records = tuple(
             TableRecord.model_validate({"role": role, **file_record(one)})
@@ -57,11 +60,13 @@ class Assays:
             table, options = self._unpacked(table, options)
         elif options.collection is not None:
             raise OptionError(f"{table.label} is no downhole-collection; leave --collection out")
+        self.logs = Logs(table, replace(options, **self.implied))
+        has_values, options = bool(options.value), self.logs.of_assays
+        if not (self._tables or isinstance(table, DownholeTable)):
+            table = self._unflattened(table, options, whole=whole)
         asked = [name for name in _IN_HOLES if name in options.given]
         self._works = bool(self._tables or asked)
         _check(options, desurveyed=bool(self._tables), in_holes=self._works)
-        self.logs = Logs(table, replace(options, **self.implied))
-        has_values, options = bool(options.value), self.logs.of_assays
         if isinstance(table, DownholeTable):
             named = options.hole not in (None, "auto")
             hole = options.hole if named else table.hole
@@ -200,6 +205,23 @@ class Assays:
             bottoms=bottoms,
             values=blank,
             domains=None,
+        )
+
+    def _unflattened(self, table: Table, options: Reading, *, whole: bool) -> Table:
+        """Takes the collars and surveys out of a table that repeats them on its rows."""
+        self._tables = own_tables(table, options)
+        if not self._tables:
+            return table
+        if not whole:
+            raise InputError(
+                f"{table.label}: its rows repeat their collars, and a cluster cannot desurvey "
+                "them; prepare the samples first with `geoschema samples`"
+            )
+        self.implied["desurvey"] = options.desurvey or METHODS[0]
+        # Like a geometry's, the columns that place the holes are not its values.
+        placing = {name for one in self._tables.values() for name in one.names}
+        return replace(
+            table, geometry=tuple(k for k, name in enumerate(table.names) if name in placing)
         )
 
     def _unpacked(self, whole: DownholeCollection, options: Reading) -> tuple[Table, Reading]:

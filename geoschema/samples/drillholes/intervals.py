@@ -128,9 +128,9 @@ class Intervals:
 
 
 def changes(codes: NDArray[Any]) -> Mask:
-    """Where a run of equal codes begins."""
-    begins = np.ones(len(codes), bool)
-    begins[1:] = codes[1:] != codes[:-1]
+    """Where a run of equal codes, or of equal rows of them, begins."""
+    begins, differ = np.ones(len(codes), bool), codes[1:] != codes[:-1]
+    begins[1:] = differ if codes.ndim == 1 else differ.any(axis=1)
     return begins
 
 
