@@ -1,16 +1,16 @@
 """Columns by name: the one a user means, and those that hold coordinates, depths or hole ids.
 
-Case, accents and units do not count.
+Case, accents and units do not count. A name is taken apart only where no usual name is found.
 """
 
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 
 from geoschema.errors import InputError, note
+from geoschema.samples.name_parts import folded, heights, meaning, pairs
 from geoschema.samples.vocabulary import ENGLISH, OTHER_LANGUAGES, PAIRS, PERHAPS_NORTHWARD
 from geoschema.text import listing, quoted
 
@@ -28,11 +28,6 @@ _GRADE = re.compile(r"[(\[]\s*(pp[mb]|%|wt ?%|g/t|[mμu]g/k?g)\s*[)\]]")
 _ALONG = "(depth|m|samp|sample|geol|int|assay)?"
 _FROM, _TO = (re.compile(f"{_ALONG}{end}{_ALONG}") for end in ("from", "to"))
 _DEPTH = re.compile("(mid|sample|downhole|measured)?depth(mid)?|at|md")
-
-
-def folded(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
 
 
 def _squeezed(name: str) -> str:
@@ -108,8 +103,20 @@ def _meanings(name: str) -> set[str | None]:
 
 def find_coordinates(names: Sequence[str], taken: Collection[int], label: str) -> list[int]:
     """The coordinate columns among those not `taken`; none if no name suggests any."""
-    taken = {*taken, *(k for k, name in enumerate(names) if _GRADE.search(folded(name)))}
-    x, y, z, longitude, latitude = _best_named(names, taken)
+    x, y, z, *angular = _best_named(names, taken)
+    if not x and not all(angular) and (found := pairs(names, "x", "y", taken)):
+        x, y = (sorted({*axis}) for axis in zip(*found, strict=True))
+        z = heights(names, "z", x[0], taken) or z or [*meaning(names, "z", taken)]
+    return _coordinates(names, [x, y, z, *angular], label)
+
+
+def usual_coordinates(names: Sequence[str], taken: Collection[int], label: str) -> list[int]:
+    """As `find_coordinates`, by whole names alone."""
+    return _coordinates(names, _best_named(names, taken), label)
+
+
+def _coordinates(names: Sequence[str], named: list[list[int]], label: str) -> list[int]:
+    x, y, z, longitude, latitude = named
     geographic = bool(longitude and latitude)
     if geographic and all(len(found) == 1 for found in (x, y, longitude, latitude)):
         planar, angular = (coords_flag(names, c) for c in (x + y + z[:1], longitude + latitude))
@@ -137,6 +144,7 @@ def _best_named(names: Sequence[str], taken: Collection[int]) -> list[list[int]]
 
     Other languages come after English: Longitud beside X and Y is the length of a sample.
     """
+    taken = {*taken, *(k for k, name in enumerate(names) if _GRADE.search(folded(name)))}
 
     def by(patterns: Patterns, spelled: Sequence[str]) -> list[list[int]]:
         return [_named(spelled, taken, patterns[kind]) for kind in _MEANINGS[:5]]
@@ -186,6 +194,11 @@ def coords_flag(names: Sequence[str], columns: list[int]) -> str:
 def find_depths(names: Sequence[str], taken: Collection[int], label: str) -> list[int]:
     """The from and to columns, or else the depth column, or none."""
     tops, bottoms, depths = (_named(names, taken, end) for end in (_FROM, _TO, _DEPTH))
+    if [stem(names[k]) for k in depths] == ["depth"] and len(ends := tops + bottoms) == 1:
+        if "depth" in stem(names[ends[0]]):  # Beside to_depth, depth is the other end.
+            tops, bottoms = tops or depths, bottoms or depths
+    elif not depths and not (tops and bottoms):
+        tops, bottoms = interval_ends(names, taken)
     found = [tops, bottoms] if tops and bottoms else [depths]
     columns = [column for group in found for column in group]
     if len(columns) > len(found):
@@ -196,8 +209,18 @@ def find_depths(names: Sequence[str], taken: Collection[int], label: str) -> lis
     return columns
 
 
+def interval_ends(names: Sequence[str], taken: Collection[int] = ()) -> list[list[int]]:
+    """The from columns and the to columns, by the parts of their names."""
+    found = pairs(names, "from", "to", taken) or pairs(names, "top", "base", taken)
+    return [sorted({pair[end] for pair in found}) for end in (0, 1)]
+
+
 def find_hole(names: Sequence[str]) -> list[int]:
     """The columns that are named like hole ids."""
+    return usual_hole(names) or [*meaning(names, "hole")]
+
+
+def usual_hole(names: Sequence[str]) -> list[int]:
     return _named(names, (), _patterns(english=False)["hole"])
 
 

@@ -2,6 +2,7 @@
 
 A `z` is taken as the third coordinate. A `height` is only mentioned, since it is as often the
 ground above a sample, or a variable of its own. A `prefix` or `suffix` may go with any name.
+The kinds from `ground` on count only as parts of a name, which `name_parts.py` puts together.
 """
 
 from __future__ import annotations
@@ -17,6 +18,31 @@ ENGLISH = {
     "prefix": "mid middle centroid centre center coord coords collar utm mga amg grid local point "
     "loc pos sample",
     "suffix": "c coo coor coord coords coordinate loc location pos mid centre center collar utm pt",
+    "ground": "elev alt altitude height",
+    "e": "e",
+    "n": "n",
+    "system": "utm mga amg gda agd wgs nad navd ngvd ahd sad psad sirgas etrs nztm nzmg osgb bng "
+    "mtm gk epsg lambert zone grid local mine state plane",
+    "version": "orig original nat best final actual surveyed survey gps dgps dtm true collar coll "
+    "hole dh",
+    "unit": "m metre metres meter meters ft feet masl asl",
+    "angle": "angle deg degree degrees rad radian radians gon gons",
+    "link": "of in",
+    "dh": "dh bore",
+    "id": "id name no nr num number code identifier drill",
+    "from": "from",
+    "to": "to",
+    "top": "top start begin upper",
+    "base": "base bottom bot end lower",
+    "along": "sample samp assay interval int geol geology lith litho lithology dh downhole",
+    "depth": "depth md",
+    "distance": "distance dist",
+    "station": "station reading measured down downhole survey surv",
+    "length": "length",
+    "total": "max maximum total tot final end drill drilled",
+    "eoh": "eoh td",
+    "azimuth": "azimuth azimut azim azi azm az bearing brg",
+    "dip": "dip",
 }
 
 OTHER_LANGUAGES = {
@@ -28,6 +54,22 @@ OTHER_LANGUAGES = {
         "height": "cota elevación altitud altura profundidad",
         "hole": "pozo sondaje sondeo taladro",
         "prefix": "coordenada coordenadas",
+        "ground": "cota elevación altitud altura",
+        "system": "zona huso",
+        "unit": "metros msnm",
+        "angle": "grados",
+        "link": "de del",
+        "id": "código cod nombre número",
+        "from": "desde de",
+        "to": "hasta",
+        "top": "inicio inicial",
+        "base": "fin final",
+        "along": "muestra tramo",
+        "depth": "profundidad prof",
+        "distance": "distancia",
+        "length": "largo",
+        "total": "máxima",
+        "dip": "buzamiento manteo",
     },
     "Portuguese": {
         "x": "leste este",
@@ -35,6 +77,20 @@ OTHER_LANGUAGES = {
         "height": "cota elevação altitude altura profundidade",
         "hole": "furo sondagem poço",
         "prefix": "coordenada",
+        "ground": "elevação",
+        "system": "fuso",
+        "angle": "graus",
+        "link": "do da",
+        "id": "nome",
+        "from": "de",
+        "to": "até",
+        "top": "topo",
+        "base": "fim",
+        "along": "amostra",
+        "depth": "profundidade",
+        "length": "comprimento",
+        "azimuth": "azimute",
+        "dip": "mergulho",
     },
     "French": {
         "x": "est abscisse",
@@ -43,6 +99,16 @@ OTHER_LANGUAGES = {
         "hole": "sondage forage trou",
         "prefix": "coordonnée coordonnées",
         "suffix": "lambert lambert93 l93",
+        "ground": "cote élévation",
+        "link": "du",
+        "id": "nom",
+        "from": "de",
+        "to": "à",
+        "top": "début",
+        "depth": "profondeur",
+        "length": "longueur",
+        "total": "totale finale",
+        "dip": "pendage plongée",
     },
     "German": {
         "x": "rechtswert ostwert ost",
@@ -54,6 +120,12 @@ OTHER_LANGUAGES = {
         "hole": "bohrung bohrloch",
         "prefix": "koordinate",
         "suffix": "koordinate koord",
+        "ground": "höhe hoehe ansatzhöhe",
+        "id": "nummer",
+        "from": "von",
+        "to": "bis",
+        "depth": "tiefe teufe",
+        "total": "gesamt",
     },
     "Russian": {
         "x": "х восток",
@@ -64,6 +136,15 @@ OTHER_LANGUAGES = {
         "hole": "скважина скв",
         "prefix": "координата",
         "suffix": "координата",
+        "ground": "высота отметка",
+        "unit": "м",
+        "angle": "град",
+        "dh": "скважины",
+        "id": "номер",
+        "from": "от",
+        "to": "до",
+        "depth": "глубина",
+        "azimuth": "азимут",
     },
     "Chinese": {
         "x": "东 東 横 橫",
@@ -74,6 +155,12 @@ OTHER_LANGUAGES = {
         "hole": "钻孔 鑽孔 钻孔号 钻孔编号 孔号",
         "prefix": "坐标 坐標 座標",
         "suffix": "坐标 坐標 座標",
+        "ground": "高程 标高 標高",
+        "from": "自 从",
+        "to": "至 到",
+        "depth": "深度 孔深",
+        "total": "终孔 总",
+        "azimuth": "方位角",
     },
 }
 

@@ -3,21 +3,30 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from geoschema.errors import InputError, OptionError, silenced
 from geoschema.options.reading_checks import PARTS
-from geoschema.samples.columns import find_coordinates, find_depths, find_hole, stem
+from geoschema.samples.columns import (
+    find_depths,
+    find_hole,
+    interval_ends,
+    stem,
+    usual_coordinates,
+    usual_hole,
+)
+from geoschema.samples.name_parts import heights, meaning, pairs, parts_of
 from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
 
 _OF = "(collar|survey|surveyed|hole|dh|downhole|grid|true|local|utm|mga|mine)?"
 # Databases keep several versions of a collar, so these count only where there is no plainer name.
 _AS = "(coll|location|nat|orig|best|final|dtm|gps)?"
-# The surest names first. An inclination may be from the vertical, so it is never taken for a dip.
+# Whole names, the surest first, settle which of several is meant. Add new words to the vocabulary.
+# An inclination may be from the vertical, so it is never taken for a dip.
 _NAMES = {
-    "hole": ("(collar|site)(id|name|no)?|sondaje|pozo|furo|sondage|bohrung", "id|name"),
+    "hole": ("(collar|site)(id|name|no)?", "id|name"),
     "depth": (f"{_OF}(depth|at|md|distance|dist)|measureddepth|profundidade?", "(depth)?from"),
     "length": ("(max|total|final|hole|eoh)(depth|length)|eoh|td", "depth|length"),
     "azimuth": (
@@ -33,6 +42,8 @@ _NAMES = {
         f"{_AS}(z|rl|elev|elevation){_AS}",
     ),
 }
+_MEANINGS = {"z": ["collar z"], "depth": ["depth", "from"], "length": ["total", "length"]}
+_PARTWAY = {"pre", "precollar", "casing", "water", "overburden"}
 _HINTS = {"dip": " (a dip is measured from the horizontal)"}
 
 
@@ -68,29 +79,66 @@ class Columns:
         return ", ".join(f"{part} {quoted(self.name(part))}" for part in parts)
 
     def _candidates(self, part: str) -> list[int]:
-        names, attempts = self.table.names, []
+        usual = self._free(self._usual(part))
+        if part in ("x", "y"):
+            return self._axis(part, usual)
+        return usual or self._free(self._by_parts(part))
+
+    def _free(self, attempts: Iterable[Iterable[int]]) -> list[int]:
+        free = ([k for k in found if k not in self.found.values()] for found in attempts)
+        return next(filter(None, free), [])
+
+    def _usual(self, part: str) -> Iterator[list[int]]:
+        names = self.table.names
         if part == "hole":
-            attempts += [[k for k, name in enumerate(names) if stem(name) == stem(self._hole)]]
-            attempts += [find_hole(names)]
+            yield [k for k, name in enumerate(names) if stem(name) == stem(self._hole)]
+            yield usual_hole(names)
         elif part in ("x", "y", "z"):
-            attempts += [self._coordinates()["xyz".index(part) :][:1]]
+            yield self._coordinates()["xyz".index(part) :][:1]
         elif part in ("from", "to"):
             with suppress(InputError):
                 if len(ends := find_depths(names, (), self.table.label)) == 2:
-                    attempts += [[ends[part == "to"]]]
+                    yield [ends[part == "to"]]
         for pattern in _NAMES.get(part, ()):
-            attempts += [[k for k, name in enumerate(names) if re.fullmatch(pattern, stem(name))]]
-        free = ([k for k in found if k not in self.found.values()] for found in attempts)
-        return next(filter(None, free), [])
+            found = _matching(names, pattern)
+            # A stem has lost the brackets of "Depth (casing)".
+            yield [k for k in found if part != "length" or _PARTWAY.isdisjoint(parts_of(names[k]))]
+
+    def _by_parts(self, part: str) -> Iterator[Iterable[int]]:
+        names = self.table.names
+        if part in ("from", "to"):
+            yield interval_ends(names)[part == "to"]
+            return
+        if part == "z" and self.has("x"):
+            yield heights(names, "collar z", self["x"])
+        for wanted in _MEANINGS.get(part, [part]):
+            yield meaning(names, wanted)
+
+    def _axis(self, part: str, usual: list[int]) -> list[int]:
+        """By its parts, x is found only with its own y."""
+        other, end = ("y", 0) if part == "x" else ("x", 1)
+        partner = self.found.get(other)
+        if usual and (partner is not None or self._free(self._usual(other))):
+            return usual
+        found = pairs(self.table.names, "x", "y")
+        matched = {pair[end] for pair in found if partner in (None, pair[1 - end])}
+        return self._free([sorted(matched)]) or usual
 
     def _coordinates(self) -> list[int]:
         table = self.table
         # Where z is named, its rivals must not make x and y seem doubtful.
-        heights = [k for k, name in enumerate(table.names) if _is_z(name) and "z" in self.found]
+        rivals = _matching(table.names, _NAMES["z"][0]) if "z" in self.found else []
         with silenced(), suppress(InputError):
-            return list(table.coordinates) or find_coordinates(table.names, heights, table.label)
+            return list(table.coordinates) or usual_coordinates(table.names, rivals, table.label)
         return []
 
 
-def _is_z(name: str) -> bool:
-    return bool(re.fullmatch(_NAMES["z"][0], stem(name)))
+def hole_candidates(table: Table, collar: Table | None = None) -> list[int]:
+    """The assays' columns that may be the holes. An id or a name is as often the sample's."""
+    sites, bare = (_matching(table.names, pattern) for pattern in _NAMES["hole"])
+    shared = {stem(name) for name in collar.names} if collar is not None else set()
+    return find_hole(table.names) or sites or [k for k in bare if stem(table.names[k]) in shared]
+
+
+def _matching(names: Sequence[str], pattern: str) -> list[int]:
+    return [k for k, name in enumerate(names) if re.fullmatch(pattern, stem(name))]
