@@ -54,6 +54,7 @@ class ReadingKeywords(TableKeywords, total=False):
     trim: str | Sequence[float] | None
     keep_sentinels: bool
     below_detection: Literal["half", "limit", "zero", "missing"] | None
+    negative_limits: bool
     grid: str | Sequence[int] | None
     spacing: str | float | Sequence[float] | None
     origin: str | float | Sequence[float] | None
@@ -139,6 +140,20 @@ class _RowOptions(Group):
             demanded=True,
             partwise=True,
         ),
+    )
+    negative_limits: bool = option(
+        None,
+        "Read -0.01 as <0.01.",
+        bool,
+        check=bool,
+        step=Step(
+            "values",
+            "negative detection limits",
+            "read negative values as limits of detection",
+            [True],
+            partwise=True,
+        ),
+        default=False,
     )
     grid: Sequence[int] = option(
         "NX,NY[,NZ]", "The rows are grid cells, x changing fastest.", check=checks.grid, default=()

@@ -9,6 +9,7 @@ from geoschema.errors import InputError, note, warn
 from geoschema.numerals import is_missing, plain_number
 from geoschema.options.reading import Reading
 from geoschema.samples.cells import AS_DAYS, words_in
+from geoschema.samples.negative_limits import POLICIES, below_limits, limits_among, warn_of_limits
 from geoschema.samples.sentinels import Role, declared_among_positions, equal_to, refuse_sentinels
 from geoschema.samples.table import Table
 from geoschema.text import listing, quoted
@@ -38,15 +39,16 @@ class NumberReader:
             missing=self.options.missing_words,
             below_detection=self.options.below_detection,
         )
-        return self.without_missing(numbers, column, "value")
+        if self.options.negative_limits:
+            return self._with_limits(numbers, column)
+        numbers = self.without_missing(numbers, column, "value")
+        warn_of_limits(numbers, self.table.names[column])
+        return numbers
 
     def without_missing(self, numbers: Floats, column: int, role: Role) -> Floats:
-        options = self.options
-        if options.missing_numbers:
-            self._take_out(numbers, equal_to(numbers, options.missing_numbers))
-        if options.trim:
-            numbers[(numbers < options.trim[0]) | (numbers > options.trim[1])] = np.nan
-        return self._checked(numbers, column, role)
+        if codes := self.options.missing_numbers:
+            self._take_out(numbers, equal_to(numbers, codes))
+        return self._checked(self._trimmed(numbers), column, role)
 
     def mention_unmatched(self, columns: list[int]) -> None:
         """Say which of --missing took nothing away, once these columns have been read."""
@@ -63,6 +65,36 @@ class NumberReader:
 
     def place(self, row: int) -> str:
         return self.table.place(int(row if self.rows is None else np.flatnonzero(self.rows)[row]))
+
+    def _with_limits(self, numbers: Floats, column: int) -> Floats:
+        """The limits are set aside while the rest is searched for codes."""
+        name, policy = self.table.names[column], self.options.below_detection
+        below = limits_among(numbers) & ~equal_to(numbers, self.options.missing_numbers)
+        limits, untrimmed = numbers[below], numbers.copy()
+        numbers[below] = np.nan
+        numbers = self.without_missing(numbers, column, "value")
+
+        def refusal(rows: Mask, why: str) -> InputError:
+            row = int(rows.argmax())
+            held = f"column {quoted(name)} holds {untrimmed[row]:.7g}"
+            return InputError(f"{self.place(row)}: {held}, {why}")
+
+        if (codes := numbers < 0).any() and not self.options.keep_sentinels:
+            way_out = f"add --missing={numbers[codes][0]:.7g}"
+            raise refusal(codes, f"which is more like a code than a limit of detection; {way_out}")
+        if len(limits):
+            if policy is None:
+                raise refusal(
+                    below, f"a value below detection; say what it becomes with {POLICIES}"
+                )
+            untrimmed[equal_to(untrimmed, self.options.missing_numbers)] = np.nan
+            numbers[below] = self._trimmed(below_limits(limits, untrimmed, name, policy))
+        return numbers
+
+    def _trimmed(self, numbers: Floats) -> Floats:
+        if trim := self.options.trim:
+            numbers[(numbers < trim[0]) | (numbers > trim[1])] = np.nan
+        return numbers
 
     def _take_out(self, numbers: Floats, declared: Mask) -> None:
         found = numbers[declared]

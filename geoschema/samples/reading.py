@@ -61,6 +61,8 @@ def read_samples(
         Values outside are missing.
     below_detection : {"half", "limit", "zero", "missing"}, optional
         What "<0.01" becomes. Without it, that is an error.
+    negative_limits : bool, optional
+        Reads -0.01 as "<0.01".
     grid, spacing, origin : up to three numbers each, optional
         `grid` = (nx, ny, nz) makes the rows cells, x changing fastest. `spacing` is the cell size
         and `origin` the centre of the first cell.

@@ -78,6 +78,8 @@ class Study:
                 row["cu"] = row["au"] = "<0.3"
             if k % 17 == 5:
                 row["cu"] = row["au"] = ""
+            for name in ("cu", "au"):
+                row[f"{name}_signed"] = "-0.2" if k % 43 == 7 else row[name]
         with path.open("w", newline="") as file:
             writer = csv.DictWriter(file, table[0])
             writer.writeheader()
@@ -85,7 +87,8 @@ class Study:
         self.path, self.made = path, cache(self._made)
 
     def names(self, row):
-        return ["cu_class", "au_class"] if row.step == "category" else ["cu", "au"]
+        kind = {"category": "_class", "negative_limits": "_signed"}.get(row.step, "")
+        return [f"cu{kind}", f"au{kind}"]
 
     def samples(self, row, options, names=None):
         reading = {name: x for name, x in options.items() if name in Reading.declared()}

@@ -57,7 +57,6 @@ def test_what_might_be_true_warns(extra):
     [
         pytest.param(np.maximum(GRADES, 0.5), id="detection limit"),
         pytest.param(np.where(GRADES < 1, 0.005, GRADES + 50), id="far detection limit"),
-        pytest.param(np.where(GRADES < 0.5, -0.01, GRADES), id="negative detection limit"),
         pytest.param(np.minimum(GRADES * 40, 99.99), id="cap of nines"),
         pytest.param(np.minimum(GRADES * 400, 999), id="cap of 999"),
         pytest.param(np.where(GRADES < 2, 0, GRADES + 1000), id="zeros"),
@@ -130,4 +129,5 @@ def test_short_nines_stop_among_grades_but_may_begin_a_grid():
 @pytest.mark.parametrize("limit", [5, 50, 200])
 def test_a_large_limit_of_detection_written_negative_is_true(limit):
     ppm = (GRADES * 3 * limit).round(1)
-    assert read(np.where(ppm < limit, -limit, ppm)).min() == -limit
+    with pytest.warns(GeoschemaWarning, match="--negative-limits"):
+        assert read(np.where(ppm < limit, -limit, ppm)).min() == -limit
