@@ -104,8 +104,8 @@ def _meanings(name: str) -> set[str | None]:
 def find_coordinates(names: Sequence[str], taken: Collection[int], label: str) -> list[int]:
     """The coordinate columns among those not `taken`; none if no name suggests any."""
     x, y, z, *angular = _best_named(names, taken)
-    if not x and not all(angular) and (found := pairs(names, "x", "y", taken)):
-        x, y = (sorted({*axis}) for axis in zip(*found, strict=True))
+    if not x and not all(angular) and len(found := pairs(names, "x", "y", taken)) == 1:
+        x, y = ([column] for column in found[0])
         z = heights(names, "z", x[0], taken) or z or [*meaning(names, "z", taken)]
     return _coordinates(names, [x, y, z, *angular], label)
 

@@ -44,8 +44,8 @@ def warn_of_limits(numbers: Floats, name: str) -> None:
     some = numbers[::step]
     if len(np.unique(some[some < 0])) > _FEW or not len(negative := numbers[numbers < 0]):
         return
-    # Fewer make no difference to a variogram, and more are a code for no value.
-    if not 0.002 <= len(negative) / (len(negative) + np.count_nonzero(numbers > 0)) <= 0.95:
+    # So many are a code for no value.
+    if len(negative) > 0.95 * (len(negative) + np.count_nonzero(numbers > 0)):
         return
     sizes, counts = np.unique(-negative, return_counts=True)
     measured, most = some[some > 0], counts.max()

@@ -27,6 +27,8 @@ MAKERS = ("estimate", "fit", "infer")
 # What a step needs beside it. The cell's plain twin has these too, so only the step differs.
 NEEDS = {name: {"transform": needed} for name, needed in OF_TRANSFORM.items()}
 NEEDS["min_assayed"] = {"composite": 6}
+NEEDS["composite_from"] = {"composite": 7}
+NEEDS["group"] = {"domain": "oxide"}
 OF_RASTERS = {"window"}
 WITH_A_RECORD = ("evo", "inline-json")
 

@@ -106,3 +106,11 @@ def test_a_stored_dump_holds_its_tables():
     assert geoschema.ExperimentalVariogram.model_validate_json(text) == read(
         "experimental-evo.json"
     )
+
+
+def test_a_stored_domain_of_an_interval_table_is_repeated():
+    found = read("logged.zip")
+    # The ore is 0 to 5 in two composites: (0 + 2 + 0.5 × 3) / 2.5 and (1.5 × 3 + 2) / 2.5.
+    assert found.data_variance == pytest.approx(((2.6 - 1.4) / 2) ** 2)
+    tables = {name: STORED / f"holes-{name}.csv" for name in ("collar", "survey", "intervals")}
+    assert geoschema.validate(found, source=STORED / "holes-assay.csv", **tables).ok

@@ -11,11 +11,12 @@ import numpy as np
 from geoschema.deferred import Floats, Integers, Mask
 from geoschema.errors import InputError, note, warn
 from geoschema.options.reading import Reading
-from geoschema.samples.columns import folded, stem
+from geoschema.samples.columns import stem
 from geoschema.samples.drillholes.collars import HoleRows
 from geoschema.samples.drillholes.desurvey import tangents
 from geoschema.samples.drillholes.faults import Cause, file_name, warn_of
 from geoschema.samples.drillholes.headings import Columns
+from geoschema.samples.name_parts import folded
 from geoschema.samples.samples import Texts
 from geoschema.samples.sentinels import equal_to
 from geoschema.samples.table import Table

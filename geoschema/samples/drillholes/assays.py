@@ -18,6 +18,7 @@ from geoschema.samples.drillholes.collars import NONE, places_in
 from geoschema.samples.drillholes.cutting import Cutting, moved_along
 from geoschema.samples.drillholes.faults import Faults
 from geoschema.samples.drillholes.flat import own_tables
+from geoschema.samples.drillholes.headings import hole_candidates
 from geoschema.samples.drillholes.intervals import Intervals, warn_of_unequal
 from geoschema.samples.drillholes.logs import Logs
 from geoschema.samples.drillholes.paths import Paths
@@ -72,7 +73,7 @@ class Assays:
             hole = options.hole if named else table.hole
             options = replace(options, hole=hole, depth=options.depth or list(table.depths))
         elif self._works and options.hole in (None, "auto"):
-            options = replace(options, hole=_hole_column(table))
+            options = replace(options, hole=_hole_column(table, self._tables.get("collar")))
         if self._works and not options.depth:
             _check_depths(table)
         roles = assign_roles(
@@ -255,8 +256,8 @@ def _check(options: Reading, *, desurveyed: bool, in_holes: bool) -> None:
         )
 
 
-def _hole_column(table: Table) -> str:
-    found = [table.names[k] for k in find_hole(table.names)]
+def _hole_column(table: Table, collar: Table | None) -> str:
+    found = [table.names[k] for k in hole_candidates(table, collar)]
     if len(found) != 1:
         cause = f"cannot tell the hole ids among {listing(found)}" if found else "no hole ids found"
         raise InputError(f"{table.label}: {cause}; name them with --hole COL\n{table.contents()}")

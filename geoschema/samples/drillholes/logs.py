@@ -17,7 +17,7 @@ from geoschema.objects.records.estimate import FileRecord
 from geoschema.options.reading import Reading
 from geoschema.options.reading_checks import column_and_operator
 from geoschema.samples.cells import read_labels
-from geoschema.samples.columns import find_depths, find_hole, folded, length_unit
+from geoschema.samples.columns import find_depths, find_hole, length_unit
 from geoschema.samples.drillholes.collars import NONE, HoleRows, places_in
 from geoschema.samples.drillholes.desurvey import along_holes
 from geoschema.samples.drillholes.faults import Faults, file_name
@@ -32,6 +32,7 @@ from geoschema.samples.drillholes.soundness import (
     resolved,
 )
 from geoschema.samples.drillholes.tables import file_record, interval_tables
+from geoschema.samples.name_parts import folded
 from geoschema.samples.roles import Roles, conditions_in
 from geoschema.samples.rows import RowReader, Variables
 from geoschema.samples.table import NoSuchColumnError, Table
