@@ -278,6 +278,12 @@ def covering(sources: Sequence[SourceRecord]) -> SourceRecord:
     selections = [part.selection for part in parts]
     if shared.get("sha256") and any(one != selections[0] for one in selections):
         reading["where"] = Selection.covering(selections)
+    if "by" in reading and "group" not in reading:
+        groups = [group for part in parts for group in (part.reading.group or {}).items()]
+        reading["group"] = {
+            name: sorted({code for other, codes in groups if other == name for code in codes})
+            for name, _ in groups
+        }
     for name in ("tables", "interval_tables"):
         if name not in shared and all(getattr(source, name) for source in sources):
             shared[name] = [

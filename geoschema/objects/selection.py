@@ -19,9 +19,9 @@ class Selection(dict[str, set[str]]):
         )
 
     def with_codes(self, column: str, groups: Mapping[str, Sequence[str]]) -> Selection:
-        """With each group's name in this column followed by its codes."""
+        """With each group's name in this column replaced by its codes."""
         return Selection(
-            (key, wanted.union(*(groups.get(name, ()) for name in wanted)))
+            (key, {code for name in wanted for code in groups.get(name, [name])})
             if column_and_operator(key)[0] == column
             else (key, wanted)
             for key, wanted in self.items()

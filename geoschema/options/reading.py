@@ -372,7 +372,8 @@ class Reading(TableOptions, _RowOptions):
     )
     min_assayed: float | None = _of_holes(
         "SHARE",
-        "Keep a composite if so much of LENGTH is assayed. Default: 50%, or half an intercept.",
+        "Keep a composite if so much of LENGTH is assayed. Unless it is given, 50% of the lesser "
+        "of LENGTH and an intercept.",
         check=checks.min_assayed,
         step=Step(
             "rows",

@@ -73,9 +73,9 @@ def metal_balance(samples: Samples, *, cap: float | str | None = None) -> pa.Tab
     Returns
     -------
     pyarrow.Table
-        A row for each `variable`, `domain` and `stage` ("assays", "composites" or "capped"), with
-        the `length` that has a value, the `metal` as the sum of length times grade, and their
-        ratio, the `weighted_mean`.
+        A row for each `variable`, `domain` and `stage`, with the `length` that has a value, the
+        `metal` as the sum of length times grade, and their ratio, the `weighted_mean`. The stages
+        are "assays", "background" (after `unassayed`), "composites" and "capped".
 
     Raises
     ------

@@ -101,13 +101,14 @@ class SampleSource:
 
     def _samples(self, recorded: SourceRecord, variables: list[str], *, holes: bool) -> Samples:
         files = {table.role: table.file for table in recorded.tables or ()}
-        if lacking := [role for role in files if role not in self.given]:
-            flags = " ".join(f"--{role} {files[role] or 'FILE'}" for role in lacking)
-            raise InputError(f"its samples were desurveyed; add {flags}")
         logs, given = recorded.interval_tables or (), Reading.of(self.given).given
-        if logs and len(given.get("intervals", ())) < len(logs):
-            flags = " ".join(f"--intervals {table.file or 'FILE'}" for table in logs)
-            raise InputError(f"its assays were cut by other tables; give {flags}")
+        lacking = [f"--{role} {files[role] or 'FILE'}" for role in files if role not in given]
+        cutting = [f"--intervals {table.file or 'FILE'}" for table in logs]
+        if lacking:
+            flags = " ".join(lacking if "intervals" in given else lacking + cutting)
+            raise InputError(f"its samples were desurveyed; add {flags}")
+        if logs and len(given.get("intervals", ())) != len(logs):
+            raise InputError(f"its assays were cut by other tables; give just {' '.join(cutting)}")
         for role in PARTS if recorded.reading is not None else ():
             if role in given and not (logs if role == "intervals" else role in files):
                 raise InputError(f"it was estimated with no {role} table; leave --{role} out")

@@ -61,7 +61,7 @@ class NumberReader:
             if text.lower() in words or plain_number(text) in self._unmatched
         ]
         if unmatched:
-            note(f"{self.table.label}: --missing {listing(unmatched)} matches nothing that is read")
+            note(f"{self.table.label}: --missing {listing(unmatched)} matches nothing read here")
 
     def place(self, row: int) -> str:
         return self.table.place(int(row if self.rows is None else np.flatnonzero(self.rows)[row]))

@@ -128,18 +128,16 @@ def _statistics_table(samples: Samples) -> SummaryTable:
 
 def _balance_table(balance: list[dict[str, Any]], *, by_domain: bool) -> SummaryTable:
     labels = ["variable", "domain", "stage"] if by_domain else ["variable", "stage"]
-    rows, assays = [], balance[0]
-    for row in balance:
-        assays = row if row["stage"] == "assays" else assays
+    rows = []
+    for before, row in zip([balance[0], *balance], balance, strict=False):
         cells = [row[name] or "(none)" for name in labels]
         for name in ("length", "metal"):
-            share = row[name] / assays[name] if assays[name] > 0 else np.nan
-            change = (
-                ""
-                if row is assays or np.isnan(share)
-                else f"{round(100 * share - 100, 1) + 0.0:+.1f}%"
-            )
-            cells += [number_text(row[name]), change]
+            follows = row["stage"] != "assays" and before[name] > 0
+            change = round(100 * row[name] / before[name] - 100, 2) if follows else None
+            cells += [
+                number_text(row[name]),
+                "" if change is None else f"{change:+g}%" if change else "0",
+            ]
         rows.append([*cells, number_text(row["weighted_mean"], 4)])
     header = [*labels, "length", "change", "metal", "change", "length-weighted mean"]
     if all(row["stage"] == "assays" for row in balance):

@@ -19,6 +19,7 @@ from geoschema.samples.cells import read_labels
 from geoschema.samples.missing_values import NumberReader
 from geoschema.samples.roles import Condition, Roles, distinct_names
 from geoschema.samples.samples import Texts, code_labels
+from geoschema.samples.sentinels import equal_to
 from geoschema.samples.table import NoSuchLabelError, Table
 from geoschema.text import counted, did_you_mean, listing, matching_labels, quoted
 
@@ -44,15 +45,27 @@ class Variables(NamedTuple):
 class RowReader:
     """`rows` are those that meet the conditions, or None if there are none to meet.
 
-    Unless the table is `whole`, it is one part of a data set, and may hold nothing.
+    Unless the table is `whole`, it is one part of a data set, and may hold nothing. If it
+    `has_gaps`, as a log does, they may be all that is selected.
     """
 
-    def __init__(self, table: Table, options: Reading, roles: Roles, *, whole: bool = True) -> None:
+    def __init__(
+        self,
+        table: Table,
+        options: Reading,
+        roles: Roles,
+        *,
+        whole: bool = True,
+        has_gaps: bool = False,
+    ) -> None:
         self.table, self.options, self.roles, self.whole = table, options, roles, whole
         table.load(roles.numbers, roles.labels + (roles.values if options.categorical else []))
         if whole and not len(table):
             raise InputError(f"{table.label}: there are no rows of data")
         self.rows = self._selection() if roles.where else None
+        none_meets = self.rows is not None and not self.rows.any()
+        if whole and none_meets and not (has_gaps and self.selects_blanks):
+            raise NoSuchLabelError(f"{table.label}: no row meets every --where at once")
         self.numbers = NumberReader(table, options, self.rows)
 
     @cached_property
@@ -103,6 +116,8 @@ class RowReader:
         absent += [text for text in distinct if text.lower() in declared]
         names = np.append("", np.where(np.isin(names, absent), "", names))
         names, places = np.unique(names, return_inverse=True)
+        if grouped and self.whole and not {*distinct} - {*absent, ""}:
+            warn(f"{self.table.label}: {name} is blank in every row that is read")
         return Coded(names, places[1:].take(codes))
 
     def selected(self, array: NDArray[Any]) -> NDArray[Any]:
@@ -112,8 +127,6 @@ class RowReader:
         rows = np.ones(len(self.table), dtype=bool)
         for condition in self.roles.where:
             rows &= self._compared(condition) if condition.is_numeric else self._matched(condition)
-        if self.whole and not rows.any():
-            raise NoSuchLabelError(f"{self.table.label}: no row meets every --where at once")
         return rows
 
     def _matched(self, condition: Condition) -> Mask:
@@ -138,20 +151,27 @@ class RowReader:
 
     def _compared(self, condition: Condition) -> Mask:
         """A missing number meets no comparison."""
-        limits = [plain_number(text) for text in condition.wanted]
-        for text, limit in zip(condition.wanted, limits, strict=True):
-            if limit is None or np.isnan(limit):
-                name = self.table.names[condition.column]
-                raise OptionError(
-                    f"--where {name}{condition.operator} needs a number, not {text!r}"
-                )
-        reader = NumberReader(self.table, replace(self.options, trim=()))
+        column, roles, met = condition.column, self.roles, np.ones(len(self.table), bool)
+        name, is_value = self.table.names[column] + condition.operator, column in roles.values
+        if is_value and self.options.unassayed is not None:
+            raise OptionError(
+                f"--where {name} and --unassayed both decide what a blank is; drop one"
+            )
+        negative_limits = self.options.negative_limits and is_value
+        reader = NumberReader(
+            self.table, replace(self.options, trim=(), negative_limits=negative_limits)
+        )
+        is_position = column in (*roles.coords, *roles.depths)
         # What there is to say of a column that is read anyway is said then.
-        is_read = condition.column in (*self.roles.values, *self.roles.coords, *self.roles.depths)
-        with silenced() if is_read else nullcontext():
-            is_position = condition.column in (*self.roles.coords, *self.roles.depths)
-            numbers = (reader.positions if is_position else reader.values)(condition.column)
-        met: Mask = _COMPARE[condition.operator](numbers[:, None], np.array(limits)).all(axis=1)
+        with silenced() if is_value or is_position else nullcontext():
+            numbers = (reader.positions if is_position else reader.values)(column)
+        for text in condition.wanted:
+            if (limit := plain_number(text)) is None or np.isnan(limit):
+                raise OptionError(f"--where {name} needs a number, not {text!r}")
+            # In single precision, 0.7 is still 0.7.
+            met &= _COMPARE[condition.operator](
+                np.where(equal_to(numbers, [limit]), limit, numbers), limit
+            )
         return met
 
     def _grouped(self, labels: Texts, *, tell: bool = False) -> Texts:

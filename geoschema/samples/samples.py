@@ -72,8 +72,8 @@ class Samples:
     _rows: NDArray[np.intp] | None = None
     _assayed: Floats | None = None
     """The length of each composite that has a value, for each variable."""
-    _uncomposited: Mapping[tuple[str, str | None], tuple[float, float]] | None = None
-    """The length and the metal that went into the composites, by variable and domain."""
+    _earlier: Mapping[str, Mapping[tuple[str, str | None], tuple[float, float]]] = {}
+    """At each stage before this one, the length and the metal by variable and domain."""
     _headings: Mapping[str, str] = {}
     """The names of the columns that `hole` and `by` found."""
 

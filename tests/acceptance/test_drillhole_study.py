@@ -124,7 +124,7 @@ def test_a_logged_domain_goes_through_every_command(study, cli):
 def test_each_log_is_asked_for_and_checked(study, cli):
     cli("estimate", "--config", "job.toml")
     check = ["validate", "v-ore.json", "--source", "assay.csv", "--intervals", "weathering.csv"]
-    assert "give --intervals rock.csv --intervals weathering.csv" in cli(*check).stdout
+    assert "give just --intervals rock.csv --intervals weathering.csv" in cli(*check).stdout
     assert cli(*check, "--intervals", "rock.csv").exit_code == 0
     (log := study / "rock.csv").write_text(log.read_text().replace("20.5", "21.5"))
     result = cli(*check, "--intervals", "rock.csv")

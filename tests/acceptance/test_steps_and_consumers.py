@@ -29,7 +29,8 @@ NEEDS = {name: {"transform": needed} for name, needed in OF_TRANSFORM.items()}
 NEEDS["min_assayed"] = {"composite": 6}
 NEEDS["composite_from"] = {"composite": 7}
 NEEDS["group"] = {"domain": "oxide"}
-OF_RASTERS = {"window"}
+# This table is no raster and has no overlaps; test_drillhole_study.py has those.
+OF_OTHER_FILES = {"window", "overlaps"}
 WITH_A_RECORD = ("evo", "inline-json")
 
 
@@ -171,7 +172,7 @@ def sentence_of(row):
 
 
 def test_every_step_has_a_row():
-    assert {row.step for row in ROWS} == STEPS.keys() - OF_RASTERS
+    assert {row.step for row in ROWS} == STEPS.keys() - OF_OTHER_FILES
     assert Preparation.steps().keys() == Preparation.declared().keys()
 
 

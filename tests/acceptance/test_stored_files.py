@@ -113,4 +113,4 @@ def test_a_stored_domain_of_an_interval_table_is_repeated():
     # The ore is 0 to 5 in two composites: (0 + 2 + 0.5 × 3) / 2.5 and (1.5 × 3 + 2) / 2.5.
     assert found.data_variance == pytest.approx(((2.6 - 1.4) / 2) ** 2)
     tables = {name: STORED / f"holes-{name}.csv" for name in ("collar", "survey", "intervals")}
-    assert geoschema.validate(found, source=STORED / "holes-assay.csv", **tables).ok
+    assert geoschema.validate(found, source=STORED / "holes-assay.csv", **tables).valid

@@ -1,5 +1,6 @@
 """The operators of --where, in reading, in job files and in what a record says of its rows."""
 
+import numpy as np
 import pytest
 
 import geoschema
@@ -89,3 +90,25 @@ def test_merge_knows_whether_two_selections_share_rows(deposit, recwarn, one, ot
     ]
     geoschema.merge(parts)
     assert any("merged twice" in str(each.message) for each in recwarn) == shared
+
+
+def test_a_compared_column_keeps_its_sign_and_its_digits():
+    table = TABLE | {"dz": np.array([-5, 0.1, 0.3, 0.7, 2], np.float32)}
+    limits = {"negative_limits": True, "below_detection": "half"}
+    found = read_samples(table, value="v", where=["dz>0.3", "dz<=2", "dz>=0.7"], **limits)
+    assert found.values.ravel().tolist() == [4, 5]
+
+
+def test_a_model_of_merged_groups_is_checked_on_them_all(deposit):
+    def part(name, code):
+        options = {"by": "domain", "group": {name: code}, "where": {"domain": name}}
+        return geoschema.estimate(read_samples(deposit, value="cu", **options), lag=10, nlags=9)
+
+    model = geoschema.fit(
+        geoschema.merge(part("ore", "oxide"), part("rest", "sulphide")), "spherical"
+    )
+    report = geoschema.validate(model, source=deposit)
+    assert (
+        report.files[0].cross_validation.count
+        == np.isfinite(read_samples(deposit, value="cu").values).sum()
+    )

@@ -72,8 +72,8 @@ def test_depths(header, expected):
 
 
 def test_equal_candidates_are_named():
-    with pytest.raises(InputError, match=r"'X_GDA'.*'Y_GDA'.*'X_AGD'.*'Y_AGD'"):
-        found(find_coordinates, "X_GDA,Y_GDA,X_AGD,Y_AGD")
+    # Samples can do without coordinates, so they are left to ask for them.
+    assert not found(find_coordinates, "X_GDA,Y_GDA,X_AGD,Y_AGD")
     with pytest.raises(InputError, match="among 'DE', 'Desde_m', 'ATE', 'Hasta_m'"):
         found(find_depths, "DE,ATE,Desde_m,Hasta_m")
     with pytest.raises(InputError, match="the x among 'X_GDA', 'X_AGD'"):

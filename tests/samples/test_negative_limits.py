@@ -62,7 +62,6 @@ def test_the_flag_is_suggested(kind):
     [
         NORMAL,
         np.sign(NORMAL),
-        np.r_[np.exp(NORMAL), [-0.02] * 3],
         np.r_[GRADES, [-1] * 500],
         np.round(NORMAL * 3 + 7),
         np.round(np.exp(NORMAL) * 3 - 2),

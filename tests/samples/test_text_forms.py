@@ -281,7 +281,7 @@ def test_options_overrule_detection(saved):
         {"grid": "2.5,2"},
         {"spacing": 2},
         {"where": "domain"},
-        {"where": "cu>=1"},
+        {"where": "cu~1"},
         {"below_detection": "double"},
     ],
     ids=str,

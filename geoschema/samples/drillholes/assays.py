@@ -124,31 +124,27 @@ class Assays:
         if not options.overlaps:
             rest = rows[~wrong]
             wrong[~wrong] = at_odds(rest, overlapping(rest), faults)
-        logs = self.logs.read(rows, faults)
+        logs = self.logs.read(rows, lengths, faults)
         faults.settle()
-        in_faulty_hole = np.isin(rows.names, list(faults.holes))[rows.holes]
-        samples = samples._keep(~in_faulty_hole, "in a faulty hole")
-        samples, rows = (
-            samples._keep(~wrong[~in_faulty_hole], "at fault"),
-            rows[~(wrong | in_faulty_hole)],
-        )
-        empty = without_length(rows)
+        sound = ~np.isin(rows.names, list(faults.holes))[rows.holes]
+        samples = samples._keep(sound, "in a faulty hole")._keep(~wrong[sound], "at fault")
+        empty = without_length(rows := rows[sound & ~wrong])
         samples, rows = samples._keep(~empty, "no length"), rows[~empty]
         _check_left(samples, self.table.label)
-        raw, holes = samples, rows.holes
+        raw, pieces = samples, rows
         if options.composite or options.overlaps or options.unassayed is not None or logs:
-            others = None if reader.rows is None else self._unselected(rows, ~reader.rows)
+            others = self._passed_over(rows, reader.rows)
             cutting = Cutting(reader, logs, self.logs.value_tables, others, lengths)
-            samples, holes = cutting.samples(samples, rows)
+            samples, pieces = cutting.samples(samples, rows)
         else:
             samples = raw = samples._with(depths=rows.middles, intervals=rows.ends)
         assert samples.depths is not None
         if paths is not None:
-            self.crs, coords = paths.crs, paths.points(holes, samples.depths)
+            self.crs, coords = paths.crs, paths.points(pieces.holes, samples.depths)
             return samples._with(coords=coords, coord_names=("x", "y", "z"), has_coords=True)
         if not raw.has_coords:
             return samples._with(coords=samples.depths[:, None])
-        return samples if samples is raw else moved_along(samples, holes, raw.coords, rows)
+        return samples if samples is raw else moved_along(samples, pieces, raw.coords, rows)
 
     def _in_holes(self, samples: Samples, reader: RowReader) -> tuple[Samples, Intervals]:
         """The samples that have a hole and a depth."""
@@ -189,12 +185,20 @@ class Assays:
         ends[slice(None) if rows is None else rows] = read
         return ends
 
-    def _unselected(self, selected: Intervals, rows: Mask) -> Intervals:
-        """The rows that --where passed over, in the same holes: their contacts end composites."""
+    def _passed_over(self, selected: Intervals, chosen: Mask | None) -> Intervals | None:
+        """The rows of the same holes that --where did not choose: their contacts end composites.
+
+        Nor is a row that was left out for any other reason unsampled length.
+        """
+        if self._options.unassayed is not None:
+            chosen = np.bincount(selected.rows, minlength=len(self.table)) > 0
+        if chosen is None or chosen.all():
+            return None
         assert self.roles.hole is not None
         names, codes = read_labels(self.table.cells(self.roles.hole))
         holes = places_in(selected.names, names)[codes]
-        ends = self._ends(rows & (holes != NONE))
+        ends = self._ends(~chosen & (holes != NONE))
+        ends = ends if self._options.unassayed is None else np.sort(ends.clip(0), axis=1)
         others = np.flatnonzero(ends[:, -1] > ends[:, 0])
         blank = np.full((len(others), selected.values.shape[1]), np.nan)
         tops, bottoms = ends[others, 0], ends[others, -1]

@@ -21,7 +21,7 @@ from geoschema.text import counted, quoted
 _ROUNDING = 1e-9
 _MOST_PIECES = 20_000_000
 _HALF = 0.5
-_MUCH_LOST = 0.1
+_MUCH_LOST, _FEW_SLIVERS = 0.1, 0.02
 _OF_DOMAINS = ("dom", "lith", "rock", "zone", "facies", "vein")
 
 
@@ -142,15 +142,11 @@ def composited(
     before = totals(samples, pieces.values, pieces.lengths[:, None], labels, pieces.domains)
     after = totals(samples, made.values, assayed := np.column_stack(lengths), labels, made.domains)
     _account_for(f"cut {done}", before, after, short, options)
-    if narrow := int((kept & (whole < length * (_HALF - _ROUNDING))).sum()):
-        note(
-            f"kept {counted(narrow, 'intercept')} shorter than {length / 2:g}, each as one "
-            "composite; --min-assayed 50% leaves them out"
-        )
+    _mention_slivers(made[kept], whole[kept] < length * (_HALF - _ROUNDING), labels, length / 2)
     dropped += Counter({short: int((~kept).sum())})
-    return samples._with(dropped=dict(dropped), _assayed=assayed[kept], _uncomposited=before), made[
-        kept
-    ]
+    earlier = {**samples._earlier, "background" if samples._earlier else "assays": before}
+    samples = samples._with(dropped=dict(dropped), _assayed=assayed[kept], _earlier=earlier)
+    return samples, made[kept]
 
 
 def _cut(
@@ -208,6 +204,25 @@ def _account_for(done: str, before: Totals, after: Totals, short: str, options: 
             heavy.append(f"{place} loses {100 * lost[0]:.3g}% of its length{metal}")
     if heavy:
         warn("\n".join([*heavy, f"that is in composites {short}; {_remedies(options)}"]))
+
+
+def _mention_slivers(made: Intervals, short: Mask, labels: Texts | None, limit: float) -> None:
+    """In a narrow vein they are the samples. Beside full composites they add to the variance."""
+    codes = np.zeros(len(made), np.int64) if made.domains is None else made.domains
+    counts, slivers = np.bincount(codes), np.bincount(codes, short)
+    shown = [k for k in np.flatnonzero(slivers) if labels is None or labels[k]]
+    if not shown:
+        return
+    each = (
+        f"{slivers[k]:,.0f} of {counts[k]:,}"
+        + ("" if labels is None else f" in {quoted(str(labels[k]))}")
+        for k in shown
+    )
+    matters = any(_FEW_SLIVERS < slivers[k] / counts[k] < _HALF for k in shown)
+    (warn if matters else note)(
+        f"some composites are intercepts shorter than {limit:g}, yet count as whole samples: "
+        f"{', '.join(each)}; --min-assayed 50% leaves them out"
+    )
 
 
 def _remedies(options: Reading) -> str:

@@ -18,6 +18,7 @@ from geoschema.samples.columns import find_depths, find_hole
 from geoschema.samples.drillholes.angles import refuse_inclination, take_inclination
 from geoschema.samples.drillholes.headings import Columns
 from geoschema.samples.drillholes.intervals import changes
+from geoschema.samples.name_parts import meaning
 from geoschema.samples.roles import Roles, assign_roles
 from geoschema.samples.table import Table
 from geoschema.text import listing
@@ -59,7 +60,8 @@ def own_tables(table: Table, options: Reading) -> dict[str, Table]:
         known = known[changes(np.nan_to_num(np.column_stack([holes, depths, written])[known]))]
         tables["survey"] = _part(table, rows[known], [roles.hole, *angles], depths[known])
         angles = []
-    collar = _part(table, collars, [roles.hole, *roles.coords, *angles])
+    lengths = [k for k in meaning(table.names, "total") if k not in roles.depths]
+    collar = _part(table, collars, [roles.hole, *roles.coords, *angles, *lengths[:1]])
     if table.geometry[:2] == tuple(roles.coords[:2]):
         collar = replace(collar, geometry=(1, 2, 3), crs=table.crs)
     return {"collar": replace(collar, coordinates=(1, 2, 3)), **tables}

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geoschema.deferred import Integers, Mask
+from geoschema.deferred import Floats, Integers, Mask
 from geoschema.errors import InputError, note, warn
 from geoschema.objects.records.estimate import FileRecord
 from geoschema.options.reading import Reading
@@ -29,6 +29,7 @@ from geoschema.samples.drillholes.soundness import (
     impossible,
     note_overlaps,
     overlapping,
+    past_the_end,
     resolved,
 )
 from geoschema.samples.drillholes.tables import file_record, interval_tables
@@ -72,11 +73,13 @@ class Logs:
     def __bool__(self) -> bool:
         return bool(self.records)
 
-    def read(self, assays: Intervals, faults: Faults) -> list[Log]:
+    def read(self, assays: Intervals, lengths: Floats, faults: Faults) -> list[Log]:
+        """`lengths` are those of the holes."""
         logs = []
         for table, named, options in zip(self._tables[1:], self._named, self._options, strict=True):
             columns = Columns(table, "intervals", named, assays.headings[0])
-            logs.append(Log(columns, options, assays, faults))
+            logs.append(log := Log(columns, options, assays, faults))
+            past_the_end(log.rows, lengths, None)
         return logs
 
     def _owner(self, name: str, *, of_value: bool = False) -> tuple[int, str]:
@@ -122,11 +125,14 @@ class Log:
         hole, ends = columns["hole"], [columns["from"], columns["to"]]
         by = None if options.by is None else table.find(options.by)
         values, where = [*map(table.find, options.value)], conditions_in(table, options.where)
-        self.reader = RowReader(table, options, Roles(values, [], None, hole, ends, by, where))
+        self.reader = RowReader(
+            table, options, Roles(values, [], None, hole, ends, by, where), has_gaps=True
+        )
         note(f"{file_name(table)}: {columns}")
         self.variables: Variables = self.reader.variables()
         self._describe_rows()
-        rows = self._sound_rows(HoleRows(columns, [], assays.names, options), assays, faults)
+        source = HoleRows(columns, [], assays.names, options)
+        self.rows = rows = self._sound_rows(source, assays, faults)
 
         apart = rows.follows_gap
         begins = apart | self._differ(rows.rows, np.roll(rows.rows, 1))
@@ -223,16 +229,19 @@ class Log:
             )
         # A row of no length marks a point, such as a fault, and covers nothing.
         rows = rows[~impossible(rows, faults) & (rows.lengths > 0)]
-        sets = overlapping(rows)
-        # Rows that say the same may overlap.
-        rivals = [
-            one for one in sets if self._differ(rows.rows[one[1:]], rows.rows[one[:-1]]).any()
-        ]
+        if not overlapping(rows):
+            return rows.in_order
+        # As with assays, only selected rows can be at odds, and those that say the same are not.
+        chosen = rows[is_chosen := self._selected[rows.rows]]
+        sets = overlapping(chosen)
+        rivals = [x for x in sets if self._differ(chosen.rows[x[1:]], chosen.rows[x[:-1]]).any()]
         if options.overlaps:
-            note_overlaps(rows, rivals, "first")
-        elif rivals:
-            sets = overlapping(rows := rows[~at_odds(rows, rivals, faults)])
-        return resolved(rows, sets, mean=False).in_order
+            note_overlaps(chosen, rivals, "first")
+        else:
+            chosen = chosen[~at_odds(chosen, rivals, faults)]
+        others = replace(rows, rows=rows.rows + len(table))[~is_chosen]  # So they come last.
+        rows = resolved(rows := chosen.inserted(others), overlapping(rows), mean=False)
+        return replace(rows, rows=rows.rows % len(table)).in_order
 
     def _count(self, pieces: Intervals, covered: Mask) -> None:
         if (covered if pieces.sampled is None else covered | ~pieces.sampled).all():
@@ -240,14 +249,11 @@ class Log:
         lengths = pieces.lengths if pieces.sampled is None else pieces.lengths * pieces.sampled
         weights = lengths if lengths.any() else np.ones(len(pieces))
         missed, total = (number_text(x.sum()) for x in (weights[~covered], weights))
-        what = (
-            f"a length of {missed} of the {total} sampled"
-            if lengths.any()
-            else f"{missed} of {total} samples"
-        )
+        what = f"a sampled length of {total}" if lengths.any() else f"{total} samples"
+        said = f"{file_name(self.table)} does not cover {missed} of {what}"
         unlogged = pieces.names[np.setdiff1d(pieces.holes[~covered], np.flatnonzero(self.ends))]
-        holes = f", and no part of {counted(len(unlogged), 'hole')}: {listing(unlogged.tolist())}"
-        note(f"{file_name(self.table)} does not cover {what}{holes if len(unlogged) else ''}")
+        holes = f"; it lacks {counted(len(unlogged), 'hole')}: {listing(unlogged.tolist())}"
+        note(said + holes if len(unlogged) else said)
 
 
 def _check_against(assays: Intervals, source: HoleRows, headings: Sequence[str]) -> None:
@@ -264,8 +270,8 @@ def _check_against(assays: Intervals, source: HoleRows, headings: Sequence[str])
     ]
     if len(lacking) == len(assays.names):
         raise InputError(
-            f"{label}: it has none of the holes that are read ({listing(lacking[:3])}); check the "
-            "two files, and --intervals-columns hole=COL"
+            f"{label}: it has none of the holes that are read, such as {listing(lacking[:3])}, but "
+            f"{listing(strays[:3])}; check the two files, and --intervals-columns hole=COL"
         )
     if alike:
         warn(f"{label}: {counted(len(alike), 'hole id')} may be misspelt: {', '.join(alike[:3])}")

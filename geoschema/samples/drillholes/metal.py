@@ -44,13 +44,18 @@ def balance_of(samples: Samples, capped: Samples | None) -> list[dict[str, Any]]
     labels, codes = (
         (None, None) if samples.domains is None else np.unique(samples.domains, return_inverse=True)
     )
-    stages = {"assays": totals(samples, samples.values, lengths, labels, codes)}
-    if samples._uncomposited is not None:
-        stages = {"assays": samples._uncomposited, "composites": stages["assays"]}
+    now = (
+        "composites"
+        if samples._assayed is not None
+        else "background"
+        if samples._earlier
+        else "assays"
+    )
+    stages = {**samples._earlier, now: totals(samples, samples.values, lengths, labels, codes)}
     if capped is not None:
         stages["capped"] = totals(samples, capped.values, lengths, labels, codes)
     rows = []
-    for name, domain in stages["assays"]:
+    for name, domain in stages.get("background", stages["assays"]):
         if name in samples.categories or samples.domain not in (None, domain):
             continue
         for stage, found in stages.items():

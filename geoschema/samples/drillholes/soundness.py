@@ -25,19 +25,21 @@ def impossible(intervals: Intervals, faults: Faults) -> Mask:
     return backward | high
 
 
-def past_the_end(intervals: Intervals, lengths: Floats, faults: Faults) -> Mask:
-    """Those to leave out. The collar table may be what is wrong, so unasked this only warns."""
+def past_the_end(intervals: Intervals, lengths: Floats, faults: Faults | None) -> Mask:
+    """Those to leave out, if `faults` may. The collars may be what is wrong, so else it warns."""
     if np.isnan(lengths).all():
         return np.zeros(len(intervals), bool)
     excess = intervals.bottoms - lengths[intervals.holes]
-    past, skip = excess > _PAST_THE_END, faults.options.skip_faulty_rows
+    past, skip = excess > _PAST_THE_END, faults is not None and faults.options.skip_faulty_rows
 
     def cause(k: int) -> str:
         end = number_text(lengths[intervals.holes[k]])
-        remedy = "" if skip else "; correct either, or add --skip-faulty-rows"
+        remedy = "" if skip or not faults else "; correct either, or add --skip-faulty-rows"
         return f"ends {number_text(excess[k])} past the hole's end at {end}{remedy}"
 
-    (faults.add_rows if skip else warn_of)(*intervals.at_fault(np.flatnonzero(past), cause))
+    (faults.add_rows if faults and skip else warn_of)(
+        *intervals.at_fault(np.flatnonzero(past), cause)
+    )
     return past & skip
 
 
@@ -136,8 +138,8 @@ def note_overlaps(intervals: Intervals, sets: list[Integers], rule: str) -> None
         shared = intervals[np.concatenate(sets)]
         twice = (np.minimum(shared.reach, shared.bottoms) - shared.tops).clip(0).sum()
         note(
-            f"{file_name(intervals.table)}: {counted(len(shared), 'row')} overlap by a length of "
-            f"{number_text(twice)}, which takes the {rule} of them, by --overlaps"
+            f"{file_name(intervals.table)}: {counted(len(shared), 'row')} overlap, by a length of "
+            f"{number_text(twice)} in all; there the {rule} is taken"
         )
 
 

@@ -22,16 +22,16 @@ class _RoleOptions(TableOptions):
         return f"--{self.role}-sheet"
 
 
-def _opened(role: str, source: Any, sheet: str | int | None, options: Reading) -> Table:
+def _opened(role: str, source: Any, sheet: str | int | None, options: Reading, label: str) -> Table:
     own = _RoleOptions(role=role, sheet=sheet, decimal=options.decimal, encoding=options.encoding)
     is_file = isinstance(source, str | PurePath) or hasattr(source, "read")
-    return open_table(source, own, None if is_file else f"the {role} table")
+    return open_table(source, own, None if is_file else label)
 
 
 def placing_tables(options: Reading) -> dict[str, Table]:
     """The collars and the surveys, by their roles."""
     return {
-        role: _opened(role, source, getattr(options, f"{role}_sheet"), options)
+        role: _opened(role, source, getattr(options, f"{role}_sheet"), options, f"the {role} table")
         for role in ("collar", "survey")
         if (source := getattr(options, role)) is not None
     }
@@ -43,8 +43,8 @@ def interval_tables(options: Reading) -> list[tuple[Table, str | None]]:
     if len(sheets) != len(options.intervals):
         raise OptionError('give one --intervals-sheet for each --intervals, and "" for no sheet')
     return [
-        (_opened("intervals", source, sheet, options), sheet)
-        for source, sheet in zip(options.intervals, sheets, strict=True)
+        (_opened("intervals", source, sheet, options, f"intervals{number}"), sheet)
+        for number, (source, sheet) in enumerate(zip(options.intervals, sheets, strict=True), 1)
     ]
 
 

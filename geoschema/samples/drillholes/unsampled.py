@@ -9,7 +9,6 @@ import numpy as np
 from geoschema.deferred import Floats
 from geoschema.errors import note, warn
 from geoschema.samples.drillholes.desurvey import last_above
-from geoschema.samples.drillholes.faults import file_name
 from geoschema.samples.drillholes.intervals import ROUNDING, Intervals
 from geoschema.text import number_text
 
@@ -58,23 +57,16 @@ def with_gaps(
     return replace(assays, sampled=np.ones(len(assays), bool)).inserted(gaps, above[kept] + 1)
 
 
-def with_background(
-    pieces: Intervals, names: list[str], grade: float, guessed: list[str]
-) -> Intervals:
-    """`names` are those of the first variables, which get the grade where they have none.
-
-    `guessed` are the columns of the assays by which gaps were selected or given a domain.
-    """
-    values, lengths, label = pieces.values.copy(), pieces.lengths, file_name(pieces.table)
-    sampled = np.ones(len(pieces), bool) if pieces.sampled is None else pieces.sampled
-    parts = [f"{number_text(lengths[~sampled].sum())} unsampled"]
-    for name, column in zip(names, values.T, strict=False):
-        parts.append(f"{number_text(lengths[np.isnan(column) & sampled].sum())} blank in {name}")
-        column[np.isnan(column)] = grade
-    note(f"{label}: --unassayed gives {grade:g} to a length of {', '.join(parts)}")
-    if guessed and not sampled.all():
-        warn(
-            f"{label}: unsampled length has no {' or '.join(guessed)}, so a gap is taken to be "
-            "like the rows above and below it, where they agree; to be sure, give --intervals"
+def with_background(pieces: Intervals, columns: dict[str, int], grade: float) -> Intervals:
+    """These variables get the grade wherever they have none."""
+    values, lengths = pieces.values.copy(), pieces.lengths
+    unsampled = 0 if pieces.sampled is None else lengths[~pieces.sampled].sum()
+    for name, column in columns.items():
+        filled = lengths[blank := np.isnan(values[:, column])].sum()
+        values[blank, column] = grade
+        # So much may be a depth with a wrong digit, or a variable that is no grade.
+        (warn if 2 * filled > lengths.sum() else note)(
+            f"{name} is {grade:g} by --unassayed over {number_text(filled)} of a length of "
+            f"{number_text(lengths.sum())}; {number_text(unsampled)} of that was not sampled"
         )
     return replace(pieces, values=values, sampled=None)

@@ -112,7 +112,7 @@ def test_assays_are_split_at_contacts_and_what_is_not_covered_is_counted(read, s
     ]
     assert found.domains.tolist() == [*"ssggss", ""]
     assert found.coords[-1].tolist() == [130, 200, 51.5]
-    assert "does not cover a length of 1 of the 10 sampled" in said()
+    assert "does not cover 1 of a sampled length of 10" in said()
 
 
 def test_a_group_has_no_contacts_within_it_and_where_takes_its_name(read):
@@ -134,7 +134,7 @@ def test_a_table_whose_columns_are_not_named_still_gives_contacts(read):
 def test_a_short_intercept_is_one_composite_unless_a_share_is_stated(read, said):
     options = {"intervals": LITHOLOGY, "where": "lith=g", "composite": 8}
     assert rows_of(read(**options)) == [("A1", 3, 6, pytest.approx(10 / 3))]
-    assert "kept 1 intercept shorter than 4" in said()
+    assert "shorter than 4, yet count as whole samples: 1 of 1;" in said()
     with pytest.raises(InputError, match="every composite of 8 is less than 50% assayed"):
         read(**options, min_assayed=0.5)
 
@@ -259,3 +259,64 @@ def test_the_balance_of_length_and_metal(read):
         *[("fr", "assays", 4, 18, 4.5), ("fr", "composites", *nothing), ("fr", "capped", *nothing)],
         *[("ox", "assays", 6, 12, 2), ("ox", "composites", 4, 6, 1.5), ("ox", "capped", 4, 4, 1)],
     ]
+
+
+NINE_DEEP = "HOLEID,EAST,NORTH,RL,MAX_DEPTH\nA1,100,200,50,9\nB2,130,200,55,9\n"
+
+
+def test_a_log_past_the_end_of_its_hole_adds_no_background(read):
+    log = LITHOLOGY | {"to": [3, 90, 3]}
+    with pytest.warns(match="the interval 3 to 90 ends 81 past the hole's end"):
+        found = read(collar=NINE_DEEP, intervals=log, where="lith=g", unassayed=0)
+    assert found.intervals.max() == 9
+
+
+def test_a_choice_among_the_assays_leaves_a_logged_domain_its_background(read):
+    assay = "HOLEID,FROM,TO,cu,type\nA1,4,5,8,core\nA1,4,5,2,check\n"
+    found = read(assay=assay, intervals=LITHOLOGY, where=["lith=g", "type=core"], unassayed=0)
+    assert rows_of(found) == [("A1", 3, 4, 0), ("A1", 4, 5, 8), ("A1", 5, 6, 0)]
+
+
+def test_a_row_that_is_left_out_is_not_barren(read):
+    found = read(assay=("A1,2,4", "A1,4,2"), skip_faulty_rows=True, unassayed=0)
+    assert found.values.ravel().tolist() == [1, 4, 3, 5]
+    with pytest.raises(OptionError, match="both decide what a blank is"):
+        read(where="cu>1", unassayed=0)
+
+
+def test_one_version_of_a_relogged_hole_can_be_selected(read):
+    log = {"hole": ["A1"] * 2, "from": [0, 0], "to": [6, 4], "lith": [*"sg"], "by": ["old", "new"]}
+    assert read(intervals=log, by="lith", where="by=new").domains.tolist() == ["g", "g"]
+
+
+def test_two_frames_that_share_a_column_and_select_nothing(read):
+    with pytest.raises(InputError, match="no assay meets"):
+        read(intervals=[LITHOLOGY] * 2, where=["intervals1.lith=g", "HOLEID=B2"])
+
+
+def test_a_repeated_last_row_does_not_bend_a_hole_with_coordinates():
+    table = {"hole": ["A"] * 3, "from": [0, 2, 2], "to": [2, 8, 8], "cu": [1, 3, 5]}
+    table |= {"x": [0] * 3, "y": [0] * 3, "z": [-1, -5, -5]}
+    found = read_samples(table, overlaps="mean", composite=2)
+    assert found.coords[:, 2].tolist() == [-1, -3, -5, -7]
+
+
+def test_a_log_of_dykes_alone_leaves_them_out(read):
+    dykes = {"hole": ["A1"], "from": [1], "to": [5], "lith": ["dyke"]}
+    found = read(intervals=dykes, where="lith!=dyke")
+    assert found.intervals.tolist() == [[0, 1], [5, 6], [0, 2], [2, 4]]
+
+
+def test_the_balance_shows_the_dilution_and_much_of_it_draws_a_warning(read):
+    with pytest.warns(match="cu is 0 by --unassayed over 6 of a length of 9; 5 of that was not"):
+        samples = read(assay=GAPPY, collar=NINE_DEEP, unassayed=0, composite=3)
+    rows = [
+        (row["stage"], row["length"], row["metal"]) for row in metal_balance(samples).to_pylist()
+    ]
+    assert rows == [("assays", 3, 7), ("background", 9, 7), ("composites", 9, pytest.approx(7))]
+
+
+def test_slivers_beside_full_composites_draw_a_warning(read):
+    log = {"hole": ["A1"] * 3, "from": [0, 0.1, 2], "to": [0.1, 2, 6], "lith": [*"gsg"]}
+    with pytest.warns(match="whole samples: 1 of 3 in 'g'; --min-assayed 50%"):
+        read(intervals=log, by="lith", composite=2)

@@ -53,7 +53,7 @@ def test_the_fewest_rows_are_left_out(rows):
 def test_a_row_that_comes_first_stays_one_sample(read, said):
     found = read(assay=("B2,0,2,3", "A1,0.5,1,9,ox\nB2,0,2,3"), overlaps="first")
     assert found.intervals.tolist() == read().intervals.tolist()
-    assert "2 rows overlap by a length of 0.5" in said()
+    assert "2 rows overlap, by a length of 0.5" in said()
 
 
 @pytest.mark.parametrize("row", ["A1,9,8", "A1,-2,0", "A1,1,3", "A1,4,6", "A1,0,60"])
