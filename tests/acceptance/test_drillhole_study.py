@@ -62,7 +62,7 @@ READING = """input = "assay.csv"
 value = "cu"
 by = "rock.code"
 group = {{ ore = ["A", "B"] }}
-where = ["rock.code=ore", "weathering.code!=cover", "cu<50"]
+where = ["rock.code=ore", "weathering.code!=cover", "x>900"]
 overlaps = "mean"
 unassayed = 0.3
 composite = 5
@@ -117,8 +117,8 @@ def test_a_logged_domain_goes_through_every_command(study, cli):
     assert "weathering.csv, SHA-256" in (study / "report.html").read_text("utf-8")
     shown = cli("show", "f.json").stdout
     assert "cut the assays at the contacts of rock.csv and weathering.csv" in shown
-    # 81 holes, each with 38 m of ore in 8 parts.
-    assert geoschema.read("v-ore.json").record.estimate.sources[0].rows_used == 81 * 8
+    # A hole has 38 m of ore in 8 parts, but the faulty row leaves one with 15 m in 3 and 21 m in 4.
+    assert geoschema.read("v-ore.json").record.estimate.sources[0].rows_used == 80 * 8 + 7
 
 
 def test_each_log_is_asked_for_and_checked(study, cli):
