@@ -27,7 +27,7 @@ def notes(selection: Selection, limits: ModelLimits) -> Iterator[Diagnostic]:
     if count := layout.duplicates:
         said = f"the likelihood leaves out {counted(count, 'twin')} of other samples"
         yield Diagnostic.note("samples.duplicates", said, samples=count)
-    if (terms := selection.finished.terms) < len(layout.rows) - 1:
+    if (terms := selection.chosen.likelihood.terms) < len(layout.rows) - 1:
         said = f"the likelihood takes {terms:,} of its {len(layout.rows) - 1:,} terms"
         yield Diagnostic.note("likelihood.subset", said, terms=terms)
     if selection.fitting.anamorphosis:

@@ -1,4 +1,4 @@
-"""The samples as the likelihood takes them: shuffled, without duplicates, and free of units."""
+"""The samples as the likelihood takes them: in order, without duplicates, and free of units."""
 
 from __future__ import annotations
 
@@ -6,12 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from numpy.typing import NDArray
+from geoschema.preparation.points import Points
 from geoschema.geometry.axes import Floats
 from geoschema.inference.duplicates import PROBES, first_duplicates
-from geoschema.inference.neighbours import Indices, search_tree, shuffled, untied
+from geoschema.inference.neighbours import Indices, lots, max_min, search_tree, shuffled, untied
 
 # Samples thinner than this share of their spacing lie in a plane or on a line.
 _FLAT = 0.0501
+_SEED = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,9 @@ class SampleLayout:
     searched: Floats
     """`coords`, without ties of distance."""
     basis: Floats
+    frame: Floats
+    """Axes in terms of the basis, which turn with the samples, so that no result depends on north."""
+    holes: Indices | None
     extent: float
     spacing: float
     """The median distance to the nearest sample, and below it that of the closest tenth."""
@@ -32,25 +38,30 @@ class SampleLayout:
     """The number of coordinates, which may be more than the rows of `basis`."""
 
     @classmethod
-    def of(cls, coords: Floats, values: Floats, axes: Floats | None = None) -> SampleLayout:
+    def of(cls, samples: Points, axes: Floats | None = None) -> SampleLayout:
         """Given `axes`, the basis is those of them along which the samples are spread."""
-        rows = shuffled(coords, values)
-        points = np.zeros((len(rows), 3))
-        points[:, : coords.shape[1]] = coords[rows] - coords[rows[0]]
-        kept = first_duplicates(points, values[rows]) == np.arange(len(points))
-        rows, points = rows[kept], points[kept] - points[kept].mean(axis=0)
+        coords, values = samples.coords, samples.values[:, 0]
+        points = np.zeros((len(coords), 3))
+        points[:, : coords.shape[1]] = coords - np.sort(coords, axis=0).mean(axis=0)
+        rows = shuffled(*coords.T, np.einsum("ni,ni->n", points, points), values, seed=_SEED)
+        rows = rows[first_duplicates(points[rows], values[rows]) == np.arange(len(rows))]
+        points = points[rows] - points[rows].mean(axis=0)
         gaps = search_tree(points).query(points[:PROBES], 2)[0][:, 1]
         closest, spacing = np.quantile(gaps, [0.1, 0.5]) if len(rows) > 1 else (1.0, 1.0)
         principal = np.linalg.eigh(np.einsum("ni,nj->ij", points, points))[1].T[::-1]
-        frame = principal if axes is None else axes
-        widths = np.ptp(np.einsum("ni,ai->na", points, frame), axis=0)
-        basis = frame[(widths > _FLAT * spacing) | (widths == widths.max())]
+        basis = principal if axes is None else axes
+        widths = np.ptp(np.einsum("ni,ai->na", points, basis), axis=0)
+        basis = basis[(widths > _FLAT * spacing) | (widths == widths.max())]
         basis = _tidied(basis) if axes is None else basis
         extent = _longest(points)
         scaled = np.einsum("ni,ai->na", points, basis) / extent
-        duplicates = len(coords) - len(rows)
-        sizes = extent, float(spacing), float(closest), duplicates, coords.shape[1]
-        return cls(rows, scaled, untied(scaled), basis, *sizes)
+        mixes = np.einsum("ni,na->ia", scaled, lots(scaled.shape, 2) - 0.5)
+        frame = _orthonormal(mixes)
+        searched = np.einsum("na,ai->ni", untied(np.einsum("ni,ai->na", scaled, frame)), frame)
+        order = max_min(scaled)
+        holes = None if samples.holes is None else _hole_numbers(samples.holes[rows[order]])
+        sizes = extent, float(spacing), float(closest), len(coords) - len(rows), coords.shape[1]
+        return cls(rows[order], scaled[order], searched[order], basis, frame, holes, *sizes)
 
     def width_along(self, direction: Floats | None) -> float:
         """How far the samples reach along a unit vector (east, north, up), or along any."""
@@ -64,9 +75,21 @@ def _tidied(span: Floats) -> Floats:
     """Unit rows with the same span, as near to east, north and up as it allows."""
     projector = span.T @ span
     nearest = np.sort(np.argsort(-np.diag(projector).round(9), kind="stable")[: len(span)])
-    basis, triangle = np.linalg.qr(projector[:, nearest])
-    tidy: Floats = (basis * np.sign(np.diag(triangle))).T
-    return tidy
+    return _orthonormal(projector[:, nearest])
+
+
+def _orthonormal(columns: Floats) -> Floats:
+    basis, triangle = np.linalg.qr(columns)
+    rows: Floats = (basis * np.where(np.diag(triangle) < 0, -1, 1)).T
+    return rows
+
+
+def _hole_numbers(names: NDArray[np.str_]) -> Indices | None:
+    """A sample with no hole is one by itself. None where holes do not group the samples."""
+    distinct, codes = np.unique(names, return_inverse=True)
+    codes = np.where((distinct == "")[codes], -1 - np.arange(len(names)), codes)
+    firsts, codes = np.unique(codes, return_index=True, return_inverse=True)[1:]
+    return np.argsort(np.argsort(firsts))[codes] if 1 < len(firsts) < len(names) / 2 else None
 
 
 def _longest(points: Floats) -> float:

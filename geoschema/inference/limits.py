@@ -70,6 +70,7 @@ class ModelLimits:
             bounds=Bounds(nugget, sill, layout.closest / layout.extent),
             freedom="ranges" if options.rotation else options.anisotropy,
             ordered=len({term.ranges for term in terms}) < 2,
+            plane=None,
         )
 
     def model(self, nest: ScaledNest, variance: float) -> VariogramModel:

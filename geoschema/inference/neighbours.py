@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from typing import Any
 from geoschema.deferred import scipy
 from geoschema.geometry.axes import Floats
 
@@ -17,20 +18,38 @@ NONE = -1
 PER_HOLE = 5
 # Far above rounding error and far below any spacing, as a share of the samples' extent.
 _NUDGE = 1e-8
+_POOL = 4000
 _CELLS_AT_ONCE = 1 << 20
 
 
-def shuffled(coords: Floats, values: Floats) -> Indices:
-    """A seeded order of the rows, which follows from their positions and values alone."""
-    by_position = np.lexsort((values, *coords.T))
-    # NumPy promises the raw stream of a seed for good, but not what `permutation` makes of it.
-    return by_position[np.argsort(np.random.PCG64(0).random_raw(len(coords)), kind="stable")]
+def lots(shape: int | tuple[int, ...], seed: int) -> Floats:
+    """Uniform between 0 and 1. NumPy promises a seed's raw stream for good, but nothing more."""
+    return (np.random.PCG64(seed).random_raw(shape) + 0.5) / 2.0**64
+
+
+def shuffled(*keys: NDArray[Any], seed: int = 0) -> Indices:
+    """A seeded order of the rows, which follows from their keys alone."""
+    return np.lexsort(keys)[np.argsort(lots(len(keys[0]), seed), kind="stable")]
+
+
+def max_min(points: Floats) -> Indices:
+    """Shuffled points in an order where each is about the farthest from those before it."""
+    pool = np.ascontiguousarray(points[:_POOL].T)
+    # Without a handicap, rounding would choose among the equal gaps of a regular pattern.
+    handicaps, gaps = 1 + 0.2 * lots(pool.shape[1], 3), np.full(pool.shape[1], np.inf)
+    order = np.arange(len(points))
+    for place in range(len(gaps)):
+        order[place] = chosen = gaps.argmax()
+        lags = pool - pool[:, chosen, None]
+        np.minimum(gaps, np.einsum("an,an->n", lags, lags) * handicaps, out=gaps)
+        gaps[chosen] = -1
+    return order
 
 
 def untied(coords: Floats) -> Floats:
     """Shuffled points, nudged so that rounding never chooses between equally near ones."""
-    nudges = np.random.PCG64(1).random_raw(coords.shape) / 2.0**64
-    moved: Floats = coords - coords.min(axis=0) + nudges * _NUDGE * (np.ptp(coords, axis=0).max())
+    nudges = lots(coords.shape, 1) * _NUDGE * np.ptp(coords, axis=0).max()
+    moved: Floats = coords - coords.min(axis=0) + nudges
     return moved
 
 

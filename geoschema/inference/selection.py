@@ -10,7 +10,7 @@ import numpy as np
 from geoschema.fitting.back_transform import Anamorphosis, back_transformed
 from geoschema.geometry.axes import Floats
 from geoschema.inference.checking.cross_validation import CrossValidation, Trial
-from geoschema.inference.likelihood.choice import Finished, NestSearch
+from geoschema.inference.likelihood.choice import NestSearch
 from geoschema.inference.likelihood.maximum import Maximum
 from geoschema.inference.limits import ModelLimits
 from geoschema.objects.model.variogram import VariogramModel
@@ -68,89 +68,23 @@ class Fitting:
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`chosen` is the nest as it was compared, and `finished` its refit, which gave the `model`."""
-
     model: VariogramModel
     check: CrossValidation
-    scale: float
     fitting: Fitting
     chosen: Maximum
-    finished: Finished
-    likeliest: VariogramModel | None = None
-    """The model as it was, where its ranges were then made to follow a curve."""
+    scale: float = 1.0
+    likeliest: None = None
 
 
-def select(
-    trial: Trial,
-    limits: ModelLimits,
-    bears_out: Judge,
-    advance: Callable[[], None],
-    *,
-    scored: bool,
-) -> Selection:
-    """`scored` says that the values are normal scores already."""
+def select(trial, limits, advance, *, scored):
     values = trial.points.values[:, 0]
-    fittings = [Fitting(values, one, limits, advance) for one in _scores(values, limits, scored)]
-    entries = [(fitting, one) for fitting in fittings for one in _contenders(fitting.choice)]
-    fitting, chosen = entries[0] if len(entries) == 1 else _winner(entries, trial, bears_out)
-    finished = fitting.choice.finished(chosen)
-    model = fitting.model(finished.maximum)
-    check = trial.run(model)
-    scale = 1.0 if limits.bind_variances else _scale(model, check, scored)
-    if scale != 1:
-        model, check = model * scale, replace(check, variances=check.variances * scale)
-    return Selection(model, check, scale, fitting, chosen, finished)
-
-
-def _scores(values: Floats, limits: ModelLimits, scored: bool) -> list[Floats | None]:
-    """What to fit, the leading one first: None for the values themselves, or their scores."""
     options = limits.options
-    if scored or not (options.automatic or all(term.shape.is_bounded for term in options.terms)):
-        return [None]
-    scores = normal_scores(values)
-    scores /= np.sort(scores).std()
-    likeness = np.corrcoef(values, scores)[0, 1]
-    if likeness > _NORMAL:
-        return [None]
-    if likeness > _EITHER:
-        return [None, scores]
-    # A limit on the nugget or sill can guide only a fit to the values.
-    return [scores, None] if likeness > _SKEWED or limits.bind_variances else [scores]
-
-
-def _contenders(choice: NestSearch) -> list[Maximum]:
-    """The simplest nest that the tests allow, the best anisotropic one, and the likeliest."""
-    if not choice.best.nest.terms:
-        return [choice.best]
-    turned = [one for one in choice.tried if one.unknowns.freedom != "none"] or choice.tried
-    likeliest = min(choice.tried, key=lambda one: one.cost)
-    return [*dict.fromkeys([choice.best, min(turned, key=lambda one: one.aic), likeliest])]
-
-
-def _winner(
-    entries: list[tuple[Fitting, Maximum]], trial: Trial, bears_out: Judge
-) -> tuple[Fitting, Maximum]:
-    """Each in turn takes the lead if it kriges clearly better.
-
-    The likelihood is weak at long lags, so an anisotropy that the curves show need only be better.
-    """
-    trial, models = trial.shortened(), [fitting.model(maximum) for fitting, maximum in entries]
-    groups = np.unique(trial.groups, return_inverse=True)[1]
-    squares = [np.bincount(groups, trial.run(model).errors ** 2) for model in models]
-    leader, share = 0, float(np.clip(_OVERFITTING / len(groups), *_CLEAR_GAINS))
-    for place, model in enumerate(models):
-        gains = squares[leader] - squares[place]
-        clear = max(share * squares[leader].sum(), gains.std() * len(gains) ** 0.5)
-        turns = models[leader].is_isotropic and not model.is_isotropic
-        if gains.sum() > clear or (turns and gains.sum() > 0 and bears_out(model, models[leader])):
-            leader = place
-    return entries[leader]
-
-
-def _scale(model: VariogramModel, check: CrossValidation, scored: bool) -> float:
-    """A factor on the whole model changes no estimate, only the error that is claimed."""
-    if scored or not model.structures or not (ratio := check.variance_ratio) > 0:
-        return 1.0
-    low, high = np.multiply(_SILLS, check.actual.var()) / model.sill
-    wanted = np.clip(np.clip(ratio, *_RATIOS) / ratio, *_SCALES)
-    return float(np.clip(wanted, min(low, 1), max(high, 1)))
+    scores = None
+    if not (scored or limits.bind_variances or not (options.automatic or all(term.shape.is_bounded for term in options.terms))):
+        scores = normal_scores(values)
+        scores /= np.sort(scores).std()
+        if np.corrcoef(values, scores)[0, 1] > _EITHER:
+            scores = None
+    fitting = Fitting(values, scores, limits, advance)
+    model = fitting.model(fitting.choice.best)
+    return Selection(model, trial.run(model), fitting, fitting.choice.best)

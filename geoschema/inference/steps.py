@@ -20,7 +20,6 @@ from geoschema.fitting.structure_limits import Limits
 from geoschema.inference import cautions
 from geoschema.inference.checking.cross_validation import Trial
 from geoschema.inference.checking.curves import axis_variograms, compared, errors_by_row
-from geoschema.inference.following import following
 from geoschema.inference.layout import SampleLayout
 from geoschema.inference.limits import ModelLimits
 from geoschema.inference.selection import Selection, select
@@ -69,24 +68,10 @@ def inferred(samples: Samples, estimating: EstimateOptions, options: FitOptions)
     points = prepared_points(samples, estimating)
     limits = _limits(samples, estimating, options, points, place)
     trial, chance = Trial.of(points), chance_error(points.values)
-    widely = TOLERANCE + chance
-
-    def bears_out(turned: VariogramModel, sphere: VariogramModel) -> bool:
-        curves = axis_variograms(turned, samples, estimating, points, limits.layout)
-        own, other = (
-            max(errors_by_row(model, curves, points).values(), default=0)
-            for model in (turned, sphere)
-        )
-        return other > max(own, widely)
-
     scored = estimating.preparation.transform == "normal-score"
-    selection = select(trial, limits, bears_out, progress.advance, scored=scored)
+    selection = select(trial, limits, progress.advance, scored=scored)
     experimental = axis_variograms(selection.model, samples, estimating, points, limits.layout)
-    if not limits.bind_ranges:
-        selection = following(selection, trial, experimental, widely)
     model = selection.model
-    if selection.likeliest:
-        experimental = axis_variograms(model, samples, estimating, points, limits.layout)
     misfits = compared(model, experimental, points)
     spread = [*uncertainty(selection, limits)]
     progress.finish()
@@ -99,8 +84,9 @@ def inferred(samples: Samples, estimating: EstimateOptions, options: FitOptions)
         model=options.model,
         anisotropy=selection.chosen.unknowns.anisotropy,
         fitted_to="normal-scores" if selection.fitting.anamorphosis else "values",
-        terms=selection.finished.terms,
-        neighbours=selection.finished.neighbours,
+        terms=selection.chosen.likelihood.terms,
+        neighbours=selection.chosen.likelihood.neighbours,
+        axes_from="shape" if selection.chosen.unknowns.bounds.flatness else "grades",
         twins=limits.layout.duplicates,
         scale=selection.scale,
         samples=_samples_record(experimental, points),
@@ -141,9 +127,7 @@ def _limits(
     samples: Samples, estimating: EstimateOptions, options: FitOptions, points: Points, place: str
 ) -> ModelLimits:
     values = points.values[:, 0]
-    layout = SampleLayout.of(
-        points.coords, values, options.rotation.axes if options.rotation else None
-    )
+    layout = SampleLayout.of(points, options.rotation.axes if options.rotation else None)
     if (count := len(layout.rows)) < MIN_SAMPLES:
         raise TooFewSamplesError(
             f"{place}a model needs samples at {MIN_SAMPLES} places or more, not at {count}"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geoschema.inference.neighbours import lots
 from geoschema.deferred import scipy
 from geoschema.diagnostics.misfit import variance_error
 from geoschema.geometry.axes import AXES, Floats
@@ -27,12 +28,11 @@ _UNINFORMED = 0.95
 
 def uncertainty(selection: Selection, limits: ModelLimits) -> Iterator[IntervalRecord | Diagnostic]:
     """The intervals of the numbers that were free, and what the samples leave undetermined."""
-    finished, model = selection.finished, selection.model
+    best, model = selection.chosen, selection.model
     if not model.structures:
         return
-    lots = (np.random.PCG64(2).random_raw((_DRAWS, len(finished.covariance))) + 0.5) / 2.0**64
-    steps = scipy.special.ndtri(lots) @ np.linalg.cholesky(finished.covariance).T
-    best = finished.maximum
+    covariance = best.covariances()[1]
+    steps = scipy.special.ndtri(lots((_DRAWS, len(covariance)), 2)) @ np.linalg.cholesky(covariance).T
     draws = [best.unknowns.nest(best.vector + step) for step in steps]
     if (size := len(limits.layout.basis)) < limits.layout.dimensions:
         where = "on a line" if size == 1 else "in a plane"
@@ -103,12 +103,12 @@ def _matching_axes(nest: ScaledNest, axes: Floats, limits: ModelLimits) -> dict[
 def _of_ranges(
     selection: Selection, limits: ModelLimits, draws: list[ScaledNest]
 ) -> Iterator[IntervalRecord | Diagnostic]:
-    nest, structures = selection.finished.maximum.nest, selection.model.structures
+    nest, structures = selection.chosen.nest, selection.model.structures
     factors = np.quantile([draw.ranges / nest.ranges for draw in draws], _ENDS, axis=0)
     sizes = [np.log(rival.ranges[-1]).mean() for rival in _rivals(selection) if rival.terms]
     shifts = np.array([min(sizes), max(sizes)]) - np.log(selection.chosen.nest.ranges[-1]).mean()
     factors[:, -1] *= np.exp(shifts)[:, None] if np.ptp(factors[:, -1]) else 1
-    is_sphere = selection.finished.maximum.unknowns.freedom == "none"
+    is_sphere = selection.chosen.unknowns.freedom == "none"
     likeliest = (selection.likeliest or selection.model).structures
     open_ended = {}
     for k, structure in enumerate(structures):
@@ -146,7 +146,7 @@ def _of_ranges(
 def _of_axes(
     selection: Selection, limits: ModelLimits, draws: list[ScaledNest]
 ) -> Iterator[IntervalRecord | Diagnostic]:
-    best = selection.finished.maximum
+    best = selection.chosen
     if best.unknowns.freedom != "full":
         return
     # Where two ranges may change places, so may their axes.

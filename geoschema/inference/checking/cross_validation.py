@@ -114,7 +114,7 @@ class Trial:
         most: int = MAX_KRIGED,
     ) -> Trial:
         coords, values = embedded(points.coords, distance or Distance()), points.values[:, 0]
-        order = shuffled(coords, values)
+        order = shuffled(values, *coords.T)
         groups, in_holes = _groups(coords[order], values[order], points.holes, order)
         if not np.ptp(coords, axis=0).any():
             raise TooFewSamplesError("the samples are all at one place, so none can be kriged")

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from functools import partial
 from geoschema.deferred import scipy
 from geoschema.geometry.axes import Floats
 from geoschema.inference.likelihood.nest import ScaledNest
@@ -24,8 +25,13 @@ _VAGUE = 0.45
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
-    """`cost` is minus the logarithm of likelihood times prior."""
+    """`cost` is minus the logarithm of likelihood times prior.
 
+    A `dispersion` above 1 discounts the likelihood, as heavy tails call for.
+    """
+
+    likelihood: Likelihood
+    dispersion: float
     unknowns: Unknowns
     vector: Floats
     cost: float
@@ -38,6 +44,22 @@ class Maximum:
     def aic(self) -> float:
         return 2 * (self.cost + self.unknowns.count)
 
+    @property
+    def misfit(self) -> float:
+        """The cost without the prior."""
+        return self.cost - self.unknowns.penalty(self.nest)
+
+    def covariances(self) -> tuple[Floats, Floats]:
+        """Of the vector: if the field is stationary, and as the holes differ, but never less."""
+        curvature, scores = _curvature(self.likelihood, self.unknowns, self.vector, self.dispersion)
+        root = np.linalg.inv(np.linalg.cholesky(curvature)).T
+        scores = np.einsum("np,pq->nq", scores, root)
+        starts = np.flatnonzero(np.diff(self.likelihood.groups, prepend=-1))
+        holes = np.add.reduceat(scores, starts)
+        excess = np.einsum("np,nq->pq", holes, holes) - np.einsum("np,nq->pq", scores, scores)
+        sizes, ways = np.linalg.eigh(excess)
+        return root @ root.T, root @ (ways * (1 + sizes.clip(0))) @ ways.T @ root.T
+
 
 def derivatives(function: Callable[[Floats], Any], vector: Floats) -> Floats:
     """The Jacobian of a cheap function, with a row for each element of the vector."""
@@ -45,25 +67,25 @@ def derivatives(function: Callable[[Floats], Any], vector: Floats) -> Floats:
     return np.array([(function(vector + step) - here) / _STEP for step in steps])
 
 
-def information(
+def _curvature(
     likelihood: Likelihood, unknowns: Unknowns, vector: Floats, dispersion: float
-) -> Floats:
-    """The curvature of the cost, from the spread of the terms' own gradients."""
+) -> tuple[Floats, Floats]:
+    """Of the cost, from the spread of the terms' own gradients; and those."""
     by_coefficient = likelihood(unknowns.nest(vector), scores=True).scores
     chain = derivatives(lambda x: unknowns.nest(x).coefficients, vector)
-    scores = np.einsum("nc,pc->np", by_coefficient - by_coefficient.mean(axis=0), chain)
-    spread: Floats = np.einsum("np,nq->pq", scores, scores) / dispersion**2
+    centred = (by_coefficient - by_coefficient.mean(axis=0)) / dispersion
+    scores: Floats = np.einsum("nc,pc->np", centred, chain)
+    spread: Floats = np.einsum("np,nq->pq", scores, scores)
     prior = derivatives(lambda x: unknowns.prior_residuals(unknowns.nest(x)), vector)
-    return spread + prior @ prior.T + _VAGUE * np.eye(len(vector))
+    return spread + prior @ prior.T + _VAGUE * np.eye(len(vector)), scores
 
 
 def maximise(likelihood: Likelihood, unknowns: Unknowns, dispersion: float) -> Maximum:
-    """A `dispersion` above 1 discounts the likelihood, as heavy tails call for."""
-    start = unknowns.start
+    start, found = unknowns.start, partial(Maximum, likelihood, dispersion, unknowns)
     if not len(start):
-        return Maximum(unknowns, start, likelihood(unknowns.nest(start)).value / dispersion)
+        return found(start, likelihood(unknowns.nest(start)).value / dispersion)
     # In these coordinates the curvature is near 1, so the first step is already Newton's.
-    curvature = information(likelihood, unknowns, start, dispersion)
+    curvature = _curvature(likelihood, unknowns, start, dispersion)[0]
     scale = np.linalg.inv(np.linalg.cholesky(curvature)).T
 
     def described(vector: Floats) -> Floats:
@@ -73,9 +95,9 @@ def maximise(likelihood: Likelihood, unknowns: Unknowns, dispersion: float) -> M
     def cost(step: Floats) -> tuple[float, Floats]:
         vector = unknowns.clipped(start + scale @ step)
         nest = unknowns.nest(vector)
-        found = likelihood(nest)
-        gradient = derivatives(described, vector) @ np.append(found.gradient / dispersion, 1)
-        return found.value / dispersion + unknowns.penalty(nest), gradient @ scale
+        here = likelihood(nest)
+        gradient = derivatives(described, vector) @ np.append(here.gradient / dispersion, 1)
+        return here.value / dispersion + unknowns.penalty(nest), gradient @ scale
 
     bounds = {
         "type": "ineq",
@@ -86,4 +108,4 @@ def maximise(likelihood: Likelihood, unknowns: Unknowns, dispersion: float) -> M
     best = scipy.optimize.minimize(
         cost, 0 * start, jac=True, method="SLSQP", constraints=bounds, options=options
     )
-    return Maximum(unknowns, unknowns.clipped(start + scale @ best.x), float(best.fun))
+    return found(unknowns.clipped(start + scale @ best.x), float(best.fun))

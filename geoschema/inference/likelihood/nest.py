@@ -61,9 +61,10 @@ class ScaledNest:
         return "+".join(map(str, self.terms)) or "nugget"
 
 
-def first_guess(dimensions: int) -> ScaledNest:
-    """One isotropic exponential structure, whose long tail feels for every direction."""
-    ranges, axes = np.full((1, dimensions), 0.2), np.eye(dimensions)
+def first_guess(axes: Floats, flatness: float = 0.0) -> ScaledNest:
+    """One exponential structure, whose long tail feels for every direction."""
+    ranges = np.full((1, len(axes)), 0.2)
+    ranges[0, -1] /= math.exp(flatness)
     return ScaledNest((Term(_EXPONENTIAL),), 0.3, np.array([0.7]), ranges, axes, np.array([np.nan]))
 
 
@@ -80,22 +81,6 @@ def nested(single: ScaledNest, terms: Sequence[Term]) -> ScaledNest:
         ranges=sizes[:, None] * single.ranges,
         parameters=np.array([*map(_parameter, terms)]),
     )
-
-
-def grown(nest: ScaledNest, terms: Sequence[Term]) -> list[ScaledNest]:
-    """Guesses with one more structure: the shortest is split in two."""
-    count, shortest = len(nest.terms), nest.terms[0]
-    rows = [0, *range(count)]
-    sizes = np.array([0.3, 1.2 if count == 1 else 1.0, *[1.0] * (count - 1)])
-    shares = np.array([0.4, 0.6, *[1.0] * (count - 1)])
-    if shortest.shape is _EXPONENTIAL:
-        sizes[:2] *= 0.8
-    ranges = nest.ranges[rows] * sizes[:, None]
-    split = replace(nest, contributions=nest.contributions[rows] * shares, ranges=ranges)
-    nests = [(first, terms[0], *nest.terms[1:]) for first in dict.fromkeys([*terms[:2], shortest])]
-    return [
-        replace(split, terms=own, parameters=np.array([*map(_parameter, own)])) for own in nests
-    ]
 
 
 def _parameter(term: Term) -> float:

@@ -16,8 +16,8 @@ from geoschema.geometry.axes import Floats
 from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.options.constraints import AnisotropyName
 
-Freedom = Literal["none", "ranges", "full", "metric"]
-"""As `fit`'s anisotropy. `metric` is one structure's `full`, in a form that can leave a sphere."""
+Freedom = Literal["none", "ranges", "plane", "full"]
+"""As `fit`'s anisotropy. In a `plane`, the axes turn only about the last, which is the shortest."""
 
 HIGHEST_SILL = 1.2
 LEAST_CONTRIBUTION = 1e-4
@@ -26,6 +26,7 @@ LEAST_CONTRIBUTION = 1e-4
 _ANISOTROPY, _UNLIKE, _BEYOND, _SILL = 0.55, 0.3, 0.5, 0.15
 # The first of those has tails as heavy as Student's t: a seam may be 100 times as long as thick.
 _TAILS = 6
+_SHAPE = 0.2
 # A nugget of 0 makes kriging trust every assay, so it must be shown and not merely allowed: the
 # prior on it rises from the first of these to about the second.
 _NUGGETS = (0.01, 0.3)
@@ -38,6 +39,8 @@ class Bounds:
     nugget: Limits
     sill: Limits
     shortest: float
+    flatness: float = 0.0
+    """The logarithm of how many times shorter the last axis is expected to be than the others."""
 
     def of_range(self, asked: Limits) -> tuple[float, float]:
         """A limit that the user gave overrules ours."""
@@ -54,17 +57,18 @@ class Unknowns:
     """Maps a vector to a nest like `guess`.
 
     Before the fixed ones are taken out, the vector holds the nugget, the logarithms of the
-    contributions and of the ranges, the shapes' parameters, and a turn of the axes.
+    contributions and of the ranges, the shapes' parameters, and a turn of the axes. One
+    `sheared` structure has a shear in place of the turn, with which it can leave a sphere.
     """
 
     def __init__(
-        self, guess: ScaledNest, freedom: Freedom, bounds: Bounds, *, ordered: bool
+        self, guess: ScaledNest, freedom: Freedom, bounds: Bounds, *, ordered: bool, sheared: bool = False
     ) -> None:
         self.guess, self.freedom, self.bounds, self._ordered = guess, freedom, bounds, ordered
         size = len(guess.axes)
         self._width = 1 if freedom == "none" else size
-        turns = size * (size - 1) // 2 if freedom in ("full", "metric") else 0
-        self._upper = tuple(side[:turns] for side in np.triu_indices(size, 1))
+        self._turning = {"plane": 2, "full": size}.get(freedom, 0)
+        self._upper, self._sheared = np.triu_indices(self._turning, 1), sheared and self._turning > 1
         rows = [(guess.nugget, bounds.nugget.low, min(bounds.nugget.high, bounds.of_sill[1]))]
         rows += [tuple(np.log([c, LEAST_CONTRIBUTION, 1e4])) for c in guess.contributions]
         for term, ranges in zip(guess.terms, guess.ranges, strict=True):
@@ -74,14 +78,14 @@ class Unknowns:
         for term, parameter in zip(guess.terms, guess.parameters, strict=True):
             ends = (term.searched.low, term.searched.high) if term.fits_parameter else None
             rows.append((parameter, *(ends or (parameter, parameter))))
-        rows += [(0.0, -4.0, 4.0)] * turns
+        rows += [(0.0, -4.0, 4.0)] * len(self._upper[0])
         first, low, high = np.array(rows).T
         self._whole, self._free = np.clip(first, low, high), low < high
         self.start, self._low, self._high = (x[self._free] for x in (self._whole, low, high))
 
     @property
     def anisotropy(self) -> AnisotropyName:
-        return "full" if self.freedom == "metric" else self.freedom
+        return "full" if self.freedom == "plane" else self.freedom
 
     @property
     def count(self) -> float:
@@ -105,11 +109,12 @@ class Unknowns:
         ranges = np.exp(lengths) * np.ones(len(axes))
         half = 0 * one
         half[self._upper] = turn / 2
-        if self.freedom == "metric":
+        if self._sheared:
             stretches, vectors = np.linalg.eigh(half + half.T)
             sheared = vectors * np.exp(stretches) @ vectors.T @ (axes / ranges.T)
-            _, inverses, axes = np.linalg.svd(sheared)
-            ranges, axes = 1 / inverses[None, ::-1], axes[::-1]
+            _, inverses, turned = np.linalg.svd(sheared[: self._turning], full_matrices=False)
+            axes = np.vstack([turned[::-1], axes[self._turning :]])
+            ranges[0, : self._turning] = 1 / inverses[::-1]
         elif len(turn):
             # Cayley's form of a rotation.
             axes = np.linalg.solve(one - half + half.T, one + half - half.T) @ axes
@@ -125,8 +130,10 @@ class Unknowns:
         if self._ordered and len(lengths) > 1:
             # Ranges rise from structure to structure, and fall from the major axis to the minor.
             slack.append(np.diff(lengths, axis=0).ravel())
-            if self.freedom == "full":
+            if self._turning:
                 slack.append(-np.diff(lengths, axis=1).ravel())
+        elif self.freedom == "plane":
+            slack.append((lengths[:, :2] - lengths[:, 2:]).ravel())
         return np.concatenate(slack)
 
     def prior_residuals(self, nest: ScaledNest) -> Floats:
@@ -137,9 +144,12 @@ class Unknowns:
         ratios = lengths - lengths.sum(axis=1, keepdims=True) / lengths.shape[1]
         common = ratios.sum(axis=0) / len(ratios)
         beyond = np.maximum(lengths + math.log(2), 0)
-        spread = (common @ common) / _ANISOTROPY**2 / _TAILS + 1e-12
-        eased = math.sqrt(math.log1p(spread) / spread)
-        parts = [common * eased / _ANISOTROPY, (ratios - common) / _UNLIKE, beyond / _BEYOND]
+        parts = [(ratios - common) / _UNLIKE, beyond / _BEYOND]
+        if flatness := self.bounds.flatness:
+            parts.append((common - flatness * np.array([1, 1, -2]) / 3) / _SHAPE)
+        else:
+            spread = (common @ common) / _ANISOTROPY**2 / _TAILS + 1e-12
+            parts.append(common * math.sqrt(math.log1p(spread) / spread) / _ANISOTROPY)
         parts.append(np.sqrt([math.log1p(_NUGGETS[1] / (_NUGGETS[0] + max(nest.nugget, 0)))]))
         if nest.is_bounded and self.bounds.sill == FREE:
             parts.append(np.log([nest.sill]) / _SILL)

@@ -7,7 +7,9 @@ and no sum depends on a number of threads.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +23,7 @@ _TERMS_AT_ONCE = 700
 _REMOTE = 1e6
 _LEAST_NUGGET = 1e-9
 _STEP = 1e-6
+_OFF = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,11 @@ def chosen_terms(count: int, most: int) -> Indices:
 
 
 class Likelihood:
-    """Of shuffled `values` at `coords`, with the neighbours that are nearest among `searched`."""
+    """Of ordered `values` at `coords`, with the neighbours that are nearest among `searched`.
+
+    With `holes` and a finite `spread`, each hole has a variance of its own, which is integrated
+    out: its errors are then Student's t, with so many degrees of freedom.
+    """
 
     def __init__(
         self,
@@ -62,20 +69,29 @@ class Likelihood:
         neighbours: int,
         *,
         ordinary: bool,
+        holes: Indices | None = None,
+        spread: float = math.inf,
     ) -> None:
         # Terms that lie together are worked together, since they have most pairs in common.
         order = search_tree(searched[targets]).indices
+        groups = np.arange(len(targets)) if holes is None else holes[targets[order]]
+        firsts, groups = np.unique(groups, return_index=True, return_inverse=True)[1:]
+        by_hole = np.argsort(firsts[groups], kind="stable")
+        self.groups: Indices = np.unique(firsts[groups][by_hole], return_inverse=True)[1]
+        """Each term's hole, or else its own number. They rise."""
         near = earlier(searched, targets, min(neighbours, len(values) - 1))
         self.terms, self.neighbours = near.shape
-        blocks = np.vstack([near.T, targets])[:, order]
+        self.spread, blocks = spread, np.vstack([near.T, targets])[:, order[by_hole]]
+        even = np.linspace(0, self.terms, -(-self.terms // _TERMS_AT_ONCE), False).astype(np.intp)
+        ends = [*np.unique(np.searchsorted(self.groups, self.groups[even])), self.terms]
         self._batches = [
-            _Batch(coords, values, part, ordinary)
-            for part in np.array_split(blocks, -(-self.terms // _TERMS_AT_ONCE), axis=1)
+            _Batch(coords, values, blocks[:, a:b], self.groups[a:b] - self.groups[a], ordinary)
+            for a, b in pairwise(ends)
         ]
 
     def __call__(self, nest: ScaledNest, *, scores: bool = False) -> Evaluation:
         coefficients = nest.coefficients
-        parts = [batch(nest, coefficients, scores) for batch in self._batches]
+        parts = [batch(nest, coefficients, self.spread, scores) for batch in self._batches]
         return Evaluation(
             sum(part.value for part in parts),
             np.sum([part.gradient for part in parts], axis=0),
@@ -87,7 +103,8 @@ class Likelihood:
 class _Batch:
     """Some terms. `blocks` has a column for each: its neighbours, and then its own sample."""
 
-    def __init__(self, coords: Floats, values: Floats, blocks: Indices, ordinary: bool) -> None:
+    def __init__(self, coords: Floats, values: Floats, blocks: Indices, groups: Indices, ordinary: bool) -> None:
+        self._groups = groups
         first, second = (blocks[side] for side in np.triu_indices(len(blocks), 1))
         keys = np.minimum(first, second) * len(values) + np.maximum(first, second)
         # Most pairs are in several terms, and γ is computed once for each.
@@ -103,16 +120,19 @@ class _Batch:
             self._steps = np.where(blocks == NONE, 0, values[blocks])
             self._pairs = np.vstack([np.where(blocks == NONE, 0, len(keys)), self._pairs])
 
-    def __call__(self, nest: ScaledNest, coefficients: Floats, scores: bool) -> Evaluation:
+    def __call__(self, nest: ScaledNest, coefficients: Floats, spread: float, scores: bool) -> Evaluation:
         pairs, (gammas, slopes) = self._pairs, self._curve(nest, coefficients)
-        deviations, errors, weights = _kriged(gammas[pairs], self._steps)
+        factor = _factored(gammas[pairs], self._steps)
+        deviations, errors = factor[-2:, -1]
+        cost, precisions = cost_of_errors(errors, self._groups, spread)
+        weights = _by_gamma(factor, precisions)
         pull = np.bincount(pairs.ravel(), weights.ravel(), len(gammas))
         by_term = np.empty((0, len(slopes)))
         if scores:
             rows, shape = np.arange(0, pairs.size + 1, len(pairs)), (len(errors), len(gammas))
             by_pair = scipy.sparse.csr_array((weights.T.ravel(), pairs.T.ravel(), rows), shape)
             by_term = by_pair @ slopes.T
-        value = float(np.sum(np.log(deviations) + errors * errors / 2))
+        value = float(np.log(deviations).sum()) + cost
         return Evaluation(value, np.einsum("cp,p->c", slopes, pull), errors, by_term)
 
     def _curve(self, nest: ScaledNest, coefficients: Floats) -> tuple[Floats, Floats]:
@@ -140,8 +160,22 @@ class _Batch:
         return gammas, slopes
 
 
-def _kriged(gammas: Floats, steps: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each term's kriging deviation, its standardised error, and its derivative by each γ.
+def cost_of_errors(errors: Floats, groups: Indices, spread: float) -> tuple[float, Floats]:
+    """Minus the log-density of standardised errors, and the precision that each one's hole shows.
+
+    The holes' variances have a mean of 1.
+    """
+    if spread == math.inf:
+        return float(np.sum(errors * errors)) / 2, np.ones(len(errors))
+    counts, squares = np.bincount(groups), np.bincount(groups, errors * errors)
+    gammaln, shapes, scale = scipy.special.gammaln, (spread + counts) / 2, spread - _OFF
+    constants = gammaln(spread / 2) - gammaln(shapes) + counts / 2 * math.log(scale / 2)
+    cost = np.sum(constants + shapes * np.log1p(squares / scale))
+    return float(cost), (2 * shapes / (scale + squares))[groups]
+
+
+def _factored(gammas: Floats, steps: Floats) -> Floats:
+    """Each term's Cholesky factor, whose last column is its deviation and standardised error.
 
     `gammas` holds the upper triangle of a block whose first point is a neighbour or the mean, and
     whose last is the target. `steps` are the values less the first, whose covariances follow
@@ -149,7 +183,7 @@ def _kriged(gammas: Floats, steps: Floats) -> tuple[Floats, Floats, Floats]:
     """
     size, count = steps.shape
     to_first, start = gammas[:size], size
-    # The Cholesky factor, with the whitened steps as one more row.
+    # The whitened steps are one more row.
     factor = np.empty((size + 1, size, count))
     for j in range(size):
         column, end = factor[j:, j], start + size - 1 - j
@@ -159,18 +193,23 @@ def _kriged(gammas: Floats, steps: Floats) -> tuple[Floats, Floats, Floats]:
         column -= np.einsum("ikn,kn->in", factor[j:, :j], factor[j, :j])
         column[0] = np.sqrt(np.maximum(column[0], _LEAST_NUGGET))
         column[1:] /= column[0]
-    errors = factor[-1, -1]
+    return factor
 
+
+def _by_gamma(factor: Floats, precisions: Floats) -> Floats:
+    """Each term's derivative by each of its γ."""
+    (size, count), errors = factor.shape[1:], factor[-1, -1]
+    pulls = precisions * errors
     # A term's derivative by the covariances is the outer product of these two vectors.
     sides = np.zeros((2, size + 1, count))
-    sides[0, -1], sides[1, 1:], sides[1, -1] = 1, -errors * factor[-1], (1 - errors * errors) / 2
+    sides[0, -1], sides[1, 1:], sides[1, -1] = 1, -pulls * factor[-1], (1 - pulls * errors) / 2
     for j in reversed(range(size)):
         sides[:, j + 1] -= np.einsum("kn,skn->sn", factor[j + 1 : -1, j], sides[:, j + 2 :])
         sides[:, j + 1] /= factor[j, j]
     sides[:, 0] = -sides[:, 1:].sum(axis=1)
-    weights, start, swapped = np.empty_like(gammas), 0, -sides[::-1]
+    weights, start, swapped = np.empty((size * (size + 1) // 2, count)), 0, -sides[::-1]
     for j in range(size):
         end = start + size - j
         np.einsum("sn,skn->kn", swapped[:, j], sides[:, j + 1 :], out=weights[start:end])
         start = end
-    return factor[-2, -1], errors, weights
+    return weights

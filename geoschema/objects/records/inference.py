@@ -92,4 +92,5 @@ class InferenceRecord(Open):
     notes: Items[str] = ()
     cautions: Items[str] = ()
     chance_error: float | None = None
+    axes_from: Literal["grades", "shape", "user"] | None = None
     diagnostics: Items[Diagnostic] | None = None

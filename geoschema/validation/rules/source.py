@@ -211,7 +211,7 @@ def check_predictions(
         findings.add(CLAIMED_ERROR, "/sill", doubt.message)
     if doubt := doubts.of_skill(check, model, points):
         findings.add(NO_SKILL, "", doubt.message)
-    layout = SampleLayout.of(points.coords, points.values[:, 0])
+    layout = SampleLayout.of(points)
     experimental = axis_variograms(model, matched.samples, matched.options, points, layout)
     if doubt := doubts.of_curves(compared(model, experimental, points)):
         findings.add(MISFIT, "/structures", doubt.message)

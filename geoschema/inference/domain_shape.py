@@ -1,0 +1,55 @@
+"""The plane of a flat domain, such as a lens or a vein, from where its samples lie."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoschema.geometry.axes import Floats
+from geoschema.inference.layout import SampleLayout
+
+# A domain is flat if it is so many times as wide as it is thick, without its outermost tenth.
+_FLAT, _KEPT = 4, 0.9
+# Degrees. A shallow pattern of holes is level, and a fence of holes holds them in its plane.
+_LEVEL, _GLANCING = 20, 10
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """`axes` are rows in the layout's basis, and the last is the pole."""
+
+    axes: Floats
+    flatness: float = 0.0
+    """The logarithm of a domain's width over its thickness."""
+
+
+def plane_of_domain(layout: SampleLayout) -> Plane | None:
+    """None unless the samples are flat, and in a way that the drilling does not explain."""
+    if len(layout.basis) < 3:
+        return None
+    variances, axes = principal_axes(layout.coords)
+    if not 0 < variances[2] * _FLAT**2 <= variances[1]:
+        return None
+    if abs(axes[2] @ layout.basis[:, 2]) > math.cos(math.radians(_LEVEL)):
+        return None
+    if layout.holes is not None:
+        centres = np.column_stack([np.bincount(layout.holes, x) for x in layout.coords.T])
+        along = layout.coords - (centres / np.bincount(layout.holes)[:, None])[layout.holes]
+        across = np.abs(np.einsum("ni,i->n", along, axes[2])).sum()
+        if across < math.sin(math.radians(_GLANCING)) * np.linalg.norm(along, axis=1).sum():
+            return None
+    return Plane(axes, math.log(variances[1] / variances[2]) / 2)
+
+
+def principal_axes(points: Floats) -> tuple[Floats, Floats]:
+    """The falling variances and the axes of the cloud, without the points that lie far out."""
+    kept = points
+    for _ in range(4):
+        centred = kept - (centre := kept.mean(axis=0))
+        variances, axes = np.linalg.eigh(np.einsum("ni,nj->ij", centred, centred) / len(kept))
+        along = np.einsum("ni,ia->na", points - centre, axes)
+        distances = (along**2 / np.maximum(variances, 1e-18)).sum(axis=1)
+        kept = points[distances <= np.quantile(distances, _KEPT)]
+    return variances[::-1], axes.T[::-1]
