@@ -9,6 +9,7 @@ from geoschema.estimation.in_memory import prepared_points
 from geoschema.estimation.recompute import as_estimated
 from geoschema.fitting.back_transform import Anamorphosis, back_transformed
 from geoschema.fitting.structure_limits import ALL, AUTO, MAX_STRUCTURES
+from geoschema.objects.model.normal_scores import scores_record
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import Provenance, say_differences
 from geoschema.objects.records.diagnostic import Diagnostic, diagnostics_of, record_fields, say
@@ -51,6 +52,7 @@ def in_values(model: VariogramModel, source: SampleSource) -> VariogramModel:
     say([_BACK_TRANSFORMED])
     fit = fit.replace(
         transform=None,
+        normal_scores=scores_record(model, turned),
         samples=fit.samples and fit.samples.replace(transform=None, spread_ties=None),
         **record_fields([*diagnostics_of(fit), _BACK_TRANSFORMED]),
     )

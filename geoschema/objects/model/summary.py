@@ -9,6 +9,7 @@ from geoschema.deferred import np
 from geoschema.geometry.axes import Floats
 from geoschema.geometry.conventions import Convention, convention, plunge_and_trend
 from geoschema.objects.model.documents import NestedModel
+from geoschema.objects.model.normal_scores import scores_behind
 from geoschema.objects.records.diagnostic import diagnostics_of
 from geoschema.objects.records.fit import DirectionErrorRecord, FitRecord
 from geoschema.objects.records.inference import InferenceRecord, IntervalRecord
@@ -95,6 +96,20 @@ def scale_caution(model: NestedModel, chosen: Convention) -> str | None:
     return None
 
 
+def scores_text(model: NestedModel) -> str | None:
+    """The nugget's share and the ranges of the fit of normal scores behind the model."""
+    if (found := scores_behind(model)) is None:
+        return None
+    record, structures = found
+    sill = record.nugget + sum(one.contribution for one in structures)
+    parts = [f"nugget {record.nugget / (sill or 1):.1%}"]
+    for one in structures:
+        ranges = one.ellipsoid.ranges[: 1 if one.ellipsoid.is_sphere else 3]
+        lengths = " × ".join(number_text(length, 3) for length in ranges)
+        parts.append(f"{one.shape} {'ranges' if ranges[1:] else 'range'} {lengths}")
+    return ", ".join(parts)
+
+
 def summarise(model: NestedModel, angles: str | None = None) -> Summary:
     chosen = convention(angles)
     facts = common_facts(model) + stated(
@@ -109,7 +124,8 @@ def summarise(model: NestedModel, angles: str | None = None) -> Summary:
     tables = _structure_tables(model, chosen)
     if made := model.record and (model.record.inference or model.record.fit):
         more, own = _of_fit(made) if isinstance(made, FitRecord) else _of_inference(made)
-        facts += more + [(one.severity, one.message) for one in diagnostics_of(made)]
+        facts += more + stated(normal_scores=scores_text(model))
+        facts += [(one.severity, one.message) for one in diagnostics_of(made)]
         tables += [table for table in own if table.rows]
     return Summary(model.name, facts, tables)
 
@@ -133,8 +149,10 @@ def _of_fit(fit: FitRecord) -> tuple[list[tuple[str, str]], list[SummaryTable]]:
 
 
 def _of_inference(record: InferenceRecord) -> tuple[list[tuple[str, str]], list[SummaryTable]]:
+    scored = record.samples.transform == "normal-score" and not record.samples.trend
+    fitted = "normal scores" if scored else record.fitted_to.replace("-", " ")
     facts = [
-        ("inferred", f"from the {record.fitted_to.replace('-', ' ')}, by {record.terms:,} terms"),
+        ("inferred", f"from the {fitted}, by {record.terms:,} terms"),
         ("cross-validation", str(record.cross_validation)),
     ]
     return facts, [

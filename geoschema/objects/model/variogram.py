@@ -23,6 +23,7 @@ from geoschema.objects.model.documents import (
     GreatCircle,
     NestedModel,
 )
+from geoschema.objects.model.normal_scores import scores_behind, scores_fields
 from geoschema.objects.model.structure import Coefficient, Structure, stored
 from geoschema.objects.model.summary import summarise
 from geoschema.objects.summary import Summary
@@ -142,6 +143,21 @@ class VariogramModel(NestedModel):
     def evo_obstacle(self) -> str | None:
         """Why Evo's variogram object cannot hold this model, or None if it can."""
         return next(validity.evo_obstacles(self), None)
+
+    @property
+    def normal_score_model(self) -> Self | None:
+        """The model of the normal scores that `infer` or `fit` turned into this one.
+
+        Returns
+        -------
+        VariogramModel or None
+            A model to simulate with, of the same samples. None if this model was not turned back
+            from normal scores, or if its numbers have been changed since.
+        """
+        if (found := scores_behind(self)) is None:
+            return None
+        record, structures = found
+        return self.from_structures(structures, **scores_fields(self, record))
 
     def to_version(self, version: str) -> Self:
         """The same curve as an Evo variogram of this schema version, angles within its limits."""

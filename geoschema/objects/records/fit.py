@@ -8,6 +8,7 @@ from geoschema.objects.frozen import Open
 from geoschema.objects.json_values import Count, Items, JsonObject
 from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.objects.records.estimate import DistanceRecord, EstimateRecord
+from geoschema.objects.records.normal_scores import NormalScoresRecord
 from geoschema.options.constraints import AnisotropyName
 from geoschema.options.preparation import TransformName, TrendName
 
@@ -71,3 +72,4 @@ class FitRecord(Open):
     trend: TrendName | None = None
     samples: EstimateRecord | None = None
     diagnostics: Items[Diagnostic] | None = None
+    normal_scores: NormalScoresRecord | None = None

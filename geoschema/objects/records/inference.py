@@ -9,6 +9,7 @@ from geoschema.objects.json_values import Count, Items, JsonObject
 from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.objects.records.estimate import EstimateRecord
 from geoschema.objects.records.fit import DirectionErrorRecord
+from geoschema.objects.records.normal_scores import NormalScoresRecord
 from geoschema.options.constraints import AnisotropyName
 
 
@@ -93,3 +94,4 @@ class InferenceRecord(Open):
     cautions: Items[str] = ()
     chance_error: float | None = None
     diagnostics: Items[Diagnostic] | None = None
+    normal_scores: NormalScoresRecord | None = None
