@@ -20,6 +20,7 @@ from geoschema.fitting.structure_limits import Limits
 from geoschema.inference import cautions
 from geoschema.inference.checking.cross_validation import Trial
 from geoschema.inference.checking.curves import axis_variograms, compared, errors_by_row
+from geoschema.inference.checking.scores import recorded_scores
 from geoschema.inference.following import following
 from geoschema.inference.layout import SampleLayout
 from geoschema.inference.limits import ModelLimits
@@ -112,6 +113,9 @@ def inferred(samples: Samples, estimating: EstimateOptions, options: FitOptions)
         chance_error=round(chance, 6),
         **record_fields(said),
     )
+    if selection.fitting.anamorphosis:
+        scores = limits.model(selection.finished.maximum.nest, 1.0)
+        record = record.replace(normal_scores=recorded_scores(scores, model, points.values[:, 0]))
     say(said, place)
     model = model.replace(**_labels(experimental, estimating), data_variance=_variance(points))
     return Inferred(model._with_record(inference=record), experimental)
