@@ -24,6 +24,8 @@ from geoschema.storage import as_path
 if TYPE_CHECKING:
     from geoschema.estimation.options import EstimateKeywords
     from geoschema.inference.steps import Inferred
+    from geoschema.objects.catalogue import Variogram
+    from geoschema.samples import Samples
 
 
 @click.command("infer", short_help="Find a model from samples in one step.")
@@ -96,7 +98,7 @@ def command(
         fitting = fit_options({**constraints, "model": model, "angles": angles})
         samples = read_samples(data, blobs=blobs, **reading)
         found = infer_batch(samples, estimating, fitting)
-    paths = _save(found, as_path(output), plot, inputs, angles)
+    paths = _save(found, samples, as_path(output), plot, inputs, angles)
     if report is not None:
         with silenced():
             reporting.report(*paths, output=report, source=samples, angles=angles)
@@ -105,6 +107,7 @@ def command(
 
 def _save(
     labelled: list[tuple[str, Inferred]],
+    samples: Samples,
     output: Path,
     plot: str | None,
     inputs: list[str],
@@ -128,5 +131,17 @@ def _save(
     for path in paths:
         click.echo(printable(f"wrote {path}"))
     for picture, one in zip(pictures, results, strict=False):
-        save_picture([one.experimental, one.model], str(picture))
+        save_picture([one.experimental, one.model, *_of_scores(one, samples)], str(picture))
     return paths
+
+
+def _of_scores(found: Inferred, samples: Samples) -> list[Variogram]:
+    """The curves of the normal scores and their model, if they are what was fitted."""
+    from geoschema.inference.checking.matching import match
+    from geoschema.inference.checking.scores import score_variograms
+    from geoschema.preparation.replay import SampleSource
+
+    if (scores := found.model.normal_score_model) is None:
+        return []
+    curves = score_variograms(match(found.model, SampleSource(samples)), scores)
+    return [curves.replace(distance_unit=found.experimental.distance_unit), scores]

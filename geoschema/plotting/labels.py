@@ -36,6 +36,8 @@ def value_title(obj: ExperimentalVariogram) -> str:
     title, preparation = _AXIS_NAMES.get(measure, measure), obj._provenance.preparation
     if preparation.is_indicator:
         return f"{title} of the indicator"
+    if preparation.transform == "normal-score":
+        return f"{title} of the normal scores"
     if preparation.transform:
         return f"{title} after {preparation.transform}"
     unit = obj.attribute_unit

@@ -64,8 +64,9 @@ def plot(
     range_color : matplotlib colour
         Of that range.
     split_scales : bool
-        Directions whose lags differ much in scale get panels with their own distance axes. The
-        commands do this by default.
+        Directions whose lags differ much in scale get panels with their own distance axes, and
+        so do normal scores with their model, beside the values with theirs. The commands do this
+        by default.
     model_numbers : bool
         Print each model's nugget, contributions, ranges and axes under the picture.
     min_pairs : int, optional

@@ -76,6 +76,22 @@ def by_variables(objects: Sequence[Variogram]) -> dict[Cell, PanelContent]:
     return cells
 
 
+def by_space(objects: Sequence[Variogram]) -> dict[Cell, PanelContent] | None:
+    """One variable's values and its normal scores apart, if each has both curves and a model."""
+    contents = []
+    for scored in (False, True):
+        own = [x for x in objects if (x._provenance.record.transform == "normal-score") is scored]
+        if len(cells := by_variables(own) if own else {}) != 1:
+            return None
+        if not ((content := cells[0, 0]).curves and content.models):
+            return None
+        obj = content.curves[0][0]
+        name = ", ".join(filter(None, [" × ".join(obj._provenance.variables), obj.domain]))
+        content.title = f"normal scores of {name or 'the values'}" if scored else name
+        contents.append(content)
+    return wrapped(contents)
+
+
 def wrapped(contents: list[PanelContent]) -> dict[Cell, PanelContent]:
     columns = len(contents) if len(contents) <= 3 else math.ceil(math.sqrt(len(contents)))
     return {divmod(index, columns): content for index, content in enumerate(contents)}

@@ -21,6 +21,7 @@ from geoschema.plotting.drawing.arrangement import (
     PanelContent,
     by_direction,
     by_scale,
+    by_space,
     by_variables,
     shape_of,
     wrapped,
@@ -125,7 +126,8 @@ def _check_overlays(cells: dict[Cell, PanelContent], grid: Any) -> None:
 def _draw_panels(objects: Sequence[Variogram], ax: Any, style: Style) -> Any:
     if style.range_model is not None:
         raise OptionError("range_model draws on a surface; estimate one with --surface")
-    cells = _onto_existing(objects, ax) or by_variables(objects)
+    apart = by_space(objects) if style.split_scales else None
+    cells = _onto_existing(objects, ax) or apart or by_variables(objects)
     whole = cells
     if style.panels:
         cells = by_direction(whole, style.split_scales, style.maxlag)
