@@ -17,6 +17,7 @@ from geoschema.estimation.recompute import as_estimated
 from geoschema.inference.checking.cross_validation import Trial
 from geoschema.inference.checking.curves import hole_directions
 from geoschema.inference.checking.matching import match
+from geoschema.inference.checking.scores import score_variograms
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import Difference
@@ -46,11 +47,12 @@ from geoschema.validation.rules.source import (
 
 @dataclass
 class Evidence:
-    """`points` and `checks` go into the verdict."""
+    """`points` and `checks` go into the verdict. `scores` is the fit behind a model of values."""
 
     samples: SampleSection | None = None
     maps: list[Map] = field(default_factory=list)
     cross_validation: CrossValidationSection | None = None
+    scores: Subject | None = None
     points: list[VerdictPoint] = field(default_factory=list)
     checks: list[str] = field(default_factory=list)
     provenance: list[tuple[str, provenance.Facts]] = field(default_factory=list)
@@ -111,6 +113,11 @@ def _of_model(subject: Subject, model: VariogramModel, source: SampleSource) -> 
     except GeoschemaError as error:
         found.points.append(_not_tried(error))
         return found
+    if scores := model.normal_score_model:
+        of_scores = score_variograms(matched, scores).replace(
+            distance_unit=subject.unit[1:] or None
+        )
+        found.scores = replace(subject, model=scores, variograms=[of_scores])
     found.cross_validation = CrossValidationSection.of(result)
     found.checks.append("The model was cross-validated on the samples.")
     curves = [curve for x in subject.variograms if not is_surface(x) for curve in x.directions]

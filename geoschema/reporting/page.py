@@ -19,6 +19,7 @@ from geoschema import __version__
 from geoschema.errors import OptionError, printable, warn
 from geoschema.formats.reading import read
 from geoschema.geometry.conventions import convention
+from geoschema.objects.model.summary import scores_text
 from geoschema.plotting.surface_cells import is_surface
 from geoschema.preparation.replay import SampleSource, SourceKeywords
 from geoschema.reporting import provenance
@@ -60,6 +61,8 @@ class Chapter:
     views: list[View]
     panels: list[CurvePanel]
     cut: bool
+    scores: str | None
+    score_panels: list[CurvePanel]
     maps: list[Map]
     controls: dict[str, list[Control]]
     provenance: list[tuple[str, provenance.Facts]]
@@ -83,6 +86,8 @@ class Chapter:
             views=ellipsoid_views(model, subject.dimensions) if model else [],
             panels=panels,
             cut=cut,
+            scores=scores_text(model) if model else None,
+            score_panels=curve_panels(evidence.scores)[0] if evidence.scores else [],
             maps=evidence.maps + [stored_map(obj, model) for obj in surfaces[:_MOST_SURFACES]],
             controls=controls(model, subject.unit) if model and not model.evo_obstacle else {},
             provenance=origins + evidence.provenance,

@@ -20,6 +20,7 @@ _MOST_FACTS, _LONGEST = 30, 500
 # These are results, which the page shows elsewhere or which only a program can use.
 _RESULTS = {"sums", "planes", "sources", "samples", "rows", "directions", "error", "runners_up"}
 _RESULTS |= {"cautions", "notes", "undetermined", "cross_validation", "intervals", "diagnostics"}
+_RESULTS |= {"normal_scores"}
 # A folder on the author's machine means nothing to the reader.
 _FILES = ("source", "collar", "survey", "intervals", "blobs")
 

@@ -103,7 +103,7 @@ function makeAdjustable(article, data) {
     const untouched = JSON.stringify(model) === JSON.stringify(original);
     for (const notice of article.querySelectorAll(".if-adjusted")) notice.hidden = untouched;
     article.classList.toggle("isotropic", model.structures.every(isSphere));
-    article.querySelectorAll(".panel").forEach((figure, k) => drawPanel(figure, data.panels[k], model, data.steps));
+    article.querySelectorAll(".workbench .panel").forEach((figure, k) => drawPanel(figure, data.panels[k], model, data.steps));
     article.querySelectorAll(".model-table").forEach((table) => fillTable(table, model));
     drawEllipsoids(article, data, model);
     const wrong = fields.find((field) => field.ariaInvalid === "true");
