@@ -25,7 +25,7 @@ from geoschema.objects.records.diagnostic import say
 from geoschema.options.constraints import ConstraintKeywords, Constraints
 from geoschema.options.definition import spelt_out
 from geoschema.semivariances.lags import semivariances_of
-from geoschema.semivariances.variograms import Experimental, InputVariogram, gather, likeness_of
+from geoschema.semivariances.variograms import Experimental, InputVariogram, gather
 
 
 @spelt_out(ConstraintKeywords)
@@ -89,10 +89,7 @@ def fit(
     found = lags_asked_for(options, semivariances_of(sources, sources[0].distance))
     options = options.suited_to(sources, found)
     objective = objective_of(options, found)
-    if guards:
-        choice = guarded(options, objective, found, likeness_of(sources))
-    else:
-        choice = choose(options, objective)
+    choice = guarded(options, objective, found, sources) if guards else choose(options, objective)
     shapes = fitted_structures.ellipsoids(
         choice.nest,
         rotation=options.rotation,

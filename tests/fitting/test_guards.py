@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.deposits import deposit, excess_error, fan_variogram
 from geoschema import (
+    Direction,
     Ellipsoid,
     FitError,
     OptionError,
@@ -146,6 +147,35 @@ def test_skewed_grades_get_a_structure_where_they_have_one_and_seldom_elsewhere(
         ]
     assert found[0] >= 19
     assert found[1] <= 2
+
+
+def in_twelve_directions(coords, values):
+    fan = [Direction(azimuth=azimuth, azimuth_tolerance=7.5) for azimuth in range(0, 180, 15)]
+    return estimate(Samples(coords, values), directions=fan, maxlag=0.4, nlags=10)
+
+
+@pytest.mark.parametrize("skew", [np.asarray, lambda scores: np.exp(0.4 * scores)])
+def test_a_short_range_shows_among_many_directions_and_noise_does_not(skew):
+    true, found = create("spherical", sill=1, range=0.08, nugget=0.3), np.zeros(2, int)
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        coords, noise = rng.random((200, 2)), rng.normal(size=200)
+        field = np.linalg.cholesky(true.covariance_between(coords)) @ noise
+        found += [
+            bool(fit(in_twelve_directions(coords, skew(values)), max_structures=1).structures)
+            for values in (field, noise)
+        ]
+    assert found[0] >= 13
+    assert found[1] <= 2
+
+
+def test_skewed_noise_from_another_tool_seldom_gets_a_structure():
+    structured = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        own = in_twelve_directions(rng.random((200, 2)), rng.lognormal(size=200))
+        structured += bool(fit(experimental(*own.directions), max_structures=1).structures)
+    assert structured <= 2
 
 
 def test_a_slight_structure_that_the_lags_show_clearly_is_kept():

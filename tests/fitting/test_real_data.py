@@ -78,6 +78,19 @@ def test_cobalt_claims_about_the_error_that_it_makes(shared):
     assert 0.65 < np.mean(1 / np.diag(inverse)) / np.mean(errors**2) < 1.4
 
 
+@pytest.mark.parametrize(
+    ("count", "maxlag", "nlags"), [(4, "33%", 10), (6, "25%", 15), (12, "20%", 10)]
+)
+def test_cadmium_keeps_its_short_range_among_many_directions(shared, count, maxlag, nlags):
+    path = shared / "data" / "gstat" / "jura_pred.csv"
+    samples = geoschema.read_samples(path, value="Cd", coords=["Xloc", "Yloc"])
+    fan = [Direction(azimuth=180 * k / count, azimuth_tolerance=90 / count) for k in range(count)]
+    found = geoschema.estimate(samples, directions=fan, maxlag=maxlag, nlags=nlags)
+    model = fit(found)
+    assert model.nugget < 0.6 * model.sill
+    assert not any("pure nugget" in said for said in fit(found, "spherical").record.fit.cautions)
+
+
 def test_one_structure_cannot_have_the_downhole_nugget_and_follow_every_direction(stored):
     record = fit(stored("oilsands-dirs"), "spherical").record.fit
     assert max(direction.relative_error for direction in record.directions) < 0.2

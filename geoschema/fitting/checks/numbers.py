@@ -18,7 +18,7 @@ from geoschema.geometry.axes import AXES, Floats
 from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.objects.model.shapes.shape import UNSTABLE
 from geoschema.objects.records.diagnostic import Diagnostic
-from geoschema.semivariances.variograms import InputVariogram, likeness_of
+from geoschema.semivariances.variograms import InputVariogram
 from geoschema.text import number_text
 
 # Lags within about 45° of an axis are the ones that show its range.
@@ -64,9 +64,7 @@ def cautions(
         )
     checked = options.automatic and options.guards
     doubted = nest.parts and objective.fits_nugget and not checked
-    if doubted and not beats_nugget(
-        objective, nest, likeness_of(sources) if options.guards else None
-    ):
+    if doubted and not beats_nugget(objective, nest, sources if options.guards else ()):
         yield Diagnostic.caution(
             "structure.weak",
             "a pure nugget fits about as well: the lags show little spatial structure",

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from geoschema.fitting.choice.candidates import Choice
 from geoschema.fitting.guards import ellipsoids, nugget, ranges, weights
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.solver.objective import Objective
 from geoschema.semivariances.lags import Semivariances
+from geoschema.semivariances.variograms import InputVariogram
 
 
 def guarded(
-    options: FitOptions, objective: Objective, found: Semivariances, likeness: float | None
+    options: FitOptions,
+    objective: Objective,
+    found: Semivariances,
+    sources: Sequence[InputVariogram],
 ) -> Choice:
     """`found` has the rows that the objective leaves out, too."""
     choice = weights.despite_thin_lags(options, objective)
@@ -19,7 +25,7 @@ def guarded(
     # Held ranges may give up a direction in their turn, and either guard may move the nugget.
     for guard in (weights.with_every_direction, ranges.within_reach, _again_if_held):
         choice = nugget.from_downhole(options, guard(options, choice), found, downhole)
-    choice = nugget.or_pure_nugget(options, choice, likeness)
+    choice = nugget.or_pure_nugget(options, choice, sources)
     choice = ellipsoids.tempered(options, choice)
     choice = ellipsoids.in_order(options, choice)
     return nugget.stable(options, choice)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from geoschema.fitting.weights import DEFAULT, steadied, weigh, weight_function
 from geoschema.geometry.axes import Floats
 from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.semivariances.lags import Semivariances
+from geoschema.semivariances.variograms import InputVariogram
 
 # The least share of the sill for the nugget of a smooth shape: chosen by `auto`, and named.
 _STABLE = {True: 0.01, False: 0.001}
@@ -96,11 +98,13 @@ def _with_short_lags(options: FitOptions, objective: Objective, along: Semivaria
     return objective.changed(found=found.where(weights > 0), weights=weights[weights > 0])
 
 
-def or_pure_nugget(options: FitOptions, choice: Choice, likeness: float | None) -> Choice:
+def or_pure_nugget(
+    options: FitOptions, choice: Choice, sources: Sequence[InputVariogram]
+) -> Choice:
     """Under `auto`, no structure unless it beats a pure nugget."""
     objective, nest = choice.objective, choice.nest
     asked = any(limits != FREE for term in options.terms for limits in term.ranges)
-    if not (options.automatic and nest.parts) or asked or beats_nugget(objective, nest, likeness):
+    if not (options.automatic and nest.parts) or asked or beats_nugget(objective, nest, sources):
         return choice
     if options.weights == DEFAULT:
         # With no curve to follow near the origin, the short lags deserve no favour.
