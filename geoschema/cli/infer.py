@@ -42,6 +42,14 @@ if TYPE_CHECKING:
 )
 @flags_of(Preparation, into="keywords")
 @MODEL
+@option_group(
+    "Model",
+    click.option(
+        "--plane-dip",
+        metavar="DIPAZ,DIP",
+        help="Fix the plane of the long axes, and find the plunge.",
+    ),
+)
 @SAMPLES
 @flags_of(Labels, into="keywords")
 @option_group(
@@ -58,6 +66,7 @@ def command(
     report: str | None,
     model: str,
     angles: str | None,
+    plane_dip: str | None,
     blobs: str | None,
     reading: ReadingKeywords,
     constraints: ConstraintKeywords,
@@ -95,7 +104,9 @@ def command(
     reading |= {"value": list(dict.fromkeys(value)) or None, "by": by}
     with progress_bar("fitting models") as progress:
         estimating = EstimateOptions.of({**keywords, "progress": progress})
-        fitting = fit_options({**constraints, "model": model, "angles": angles})
+        fitting = fit_options(
+            {**constraints, "model": model, "angles": angles, "plane_dip": plane_dip}
+        )
         samples = read_samples(data, blobs=blobs, **reading)
         found = infer_batch(samples, estimating, fitting)
     paths = _save(found, samples, as_path(output), plot, inputs, angles)

@@ -60,6 +60,8 @@ class FitOptions:
     min_pairs: int | None = None
     maxlag: float | None = None
     guards: bool = True
+    plane: Ellipsoid | None = None
+    """For `infer`: the plane of the two long axes."""
 
     @classmethod
     def of(

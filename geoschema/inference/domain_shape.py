@@ -32,7 +32,7 @@ def plane_of_domain(layout: SampleLayout) -> Plane | None:
     variances, axes = principal_axes(layout.coords)
     if not 0 < variances[2] * _FLAT**2 <= variances[1]:
         return None
-    if abs(axes[2] @ layout.basis[:, 2]) > math.cos(math.radians(_LEVEL)):
+    if angle_between(axes[2], layout.basis[:, 2]) < _LEVEL:
         return None
     if layout.holes is not None:
         centres = np.column_stack([np.bincount(layout.holes, x) for x in layout.coords.T])
@@ -41,6 +41,11 @@ def plane_of_domain(layout: SampleLayout) -> Plane | None:
         if across < math.sin(math.radians(_GLANCING)) * np.linalg.norm(along, axis=1).sum():
             return None
     return Plane(axes, math.log(variances[1] / variances[2]) / 2)
+
+
+def angle_between(one: Floats, other: Floats) -> float:
+    """Of two axes, in degrees."""
+    return math.degrees(math.acos(min(1.0, abs(float(one @ other)))))
 
 
 def principal_axes(points: Floats) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Unpack
 
@@ -33,6 +33,7 @@ def infer(
     value: str | None = None,
     model: str = "auto",
     angles: str | None = None,
+    plane_dip: Sequence[float] | None = None,
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
     **options: Unpack[InferKeywords],
@@ -43,7 +44,10 @@ def infer(
     fitted as normal scores and turned back, so the model is always of the values as prepared.
 
     - `model`, `angles`, and `anisotropy` to `max_range`: the shapes and limits, as in `fit`. `auto`
-      nests spherical and exponential structures, and `all` tries every shape that has a sill.
+      nests spherical and exponential structures, and tries smooth ones where there is no nugget.
+      `all` tries every shape that has a sill.
+    - `plane_dip`: (dip direction, dip) in degrees. It fixes the plane of the two long axes, and
+      leaves the plunge within it to be found.
     - `cap` to `trend`: the preparation, as in `estimate`.
     - `name` to `tags`: Evo's fields. A model has none for units, so `distance_unit` and
       `attribute_unit` are only checked; the command writes them to the model's variograms.
@@ -64,7 +68,7 @@ def infer(
         raise OptionError(f"choose a variable with value, from {listing(samples.names)}")
     if samples.domains is not None and len(set(samples.domains.tolist())) > 1:
         warn("the samples' domains are modelled as one; for a model of each, use samples.split()")
-    wanted = fit_options({**options, "model": model, "angles": angles})
+    wanted = fit_options({**options, "model": model, "angles": angles, "plane_dip": plane_dip})
     own = {"value": value, "threads": threads, "progress": progress}
     return inferred(samples, EstimateOptions.of({**options, **own}), wanted).model
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-
 from numpy.typing import NDArray
-from geoschema.preparation.points import Points
+
 from geoschema.geometry.axes import Floats
 from geoschema.inference.duplicates import PROBES, first_duplicates
 from geoschema.inference.neighbours import Indices, lots, max_min, search_tree, shuffled, untied
+from geoschema.preparation.points import Points
 
 # Samples thinner than this share of their spacing lie in a plane or on a line.
 _FLAT = 0.0501

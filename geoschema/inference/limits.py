@@ -8,8 +8,9 @@ import numpy as np
 
 from geoschema.errors import FitError, OptionError
 from geoschema.fitting.options import FitOptions
-from geoschema.fitting.structure_limits import AUTO, FREE, Limits, Term
+from geoschema.fitting.structure_limits import ALL, FREE, Limits, Term
 from geoschema.geometry.ellipsoid import Ellipsoid, longest_first
+from geoschema.inference.domain_shape import Plane
 from geoschema.inference.layout import SampleLayout
 from geoschema.inference.likelihood.choice import Wanted
 from geoschema.inference.likelihood.nest import ScaledNest
@@ -17,8 +18,6 @@ from geoschema.inference.likelihood.unknowns import Bounds
 from geoschema.objects.model.shapes.shape import UNSTABLE, is_smooth
 from geoschema.objects.model.structure import Structure
 from geoschema.objects.model.variogram import VariogramModel
-
-_USUAL_SHAPES = ("spherical", "exponential")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +37,8 @@ class ModelLimits:
             )
         if not terms and (self.nugget.high < self.sill.low or not self.nugget.high):
             raise OptionError("a pure nugget is its own sill, which must be above 0")
+        if self.options.plane and size < 3:
+            raise FitError("--plane-dip needs samples that are spread in three dimensions")
         for term in () if self.options.automatic else terms:
             if (most := term.shape.max_dimension) < size:
                 raise FitError(f"{term} is valid up to {most:g}-D, and the samples are {size}-D")
@@ -59,7 +60,7 @@ class ModelLimits:
 
     def wanted(self, variance: float | None) -> Wanted:
         """For values of this variance, or with None for scores, which no nugget or sill binds."""
-        options, layout = self.options, self.layout
+        options, layout, plane = self.options, self.layout, self.options.plane
         terms = [self._scaled(term) for term in options.terms if self._may_try(term)]
         nugget, sill = (
             _over(one, variance) if variance else FREE for one in (self.nugget, self.sill)
@@ -68,9 +69,10 @@ class ModelLimits:
             terms=tuple(terms),
             most=options.max_structures if options.automatic else None,
             bounds=Bounds(nugget, sill, layout.closest / layout.extent),
-            freedom="ranges" if options.rotation else options.anisotropy,
+            freedom="ranges" if options.rotation else "plane" if plane else options.anisotropy,
             ordered=len({term.ranges for term in terms}) < 2,
-            plane=None,
+            plane=Plane(plane.axes @ layout.basis.T) if plane else None,
+            every_shape=options.model == ALL,
         )
 
     def model(self, nest: ScaledNest, variance: float) -> VariogramModel:
@@ -106,8 +108,6 @@ class ModelLimits:
         return model.replace(nugget=nugget, structures=structures, sill=sill)
 
     def _may_try(self, term: Term) -> bool:
-        if self.options.model == AUTO:
-            return term.shape.name in _USUAL_SHAPES
         valid = term.shape.is_bounded and term.shape.max_dimension >= len(self.layout.basis)
         return valid or not self.options.automatic
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from typing import Any
 from geoschema.deferred import scipy
 from geoschema.geometry.axes import Floats
 

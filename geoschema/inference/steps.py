@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from geoschema.diagnostics.misfit import TOLERANCE, chance_error
+from geoschema.diagnostics.misfit import chance_error
 from geoschema.errors import InputError, OptionError, note, silenced
 from geoschema.estimation.directions import Downhole
 from geoschema.estimation.in_memory import estimate_locally, prepared_points
@@ -17,14 +17,17 @@ from geoschema.estimation.statistics import box_of
 from geoschema.fitting import fit
 from geoschema.fitting.options import FitOptions
 from geoschema.fitting.structure_limits import Limits
+from geoschema.geometry.ellipsoid import Ellipsoid
 from geoschema.inference import cautions
 from geoschema.inference.checking.cross_validation import Trial
-from geoschema.inference.checking.curves import axis_variograms, compared, errors_by_row
+from geoschema.inference.checking.curves import axis_variograms, compared
 from geoschema.inference.checking.scores import recorded_scores
 from geoschema.inference.layout import SampleLayout
 from geoschema.inference.limits import ModelLimits
-from geoschema.inference.selection import Selection, select
+from geoschema.inference.orientation import axes_source
+from geoschema.inference.selection import Selection
 from geoschema.inference.uncertainty import uncertainty
+from geoschema.numerals import number_list
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.records.diagnostic import Diagnostic, record_fields, say
@@ -40,7 +43,7 @@ from geoschema.samples.crs.degrees import are_named_degrees, degrees_warning
 MIN_SAMPLES, MAX_STRUCTURES = 10, 3
 _RUNNERS_UP = 4
 # About the number of fits in one inference, which is not known beforehand.
-_USUAL_FITS = 12
+_USUAL_FITS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,20 @@ def fit_options(keywords: Mapping[str, Any]) -> FitOptions:
         options = replace(options, max_structures=MAX_STRUCTURES)
     if isinstance(options.nugget, np.ndarray):
         raise OptionError("infer takes one variable at a time, so the nugget must be a number")
-    return options
+    if (plane := keywords.get("plane_dip")) is None:
+        return options
+    if len(angles := number_list(plane, "--plane-dip DIPAZ,DIP")) != 2 or not 0 <= angles[1] <= 90:
+        raise OptionError(
+            f"--plane-dip takes a dip direction and a dip from 0 to 90, not {plane!r:.40}"
+        )
+    if options.rotation or options.anisotropy not in (None, "full"):
+        other = "--rotation" if options.rotation else f"--anisotropy {options.anisotropy}"
+        raise OptionError(f"--plane-dip and {other} each settle the axes; give only one")
+    return replace(
+        options,
+        plane=Ellipsoid(1, dip_azimuth=angles[0], dip=angles[1]),
+        constraints=options.constraints | {"plane_dip": angles},
+    )
 
 
 def inferred(samples: Samples, estimating: EstimateOptions, options: FitOptions) -> Inferred:
@@ -68,39 +84,38 @@ def inferred(samples: Samples, estimating: EstimateOptions, options: FitOptions)
     progress, estimating = _FitCounter(estimating.progress), replace(estimating, progress=None)
     points = prepared_points(samples, estimating)
     limits = _limits(samples, estimating, options, points, place)
-    trial, chance = Trial.of(points), chance_error(points.values)
     scored = estimating.preparation.transform == "normal-score"
-    selection = select(trial, limits, progress.advance, scored=scored)
-    experimental = axis_variograms(selection.model, samples, estimating, points, limits.layout)
-    model = selection.model
+    selection = Selection(points.values[:, 0], limits, progress.advance, scored=scored)
+    model, chosen = selection.model, selection.chosen
+    check = Trial.of(points).run(model)
+    experimental = axis_variograms(model, samples, estimating, points, limits.layout)
     misfits = compared(model, experimental, points)
-    spread = [*uncertainty(selection, limits)]
+    spread = [*uncertainty(selection, check)]
     progress.finish()
     said = [
-        *cautions.notes(selection, limits),
+        *cautions.notes(selection),
         *(one for one in spread if isinstance(one, Diagnostic)),
-        *cautions.cautions(selection, limits, points, experimental, misfits),
+        *cautions.cautions(selection, check, points, experimental, misfits),
     ]
     record = InferenceRecord(
         model=options.model,
-        anisotropy=selection.chosen.unknowns.anisotropy,
-        fitted_to="normal-scores" if selection.fitting.anamorphosis else "values",
-        terms=selection.chosen.likelihood.terms,
-        neighbours=selection.chosen.likelihood.neighbours,
-        axes_from="shape" if selection.chosen.unknowns.bounds.flatness else "grades",
+        anisotropy=chosen.unknowns.anisotropy,
+        fitted_to="normal-scores" if selection.anamorphosis else "values",
+        terms=chosen.likelihood.terms,
+        neighbours=chosen.likelihood.neighbours,
+        axes_from=axes_source(selection),
         twins=limits.layout.duplicates,
-        scale=selection.scale,
         samples=_samples_record(experimental, points),
         constraints=options.constraints or None,
-        cross_validation=selection.check.record,
+        cross_validation=check.record,
         intervals=tuple(one for one in spread if isinstance(one, IntervalRecord)),
         directions=tuple(one.record for one in misfits if one.is_well_filled),
         runners_up=tuple(_runners_up(selection)),
-        chance_error=round(chance, 6),
+        chance_error=round(chance_error(points.values), 6),
         **record_fields(said),
     )
-    if selection.fitting.anamorphosis:
-        scores = limits.model(selection.finished.maximum.nest, 1.0)
+    if selection.anamorphosis:
+        scores = limits.model(chosen.nest, 1.0)
         record = record.replace(normal_scores=recorded_scores(scores, model, points.values[:, 0]))
     say(said, place)
     model = model.replace(**_labels(experimental, estimating), data_variance=_variance(points))
@@ -172,7 +187,7 @@ def _samples_record(experimental: ExperimentalVariogram, points: Points) -> Esti
 
 def _runners_up(selection: Selection) -> list[AlternativeRecord]:
     chosen, best = selection.chosen, {}
-    for one in sorted(selection.fitting.choice.tried, key=lambda one: -one.aic):
+    for one in sorted(selection.search.tried, key=lambda one: -one.aic):
         best[str(one.nest), one.unknowns.anisotropy] = round(one.aic - chosen.aic, 1)
     del best[str(chosen.nest), chosen.unknowns.anisotropy]
     return [

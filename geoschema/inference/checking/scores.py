@@ -37,6 +37,6 @@ def score_variograms(matched: Matched, scores: VariogramModel) -> ExperimentalVa
         samples, before = samples._with(values=values), Preparation()
     spread = scores._provenance.preparation.spread_ties
     scored = replace(before, transform="normal-score", log_offset=None, spread_ties=spread)
-    layout = SampleLayout.of(points.coords, points.values[:, 0])
+    layout = SampleLayout.of(points)
     options = replace(options, preparation=scored)
     return axis_variograms(matched.model, samples, options, points, layout)

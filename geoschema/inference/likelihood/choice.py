@@ -9,10 +9,9 @@ from operator import attrgetter
 
 import numpy as np
 
-from geoschema.deferred import scipy
 from geoschema.fitting.structure_limits import FREE, Term
 from geoschema.geometry.axes import Floats
-from geoschema.inference.domain_shape import Plane, plane_of_domain
+from geoschema.inference.domain_shape import Plane, angle_between, plane_of_domain
 from geoschema.inference.layout import SampleLayout
 from geoschema.inference.likelihood.maximum import Maximum, maximise
 from geoschema.inference.likelihood.nest import ScaledNest, first_guess, nested
@@ -21,13 +20,17 @@ from geoschema.inference.likelihood.vecchia import Likelihood, chosen_terms, cos
 
 # Neighbours, and terms at most: to find the ellipsoid, and to fit nests.
 _ROUGH, _FINE = (10, 2500), (20, 5000)
-# How often chance alone may pass for an anisotropy, and for a structure.
-_CHANCE_OF_ANISOTROPY, _CHANCE_OF_STRUCTURE = 0.05, 0.002
 # The degrees of freedom of the holes' variances, where they differ.
-_HOLE_SPREAD = 6
-# Continuity is expected to be as flat as the domain to this power. The grades overrule the
-# domain's plane if their own is more likely by the second, in log-likelihood.
-_LIKE_DOMAIN, _OVERRULES = 0.8, 12
+_HOLE_SPREAD = 4
+# Continuity is expected to be as flat as the domain, to this power.
+_LIKE_DOMAIN = 0.8
+# The logarithms of the odds that the grades need: for any anisotropy, and against a domain's plane.
+_KEEPS_ANISOTROPY, _OVERRULES_SHAPE = math.log(10), 10
+SAME_PLANE = 20
+"""The degrees within which two planes agree."""
+_CHANCE_OF_STRUCTURE = 0.002
+# Below this nugget, as a share of the sill, the variable may be as smooth as a surface.
+_NO_NUGGET = 0.005
 _AIC = attrgetter("aic")
 
 
@@ -41,12 +44,14 @@ class Wanted:
     freedom: Freedom | None
     ordered: bool
     plane: Plane | None
+    every_shape: bool
 
 
 class NestSearch:
     """The `best` of the nests that were `tried` on values of variance 1, in the layout's order.
 
-    `advance` is called after each fit.
+    The axes are settled first, on the richest nest: `by_grades` has them free, `by_shape` in the
+    plane of a flat domain, and `sphere` has none. `advance` is called after each fit.
     """
 
     def __init__(
@@ -56,22 +61,24 @@ class NestSearch:
         self._ordinary = not all(term.shape.is_bounded for term in wanted.terms)
         self._spread, self._dispersion = math.inf, 1.0
         self.tried: list[Maximum] = []
+        self.by_shape: Maximum | None = None
+        self.sphere: Maximum | None = None
         freedom: Freedom = "none" if len(layout.basis) == 1 else wanted.freedom or "full"
         axes = np.eye(len(layout.basis)) if freedom == "ranges" else layout.frame
-        start = first_guess(axes if wanted.plane is None else wanted.plane.axes)
-        guess = self._first_ellipsoid(start, freedom, wanted.bounds, learn=True)
+        guess = first_guess(axes if wanted.plane is None else wanted.plane.axes)
+        guess = self._first_ellipsoid(guess, freedom, wanted.bounds, learn=True)
         self.by_grades = best = self._richest(guess, freedom, wanted.bounds)
-        self.plane = plane_of_domain(layout) if freedom == "full" and wanted.terms else None
-        self.by_shape: Maximum | None = None
-        if self.plane is not None:
-            bounds = replace(wanted.bounds, flatness=_LIKE_DOMAIN * self.plane.flatness)
-            flat = self._first_ellipsoid(first_guess(self.plane.axes, bounds.flatness), "plane", bounds)
+        if best.unknowns.freedom == "full" and (plane := plane_of_domain(layout)):
+            bounds = replace(wanted.bounds, flatness=_LIKE_DOMAIN * plane.flatness)
+            flat = self._first_ellipsoid(first_guess(plane.axes, bounds.flatness), "plane", bounds)
             self.by_shape = self._richest(flat, "plane", bounds)
-            if self.by_shape.misfit < best.misfit + _OVERRULES:
+            agree = angle_between(best.nest.pole, plane.axes[2]) < SAME_PLANE
+            if agree or self.by_shape.cost < best.cost + _OVERRULES_SHAPE:
                 guess, best = flat, self.by_shape
-        if best.unknowns.freedom == "full" and wanted.freedom is None:
-            sphere = self._like(best, [best.nest], "none")
-            best = best if _beats(best, sphere, _CHANCE_OF_ANISOTROPY) else sphere
+        if best.unknowns.freedom == "full":
+            self.sphere = self._like(best, [best.nest], "none")
+            if wanted.freedom is None and self.sphere.cost < best.cost + _KEEPS_ANISOTROPY:
+                best = self.sphere
         self.best = best if wanted.most is None else self._simplest(best, guess)
 
     def _richest(self, guess: ScaledNest, freedom: Freedom, bounds: Bounds) -> Maximum:
@@ -87,17 +94,29 @@ class NestSearch:
                 for k in range(max((len(term.variants) for term in terms), default=1))
             ]
         guesses = [nested(guess, own) for own in dict.fromkeys(nests)]
-        return self._lowest(self._likelihood(guess, *_FINE), guesses, freedom if terms else "none", bounds)
+        return self._lowest(
+            self._likelihood(guess, *_FINE), guesses, freedom if terms else "none", bounds
+        )
 
     def _simplest(self, richest: Maximum, guess: ScaledNest) -> Maximum:
-        singles = [nested(guess, [term]) for term in self._wanted.terms if (term,) != richest.nest.terms]
-        best = min(richest, self._like(richest, singles), key=_AIC)
-        if self._wanted.bounds.nugget.high < math.inf:
+        wanted, nest = self._wanted, richest.nest
+        every = wanted.every_shape or nest.nugget < _NO_NUGGET * nest.sill
+        singles = [
+            (one,) for one in wanted.terms if (every or one.is_plain) and (one,) != nest.terms
+        ]
+        best = min(richest, self._like(richest, [nested(guess, x) for x in singles]), key=_AIC)
+        first = best.nest.terms[0]
+        if wanted.most != 1 and first.shape.name not in ("exponential", "spherical"):
+            pairs = [nested(guess, [first, second]) for second in (first, nest.terms[-1])]
+            best = min(best, self._like(richest, pairs), key=_AIC)
+        if wanted.bounds.nugget.high < math.inf:
             return best
         noise = self._like(richest, [nested(guess, [])], "none")
-        return best if _beats(best, noise, _CHANCE_OF_STRUCTURE, extra=2) else noise
+        return best if best.beats(noise, _CHANCE_OF_STRUCTURE) else noise
 
-    def _like(self, other: Maximum, nests: Sequence[ScaledNest], freedom: Freedom | None = None) -> Maximum:
+    def _like(
+        self, other: Maximum, nests: Sequence[ScaledNest], freedom: Freedom | None = None
+    ) -> Maximum:
         """With the same neighbours and priors, so that the costs can be compared."""
         bounds = other.unknowns.bounds if freedom is None else self._wanted.bounds
         return self._lowest(other.likelihood, nests, freedom or other.unknowns.freedom, bounds)
@@ -112,12 +131,14 @@ class NestSearch:
         lowest: Maximum = min(self.tried[-len(nests) :], key=_AIC)
         return lowest
 
-    def _likelihood(self, nest: ScaledNest, neighbours: int, most: int, shift: float = 0) -> Likelihood:
+    def _likelihood(
+        self, nest: ScaledNest, neighbours: int, most: int, shift: float = 0
+    ) -> Likelihood:
         layout, targets = self._layout, chosen_terms(len(self._values), most)
         leading = nest.transforms[nest.contributions.argmax()]
         searched = np.einsum("ni,ai->na", layout.searched, leading)
-        kinds = {"ordinary": self._ordinary, "holes": layout.holes, "spread": self._spread}
-        return Likelihood(layout.coords, self._values - shift, searched, targets, neighbours, **kinds)
+        places = layout.coords, self._values - shift, searched, targets, neighbours
+        return Likelihood(*places, ordinary=self._ordinary, holes=layout.holes, spread=self._spread)
 
     def _first_ellipsoid(
         self, nest: ScaledNest, freedom: Freedom, bounds: Bounds, *, learn: bool = False
@@ -146,13 +167,9 @@ class NestSearch:
         errors, groups = likelihood(nest).residuals, likelihood.groups
         unit = errors / np.sqrt(np.mean(errors * errors))
         spreads = [math.inf] if self._layout.holes is None else [math.inf, _HOLE_SPREAD]
-        self._spread = likelihood.spread = min(spreads, key=lambda x: cost_of_errors(unit, groups, x)[0])
+        self._spread = likelihood.spread = min(
+            spreads, key=lambda x: cost_of_errors(unit, groups, x)[0]
+        )
         squares = unit * unit * cost_of_errors(unit, groups, self._spread)[1]
         self._dispersion = max(1.0, float(squares.var() / squares.mean() ** 2 / 2))
         return errors
-
-
-def _beats(larger: Maximum, smaller: Maximum, chance: float, extra: float | None = None) -> bool:
-    """The likelihood-ratio test, for so many `extra` numbers."""
-    extra = extra or max(1, larger.unknowns.count - smaller.unknowns.count)
-    return bool(2 * (smaller.cost - larger.cost) > scipy.special.chdtri(extra, chance))

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from functools import partial
 from geoschema.deferred import scipy
 from geoschema.geometry.axes import Floats
 from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.likelihood.unknowns import Unknowns
 from geoschema.inference.likelihood.vecchia import Likelihood
+from geoschema.inference.neighbours import lots
 
 # In units of log-likelihood, where 0.5 is one standard error.
 _TOLERANCE = 0.01
 _MAX_STEPS = 50
 _STEP = 1e-6
+_DRAWS = 300
 # The curvature of a prior that knows a logarithm or an angle to about ±1.5.
 _VAGUE = 0.45
 
@@ -44,21 +46,29 @@ class Maximum:
     def aic(self) -> float:
         return 2 * (self.cost + self.unknowns.count)
 
-    @property
-    def misfit(self) -> float:
-        """The cost without the prior."""
-        return self.cost - self.unknowns.penalty(self.nest)
+    @cached_property
+    def draws(self) -> tuple[list[ScaledNest], float]:
+        """Nests that the samples allow, and how many times holes differ more than they should.
 
-    def covariances(self) -> tuple[Floats, Floats]:
-        """Of the vector: if the field is stationary, and as the holes differ, but never less."""
+        The covariance is the sandwich of the holes' gradients, but in no direction less than a
+        stationary field would give.
+        """
         curvature, scores = _curvature(self.likelihood, self.unknowns, self.vector, self.dispersion)
         root = np.linalg.inv(np.linalg.cholesky(curvature)).T
         scores = np.einsum("np,pq->nq", scores, root)
-        starts = np.flatnonzero(np.diff(self.likelihood.groups, prepend=-1))
-        holes = np.add.reduceat(scores, starts)
+        holes = np.add.reduceat(scores, np.flatnonzero(np.diff(self.likelihood.groups, prepend=-1)))
         excess = np.einsum("np,nq->pq", holes, holes) - np.einsum("np,nq->pq", scores, scores)
         sizes, ways = np.linalg.eigh(excess)
-        return root @ root.T, root @ (ways * (1 + sizes.clip(0))) @ ways.T @ root.T
+        spread = root @ (ways * np.sqrt(1 + sizes.clip(0))) @ ways.T
+        steps = scipy.special.ndtri(lots((_DRAWS, len(spread)), 2)) @ spread.T
+        return [self.unknowns.nest(self.vector + step) for step in steps], max(1, 1 + sizes.mean())
+
+    def beats(
+        self, simpler: Maximum, chance: float, *, extra: float = 0, discount: float = 1
+    ) -> bool:
+        """The likelihood-ratio test, for so many `extra` numbers."""
+        extra = extra or max(1, self.unknowns.count - simpler.unknowns.count)
+        return bool(2 * (simpler.cost - self.cost) / discount > scipy.special.chdtri(extra, chance))
 
 
 def derivatives(function: Callable[[Floats], Any], vector: Floats) -> Floats:

@@ -52,9 +52,17 @@ class ScaledNest:
         rows = np.column_stack([self.contributions, np.fmax(self.parameters, 0), upper])
         return np.append(self.nugget, rows)
 
+    @property
+    def pole(self) -> Floats:
+        """The axis of the shortest ranges."""
+        pole: Floats = self.longest_first().axes[-1]
+        return pole
+
     def longest_first(self) -> ScaledNest:
-        """The same nest, with its axes in the order of their ranges."""
-        order = np.argsort(-np.log(self.ranges).sum(axis=0), kind="stable")
+        """The same nest, with its axes in the order of their ranges. Equal ones stay in place."""
+        order = np.argsort(
+            -np.log(self.ranges / self.ranges[:, -1:]).sum(axis=0).round(2), kind="stable"
+        )
         return replace(self, ranges=self.ranges[:, order], axes=self.axes[order])
 
     def __str__(self) -> str:

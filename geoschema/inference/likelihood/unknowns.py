@@ -14,6 +14,7 @@ import numpy as np
 from geoschema.fitting.structure_limits import FREE, Limits
 from geoschema.geometry.axes import Floats
 from geoschema.inference.likelihood.nest import ScaledNest
+from geoschema.objects.model.shapes.shape import UNSTABLE, is_smooth
 from geoschema.options.constraints import AnisotropyName
 
 Freedom = Literal["none", "ranges", "plane", "full"]
@@ -26,7 +27,8 @@ LEAST_CONTRIBUTION = 1e-4
 _ANISOTROPY, _UNLIKE, _BEYOND, _SILL = 0.55, 0.3, 0.5, 0.15
 # The first of those has tails as heavy as Student's t: a seam may be 100 times as long as thick.
 _TAILS = 6
-_SHAPE = 0.2
+# In a flat domain they are of the ratios of ranges across its plane, and within it.
+_ACROSS, _ALONG = 0.25, 0.4
 # A nugget of 0 makes kriging trust every assay, so it must be shown and not merely allowed: the
 # prior on it rises from the first of these to about the second.
 _NUGGETS = (0.01, 0.3)
@@ -62,14 +64,27 @@ class Unknowns:
     """
 
     def __init__(
-        self, guess: ScaledNest, freedom: Freedom, bounds: Bounds, *, ordered: bool, sheared: bool = False
+        self,
+        guess: ScaledNest,
+        freedom: Freedom,
+        bounds: Bounds,
+        *,
+        ordered: bool,
+        sheared: bool = False,
     ) -> None:
         self.guess, self.freedom, self.bounds, self._ordered = guess, freedom, bounds, ordered
         size = len(guess.axes)
         self._width = 1 if freedom == "none" else size
         self._turning = {"plane": 2, "full": size}.get(freedom, 0)
-        self._upper, self._sheared = np.triu_indices(self._turning, 1), sheared and self._turning > 1
-        rows = [(guess.nugget, bounds.nugget.low, min(bounds.nugget.high, bounds.of_sill[1]))]
+        self._upper, self._sheared = (
+            np.triu_indices(self._turning, 1),
+            sheared and self._turning > 1,
+        )
+        # Without a little nugget, a smooth shape makes kriging unstable.
+        stable = UNSTABLE if any(is_smooth(x.shape.name, x.parameter) for x in guess.terms) else 0.0
+        rows = [
+            (guess.nugget, bounds.nugget.clip(stable), min(bounds.nugget.high, bounds.of_sill[1]))
+        ]
         rows += [tuple(np.log([c, LEAST_CONTRIBUTION, 1e4])) for c in guess.contributions]
         for term, ranges in zip(guess.terms, guess.ranges, strict=True):
             lengths = np.log(ranges).mean(keepdims=True) if freedom == "none" else np.log(ranges)
@@ -146,7 +161,8 @@ class Unknowns:
         beyond = np.maximum(lengths + math.log(2), 0)
         parts = [(ratios - common) / _UNLIKE, beyond / _BEYOND]
         if flatness := self.bounds.flatness:
-            parts.append((common - flatness * np.array([1, 1, -2]) / 3) / _SHAPE)
+            across = common[:2].mean() - common[2] - flatness
+            parts.append(np.array([across / _ACROSS, (common[0] - common[1]) / _ALONG]))
         else:
             spread = (common @ common) / _ANISOTROPY**2 / _TAILS + 1e-12
             parts.append(common * math.sqrt(math.log1p(spread) / spread) / _ANISOTROPY)

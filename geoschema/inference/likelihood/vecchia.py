@@ -23,7 +23,6 @@ _TERMS_AT_ONCE = 700
 _REMOTE = 1e6
 _LEAST_NUGGET = 1e-9
 _STEP = 1e-6
-_OFF = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +102,9 @@ class Likelihood:
 class _Batch:
     """Some terms. `blocks` has a column for each: its neighbours, and then its own sample."""
 
-    def __init__(self, coords: Floats, values: Floats, blocks: Indices, groups: Indices, ordinary: bool) -> None:
+    def __init__(
+        self, coords: Floats, values: Floats, blocks: Indices, groups: Indices, ordinary: bool
+    ) -> None:
         self._groups = groups
         first, second = (blocks[side] for side in np.triu_indices(len(blocks), 1))
         keys = np.minimum(first, second) * len(values) + np.maximum(first, second)
@@ -120,7 +121,9 @@ class _Batch:
             self._steps = np.where(blocks == NONE, 0, values[blocks])
             self._pairs = np.vstack([np.where(blocks == NONE, 0, len(keys)), self._pairs])
 
-    def __call__(self, nest: ScaledNest, coefficients: Floats, spread: float, scores: bool) -> Evaluation:
+    def __call__(
+        self, nest: ScaledNest, coefficients: Floats, spread: float, scores: bool
+    ) -> Evaluation:
         pairs, (gammas, slopes) = self._pairs, self._curve(nest, coefficients)
         factor = _factored(gammas[pairs], self._steps)
         deviations, errors = factor[-2:, -1]
@@ -163,12 +166,12 @@ class _Batch:
 def cost_of_errors(errors: Floats, groups: Indices, spread: float) -> tuple[float, Floats]:
     """Minus the log-density of standardised errors, and the precision that each one's hole shows.
 
-    The holes' variances have a mean of 1.
+    The holes' variances have a geometric mean of about 1.
     """
     if spread == math.inf:
         return float(np.sum(errors * errors)) / 2, np.ones(len(errors))
     counts, squares = np.bincount(groups), np.bincount(groups, errors * errors)
-    gammaln, shapes, scale = scipy.special.gammaln, (spread + counts) / 2, spread - _OFF
+    gammaln, shapes, scale = scipy.special.gammaln, (spread + counts) / 2, spread - 1
     constants = gammaln(spread / 2) - gammaln(shapes) + counts / 2 * math.log(scale / 2)
     cost = np.sum(constants + shapes * np.log1p(squares / scale))
     return float(cost), (2 * shapes / (scale + squares))[groups]

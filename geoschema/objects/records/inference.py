@@ -12,6 +12,8 @@ from geoschema.objects.records.fit import DirectionErrorRecord
 from geoschema.objects.records.normal_scores import NormalScoresRecord
 from geoschema.options.constraints import AnisotropyName
 
+AxesSource = Literal["grades", "shape", "user"]
+
 
 class CrossValidationRecord(Open):
     """How well a model kriges `count` samples, each from `neighbours` others.
@@ -71,7 +73,8 @@ class InferenceRecord(Open):
     `samples` says how they were read and prepared. The likelihood had `terms` terms, out of a
     possible one fewer than the samples, each with `neighbours` neighbours; `twins` samples were
     left out of it. `fitted_to` says whether it was that of the values or of their normal scores.
-    `scale` is the factor by which cross-validation then corrected the sill. `chance_error` is the
+    `axes_from` says what oriented it: the grades, the domain's shape or the user. `scale` is 1, but
+    in older files is the factor by which cross-validation changed the sill. `chance_error` is the
     relative error that these samples bring to a curve by chance. `diagnostics` has the `notes`,
     `undetermined` and `cautions` again, each with its code and figures.
     """
@@ -93,6 +96,6 @@ class InferenceRecord(Open):
     notes: Items[str] = ()
     cautions: Items[str] = ()
     chance_error: float | None = None
-    axes_from: Literal["grades", "shape", "user"] | None = None
+    axes_from: AxesSource | None = None
     diagnostics: Items[Diagnostic] | None = None
     normal_scores: NormalScoresRecord | None = None
