@@ -12,8 +12,9 @@ from geoschema.inference.layout import SampleLayout
 
 # A domain is flat if it is so many times as wide as it is thick, without its outermost tenth.
 _FLAT, _KEPT = 4, 0.9
-# Degrees. A shallow pattern of holes is level, and a fence of holes holds them in its plane.
-_LEVEL, _GLANCING = 20, 10
+# In degrees. A shallow pattern of holes is level. A fence of holes is upright and holds them
+# nearly in its plane, and any other row of holes holds them closely.
+_LEVEL, _UPRIGHT, _NEARLY, _CLOSELY = 20, 80, 10, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +33,14 @@ def plane_of_domain(layout: SampleLayout) -> Plane | None:
     variances, axes = principal_axes(layout.coords)
     if not 0 < variances[2] * _FLAT**2 <= variances[1]:
         return None
-    if angle_between(axes[2], layout.basis[:, 2]) < _LEVEL:
+    if (dip := angle_between(axes[2], layout.basis[:, 2])) < _LEVEL:
         return None
     if layout.holes is not None:
         centres = np.column_stack([np.bincount(layout.holes, x) for x in layout.coords.T])
         along = layout.coords - (centres / np.bincount(layout.holes)[:, None])[layout.holes]
         across = np.abs(np.einsum("ni,i->n", along, axes[2])).sum()
-        if across < math.sin(math.radians(_GLANCING)) * np.linalg.norm(along, axis=1).sum():
+        least = math.radians(_NEARLY if dip > _UPRIGHT else _CLOSELY)
+        if across < math.sin(least) * np.linalg.norm(along, axis=1).sum():
             return None
     return Plane(axes, math.log(variances[1] / variances[2]) / 2)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,6 +62,10 @@ class SampleLayout:
         holes = None if samples.holes is None else _hole_numbers(samples.holes[rows[order]])
         sizes = extent, float(spacing), float(closest), len(coords) - len(rows), coords.shape[1]
         return cls(rows[order], scaled[order], searched[order], basis, frame, holes, *sizes)
+
+    def only(self, kept: NDArray[np.bool_]) -> SampleLayout:
+        arrays = {name: getattr(self, name) for name in ("rows", "coords", "searched", "holes")}
+        return replace(self, **{name: x[kept] for name, x in arrays.items() if x is not None})
 
     def width_along(self, direction: Floats | None) -> float:
         """How far the samples reach along a unit vector (east, north, up), or along any."""

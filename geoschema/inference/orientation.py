@@ -44,13 +44,11 @@ def orientation(selection: Selection, *, supported: bool) -> Iterator[IntervalRe
     if source == "shape":
         # The shape is sure of itself. How far the continuity may differ, only the grades can say.
         pole = selection.chosen.nest.pole
-        apart = [angle_between(draw.pole, pole) for draw in search.by_grades.draws[0]]
+        apart = [angle_between(draw.pole, pole) for draw in search.by_grades.draws]
         angles = np.maximum(angles, np.quantile(apart, 0.9))
     if source == "grades" and search.sphere is not None:
         free = search.by_grades
-        if not (
-            supported and free.beats(search.sphere, _CHANCE_OF_ANISOTROPY, discount=free.draws[1])
-        ):
+        if not (supported and free.beats(search.sphere, _CHANCE_OF_ANISOTROPY)):
             yield Diagnostic.undetermined(
                 "anisotropy.not-established",
                 "the anisotropy is the likeliest, but is not established: chance could bring it; "
@@ -72,7 +70,7 @@ def _errors(best: Maximum) -> Floats:
     """The angle within which each axis lies nine times in ten."""
     axes = best.nest.longest_first().axes
     # Where two ranges may change places, so may their axes.
-    turned = [draw.longest_first().axes for draw in best.draws[0]]
+    turned = [draw.longest_first().axes for draw in best.draws]
     if best.unknowns.freedom == "plane":
         turned = [own[np.argsort(np.abs(own @ axes[2]) > 0.5, kind="stable")] for own in turned]
     cosines = np.quantile(np.abs((np.array(turned) * axes).sum(axis=2)), 0.1, axis=0)

@@ -103,7 +103,7 @@ def _rivals(selection: Selection) -> list[ScaledNest]:
 
 
 def _of_nugget(selection: Selection, sill_factor: float) -> Iterator[IntervalRecord | Diagnostic]:
-    limits, draws = selection.limits, selection.chosen.draws[0]
+    limits, draws = selection.limits, selection.chosen.draws
     if limits.nugget.fixed:
         return
     chosen, rivals = selection.chosen, [nest.nugget for nest in _rivals(selection)]
@@ -133,7 +133,7 @@ def _matching_axes(nest: ScaledNest, axes: Floats, limits: ModelLimits) -> dict[
 
 
 def _of_ranges(selection: Selection, unpaired: list[str]) -> Iterator[IntervalRecord | Diagnostic]:
-    limits, draws = selection.limits, selection.chosen.draws[0]
+    limits, draws = selection.limits, selection.chosen.draws
     nest, structures = selection.chosen.nest, selection.model.structures
     factors = np.quantile([draw.ranges / nest.ranges for draw in draws], _ENDS, axis=0)
     sizes = [np.log(rival.ranges[-1]).mean() for rival in _rivals(selection) if rival.terms]

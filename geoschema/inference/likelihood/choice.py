@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from operator import attrgetter
 
 import numpy as np
 
@@ -24,14 +24,15 @@ _ROUGH, _FINE = (10, 2500), (20, 5000)
 _HOLE_SPREAD = 4
 # Continuity is expected to be as flat as the domain, to this power.
 _LIKE_DOMAIN = 0.8
-# The logarithms of the odds that the grades need: for any anisotropy, and against a domain's plane.
-_KEEPS_ANISOTROPY, _OVERRULES_SHAPE = math.log(10), 10
+# The odds that the grades need: for one more structure; for an anisotropy, by the number of
+# dimensions, since a map is often isotropic and a deposit seldom; and against a domain's plane.
+_FOR_STRUCTURE, _FOR_ANISOTROPY, _AGAINST_SHAPE = 3, {2: 8, 3: 3}, 20_000
 SAME_PLANE = 20
 """The degrees within which two planes agree."""
+_WARM = True
 _CHANCE_OF_STRUCTURE = 0.002
 # Below this nugget, as a share of the sill, the variable may be as smooth as a surface.
 _NO_NUGGET = 0.005
-_AIC = attrgetter("aic")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,19 +68,30 @@ class NestSearch:
         axes = np.eye(len(layout.basis)) if freedom == "ranges" else layout.frame
         guess = first_guess(axes if wanted.plane is None else wanted.plane.axes)
         guess = self._first_ellipsoid(guess, freedom, wanted.bounds, learn=True)
+        self._guess = guess
         self.by_grades = best = self._richest(guess, freedom, wanted.bounds)
         if best.unknowns.freedom == "full" and (plane := plane_of_domain(layout)):
             bounds = replace(wanted.bounds, flatness=_LIKE_DOMAIN * plane.flatness)
             flat = self._first_ellipsoid(first_guess(plane.axes, bounds.flatness), "plane", bounds)
             self.by_shape = self._richest(flat, "plane", bounds)
             agree = angle_between(best.nest.pole, plane.axes[2]) < SAME_PLANE
-            if agree or self.by_shape.cost < best.cost + _OVERRULES_SHAPE:
+            if agree or self.by_shape.cost < best.cost + math.log(_AGAINST_SHAPE):
                 guess, best = flat, self.by_shape
         if best.unknowns.freedom == "full":
             self.sphere = self._like(best, [best.nest], "none")
-            if wanted.freedom is None and self.sphere.cost < best.cost + _KEEPS_ANISOTROPY:
+            if wanted.freedom is None and self.sphere.cost < best.cost + math.log(_FOR_ANISOTROPY[len(axes)]):
                 best = self.sphere
         self.best = best if wanted.most is None else self._simplest(best, guess)
+
+    def without_thirds(self) -> list[ScaledNest]:
+        """The first ellipsoid as it is found with each third of the holes left out."""
+        layout, found = self._layout, []
+        for third in range(3) if layout.holes is not None else ():
+            rest, kept = copy.copy(self), layout.holes % 3 != third
+            rest._layout, rest._values = layout.only(kept), self._values[kept]
+            start = self._guess if _WARM else first_guess(layout.frame)
+            found.append(rest._first_ellipsoid(start, "full", self._wanted.bounds))
+        return found
 
     def _richest(self, guess: ScaledNest, freedom: Freedom, bounds: Bounds) -> Maximum:
         """The nest that was named, or the one that is supple enough to judge the axes by."""
@@ -104,11 +116,11 @@ class NestSearch:
         singles = [
             (one,) for one in wanted.terms if (every or one.is_plain) and (one,) != nest.terms
         ]
-        best = min(richest, self._like(richest, [nested(guess, x) for x in singles]), key=_AIC)
+        best = min(richest, self._like(richest, [nested(guess, x) for x in singles]), key=_price)
         first = best.nest.terms[0]
         if wanted.most != 1 and first.shape.name not in ("exponential", "spherical"):
             pairs = [nested(guess, [first, second]) for second in (first, nest.terms[-1])]
-            best = min(best, self._like(richest, pairs), key=_AIC)
+            best = min(best, self._like(richest, pairs), key=_price)
         if wanted.bounds.nugget.high < math.inf:
             return best
         noise = self._like(richest, [nested(guess, [])], "none")
@@ -128,7 +140,7 @@ class NestSearch:
             unknowns = Unknowns(nest, freedom, bounds, ordered=self._wanted.ordered)
             self.tried.append(maximise(likelihood, unknowns, self._dispersion))
             self._advance()
-        lowest: Maximum = min(self.tried[-len(nests) :], key=_AIC)
+        lowest: Maximum = min(self.tried[-len(nests) :], key=_price)
         return lowest
 
     def _likelihood(
@@ -173,3 +185,7 @@ class NestSearch:
         squares = unit * unit * cost_of_errors(unit, groups, self._spread)[1]
         self._dispersion = max(1.0, float(squares.var() / squares.mean() ** 2 / 2))
         return errors
+
+
+def _price(fit: Maximum) -> float:
+    return fit.cost + math.log(_FOR_STRUCTURE) * len(fit.nest.terms)

@@ -47,8 +47,8 @@ class Maximum:
         return 2 * (self.cost + self.unknowns.count)
 
     @cached_property
-    def draws(self) -> tuple[list[ScaledNest], float]:
-        """Nests that the samples allow, and how many times holes differ more than they should.
+    def draws(self) -> list[ScaledNest]:
+        """Nests that the samples allow.
 
         The covariance is the sandwich of the holes' gradients, but in no direction less than a
         stationary field would give.
@@ -61,14 +61,12 @@ class Maximum:
         sizes, ways = np.linalg.eigh(excess)
         spread = root @ (ways * np.sqrt(1 + sizes.clip(0))) @ ways.T
         steps = scipy.special.ndtri(lots((_DRAWS, len(spread)), 2)) @ spread.T
-        return [self.unknowns.nest(self.vector + step) for step in steps], max(1, 1 + sizes.mean())
+        return [self.unknowns.nest(self.vector + step) for step in steps]
 
-    def beats(
-        self, simpler: Maximum, chance: float, *, extra: float = 0, discount: float = 1
-    ) -> bool:
-        """The likelihood-ratio test, for so many `extra` numbers."""
-        extra = extra or max(1, self.unknowns.count - simpler.unknowns.count)
-        return bool(2 * (simpler.cost - self.cost) / discount > scipy.special.chdtri(extra, chance))
+    def beats(self, simpler: Maximum, chance: float) -> bool:
+        """The likelihood-ratio test."""
+        extra = max(1, self.unknowns.count - simpler.unknowns.count)
+        return bool(2 * (simpler.cost - self.cost) > scipy.special.chdtri(extra, chance))
 
 
 def derivatives(function: Callable[[Floats], Any], vector: Floats) -> Floats:
