@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from geoschema.geometry.axes import AXES, Floats, direction_angles
 from geoschema.inference.domain_shape import angle_between
 from geoschema.inference.likelihood.choice import SAME_PLANE
 from geoschema.inference.likelihood.maximum import Maximum
+from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.selection import Selection
 from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.objects.records.inference import AxesSource, IntervalRecord
@@ -38,24 +40,22 @@ def orientation(selection: Selection, *, supported: bool) -> Iterator[IntervalRe
         return
     if selection.chosen.unknowns.freedom == "ranges":
         return
-    angles = _errors(selection.chosen)
     if search.by_shape is not None:
         yield _of_planes(selection, search.by_shape)
-    if source == "shape":
-        # The shape is sure of itself. How far the continuity may differ, only the grades can say.
-        pole = selection.chosen.nest.pole
-        apart = [angle_between(draw.pole, pole) for draw in search.by_grades.draws]
-        angles = np.maximum(angles, np.quantile(apart, 0.9))
-    if source == "grades" and search.sphere is not None:
-        free = search.by_grades
-        if not (supported and free.beats(search.sphere, _CHANCE_OF_ANISOTROPY)):
-            yield Diagnostic.undetermined(
-                "anisotropy.not-established",
-                "the anisotropy is the likeliest, but is not established: chance could bring it; "
-                "if the geology shows the axes, give --plane-dip or --rotation",
-            )
-    count = {"user": 1}.get(source, 1 if len(layout.basis) == 2 else 3)
-    named = dict(zip(AXES[:count], angles.tolist(), strict=False))
+    count = 3 if len(layout.basis) == 3 and source != "user" else 1
+    if search.sphere and not (
+        supported and search.by_grades.beats(search.sphere, _CHANCE_OF_ANISOTROPY)
+    ):
+        yield Diagnostic.undetermined(
+            "anisotropy.not-established",
+            "the anisotropy is the likeliest, but is not established, so its axes may lie anywhere; "
+            "if the geology shows them, give --plane-dip or --rotation",
+        )
+        yield from (
+            IntervalRecord(name=f"{x} axis", value=0.0, low=0.0, high=90.0) for x in AXES[:count]
+        )
+        return
+    named = dict(zip(AXES[:count], _errors(selection).tolist(), strict=False))
     for name, angle in named.items():
         yield IntervalRecord(name=f"{name} axis", value=0.0, low=0.0, high=angle)
     if vague := [name for name, angle in named.items() if angle > _VAGUE]:
@@ -66,16 +66,28 @@ def orientation(selection: Selection, *, supported: bool) -> Iterator[IntervalRe
         )
 
 
-def _errors(best: Maximum) -> Floats:
+def _errors(selection: Selection) -> Floats:
     """The angle within which each axis lies nine times in ten."""
-    axes = best.nest.longest_first().axes
-    # Where two ranges may change places, so may their axes.
-    turned = [draw.longest_first().axes for draw in best.draws]
-    if best.unknowns.freedom == "plane":
-        turned = [own[np.argsort(np.abs(own @ axes[2]) > 0.5, kind="stable")] for own in turned]
-    cosines = np.quantile(np.abs((np.array(turned) * axes).sum(axis=2)), 0.1, axis=0)
-    angles: Floats = np.degrees(np.arccos(np.minimum(cosines, 1)))
-    return angles
+    chosen, search = selection.chosen, selection.search
+    axes = chosen.nest.longest_first().axes
+
+    def turns(nests: list[ScaledNest]) -> Floats:
+        # Where two ranges may change places, so may their axes.
+        turned = np.reshape([nest.longest_first().axes for nest in nests], (-1, *axes.shape))
+        angles: Floats = np.degrees(np.arccos(np.abs((turned * axes).sum(axis=2)).clip(max=1)))
+        return angles
+
+    errors: Floats
+    if chosen.unknowns.freedom == "full":
+        # A few holes can make a sharp peak of likelihood, which only leaving them out shows up.
+        errors = np.quantile(turns(chosen.draws), 0.9, axis=0)
+        return np.vstack([errors, turns(search.without_thirds())]).max(axis=0)
+    in_plane = [replace(draw, ranges=draw.ranges * (1, 1, 1e-9)) for draw in chosen.draws]
+    errors = np.quantile(turns(in_plane), 0.9, axis=0)
+    if search.by_shape is not None:
+        # The shape is sure of itself. How far the continuity may differ, only the grades can say.
+        errors = errors.clip(np.quantile(turns(search.by_grades.draws)[:, 2], 0.9))
+    return errors
 
 
 def _of_planes(selection: Selection, by_shape: Maximum) -> Diagnostic:

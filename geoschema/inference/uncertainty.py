@@ -136,9 +136,13 @@ def _of_ranges(selection: Selection, unpaired: list[str]) -> Iterator[IntervalRe
     limits, draws = selection.limits, selection.chosen.draws
     nest, structures = selection.chosen.nest, selection.model.structures
     factors = np.quantile([draw.ranges / nest.ranges for draw in draws], _ENDS, axis=0)
-    sizes = [np.log(rival.ranges[-1]).mean() for rival in _rivals(selection) if rival.terms]
-    shifts = np.array([min(sizes), max(sizes)]) - np.log(selection.chosen.nest.ranges[-1]).mean()
-    factors[:, -1] *= np.exp(shifts)[:, None] if np.ptp(factors[:, -1]) else 1
+    reaches = [
+        1 / np.linalg.norm(nest.axes @ x.transforms[-1].T, axis=1)
+        for x in _rivals(selection)
+        if x.terms
+    ]
+    if np.ptp(factors[:, -1]):
+        factors[:, -1] *= np.quantile(reaches, [0, 1], axis=0) / nest.ranges[-1]
     is_sphere = selection.chosen.unknowns.freedom == "none"
     open_ended = {}
     for k, structure in enumerate(structures):

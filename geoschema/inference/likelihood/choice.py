@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -13,15 +12,15 @@ from geoschema.fitting.structure_limits import FREE, Term
 from geoschema.geometry.axes import Floats
 from geoschema.inference.domain_shape import Plane, angle_between, plane_of_domain
 from geoschema.inference.layout import SampleLayout
+from geoschema.inference.likelihood.field import ROUGH, Field
 from geoschema.inference.likelihood.maximum import Maximum, maximise
 from geoschema.inference.likelihood.nest import ScaledNest, first_guess, nested
 from geoschema.inference.likelihood.unknowns import Bounds, Freedom, Unknowns
-from geoschema.inference.likelihood.vecchia import Likelihood, chosen_terms, cost_of_errors
+from geoschema.inference.likelihood.vecchia import Likelihood
 
-# Neighbours, and terms at most: to find the ellipsoid, and to fit nests.
-_ROUGH, _FINE = (10, 2500), (20, 5000)
-# The degrees of freedom of the holes' variances, where they differ.
-_HOLE_SPREAD = 4
+# Neighbours and terms, at most.
+_FINE = (20, 5000)
+_SEARCHES = 3
 # Continuity is expected to be as flat as the domain, to this power.
 _LIKE_DOMAIN = 0.8
 # The odds that the grades need: for one more structure; for an anisotropy, by the number of
@@ -29,7 +28,6 @@ _LIKE_DOMAIN = 0.8
 _FOR_STRUCTURE, _FOR_ANISOTROPY, _AGAINST_SHAPE = 3, {2: 8, 3: 3}, 20_000
 SAME_PLANE = 20
 """The degrees within which two planes agree."""
-_WARM = True
 _CHANCE_OF_STRUCTURE = 0.002
 # Below this nugget, as a share of the sill, the variable may be as smooth as a surface.
 _NO_NUGGET = 0.005
@@ -58,40 +56,43 @@ class NestSearch:
     def __init__(
         self, layout: SampleLayout, values: Floats, wanted: Wanted, advance: Callable[[], None]
     ) -> None:
-        self._layout, self._values, self._wanted, self._advance = layout, values, wanted, advance
-        self._ordinary = not all(term.shape.is_bounded for term in wanted.terms)
-        self._spread, self._dispersion = math.inf, 1.0
+        self._layout, self._wanted, self._advance = layout, wanted, advance
         self.tried: list[Maximum] = []
         self.by_shape: Maximum | None = None
         self.sphere: Maximum | None = None
         freedom: Freedom = "none" if len(layout.basis) == 1 else wanted.freedom or "full"
         axes = np.eye(len(layout.basis)) if freedom == "ranges" else layout.frame
         guess = first_guess(axes if wanted.plane is None else wanted.plane.axes)
-        guess = self._first_ellipsoid(guess, freedom, wanted.bounds, learn=True)
-        self._guess = guess
+        field = Field(layout, values, ordinary=not all(x.shape.is_bounded for x in wanted.terms))
+        guess = self._first_ellipsoid(field.learnt(guess), guess, freedom, wanted.bounds)
+        self._field = field = field.learnt(guess, mean=True)
         self.by_grades = best = self._richest(guess, freedom, wanted.bounds)
         if best.unknowns.freedom == "full" and (plane := plane_of_domain(layout)):
             bounds = replace(wanted.bounds, flatness=_LIKE_DOMAIN * plane.flatness)
-            flat = self._first_ellipsoid(first_guess(plane.axes, bounds.flatness), "plane", bounds)
+            flat = self._first_ellipsoid(
+                field, first_guess(plane.axes, bounds.flatness), "plane", bounds
+            )
             self.by_shape = self._richest(flat, "plane", bounds)
             agree = angle_between(best.nest.pole, plane.axes[2]) < SAME_PLANE
             if agree or self.by_shape.cost < best.cost + math.log(_AGAINST_SHAPE):
                 guess, best = flat, self.by_shape
         if best.unknowns.freedom == "full":
             self.sphere = self._like(best, [best.nest], "none")
-            if wanted.freedom is None and self.sphere.cost < best.cost + math.log(_FOR_ANISOTROPY[len(axes)]):
+            if wanted.freedom is None and self.sphere.cost < best.cost + math.log(
+                _FOR_ANISOTROPY[len(axes)]
+            ):
                 best = self.sphere
         self.best = best if wanted.most is None else self._simplest(best, guess)
 
     def without_thirds(self) -> list[ScaledNest]:
-        """The first ellipsoid as it is found with each third of the holes left out."""
-        layout, found = self._layout, []
-        for third in range(3) if layout.holes is not None else ():
-            rest, kept = copy.copy(self), layout.holes % 3 != third
-            rest._layout, rest._values = layout.only(kept), self._values[kept]
-            start = self._guess if _WARM else first_guess(layout.frame)
-            found.append(rest._first_ellipsoid(start, "full", self._wanted.bounds))
-        return found
+        """The ellipsoid as it is found afresh with each third of the holes left out."""
+        holes, start = self._layout.holes, first_guess(self._layout.frame)
+        if holes is None or holes.max() < 2:
+            return []
+        fields = (self._field.only(holes % 3 != third) for third in range(3))
+        return [
+            self._first_ellipsoid(field, start, "full", self._wanted.bounds) for field in fields
+        ]
 
     def _richest(self, guess: ScaledNest, freedom: Freedom, bounds: Bounds) -> Maximum:
         """The nest that was named, or the one that is supple enough to judge the axes by."""
@@ -107,7 +108,7 @@ class NestSearch:
             ]
         guesses = [nested(guess, own) for own in dict.fromkeys(nests)]
         return self._lowest(
-            self._likelihood(guess, *_FINE), guesses, freedom if terms else "none", bounds
+            self._field.likelihood(guess, *_FINE), guesses, freedom if terms else "none", bounds
         )
 
     def _simplest(self, richest: Maximum, guess: ScaledNest) -> Maximum:
@@ -138,53 +139,23 @@ class NestSearch:
     ) -> Maximum:
         for nest in nests:
             unknowns = Unknowns(nest, freedom, bounds, ordered=self._wanted.ordered)
-            self.tried.append(maximise(likelihood, unknowns, self._dispersion))
+            self.tried.append(maximise(likelihood, unknowns, self._field.dispersion))
             self._advance()
         lowest: Maximum = min(self.tried[-len(nests) :], key=_price)
         return lowest
 
-    def _likelihood(
-        self, nest: ScaledNest, neighbours: int, most: int, shift: float = 0
-    ) -> Likelihood:
-        layout, targets = self._layout, chosen_terms(len(self._values), most)
-        leading = nest.transforms[nest.contributions.argmax()]
-        searched = np.einsum("ni,ai->na", layout.searched, leading)
-        places = layout.coords, self._values - shift, searched, targets, neighbours
-        return Likelihood(*places, ordinary=self._ordinary, holes=layout.holes, spread=self._spread)
-
     def _first_ellipsoid(
-        self, nest: ScaledNest, freedom: Freedom, bounds: Bounds, *, learn: bool = False
+        self, field: Field, nest: ScaledNest, freedom: Freedom, bounds: Bounds
     ) -> ScaledNest:
         bounds = replace(bounds, nugget=FREE, sill=FREE)
-        for _ in range(3):
-            likelihood, before = self._likelihood(nest, *_ROUGH), nest
-            if learn:
-                self._learn(likelihood, nest)
-            unknowns = Unknowns(nest, freedom, bounds, ordered=False, sheared=True)
-            nest = maximise(likelihood, unknowns, self._dispersion).nest
+        for _ in range(_SEARCHES):
+            unknowns, before = Unknowns(nest, freedom, bounds, ordered=False, sheared=True), nest
+            nest = maximise(field.likelihood(nest, *ROUGH), unknowns, field.dispersion).nest
             self._advance()
             # Neighbours that were found in a very different ellipsoid are found again.
             if np.linalg.cond(nest.transforms[0] @ np.linalg.inv(before.transforms[0])) < 6:
                 break
-        if learn:
-            errors = self._learn(likelihood, nest)
-            if not self._ordinary:
-                # The likeliest mean, in which a cluster of samples counts for little more than one.
-                slopes = errors - self._likelihood(before, *_ROUGH, shift=1)(nest).residuals
-                self._values = self._values - (errors * slopes).sum() / (slopes * slopes).sum()
         return nest
-
-    def _learn(self, likelihood: Likelihood, nest: ScaledNest) -> Floats:
-        """From the errors of kriging: whether holes differ in variance, and how heavy tails are."""
-        errors, groups = likelihood(nest).residuals, likelihood.groups
-        unit = errors / np.sqrt(np.mean(errors * errors))
-        spreads = [math.inf] if self._layout.holes is None else [math.inf, _HOLE_SPREAD]
-        self._spread = likelihood.spread = min(
-            spreads, key=lambda x: cost_of_errors(unit, groups, x)[0]
-        )
-        squares = unit * unit * cost_of_errors(unit, groups, self._spread)[1]
-        self._dispersion = max(1.0, float(squares.var() / squares.mean() ** 2 / 2))
-        return errors
 
 
 def _price(fit: Maximum) -> float:

@@ -130,6 +130,9 @@ def summarise(model: NestedModel, angles: str | None = None) -> Summary:
     return Summary(model.name, facts, tables)
 
 
+_AXES_FROM = {"grades": "the grades", "shape": "the domain's shape", "user": "the user"}
+
+
 def _errors_table(title: str, errors: Sequence[DirectionErrorRecord]) -> SummaryTable:
     rows = [[one.label, str(one.lags), f"{one.relative_error:.1%}"] for one in errors]
     return SummaryTable(title, ["direction", "lags", "error"], rows)
@@ -153,6 +156,7 @@ def _of_inference(record: InferenceRecord) -> tuple[list[tuple[str, str]], list[
     fitted = "normal scores" if scored else record.fitted_to.replace("-", " ")
     facts = [
         ("inferred", f"from the {fitted}, by {record.terms:,} terms"),
+        *stated(axes_from=_AXES_FROM.get(record.axes_from or "")),
         ("cross-validation", str(record.cross_validation)),
     ]
     return facts, [
