@@ -50,7 +50,7 @@ def lens(seed: int, *, crossed: bool = False) -> tuple[Samples, Floats]:
     outward = np.array([np.sin(np.radians(facing)), np.cos(np.radians(facing)), 0])
     traces = []
     for section, level in np.ndindex(10, 8):
-        along, depth = (40 * section, 40 + 35 * level) + rng.normal(0, 7, 2)
+        along, depth = rng.normal((40 * section, 40 + 35 * level), 7)
         pierced = along * strike + depth * downward
         way = pierced - (40 * section * strike + 210 * outward)
         way /= np.linalg.norm(way)
@@ -99,7 +99,9 @@ def _composites(
     }
     options: dict[str, Any] = {"composite": length, "min_assayed": 0.5, **tables, **domains}
     with silenced():
-        return read_samples(path.format(assay), value=value, **options).split()
+        return read_samples(
+            path.format(assay), value=value, below_detection="half", **options
+        ).split()
 
 
 def surveys(data: Path) -> Iterator[Samples]:

@@ -81,7 +81,8 @@ def _errors(selection: Selection) -> Floats:
     if chosen.unknowns.freedom == "full":
         # A few holes can make a sharp peak of likelihood, which only leaving them out shows up.
         errors = np.quantile(turns(chosen.draws), 0.9, axis=0)
-        return np.vstack([errors, turns(search.without_thirds())]).max(axis=0)
+        errors = np.vstack([errors, turns(search.without_thirds())]).max(axis=0)
+        return errors
     in_plane = [replace(draw, ranges=draw.ranges * (1, 1, 1e-9)) for draw in chosen.draws]
     errors = np.quantile(turns(in_plane), 0.9, axis=0)
     if search.by_shape is not None:
