@@ -67,7 +67,7 @@ def surface(seed: int) -> Samples:
     """As smooth as a landscape: Matérn of order 1.5 or 2.5, at 150 to 350 places."""
     rng = np.random.default_rng([seed, 8])
     coords = rng.uniform(0, 1000, (rng.integers(150, 351), 2))
-    shape: dict[str, Any] = {"nu": 1.5 + seed % 2, "range": rng.uniform(300, 700)}
+    shape: dict[str, Any] = {"order": 1.5 + seed % 2, "range": rng.uniform(300, 700)}
     return Samples(
         coords, _field(VariogramModel.create("matern", nugget=1e-6, **shape), coords, rng)
     )

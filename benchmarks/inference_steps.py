@@ -136,4 +136,6 @@ if __name__ == "__main__":
     names = [name for name in WITHOUT if any(word in name for word in sys.argv[1:] or [""])]
     cases()
     with Pool() as pool:
-        print(f"{machine()}\n\n{markdown_table(HEADER, pool.map(row, names, 1))}")
+        print(f"{machine()}\n\n{markdown_table(HEADER, [])}")
+        for cells in pool.imap(row, names):
+            print(f"| {' | '.join(cells)} |", flush=True)
