@@ -17,6 +17,8 @@ from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.objects.records.inference import AxesSource, IntervalRecord
 
 _CHANCE_OF_ANISOTROPY = 0.05
+# The logarithm of the odds at which the grades are said to disagree with the shape.
+_DISSENT = 2
 # The degrees by which an axis may be off before it is called undetermined.
 _VAGUE = 30.0
 
@@ -48,8 +50,8 @@ def orientation(selection: Selection, *, supported: bool) -> Iterator[IntervalRe
     ):
         yield Diagnostic.undetermined(
             "anisotropy.not-established",
-            "the anisotropy is the likeliest, but is not established, so its axes may lie anywhere; "
-            "if the geology shows them, give --plane-dip or --rotation",
+            "this anisotropy is the likeliest, but is not established, so its axes may lie "
+            "anywhere; if the geology shows them, give --plane-dip or --rotation",
         )
         yield from (
             IntervalRecord(name=f"{x} axis", value=0.0, low=0.0, high=90.0) for x in AXES[:count]
@@ -97,8 +99,9 @@ def _of_planes(selection: Selection, by_shape: Maximum) -> Diagnostic:
     (facing, dip), (own_facing, own_dip) = map(_dip_of, poles)
     apart, of_domain = angle_between(*poles), f"the domain dips {dip:.0f}° towards {facing:03.0f}"
     figures = {"dip_azimuth": facing, "dip": dip, "angle": apart}
-    if apart < SAME_PLANE:
-        said = f"the axes follow the shape: {of_domain}, and the grades agree within {apart:.0f}°"
+    if apart < SAME_PLANE or by_shape.cost < by_grades.cost + _DISSENT:
+        view = f"agree within {apart:.0f}°" if apart < SAME_PLANE else "show no better plane"
+        said = f"the axes follow the shape: {of_domain}, and the grades {view}"
         return Diagnostic.note("axes.from-shape", said, **figures)
     figures |= {"grades_dip_azimuth": own_facing, "grades_dip": own_dip}
     if axes_source(selection) == "shape":

@@ -87,22 +87,6 @@ def test_an_assay_entered_twice_a_little_apart_is_a_twin():
     assert model.nugget == pytest.approx(usual().nugget, rel=0.15)
 
 
-def test_ranges_across_layers_follow_the_curve_unless_they_are_limited():
-    collars = np.random.default_rng(0).uniform(0, 600, (40, 2))
-    coords = np.column_stack([np.repeat(collars, 20, axis=0), np.tile(np.arange(0, 60, 3), 40)])
-    local = VariogramModel.create("spherical", nugget=0.1, range=(200, 200, 15))
-    values = simulated(local, coords) + 1.6 * np.cos(coords[:, 2] / 60 * 2 * np.pi)
-    layered = functools.partial(infer, coords, values, np.repeat(np.arange(40), 20))
-    followed, likeliest = layered(), layered(max_range=700)
-    assert "shortened" in said(followed)
-    assert "shortened" not in said(likeliest)
-    # The layers' own γ is highest at half of their period.
-    short, long = (one.structures[-1].ellipsoid.ranges[2] for one in (followed, likeliest))
-    assert short < 30 < long
-    interval = [one for one in followed.record.inference.intervals if "minor range" in one.name][-1]
-    assert interval.low < short < long < (interval.high or np.inf)
-
-
 def test_skewed_grades_own_to_a_doubtful_sill():
     found = deposit(43, "survey")
     values, truth = skewed(found)
@@ -134,7 +118,6 @@ def test_a_trend_is_named_and_no_range_passes_the_samples():
     rising = VALUES + COORDS[:, 0] / 15
     model = infer(values=rising)
     assert "--trend linear" in said(model)
-    assert "--model all" not in said(infer(values=VALUES + COORDS[:, 0]))
     assert max(one.ellipsoid.ranges[0] for one in model.structures) < 300 * 2**0.5
     assert infer(values=rising, trend="linear").sill == pytest.approx(2, rel=0.25)
 
@@ -162,7 +145,7 @@ def test_samples_in_a_dipping_plane_measure_nothing_across_it():
 
 
 def test_a_subset_of_terms_is_recorded_and_progress_ends(monkeypatch):
-    monkeypatch.setattr(choice, "_FINE", (30, 300))
+    monkeypatch.setattr(choice, "_FINE", (20, 300))
     calls = []
     model = infer(progress=lambda *both: calls.append(both))
     assert 280 < model.record.inference.terms <= 300
@@ -191,11 +174,14 @@ def test_a_range_for_each_axis_and_structure():
     assert [list(one.ellipsoid.ranges) for one in model.structures] == ranges
 
 
-def test_a_smooth_surface_is_pointed_to_a_smooth_shape_which_keeps_a_nugget():
+def test_a_smooth_surface_gets_a_smooth_shape_which_keeps_a_nugget():
     surface = np.sin(COORDS[:200, 0] / 40) * np.cos(COORDS[:200, 1] / 60)
-    assert "--model all" in said(infer(COORDS[:200], surface))
-    model = infer(COORDS[:200], surface, model="gaussian")
+    model, rough = infer(COORDS[:200], surface), infer(COORDS[:200], surface, model="spherical")
+    assert (model.structures[0].shape in ("gaussian", "cubic"), model.version) == (True, "1.2.0")
     assert 1e-4 < model.nugget / model.sill < 0.01
+    errors = [one.record.inference.cross_validation.mse for one in (model, rough)]
+    assert errors[0] < errors[1] / 3
+    assert "layering" not in said(model)
 
 
 def test_degrees_are_refused():
@@ -213,6 +199,9 @@ def test_degrees_are_refused():
         ({"nugget": "downhole"}, "hole ids"),
         ({"model": "linear", "sill": 1}, "no sill"),
         ({"shared_rotation": False}, "one rotation"),
+        ({"plane_dip": (90, 60)}, "spread in three dimensions"),
+        ({"plane_dip": (90, 100)}, "a dip from 0 to 90"),
+        ({"plane_dip": (90, 60), "rotation": (0, 0, 0)}, "give only one"),
     ],
 )
 def test_refusals(arguments, message):

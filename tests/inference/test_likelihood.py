@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
-from scipy.stats import multivariate_normal
+from scipy.stats import multivariate_normal, multivariate_t
 
 from geoschema.fitting.structure_limits import FREE, parse_model
 from geoschema.inference.likelihood.maximum import derivatives
 from geoschema.inference.likelihood.nest import ScaledNest
 from geoschema.inference.likelihood.unknowns import Bounds, Unknowns
-from geoschema.inference.likelihood.vecchia import Likelihood, chosen_terms
-from geoschema.inference.neighbours import NONE, earlier
+from geoschema.inference.likelihood.vecchia import Likelihood, chosen_terms, cost_of_errors
+from geoschema.inference.neighbours import NONE, earlier, max_min
 
 RNG = np.random.default_rng(2)
 COORDS, VALUES = RNG.uniform(size=(25, 3)), RNG.normal(size=25)
@@ -23,8 +23,10 @@ def nest(model, parameter=np.nan):
     return ScaledNest(terms, 0.2, np.array([0.3, 0.6]), RANGES, AXES, np.array([np.nan, parameter]))
 
 
-def likelihood(neighbours, ordinary):
-    return Likelihood(COORDS, VALUES, COORDS, np.arange(1, 25), neighbours, ordinary=ordinary)
+def likelihood(neighbours, ordinary, **holes):
+    return Likelihood(
+        COORDS, VALUES, COORDS, np.arange(1, 25), neighbours, ordinary=ordinary, **holes
+    )
 
 
 @pytest.mark.parametrize("ordinary", [False, True])
@@ -46,9 +48,10 @@ def test_with_every_earlier_neighbour_it_is_exact(ordinary):
     ("guess", "ordinary"),
     [(nest("spherical+matern", 0.8), False), (nest("exponential+power", 1.2), True)],
 )
-def test_the_gradient_is_the_slope(guess, ordinary):
+@pytest.mark.parametrize("holes", [{}, {"holes": np.arange(25) % 4, "spread": 4}])
+def test_the_gradient_is_the_slope(guess, ordinary, holes):
     unknowns = Unknowns(guess, "full", Bounds(FREE, FREE, 0.01), ordered=False)
-    own, start = likelihood(8, ordinary), unknowns.start
+    own, start = likelihood(8, ordinary, **holes), unknowns.start
     found = own(unknowns.nest(start), scores=True)
     chain = derivatives(lambda x: unknowns.nest(x).coefficients, start)
     slopes = [
@@ -71,3 +74,20 @@ def test_a_subset_of_terms_reaches_from_the_first_sample_to_the_last():
     assert 3900 < len(terms) <= 4000
     assert terms[:300].tolist() == list(range(1, 301))
     assert 990_000 < terms[-1] < 1_000_000
+
+
+def test_a_hole_with_its_own_variance_has_students_errors():
+    holes = np.repeat([0, 1], [10, 15])
+    exact = sum(
+        multivariate_t(shape=np.eye(len(x)) * 3 / 4, df=4).logpdf(x) for x in np.split(VALUES, [10])
+    )
+    assert cost_of_errors(VALUES, holes, 4)[0] + 12.5 * np.log(2 * np.pi) == pytest.approx(-exact)
+
+
+def test_each_point_of_the_order_is_about_the_farthest_from_those_before():
+    points = RNG.normal(size=(200, 3))
+    order = max_min(points)
+    assert sorted(order) == list(range(200))
+    for place in range(1, 200):
+        gaps = cdist(points[order[place:]], points[order[:place]]).min(axis=1)
+        assert gaps[0] > 0.9 * gaps.max()

@@ -29,7 +29,7 @@ _FOR_STRUCTURE, _FOR_ANISOTROPY, _AGAINST_SHAPE = 3, {2: 8, 3: 3}, 20_000
 SAME_PLANE = 20
 """The degrees within which two planes agree."""
 _CHANCE_OF_STRUCTURE = 0.002
-# Below this nugget, as a share of the sill, the variable may be as smooth as a surface.
+# Below this nugget, as a share of the sill, samples with no holes may be of a smooth surface.
 _NO_NUGGET = 0.005
 
 
@@ -78,9 +78,8 @@ class NestSearch:
                 guess, best = flat, self.by_shape
         if best.unknowns.freedom == "full":
             self.sphere = self._like(best, [best.nest], "none")
-            if wanted.freedom is None and self.sphere.cost < best.cost + math.log(
-                _FOR_ANISOTROPY[len(axes)]
-            ):
+            odds = _FOR_ANISOTROPY[len(axes)]
+            if wanted.freedom is None and self.sphere.cost < best.cost + math.log(odds):
                 best = self.sphere
         self.best = best if wanted.most is None else self._simplest(best, guess)
 
@@ -113,7 +112,8 @@ class NestSearch:
 
     def _simplest(self, richest: Maximum, guess: ScaledNest) -> Maximum:
         wanted, nest = self._wanted, richest.nest
-        every = wanted.every_shape or nest.nugget < _NO_NUGGET * nest.sill
+        is_surface = self._layout.holes is None and nest.nugget < _NO_NUGGET * nest.sill
+        every = wanted.every_shape or is_surface
         singles = [
             (one,) for one in wanted.terms if (every or one.is_plain) and (one,) != nest.terms
         ]
@@ -125,7 +125,8 @@ class NestSearch:
         if wanted.bounds.nugget.high < math.inf:
             return best
         noise = self._like(richest, [nested(guess, [])], "none")
-        return best if best.beats(noise, _CHANCE_OF_STRUCTURE) else noise
+        rivals = (one for one in self.tried if one.likelihood is noise.likelihood)
+        return best if any(one.beats(noise, _CHANCE_OF_STRUCTURE) for one in rivals) else noise
 
     def _like(
         self, other: Maximum, nests: Sequence[ScaledNest], freedom: Freedom | None = None
