@@ -33,7 +33,6 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "Smooth shapes": {"likelihood.choice._NO_NUGGET": -1},
     "The max-min order": {"layout.max_min": lambda points: np.arange(len(points))},
     "The discount for heavy tails": {"likelihood.field._dispersion": lambda _: 1.0},
-    "The likeliest mean": {"likelihood.field.Field._mean": lambda *_: 0.0},
     "New neighbours for a new ellipsoid": {"likelihood.choice._SEARCHES": 1},
     "The prior on anisotropy": {
         f"likelihood.unknowns.{x}": 100 for x in ("_ANISOTROPY", "_UNLIKE")
@@ -102,7 +101,9 @@ def row(name: str) -> list[str]:
         simulated = [
             model_of(Samples(x.coords, x.values, holes=x.holes)) for x in found["deposits"]
         ]
-        isotropic = [model_of(domains.isotropic_survey(seed)) for seed in ISOTROPIC]
+        fields = [domains.isotropic_survey(seed) for seed in ISOTROPIC]
+        fields += [Samples(x.coords, x.values > np.quantile(x.values, 0.9)) for x in fields]
+        isotropic = [*map(model_of, fields)]
     off = [
         domains.error_of_minor_axis(model, pole)
         for model, (_, pole) in zip(
@@ -110,31 +111,32 @@ def row(name: str) -> list[str]:
         )
         if pole is not None
     ]
+    widths = [*map(claimed, lenses)]
     groups = off[:6], off[6 : 6 + len(LENSES)], off[6 + len(LENSES) :]
     excess = (
         excess_error(model, x.truth, x.coords)
         for model, x in zip(simulated, found["deposits"], strict=True)
     )
-    ratios = (
-        [x.ellipsoid.ranges[0] / x.ellipsoid.ranges[1] for x in model.structures]
+    false = [
+        any(one.ellipsoid.ranges[0] > 1.5 * one.ellipsoid.ranges[1] for one in model.structures)
         for model in isotropic
-    )
+    ]
     return [
         name,
         f"{held_out(drilled):.3f}",
         seconds(time),
         *(str(sum(angle < 15 for angle in angles)) for angles in groups),
-        str(sum(angle <= claimed(model) for angle, model in zip(off[6:], lenses, strict=True))),
+        f"{np.less_equal(off[6:], widths).sum()}, ±{median(widths[len(LENSES) :]):.0f}°",
         f"{held_out(surveys):.3f}",
         f"{held_out(surfaces):.4f}",
         f"{median(excess):.2%}",
-        str(sum(max(own, default=1) > 1.5 for own in ratios)),
+        f"{sum(false[: len(ISOTROPIC)])}, {sum(false[len(ISOTROPIC) :])}",
     ]
 
 
 if __name__ == "__main__":
     names = [name for name in WITHOUT if any(word in name for word in sys.argv[1:] or [""])]
-    cases()
+    model_of(cases()["surveys"][0])  # What loads on first use is no part of the time.
     with Pool() as pool:
         print(f"{machine()}\n\n{markdown_table(HEADER, [])}")
         for cells in pool.imap(row, names):

@@ -27,7 +27,7 @@ class SampleLayout:
     """`coords`, without ties of distance."""
     basis: Floats
     frame: Floats
-    """Axes in terms of the basis, which turn with the samples, so that no result depends on north."""
+    """Axes in terms of the basis that turn with the samples, so that north does not matter."""
     holes: Indices | None
     extent: float
     spacing: float

@@ -27,6 +27,8 @@ _NEARLY_AS_LIKELY = 4  # In AIC.
 _VAGUE_NUGGET, _VAGUE_RANGE = 0.25, 4.0
 # The share of the variance that is left as error where other holes tell next to nothing.
 _UNINFORMED = 0.95
+# In ranges. Farther apart than this, samples are hardly correlated.
+_LINKED = 0.7
 _FEWEST_HOLES, _PROBES = 3, 300
 
 
@@ -60,8 +62,8 @@ def uncertainty(
     if unpaired := _unpaired(selection):
         yield Diagnostic.caution(
             "range.unpaired",
-            f"no pairs of holes lie within range along the {axes_named(unpaired)}, so the model "
-            "there follows from how the holes were drilled, and is no finding",
+            f"no pairs of holes lie well within range along the {axes_named(unpaired)}, so the "
+            "model there follows from how the holes were drilled, and is no finding",
         )
     yield from _of_nugget(selection, factor)
     yield from _of_ranges(selection, unpaired)
@@ -69,7 +71,7 @@ def uncertainty(
 
 
 def _unpaired(selection: Selection) -> list[str]:
-    """The long axes along which hardly any hole has another within the longest range.
+    """The long axes along which hardly any hole has another well within the longest range.
 
     The shortest range is the one that a hole can show by itself.
     """
@@ -84,8 +86,10 @@ def _unpaired(selection: Selection) -> list[str]:
     axes = _matching_axes(nest, selection.model.structures[-1].ellipsoid.axes, selection.limits)
     unpaired = []
     for axis, column in ((axis, column) for axis, column in axes.items() if column < len(axes) - 1):
-        ahead = points[probes] + np.eye(len(axes))[column] / 2
-        gaps, near = tree.query(ahead, int(np.bincount(holes).max()) + 1, distance_upper_bound=0.5)
+        ahead = points[probes] + np.eye(len(axes))[column] * _LINKED / 2
+        gaps, near = tree.query(
+            ahead, int(np.bincount(holes).max()) + 1, distance_upper_bound=_LINKED / 2
+        )
         paired = (np.isfinite(gaps) & (holes.take(near, mode="clip") != holes[probes, None])).any(
             axis=1
         )

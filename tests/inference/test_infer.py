@@ -145,7 +145,7 @@ def test_samples_in_a_dipping_plane_measure_nothing_across_it():
 
 
 def test_a_subset_of_terms_is_recorded_and_progress_ends(monkeypatch):
-    monkeypatch.setattr(choice, "_FINE", (20, 300))
+    monkeypatch.setattr(choice, "_TERMS", 300)
     calls = []
     model = infer(progress=lambda *both: calls.append(both))
     assert 280 < model.record.inference.terms <= 300

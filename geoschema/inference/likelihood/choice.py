@@ -18,8 +18,10 @@ from geoschema.inference.likelihood.nest import ScaledNest, first_guess, nested
 from geoschema.inference.likelihood.unknowns import Bounds, Freedom, Unknowns
 from geoschema.inference.likelihood.vecchia import Likelihood
 
-# Neighbours and terms, at most.
-_FINE = (20, 5000)
+# A small survey can afford more neighbours, and gains by them.
+_NEIGHBOURS, _IN_SURVEYS, _SMALL, _TERMS = 20, 30, 2000, 5000
+# In log-likelihood. A nest that is so much worse is no rival.
+_OUT_OF_REACH = 8
 _SEARCHES = 3
 # Continuity is expected to be as flat as the domain, to this power.
 _LIKE_DOMAIN = 0.8
@@ -63,9 +65,9 @@ class NestSearch:
         freedom: Freedom = "none" if len(layout.basis) == 1 else wanted.freedom or "full"
         axes = np.eye(len(layout.basis)) if freedom == "ranges" else layout.frame
         guess = first_guess(axes if wanted.plane is None else wanted.plane.axes)
-        field = Field(layout, values, ordinary=not all(x.shape.is_bounded for x in wanted.terms))
-        guess = self._first_ellipsoid(field.learnt(guess), guess, freedom, wanted.bounds)
-        self._field = field = field.learnt(guess, mean=True)
+        field = Field.of(layout, values, ordinary=not all(x.shape.is_bounded for x in wanted.terms))
+        guess = self._first_ellipsoid(field, guess, freedom, wanted.bounds)
+        self._field = field = field.learnt(guess)
         self.by_grades = best = self._richest(guess, freedom, wanted.bounds)
         if best.unknowns.freedom == "full" and (plane := plane_of_domain(layout)):
             bounds = replace(wanted.bounds, flatness=_LIKE_DOMAIN * plane.flatness)
@@ -106,9 +108,9 @@ class NestSearch:
                 for k in range(max((len(term.variants) for term in terms), default=1))
             ]
         guesses = [nested(guess, own) for own in dict.fromkeys(nests)]
-        return self._lowest(
-            self._field.likelihood(guess, *_FINE), guesses, freedom if terms else "none", bounds
-        )
+        is_small = self._layout.holes is None and len(self._layout.rows) <= _SMALL
+        likelihood = self._field.likelihood(guess, _IN_SURVEYS if is_small else _NEIGHBOURS, _TERMS)
+        return self._lowest(likelihood, guesses, freedom if terms else "none", bounds)
 
     def _simplest(self, richest: Maximum, guess: ScaledNest) -> Maximum:
         wanted, nest = self._wanted, richest.nest
@@ -124,7 +126,7 @@ class NestSearch:
             best = min(best, self._like(richest, pairs), key=_price)
         if wanted.bounds.nugget.high < math.inf:
             return best
-        noise = self._like(richest, [nested(guess, [])], "none")
+        noise = self._lowest(richest.likelihood, [nested(guess, [])], "none", wanted.bounds)
         rivals = (one for one in self.tried if one.likelihood is noise.likelihood)
         return best if any(one.beats(noise, _CHANCE_OF_STRUCTURE) for one in rivals) else noise
 
@@ -133,17 +135,26 @@ class NestSearch:
     ) -> Maximum:
         """With the same neighbours and priors, so that the costs can be compared."""
         bounds = other.unknowns.bounds if freedom is None else self._wanted.bounds
-        return self._lowest(other.likelihood, nests, freedom or other.unknowns.freedom, bounds)
+        hopeless = other.cost + _OUT_OF_REACH
+        return self._lowest(
+            other.likelihood, nests, freedom or other.unknowns.freedom, bounds, hopeless
+        )
 
     def _lowest(
-        self, likelihood: Likelihood, nests: Sequence[ScaledNest], freedom: Freedom, bounds: Bounds
+        self,
+        likelihood: Likelihood,
+        nests: Sequence[ScaledNest],
+        freedom: Freedom,
+        bounds: Bounds,
+        hopeless: float = math.inf,
     ) -> Maximum:
+        found = []
         for nest in nests:
             unknowns = Unknowns(nest, freedom, bounds, ordered=self._wanted.ordered)
-            self.tried.append(maximise(likelihood, unknowns, self._field.dispersion))
+            found.append(maximise(likelihood, unknowns, self._field.dispersion, hopeless))
             self._advance()
-        lowest: Maximum = min(self.tried[-len(nests) :], key=_price)
-        return lowest
+        self.tried += [one for one in found if one.cost < hopeless]
+        return min(found, key=_price)
 
     def _first_ellipsoid(
         self, field: Field, nest: ScaledNest, freedom: Freedom, bounds: Bounds

@@ -21,14 +21,18 @@ _HOLE_SPREAD = 4
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """`values` are in the layout's order. They have a mean of 0 unless the kriging is `ordinary`."""
+    """`values` are in the layout's order. Their mean is 0 unless the kriging is `ordinary`."""
 
     layout: SampleLayout
     values: Floats
     ordinary: bool
-    spread: float = math.inf
+    spread: float
     dispersion: float = 1.0
     """How much more a squared kriging error varies than it would if the values were normal."""
+
+    @classmethod
+    def of(cls, layout: SampleLayout, values: Floats, *, ordinary: bool) -> Field:
+        return cls(layout, values, ordinary, math.inf if layout.holes is None else _HOLE_SPREAD)
 
     def likelihood(self, nest: ScaledNest, neighbours: int, most: int) -> Likelihood:
         """With the neighbours that are nearest in the nest's ellipsoid."""
@@ -41,7 +45,7 @@ class Field:
     def only(self, kept: NDArray[np.bool_]) -> Field:
         return replace(self, layout=self.layout.only(kept), values=self.values[kept])
 
-    def learnt(self, nest: ScaledNest, *, mean: bool = False) -> Field:
+    def learnt(self, nest: ScaledNest) -> Field:
         """From the errors of kriging: whether holes differ in variance, and how heavy tails are.
 
         Rich holes vary more. Where the holes' dip changes with place, a likelihood with one
@@ -50,18 +54,9 @@ class Field:
         likelihood = self.likelihood(nest, *ROUGH)
         errors, groups = likelihood(nest).residuals, likelihood.groups
         unit = errors / np.sqrt(np.mean(errors * errors))
-        spreads = [math.inf] if self.layout.holes is None else [math.inf, _HOLE_SPREAD]
-        spread = min(spreads, key=lambda one: cost_of_errors(unit, groups, one)[0])
+        spread = min([math.inf, self.spread], key=lambda one: cost_of_errors(unit, groups, one)[0])
         dispersion = _dispersion(unit * unit * cost_of_errors(unit, groups, spread)[1])
-        shift = self._mean(nest, errors) if mean and not self.ordinary else 0
-        return replace(self, values=self.values - shift, spread=spread, dispersion=dispersion)
-
-    def _mean(self, nest: ScaledNest, errors: Floats) -> float:
-        """The likeliest, in which a cluster of samples counts for little more than one."""
-        slopes = (
-            replace(self, values=np.ones(len(self.values))).likelihood(nest, *ROUGH)(nest).residuals
-        )
-        return float((errors * slopes).sum() / (slopes * slopes).sum())
+        return replace(self, spread=spread, dispersion=dispersion)
 
 
 def _dispersion(squares: Floats) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -17,10 +18,10 @@ from geoschema.inference.likelihood.vecchia import Likelihood
 from geoschema.inference.neighbours import lots
 
 # In units of log-likelihood, where 0.5 is one standard error.
-_TOLERANCE = 0.01
+_TOLERANCE = 0.02
 _MAX_STEPS = 50
 _STEP = 1e-6
-_DRAWS = 300
+_DRAWS = 200
 # The curvature of a prior that knows a logarithm or an angle to about ±1.5.
 _VAGUE = 0.45
 
@@ -88,7 +89,10 @@ def _curvature(
     return spread + prior @ prior.T + _VAGUE * np.eye(len(vector)), scores
 
 
-def maximise(likelihood: Likelihood, unknowns: Unknowns, dispersion: float) -> Maximum:
+def maximise(
+    likelihood: Likelihood, unknowns: Unknowns, dispersion: float, hopeless: float = math.inf
+) -> Maximum:
+    """The search is given up once it is plain that the cost will stay above `hopeless`."""
     start, found = unknowns.start, partial(Maximum, likelihood, dispersion, unknowns)
     if not len(start):
         return found(start, likelihood(unknowns.nest(start)).value / dispersion)
@@ -105,7 +109,9 @@ def maximise(likelihood: Likelihood, unknowns: Unknowns, dispersion: float) -> M
         nest = unknowns.nest(vector)
         here = likelihood(nest)
         gradient = derivatives(described, vector) @ np.append(here.gradient / dispersion, 1)
-        return here.value / dispersion + unknowns.penalty(nest), gradient @ scale
+        value, slope = here.value / dispersion + unknowns.penalty(nest), gradient @ scale
+        # Newton's step would gain half of the slope's square, so this allows for four times that.
+        return value, slope if value - 2 * slope @ slope < hopeless else 0 * slope
 
     bounds = {
         "type": "ineq",

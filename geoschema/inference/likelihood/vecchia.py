@@ -125,7 +125,7 @@ class _Batch:
         self, nest: ScaledNest, coefficients: Floats, spread: float, scores: bool
     ) -> Evaluation:
         pairs, (gammas, slopes) = self._pairs, self._curve(nest, coefficients)
-        factor = _factored(gammas[pairs], self._steps)
+        factor = _factored(gammas.take(pairs), self._steps)
         deviations, errors = factor[-2:, -1]
         cost, precisions = cost_of_errors(errors, self._groups, spread)
         weights = _by_gamma(factor, precisions)
