@@ -10,6 +10,7 @@ from geoschema.inference.checking.cross_validation import CrossValidation
 from geoschema.inference.checking.curves import OVERSHOOT, peak
 from geoschema.inference.selection import Selection
 from geoschema.objects.experimental.variogram import ExperimentalVariogram
+from geoschema.objects.model.shapes.shape import is_smooth
 from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.preparation.points import Points
 from geoschema.preparation.steps.trend import residuals, trend_terms
@@ -70,14 +71,14 @@ def _cause(selection: Selection, height: float) -> str:
     """`height` is the highest γ of the missed curves, in variances."""
     if selection.limits.bind_variances or selection.limits.bind_ranges:
         return "see whether the limits that were given suit the samples"
-    if not all(term.is_plain for term in selection.chosen.nest.terms):
+    if any(is_smooth(term.shape.name, term.parameter) for term in selection.chosen.nest.terms):
         return "a smooth surface has few hills and hollows, so its long lags are mostly chance"
     if height > OVERSHOOT:
         return (
             f"γ reaches {height:.1f} times the variance there, as layering, a trend or a rich zone "
             "can make it, and the model follows only its first lags"
         )
-    return "it follows the short lags, and mixed domains or a few extreme values may bend the rest"
+    return "mixed domains, a rich core or a few extreme values may bend such a curve"
 
 
 def _of_trend(points: Points) -> Diagnostic | None:

@@ -12,9 +12,8 @@ from geoschema.inference.layout import SampleLayout
 
 # A domain is flat if it is so many times as wide as it is thick, without its outermost tenth.
 _FLAT, _KEPT = 4, 0.9
-# In degrees. A shallow pattern of holes is level. A fence of holes is upright and holds them
-# nearly in its plane, and any other row of holes holds them closely.
-_LEVEL, _UPRIGHT, _NEARLY, _CLOSELY = 20, 80, 10, 3
+# In degrees. A shallow pattern of holes is level, and a row of holes holds them in its plane.
+_LEVEL, _GLANCING = 20, 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,20 +27,19 @@ class Plane:
 
 def plane_of_domain(layout: SampleLayout) -> Plane | None:
     """None unless the samples are flat, and in a way that the drilling does not explain."""
-    if len(layout.basis) < 3:
+    # Without holes that cross it, a flat cloud may be a hillside or one section.
+    if len(layout.basis) < 3 or (holes := layout.holes) is None:
         return None
     variances, axes = principal_axes(layout.coords)
-    if not 0 < variances[2] * _FLAT**2 <= variances[1]:
+    is_level = angle_between(axes[2], layout.basis[:, 2]) < _LEVEL
+    if is_level or not 0 < variances[2] * _FLAT**2 <= variances[1]:
         return None
-    if (dip := angle_between(axes[2], layout.basis[:, 2])) < _LEVEL:
+    centres = np.column_stack([np.bincount(holes, x) / np.bincount(holes) for x in layout.coords.T])
+    along = layout.coords - centres[holes]
+    across, lengths = np.abs(np.einsum("ni,i->n", along, axes[2])), np.linalg.norm(along, axis=1)
+    glancing = across.sum() < math.sin(math.radians(_GLANCING)) * lengths.sum()
+    if glancing and np.median(lengths) > math.sqrt(variances[1]) / 2:
         return None
-    if layout.holes is not None:
-        centres = np.column_stack([np.bincount(layout.holes, x) for x in layout.coords.T])
-        along = layout.coords - (centres / np.bincount(layout.holes)[:, None])[layout.holes]
-        across = np.abs(np.einsum("ni,i->n", along, axes[2])).sum()
-        least = math.radians(_NEARLY if dip > _UPRIGHT else _CLOSELY)
-        if across < math.sin(least) * np.linalg.norm(along, axis=1).sum():
-            return None
     return Plane(axes, math.log(variances[1] / variances[2]) / 2)
 
 

@@ -72,6 +72,7 @@ class ModelLimits:
             freedom="ranges" if options.rotation else "plane" if plane else options.anisotropy,
             ordered=len({term.ranges for term in terms}) < 2,
             plane=Plane(plane.axes @ layout.basis.T) if plane else None,
+            may_be_noise=self.nugget.high == FREE.high,
             every_shape=options.model == ALL,
         )
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from geoschema.inference.selection import Selection
 from geoschema.objects.records.diagnostic import Diagnostic
 from geoschema.objects.records.inference import AxesSource, IntervalRecord
 
-_CHANCE_OF_ANISOTROPY = 0.05
 # The logarithm of the odds at which the grades are said to disagree with the shape.
 _DISSENT = 2
 # The degrees by which an axis may be off before it is called undetermined.
@@ -25,7 +23,7 @@ _VAGUE = 30.0
 
 def axes_source(selection: Selection) -> AxesSource | None:
     unknowns = selection.chosen.unknowns
-    if not selection.model.structures or unknowns.freedom == "none":
+    if selection.model.is_isotropic:
         return None
     return (
         "grades" if unknowns.freedom == "full" else "shape" if unknowns.bounds.flatness else "user"
@@ -42,12 +40,10 @@ def orientation(selection: Selection, *, supported: bool) -> Iterator[IntervalRe
         return
     if selection.chosen.unknowns.freedom == "ranges":
         return
-    if search.by_shape is not None:
+    if search.by_shape is not None and (source == "shape" or search.is_established):
         yield _of_planes(selection, search.by_shape)
     count = 3 if len(layout.basis) == 3 and source != "user" else 1
-    if search.sphere and not (
-        supported and search.by_grades.beats(search.sphere, _CHANCE_OF_ANISOTROPY)
-    ):
+    if source == "grades" and not (supported and search.is_established):
         yield Diagnostic.undetermined(
             "anisotropy.not-established",
             "this anisotropy is the likeliest, but is not established, so its axes may lie "
@@ -79,17 +75,14 @@ def _errors(selection: Selection) -> Floats:
         angles: Floats = np.degrees(np.arccos(np.abs((turned * axes).sum(axis=2)).clip(max=1)))
         return angles
 
-    errors: Floats
+    others = np.zeros((0, len(axes)))
     if chosen.unknowns.freedom == "full":
         # A few holes can make a sharp peak of likelihood, which only leaving them out shows up.
-        errors = np.quantile(turns(chosen.draws), 0.9, axis=0)
-        errors = np.vstack([errors, turns(search.without_thirds())]).max(axis=0)
-        return errors
-    in_plane = [replace(draw, ranges=draw.ranges * (1, 1, 1e-9)) for draw in chosen.draws]
-    errors = np.quantile(turns(in_plane), 0.9, axis=0)
-    if search.by_shape is not None:
-        # The shape is sure of itself. How far the continuity may differ, only the grades can say.
-        errors = errors.clip(np.quantile(turns(search.by_grades.draws)[:, 2], 0.9))
+        others = turns(search.without_thirds())
+    elif search.by_shape is not None:
+        # The shape is sure of itself. How far the grades may depart from it, only they can say.
+        others = np.full((1, 3), np.quantile(turns(search.by_grades.draws)[:, 2], 0.9))
+    errors: Floats = np.max([np.quantile(turns(chosen.draws), 0.9, axis=0), *others], axis=0)
     return errors
 
 
@@ -99,7 +92,8 @@ def _of_planes(selection: Selection, by_shape: Maximum) -> Diagnostic:
     (facing, dip), (own_facing, own_dip) = map(_dip_of, poles)
     apart, of_domain = angle_between(*poles), f"the domain dips {dip:.0f}° towards {facing:03.0f}"
     figures = {"dip_azimuth": facing, "dip": dip, "angle": apart}
-    if apart < SAME_PLANE or by_shape.cost < by_grades.cost + _DISSENT:
+    dissent = selection.search.is_established and by_shape.cost > by_grades.cost + _DISSENT
+    if axes_source(selection) == "shape" and (apart < SAME_PLANE or not dissent):
         view = f"agree within {apart:.0f}°" if apart < SAME_PLANE else "show no better plane"
         said = f"the axes follow the shape: {of_domain}, and the grades {view}"
         return Diagnostic.note("axes.from-shape", said, **figures)

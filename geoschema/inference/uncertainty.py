@@ -78,32 +78,24 @@ def _unpaired(selection: Selection) -> list[str]:
     layout, nest = selection.limits.layout, selection.chosen.nest.longest_first()
     if layout.holes is None or selection.model.is_isotropic or not nest.is_bounded:
         return []
-    points, holes = (
-        np.einsum("ni,ai->na", layout.coords[:PROBES], nest.transforms[-1]),
-        layout.holes[:PROBES],
-    )
+    points = np.einsum("ni,ai->na", layout.coords[:PROBES], nest.transforms[-1]) * 2 / _LINKED
+    holes = layout.holes[:PROBES]
     tree, probes = search_tree(points), np.arange(0, len(points), 1 + len(points) // _PROBES)
     axes = _matching_axes(nest, selection.model.structures[-1].ellipsoid.axes, selection.limits)
     unpaired = []
     for axis, column in ((axis, column) for axis, column in axes.items() if column < len(axes) - 1):
-        ahead = points[probes] + np.eye(len(axes))[column] * _LINKED / 2
-        gaps, near = tree.query(
-            ahead, int(np.bincount(holes).max()) + 1, distance_upper_bound=_LINKED / 2
-        )
-        paired = (np.isfinite(gaps) & (holes.take(near, mode="clip") != holes[probes, None])).any(
-            axis=1
-        )
+        ahead = points[probes] + np.eye(len(axes))[column]
+        gaps, near = tree.query(ahead, int(np.bincount(holes).max()) + 1, distance_upper_bound=1)
+        others = holes.take(near, mode="clip") != holes[probes, None]
+        paired = (np.isfinite(gaps) & others).any(axis=1)
         unpaired += [AXES[axis]] if len(set(holes[probes[paired]])) < _FEWEST_HOLES else []
     return unpaired
 
 
 def _rivals(selection: Selection) -> list[ScaledNest]:
     """The nests that fit nearly as well as the chosen one. Their shapes must have a say."""
-    return [
-        one.nest
-        for one in selection.search.tried
-        if abs(one.aic - selection.chosen.aic) < _NEARLY_AS_LIKELY
-    ]
+    aic, tried = selection.chosen.aic, selection.search.tried
+    return [one.nest for one in tried if abs(one.aic - aic) < _NEARLY_AS_LIKELY]
 
 
 def _of_nugget(selection: Selection, sill_factor: float) -> Iterator[IntervalRecord | Diagnostic]:
@@ -115,19 +107,13 @@ def _of_nugget(selection: Selection, sill_factor: float) -> Iterator[IntervalRec
     ends = np.maximum(np.quantile([nest.nugget for nest in draws], _ENDS) + shifts, 0)
     nugget, sill = np.array([selection.model.nugget, selection.model.sill]).tolist()
     ends = selection.in_values(ends)
-    low, high = map(limits.nugget.clip, ends.tolist())
     least, most = map(limits.nugget.clip, (ends * sill_factor**_SIDES).tolist())
-    yield IntervalRecord(
-        name="nugget", value=nugget, low=min(least, nugget), high=max(min(most, sill), nugget)
-    )
-    if high - low > _VAGUE_NUGGET * sill:
-        yield Diagnostic.undetermined(
-            "nugget.uncertain",
-            f"the nugget may be anywhere from {low / sill:.0%} to {min(high / sill, 1):.0%} of the "
-            "sill; closer samples would settle it",
-            low=low,
-            high=min(high, sill),
-        )
+    low, high = min(least, nugget), max(min(most, sill), nugget)
+    yield IntervalRecord(name="nugget", value=nugget, low=low, high=high)
+    if np.ptp(ends) > _VAGUE_NUGGET * sill and high - low > _VAGUE_NUGGET * sill:
+        said = f"the nugget may be anywhere from {low / sill:.0%} to {high / sill:.0%} of the sill"
+        advice = "closer samples would settle it"
+        yield Diagnostic.undetermined("nugget.uncertain", f"{said}; {advice}", low=low, high=high)
 
 
 def _matching_axes(nest: ScaledNest, axes: Floats, limits: ModelLimits) -> dict[int, int]:
@@ -140,11 +126,8 @@ def _of_ranges(selection: Selection, unpaired: list[str]) -> Iterator[IntervalRe
     limits, draws = selection.limits, selection.chosen.draws
     nest, structures = selection.chosen.nest, selection.model.structures
     factors = np.quantile([draw.ranges / nest.ranges for draw in draws], _ENDS, axis=0)
-    reaches = [
-        1 / np.linalg.norm(nest.axes @ x.transforms[-1].T, axis=1)
-        for x in _rivals(selection)
-        if x.terms
-    ]
+    rivals = (one.transforms[-1] for one in _rivals(selection) if one.terms)
+    reaches = [1 / np.linalg.norm(nest.axes @ one.T, axis=1) for one in rivals]
     if np.ptp(factors[:, -1]):
         factors[:, -1] *= np.quantile(reaches, [0, 1], axis=0) / nest.ranges[-1]
     is_sphere = selection.chosen.unknowns.freedom == "none"

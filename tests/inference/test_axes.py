@@ -126,3 +126,24 @@ def test_turned_samples_give_the_same_model_turned(size):
 def test_toms_lenses_have_their_own_planes(shared):
     domains = [one for one in drilled_domains(shared / "data") if one[1] is not None]
     assert sum(error_of_minor_axis(infer(samples), pole) < 15 for samples, pole in domains) >= 5
+
+
+def test_a_hillside_and_a_row_of_inclined_holes_are_no_flat_domains():
+    rng, truth = np.random.default_rng(4), VariogramModel.create("spherical", nugget=0.1, range=60)
+    x, y = rng.uniform(0, 400, (2, 200))
+    hillside = np.column_stack([x, y, x / 2 + rng.normal(0, 2, 200)])
+    dips, depths = np.radians(rng.normal(60, 5, (8, 1))), np.arange(0, 200, 8)
+    row = np.stack(
+        np.broadcast_arrays(
+            np.arange(8)[:, None] * 40, np.cos(dips) * depths, -np.sin(dips) * depths
+        ),
+        -1,
+    )
+    for coords, holes in ((hillside, None), (row.reshape(-1, 3), np.arange(8).repeat(25))):
+        values = np.linalg.cholesky(truth.covariance_between(coords)) @ rng.normal(size=200)
+        assert infer(Samples(coords, values, holes=holes)).record.inference.axes_from != "shape"
+
+
+def test_fixed_equal_ranges_have_no_axes():
+    model = infer(lens(50)[0], model="spherical", range=30)
+    assert (model.record.inference.axes_from, "minor axis" in intervals(model)) == (None, False)

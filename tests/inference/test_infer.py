@@ -130,6 +130,11 @@ def test_noise_is_a_pure_nugget(seed):
     assert "pure nugget" in said(model)
 
 
+def test_a_fixed_nugget_leaves_skewed_noise_its_sill():
+    model = infer(values=np.random.default_rng(0).lognormal(size=500), nugget=0.1, sill=3)
+    assert (model.nugget, model.sill) == (0.1, pytest.approx(3))
+
+
 def test_isotropy_is_reported():
     model = infer(values=simulated(VariogramModel.create("spherical", range=60, nugget=0.2)))
     assert model.is_isotropic

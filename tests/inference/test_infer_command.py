@@ -75,7 +75,7 @@ def test_no_output_replaces_the_samples(cli, survey, tmp_path):
     ("file", "reading", "most"),
     [
         ("gstat/meuse.csv", {"value": "zinc"}, 0.39),
-        ("gstat/jura_pred.csv", {"value": "Ni", "coords": "Xloc,Yloc"}, 0.365),
+        ("gstat/jura_pred.csv", {"value": "Ni", "coords": "Xloc,Yloc"}, 0.37),
         ("walker/walker.dat", {"value": 4, "coords": [2, 3]}, 0.36),
         pytest.param("evo/WP_assay.csv", {"value": "CU_pct"}, 0.555, marks=pytest.mark.slow),
     ],

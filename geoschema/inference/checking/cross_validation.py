@@ -25,7 +25,6 @@ from geoschema.preparation.variable import TooFewSamplesError
 from geoschema.samples import Samples
 
 NEIGHBOURS, MAX_NEIGHBOURS, MAX_KRIGED = 40, 1000, 10_000
-_ENOUGH_TO_COMPARE = 3000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,10 +98,6 @@ class Trial:
     coords: Floats
     targets: Indices
     near: Indices
-    groups: Indices
-    """For each target, the hole or place that is left out with it."""
-    ranks: Indices
-    """Each target's place in the seeded order."""
     holes: int | None
 
     @classmethod
@@ -125,13 +120,7 @@ class Trial:
         near = search(untied(coords[order]), groups, targets, count)
         near, by_row = np.where(near < 0, near, order[near]), np.argsort(order[targets])
         holes = int(groups.max()) + 1 if in_holes else None
-        return cls(points, coords, order[by_row], near[by_row], groups[by_row], by_row, holes)
-
-    def shortened(self) -> Trial:
-        """With enough of the targets to compare models."""
-        rows = self.ranks < _ENOUGH_TO_COMPARE
-        kept = {name: getattr(self, name)[rows] for name in ("targets", "near", "groups", "ranks")}
-        return replace(self, **kept)
+        return cls(points, coords, order[by_row], near[by_row], holes)
 
     def run(self, model: VariogramModel) -> CrossValidation:
         values, rows = self.points.values[:, 0], self.points.rows

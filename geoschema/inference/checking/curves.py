@@ -73,14 +73,6 @@ def compared(
     return [one for one in found if math.isfinite(one.error)]
 
 
-def errors_by_row(
-    model: VariogramModel, experimental: ExperimentalVariogram, points: Points
-) -> dict[int, float]:
-    """Of the curves that have enough pairs to choose between models."""
-    misfits = compared(model, experimental, points)
-    return {one.row: one.error for one in misfits if one.is_well_filled}
-
-
 def peak(curve: DirectionCurve) -> float:
     """The highest γ of the lags that are well filled."""
     return float(curve.value[curve.num_pairs >= curve.num_pairs.max() / 4].max())

@@ -30,7 +30,7 @@ _LIKE_DOMAIN = 0.8
 _FOR_STRUCTURE, _FOR_ANISOTROPY, _AGAINST_SHAPE = 3, {2: 8, 3: 3}, 20_000
 SAME_PLANE = 20
 """The degrees within which two planes agree."""
-_CHANCE_OF_STRUCTURE = 0.002
+_CHANCE_OF_ANISOTROPY, _CHANCE_OF_STRUCTURE = 0.05, 0.002
 # Below this nugget, as a share of the sill, samples with no holes may be of a smooth surface.
 _NO_NUGGET = 0.005
 
@@ -46,6 +46,7 @@ class Wanted:
     ordered: bool
     plane: Plane | None
     every_shape: bool
+    may_be_noise: bool
 
 
 class NestSearch:
@@ -69,21 +70,25 @@ class NestSearch:
         guess = self._first_ellipsoid(field, guess, freedom, wanted.bounds)
         self._field = field = field.learnt(guess)
         self.by_grades = best = self._richest(guess, freedom, wanted.bounds)
-        if best.unknowns.freedom == "full" and (plane := plane_of_domain(layout)):
-            bounds = replace(wanted.bounds, flatness=_LIKE_DOMAIN * plane.flatness)
-            flat = self._first_ellipsoid(
-                field, first_guess(plane.axes, bounds.flatness), "plane", bounds
-            )
-            self.by_shape = self._richest(flat, "plane", bounds)
-            agree = angle_between(best.nest.pole, plane.axes[2]) < SAME_PLANE
-            if agree or self.by_shape.cost < best.cost + math.log(_AGAINST_SHAPE):
-                guess, best = flat, self.by_shape
         if best.unknowns.freedom == "full":
             self.sphere = self._like(best, [best.nest], "none")
-            odds = _FOR_ANISOTROPY[len(axes)]
-            if wanted.freedom is None and self.sphere.cost < best.cost + math.log(odds):
+            # What is kept for its kriging is not discounted, though what is called established is.
+            gain = (self.sphere.cost - best.cost) * field.dispersion
+            if wanted.freedom is None and gain < math.log(_FOR_ANISOTROPY[len(axes)]):
                 best = self.sphere
+            if plane := plane_of_domain(layout):
+                bounds = replace(wanted.bounds, flatness=_LIKE_DOMAIN * plane.flatness)
+                flat = first_guess(plane.axes, bounds.flatness)
+                flat = self._first_ellipsoid(field, flat, "plane", bounds)
+                self.by_shape = self._richest(flat, "plane", bounds)
+                if self._shape_wins(self.by_shape, best):
+                    guess, best = flat, self.by_shape
         self.best = best if wanted.most is None else self._simplest(best, guess)
+
+    @property
+    def is_established(self) -> bool:
+        """Whether the grades by themselves show an anisotropy."""
+        return self.sphere is None or self.by_grades.beats(self.sphere, _CHANCE_OF_ANISOTROPY)
 
     def without_thirds(self) -> list[ScaledNest]:
         """The ellipsoid as it is found afresh with each third of the holes left out."""
@@ -94,6 +99,11 @@ class NestSearch:
         return [
             self._first_ellipsoid(field, start, "full", self._wanted.bounds) for field in fields
         ]
+
+    def _shape_wins(self, by_shape: Maximum, rival: Maximum) -> bool:
+        if self.is_established and angle_between(rival.nest.pole, by_shape.nest.pole) < SAME_PLANE:
+            return True
+        return by_shape.cost < rival.cost + math.log(_AGAINST_SHAPE)
 
     def _richest(self, guess: ScaledNest, freedom: Freedom, bounds: Bounds) -> Maximum:
         """The nest that was named, or the one that is supple enough to judge the axes by."""
@@ -124,7 +134,7 @@ class NestSearch:
         if wanted.most != 1 and first.shape.name not in ("exponential", "spherical"):
             pairs = [nested(guess, [first, second]) for second in (first, nest.terms[-1])]
             best = min(best, self._like(richest, pairs), key=_price)
-        if wanted.bounds.nugget.high < math.inf:
+        if not wanted.may_be_noise:
             return best
         noise = self._lowest(richest.likelihood, [nested(guess, [])], "none", wanted.bounds)
         rivals = (one for one in self.tried if one.likelihood is noise.likelihood)

@@ -133,6 +133,8 @@ class Unknowns:
         elif len(turn):
             # Cayley's form of a rotation.
             axes = np.linalg.solve(one - half + half.T, one + half - half.T) @ axes
+        if self.freedom == "plane":
+            ranges[:, 2] = ranges.min(axis=1)
         return ScaledNest(self.guess.terms, float(nugget), contributions, ranges, axes, parameters)
 
     def slack(self, vector: Floats) -> Floats:
