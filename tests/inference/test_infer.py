@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.deposits import deposit, excess_error
+from benchmarks.domains import surface
 from benchmarks.inference import skewed
 from geoschema import Ellipsoid, FitError, InputError, OptionError, Samples, VariogramModel
 from geoschema import infer as loud_infer
@@ -180,13 +181,21 @@ def test_a_range_for_each_axis_and_structure():
 
 
 def test_a_smooth_surface_gets_a_smooth_shape_which_keeps_a_nugget():
-    surface = np.sin(COORDS[:200, 0] / 40) * np.cos(COORDS[:200, 1] / 60)
-    model, rough = infer(COORDS[:200], surface), infer(COORDS[:200], surface, model="spherical")
+    waves = np.sin(COORDS[:200, 0] / 40) * np.cos(COORDS[:200, 1] / 60)
+    model, rough = infer(COORDS[:200], waves), infer(COORDS[:200], waves, model="spherical")
     assert (model.structures[0].shape in ("gaussian", "cubic"), model.version) == (True, "1.2.0")
     assert 1e-4 < model.nugget / model.sill < 0.01
     errors = [one.record.inference.cross_validation.mse for one in (model, rough)]
     assert errors[0] < errors[1] / 3
     assert "layering" not in said(model)
+
+
+@pytest.mark.parametrize("seed", [51, 53])
+def test_a_landscape_kriges_about_as_well_as_with_its_own_shape(seed):
+    landscape = surface(seed)
+    models = [infer(landscape.coords, landscape.values, model=x) for x in ("auto", "matern:2.5")]
+    errors = [one.record.inference.cross_validation.mse for one in models]
+    assert errors[0] < 1.3 * errors[1]
 
 
 def test_degrees_are_refused():

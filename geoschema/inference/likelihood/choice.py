@@ -145,7 +145,9 @@ class NestSearch:
     ) -> Maximum:
         """With the same neighbours and priors, so that the costs can be compared."""
         bounds = other.unknowns.bounds if freedom is None else self._wanted.bounds
-        hopeless = other.cost + _OUT_OF_REACH
+        # A smooth shape starts far from its best, where the slope says little.
+        is_plain = all(term.is_plain for nest in nests for term in nest.terms)
+        hopeless = other.cost + _OUT_OF_REACH if is_plain else math.inf
         return self._lowest(
             other.likelihood, nests, freedom or other.unknowns.freedom, bounds, hopeless
         )
