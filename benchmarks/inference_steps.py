@@ -21,7 +21,7 @@ import numpy as np
 from benchmarks import domains
 from benchmarks.deposits import deposit, excess_error
 from benchmarks.inference import processor_time
-from benchmarks.timing import machine, markdown_table, seconds
+from benchmarks.timing import machine, markdown_table
 from geoschema import Samples, VariogramModel, infer
 from geoschema.objects.records.inference import InferenceRecord
 
@@ -33,7 +33,6 @@ WITHOUT: dict[str, dict[str, Any]] = {
     "Smooth shapes": {"likelihood.choice._NO_NUGGET": -1},
     "The max-min order": {"layout.max_min": lambda points: np.arange(len(points))},
     "The discount for heavy tails": {"likelihood.field._dispersion": lambda _: 1.0},
-    "New neighbours for a new ellipsoid": {"likelihood.choice._SEARCHES": 1},
     "The prior on anisotropy": {
         f"likelihood.unknowns.{x}": 100 for x in ("_ANISOTROPY", "_UNLIKE")
     },
@@ -44,7 +43,6 @@ WITHOUT: dict[str, dict[str, Any]] = {
 HEADER = [
     "Without",
     "14 domains",
-    "Time",
     "Tom",
     "Lenses",
     "Crossed",
@@ -94,7 +92,7 @@ def row(name: str) -> list[str]:
     with ExitStack() as patches:
         for place, setting in WITHOUT[name].items():
             patches.enter_context(patch(f"geoschema.inference.{place}", setting))
-        time, drilled = processor_time(lambda: [model_of(one) for one, _ in found["drilled"]])
+        drilled = [model_of(one) for one, _ in found["drilled"]]
         lenses = [model_of(one) for one, _ in found["lenses"]]
         surveys = [*map(model_of, found["surveys"])]
         surfaces = [model_of(domains.surface(seed)) for seed in DEPOSITS]
@@ -124,7 +122,6 @@ def row(name: str) -> list[str]:
     return [
         name,
         f"{held_out(drilled):.3f}",
-        seconds(time),
         *(str(sum(angle < 15 for angle in angles)) for angles in groups),
         f"{np.less_equal(off[6:], widths).sum()}, ±{median(widths[len(LENSES) :]):.0f}°",
         f"{held_out(surveys):.3f}",
@@ -136,7 +133,7 @@ def row(name: str) -> list[str]:
 
 if __name__ == "__main__":
     names = [name for name in WITHOUT if any(word in name for word in sys.argv[1:] or [""])]
-    model_of(cases()["surveys"][0])  # What loads on first use is no part of the time.
+    cases()
     with Pool() as pool:
         print(f"{machine()}\n\n{markdown_table(HEADER, [])}")
         for cells in pool.imap(row, names):

@@ -114,3 +114,10 @@ def test_a_stored_domain_of_an_interval_table_is_repeated():
     assert found.data_variance == pytest.approx(((2.6 - 1.4) / 2) ** 2)
     tables = {name: STORED / f"holes-{name}.csv" for name in ("collar", "survey", "intervals")}
     assert geoschema.validate(found, source=STORED / "holes-assay.csv", **tables).valid
+
+
+def test_a_stored_lens_keeps_the_source_of_its_axes_and_its_scores():
+    model = read("inferred-lens.json")
+    scores = model.normal_score_model
+    assert (model.record.inference.axes_from, scores.modelling_space) == ("shape", "normalscore")
+    assert scores.structures[-1].ellipsoid.angles == model.structures[-1].ellipsoid.angles

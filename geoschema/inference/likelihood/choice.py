@@ -22,7 +22,6 @@ from geoschema.inference.likelihood.vecchia import Likelihood
 _NEIGHBOURS, _IN_SURVEYS, _SMALL, _TERMS = 20, 30, 2000, 5000
 # In log-likelihood. A nest that is so much worse is no rival.
 _OUT_OF_REACH = 8
-_SEARCHES = 3
 # Continuity is expected to be as flat as the domain, to this power.
 _LIKE_DOMAIN = 0.8
 # The odds that the grades need: for one more structure; for an anisotropy, by the number of
@@ -172,14 +171,9 @@ class NestSearch:
         self, field: Field, nest: ScaledNest, freedom: Freedom, bounds: Bounds
     ) -> ScaledNest:
         bounds = replace(bounds, nugget=FREE, sill=FREE)
-        for _ in range(_SEARCHES):
-            unknowns, before = Unknowns(nest, freedom, bounds, ordered=False, sheared=True), nest
-            nest = maximise(field.likelihood(nest, *ROUGH), unknowns, field.dispersion).nest
-            self._advance()
-            # Neighbours that were found in a very different ellipsoid are found again.
-            if np.linalg.cond(nest.transforms[0] @ np.linalg.inv(before.transforms[0])) < 6:
-                break
-        return nest
+        unknowns = Unknowns(nest, freedom, bounds, ordered=False, sheared=True)
+        self._advance()
+        return maximise(field.likelihood(nest, *ROUGH), unknowns, field.dispersion).nest
 
 
 def _price(fit: Maximum) -> float:
