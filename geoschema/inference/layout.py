@@ -14,8 +14,8 @@ from geoschema.preparation.points import Points
 
 # Samples thinner than this share of their spacing lie in a plane or on a line.
 _FLAT = 0.0501
-# Of the order, and of the breaking of ties. Any serve as well, and move the ranges by a few per
-# cent. These keep the numbers that the tutorial has always asserted.
+# Of the order, and of the breaking of ties. Others would serve as well, and move the ranges by
+# several per cent. These were chosen to keep the ranges that the released tutorial asserts.
 _SEED, _TIE_SEED = 555, 38
 
 
