@@ -91,13 +91,11 @@ def _of_planes(selection: Selection, by_shape: Maximum) -> Diagnostic:
     poles = [one.nest.pole @ basis for one in (by_shape, by_grades)]
     (facing, dip), (own_facing, own_dip) = map(_dip_of, poles)
     apart, of_domain = angle_between(*poles), f"the domain dips {dip:.0f}° towards {facing:03.0f}"
-    figures = {"dip_azimuth": facing, "dip": dip, "angle": apart}
     dissent = selection.search.is_established and by_shape.cost > by_grades.cost + _DISSENT
     if axes_source(selection) == "shape" and (apart < SAME_PLANE or not dissent):
         view = f"agree within {apart:.0f}°" if apart < SAME_PLANE else "show no better plane"
         said = f"the axes follow the shape: {of_domain}, and the grades {view}"
-        return Diagnostic.note("axes.from-shape", said, **figures)
-    figures |= {"grades_dip_azimuth": own_facing, "grades_dip": own_dip}
+        return Diagnostic.note("axes.from-shape", said, dip_azimuth=facing, dip=dip, angle=apart)
     if axes_source(selection) == "shape":
         taken, other = "shape, as the grades are too weak to overrule it", (own_facing, own_dip)
     else:
@@ -107,7 +105,11 @@ def _of_planes(selection: Selection, by_shape: Maximum) -> Diagnostic:
         f"{of_domain}, but the grades suggest a plane that dips {own_dip:.0f}° towards "
         f"{own_facing:03.0f}; the axes follow the {taken}, and --plane-dip {other[0]:.0f},"
         f"{other[1]:.0f} would take the other",
-        **figures,
+        dip_azimuth=facing,
+        dip=dip,
+        angle=apart,
+        grades_dip_azimuth=own_facing,
+        grades_dip=own_dip,
     )
 
 
