@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoschema.deferred import scipy
 from geoschema.geometry.axes import Floats
@@ -37,6 +38,13 @@ def _lone_pairs(values: Floats) -> Indices:
     _, starts, counts = np.unique(values[order], return_index=True, return_counts=True)
     pairs: Indices = order[starts[counts == 2, None] + np.arange(2)]
     return pairs
+
+
+def hole_numbers(names: NDArray[np.str_]) -> Indices:
+    """From 0. A sample with no hole is a hole by itself."""
+    distinct, codes = np.unique(names, return_inverse=True)
+    codes = np.where((distinct == "")[codes], -1 - np.arange(len(names)), codes)
+    return np.unique(codes, return_inverse=True)[1]
 
 
 def duplicate_holes(holes: Indices, first: Indices) -> Indices:

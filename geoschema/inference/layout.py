@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoschema.geometry.axes import Floats
-from geoschema.inference.duplicates import PROBES, first_duplicates
+from geoschema.inference.duplicates import PROBES, first_duplicates, hole_numbers
 from geoschema.inference.neighbours import Indices, lots, max_min, search_tree, shuffled, untied
 from geoschema.preparation.points import Points
 
@@ -61,7 +61,7 @@ class SampleLayout:
         frame = _orthonormal(mixes)
         searched = np.einsum("na,ai->ni", untied(np.einsum("ni,ai->na", scaled, frame)), frame)
         order = max_min(scaled)
-        holes = None if samples.holes is None else _hole_numbers(samples.holes[rows[order]])
+        holes = None if samples.holes is None else _holes_in_order(samples.holes[rows[order]])
         sizes = extent, float(spacing), float(closest), len(coords) - len(rows), coords.shape[1]
         return cls(rows[order], scaled[order], searched[order], basis, frame, holes, *sizes)
 
@@ -90,11 +90,9 @@ def _orthonormal(columns: Floats) -> Floats:
     return rows
 
 
-def _hole_numbers(names: NDArray[np.str_]) -> Indices | None:
-    """A sample with no hole is one by itself. None where holes do not group the samples."""
-    distinct, codes = np.unique(names, return_inverse=True)
-    codes = np.where((distinct == "")[codes], -1 - np.arange(len(names)), codes)
-    firsts, codes = np.unique(codes, return_index=True, return_inverse=True)[1:]
+def _holes_in_order(names: NDArray[np.str_]) -> Indices | None:
+    """Numbered as they first come. None where holes do not group the samples."""
+    firsts = np.unique(codes := hole_numbers(names), return_index=True)[1]
     return np.argsort(np.argsort(firsts))[codes] if 1 < len(firsts) < len(names) / 2 else None
 
 

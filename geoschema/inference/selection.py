@@ -24,13 +24,11 @@ class Selection:
         self, values: Floats, limits: ModelLimits, advance: Callable[[], None], *, scored: bool
     ) -> None:
         self.limits, self._variance, options = limits, float(np.sort(values).var()), limits.options
-        scores = normal_scores(values)
-        scores /= np.sort(scores).std()
         has_sill = options.automatic or all(term.shape.is_bounded for term in options.terms)
-        skewed = has_sill and not scored and np.corrcoef(values, scores)[0, 1] < _NORMAL
-        self.anamorphosis = Anamorphosis.of(scores, values) if skewed else None
-        fitted = (scores if skewed else values / self._variance**0.5)[limits.layout.rows]
-        wanted = limits.wanted(None if skewed else self._variance)
+        scores = _scores_if_skewed(values) if has_sill and not scored else None
+        self.anamorphosis = None if scores is None else Anamorphosis.of(scores, values)
+        fitted = (values / self._variance**0.5 if scores is None else scores)[limits.layout.rows]
+        wanted = limits.wanted(self._variance if scores is None else None)
         self.search = NestSearch(limits.layout, fitted - fitted.mean(), wanted, advance)
         self.chosen = self.search.best
         self.model = limits.met(self._of_values())
@@ -51,3 +49,9 @@ class Selection:
             nugget=limits.nugget,
             sill=limits.sill,
         )
+
+
+def _scores_if_skewed(values: Floats) -> Floats | None:
+    scores = normal_scores(values)
+    scores /= np.sort(scores).std()
+    return scores if np.corrcoef(values, scores)[0, 1] < _NORMAL else None

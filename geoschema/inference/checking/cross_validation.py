@@ -13,7 +13,7 @@ from geoschema.geometry.distances import Distance
 from geoschema.geometry.extent import embedded
 from geoschema.inference.checking.kriging import kriged
 from geoschema.inference.checking.matching import match
-from geoschema.inference.duplicates import duplicate_holes, first_duplicates
+from geoschema.inference.duplicates import duplicate_holes, first_duplicates, hole_numbers
 from geoschema.inference.neighbours import Indices, in_other_holes, outside_group, shuffled, untied
 from geoschema.objects.model.variogram import VariogramModel
 from geoschema.objects.provenance import say_differences
@@ -137,11 +137,7 @@ def _groups(
     """What is left out together, and whether that is holes. Else it is samples at one place."""
     first = first_duplicates(coords - coords[0], values)
     if holes is not None:
-        names, codes = np.unique(holes, return_inverse=True)
-        codes = codes[order]
-        lone = (names == "")[codes]
-        codes[lone] = -1 - np.arange(lone.sum())
-        codes = duplicate_holes(np.unique(codes, return_inverse=True)[1], first)
+        codes = duplicate_holes(hole_numbers(holes[order]), first)
         if 1 < codes.max() + 1 < len(np.unique(first)):
             return codes, True
     return first, False

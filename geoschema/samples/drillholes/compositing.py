@@ -142,11 +142,12 @@ def composited(
     before = totals(samples, pieces.values, pieces.lengths[:, None], labels, pieces.domains)
     after = totals(samples, made.values, assayed := np.column_stack(lengths), labels, made.domains)
     _account_for(f"cut {done}", before, after, short, options)
-    _mention_slivers(made[kept], whole[kept] < length * (_HALF - _ROUNDING), labels, length / 2)
+    made = made[kept]
+    _mention_slivers(made, whole[kept] < length * (_HALF - _ROUNDING), labels, length / 2)
     dropped += Counter({short: int((~kept).sum())})
     earlier = {**samples._earlier, "background" if samples._earlier else "assays": before}
     samples = samples._with(dropped=dict(dropped), _assayed=assayed[kept], _earlier=earlier)
-    return samples, made[kept]
+    return samples, made
 
 
 def _cut(
@@ -233,13 +234,13 @@ def _remedies(options: Reading) -> str:
 def mention_mixing(pieces: Intervals, length: float) -> None:
     """Where a column that looks like a domain is not used, a composite may mix ore and waste."""
     table = pieces.table
-    for column in [k for k, name in enumerate(table.names) if stem(name).startswith(_OF_DOMAINS)][
-        :1
-    ]:
-        codes = read_labels(table.cells(column))[1][pieces.rows]
-        within = np.abs(pieces.tops / length - np.rint(pieces.tops / length)) > _ROUNDING
-        if count := int((changes(codes) & ~pieces.follows_gap & within).sum()):
-            note(
-                f"{table.names[column]} changes inside a composite at {counted(count, 'contact')}; "
-                f"to keep its codes apart, name it with {suggest('--by', 'samples')}"
-            )
+    named = (k for k, name in enumerate(table.names) if stem(name).startswith(_OF_DOMAINS))
+    if (column := next(named, None)) is None:
+        return
+    codes = read_labels(table.cells(column))[1][pieces.rows]
+    within = np.abs(pieces.tops / length - np.rint(pieces.tops / length)) > _ROUNDING
+    if count := int((changes(codes) & ~pieces.follows_gap & within).sum()):
+        note(
+            f"{table.names[column]} changes inside a composite at {counted(count, 'contact')}; "
+            f"to keep its codes apart, name it with {suggest('--by', 'samples')}"
+        )

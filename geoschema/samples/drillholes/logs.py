@@ -70,9 +70,6 @@ class Logs:
             for k in range(len(self._tables))
         )
 
-    def __bool__(self) -> bool:
-        return bool(self.records)
-
     def read(self, assays: Intervals, lengths: Floats, faults: Faults) -> list[Log]:
         """`lengths` are those of the holes."""
         logs = []
